@@ -1,0 +1,37 @@
+"""Gradient-enhanced ℓ₁ minimisation for sparse polynomial chaos.
+
+What ``__all__`` lists is the public interface, and keeps working from release to release.
+"""
+
+from .basis import Basis
+from .checks import InputError
+from .design import Design
+from .diagnostics import mutual_incoherence
+from .directional import DirectionalDesign
+from .families import Chebyshev, Density, Hermite, Jacobi, Laguerre, Legendre
+from .models import EllipticModel
+from .sampling import sample_points
+from .solvers import solve_l1
+from .studies.files import load_study, make_study
+from .studies.runner import run_study, stream_study
+
+__all__ = [
+    "Basis",
+    "Chebyshev",
+    "Density",
+    "Design",
+    "DirectionalDesign",
+    "EllipticModel",
+    "Hermite",
+    "InputError",
+    "Jacobi",
+    "Laguerre",
+    "Legendre",
+    "load_study",
+    "make_study",
+    "mutual_incoherence",
+    "run_study",
+    "sample_points",
+    "solve_l1",
+    "stream_study",
+]

@@ -1,0 +1,82 @@
+"""What every family provides, and the recurrence that evaluates it."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from ..checks import Array, real_array, whole_number
+from ..compiled import kernel
+
+
+class Family(ABC):
+    """Polynomials φ₀, φ₁, … that are orthonormal under a probability density ρ."""
+
+    #: Whether the derivatives are orthogonal under ρ⁺, which makes the Gramian P diagonal.
+    classical = True
+
+    @property
+    @abstractmethod
+    def support(self) -> tuple[float, float]: ...
+
+    @property
+    @abstractmethod
+    def distribution(self) -> Any:
+        """ρ as a frozen ``scipy.stats`` distribution."""
+
+    @abstractmethod
+    def recurrence(self, degree: int) -> tuple[Array, Array]:
+        """``a`` and ``b``, each (degree,), with x φₘ = bₘ φₘ₊₁ + aₘ φₘ + bₘ₋₁ φₘ₋₁."""
+
+    @abstractmethod
+    def derivative_ratio(self, x: Array) -> Array:
+        """ρ⁺/ρ, where ρ⁺ is the density that weights the derivatives."""
+
+    @abstractmethod
+    def derivative_gramian(self, degree: int) -> Array:
+        """E[φᵢ′ φⱼ′] under ρ⁺, shape (degree+1, degree+1). Its diagonal is c²."""
+
+    @abstractmethod
+    def quantile(self, u: Array) -> Array: ...
+
+    @property
+    def bounded(self) -> bool:
+        return bool(np.isfinite(self.support).all())
+
+    def highest_degree(self, wanted: int) -> int:
+        """The largest degree up to ``wanted`` for which the moments exist and can be computed."""
+        return wanted
+
+    def chebyshev_ratio(self, x: Array) -> Array:
+        """ρ over the arcsine density on the same interval."""
+        low, high = self.support
+        inside = np.clip(x, np.nextafter(low, high), np.nextafter(high, low))
+        return np.pi * np.sqrt((inside - low) * (high - inside)) * self.distribution.pdf(inside)
+
+    def evaluate(self, x: Any, degree: int, order: int = 0) -> Array:
+        """The derivatives of this order of φ₀ … φ_degree, shape (N, degree+1)."""
+        points = real_array("x", x, (None,))[:, None]
+        a, b = self.recurrence(whole_number("degree", degree, 0))
+        tables = tabulate(points, np.array([a]), np.array([b]), whole_number("order", order, 0))
+        return tables[:, order, 0]
+
+
+@kernel
+def tabulate(points: Array, a: Array, b: Array, order: int) -> Array:
+    """``[i, r, k, m]`` is the r-th derivative of input k's φₘ at point i."""
+    count, d = points.shape
+    degree = a.shape[1]
+    tables = np.zeros((count, order + 1, d, degree + 1))
+    for i in range(count):
+        for k in range(d):
+            tables[i, 0, k, 0] = 1.0
+        for r in range(order + 1):
+            for m in range(degree):
+                for k in range(d):
+                    value = (points[i, k] - a[k, m]) * tables[i, r, k, m]
+                    if m > 0:
+                        value -= b[k, m - 1] * tables[i, r, k, m - 1]
+                    if r > 0:
+                        value += r * tables[i, r - 1, k, m]
+                    tables[i, r, k, m + 1] = value / b[k, m]
+    return tables

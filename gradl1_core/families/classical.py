@@ -1,0 +1,142 @@
+"""Jacobi, Hermite and Laguerre: the families whose derivatives are orthogonal too.
+
+``scipy.stats`` is slow to import and rarely needed here, so it is imported on use.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from ..checks import Array, InputError, real_number
+from .base import Family
+
+LARGEST_SHAPE = 10_000
+
+
+@dataclass(frozen=True)
+class Jacobi(Family):
+    """ρ ∝ (1−x)^α (1+x)^β on [−1, 1], with α, β ≥ −½."""
+
+    alpha: float = 0.0
+    beta: float = 0.0
+    support = (-1.0, 1.0)
+    bounded = True
+
+    def __post_init__(self) -> None:
+        real_number("alpha", self.alpha, -0.5, LARGEST_SHAPE)
+        real_number("beta", self.beta, -0.5, LARGEST_SHAPE)
+
+    @property
+    def distribution(self) -> Any:
+        from scipy import stats
+
+        return stats.beta(self.beta + 1, self.alpha + 1, loc=-1, scale=2)
+
+    def recurrence(self, degree: int) -> tuple[Array, Array]:
+        α, β = self.alpha, self.beta
+        # The first terms stand apart: the general ones are 0/0 there when α+β is 0 or −1.
+        a0 = (β - α) / (α + β + 2)
+        b0 = 4 * (α + 1) * (β + 1) / ((α + β + 2) ** 2 * (α + β + 3))
+        m = np.arange(2.0, degree + 1)
+        t = 2 * m + α + β
+        a = (β**2 - α**2) / ((t - 2) * t)
+        b = 4 * m * (m + α) * (m + β) * (m + α + β) / (t**2 * (t**2 - 1))
+        return np.append(a0, a)[:degree], np.sqrt(np.append(b0, b))[:degree]
+
+    @property
+    def _ratio_constant(self) -> float:
+        α, β = self.alpha, self.beta
+        return (α + β + 2) * (α + β + 3) / (4 * (α + 1) * (β + 1))
+
+    def derivative_ratio(self, x: Array) -> Array:
+        return self._ratio_constant * (1 - x) * (1 + x)
+
+    def derivative_gramian(self, degree: int) -> Array:
+        m = np.arange(degree + 1.0)
+        return np.diag(m * (m + self.alpha + self.beta + 1) * self._ratio_constant)
+
+    def chebyshev_ratio(self, x: Array) -> Array:
+        α, β = self.alpha, self.beta
+        log_shape = special.xlogy(α + 0.5, (1 - x) / 2) + special.xlogy(β + 0.5, (1 + x) / 2)
+        return np.pi * np.exp(log_shape - special.betaln(α + 1, β + 1))
+
+    def quantile(self, u: Array) -> Array:
+        if self.alpha == self.beta == 0:
+            return 2 * u - 1
+        return 2 * special.betaincinv(self.beta + 1, self.alpha + 1, u) - 1
+
+
+@dataclass(frozen=True)
+class Legendre(Jacobi):
+    """The uniform density on [−1, 1]."""
+
+    alpha: float = field(default=0.0, init=False, repr=False)
+    beta: float = field(default=0.0, init=False, repr=False)
+
+
+@dataclass(frozen=True)
+class Chebyshev(Jacobi):
+    """The arcsine density on [−1, 1]."""
+
+    alpha: float = field(default=-0.5, init=False, repr=False)
+    beta: float = field(default=-0.5, init=False, repr=False)
+
+
+@dataclass(frozen=True)
+class Hermite(Family):
+    """The standard normal density."""
+
+    support = (-np.inf, np.inf)
+    bounded = False
+
+    @property
+    def distribution(self) -> Any:
+        from scipy import stats
+
+        return stats.norm()
+
+    def recurrence(self, degree: int) -> tuple[Array, Array]:
+        return np.zeros(degree), np.sqrt(np.arange(1.0, degree + 1))
+
+    def derivative_ratio(self, x: Array) -> Array:
+        return np.ones_like(x)
+
+    def derivative_gramian(self, degree: int) -> Array:
+        return np.diag(np.arange(degree + 1.0))
+
+    def quantile(self, u: Array) -> Array:
+        return special.ndtri(u)
+
+
+@dataclass(frozen=True)
+class Laguerre(Family):
+    """ρ ∝ x^α e^(−x) on [0, ∞), with α > −1. Leading coefficients are positive, as in every family."""
+
+    alpha: float = 0.0
+    support = (0.0, np.inf)
+    bounded = False
+
+    def __post_init__(self) -> None:
+        if real_number("alpha", self.alpha, -np.inf, LARGEST_SHAPE) <= -1:
+            raise InputError(f"Laguerre needs alpha above −1, not {self.alpha:g}.")
+
+    @property
+    def distribution(self) -> Any:
+        from scipy import stats
+
+        return stats.gamma(self.alpha + 1)
+
+    def recurrence(self, degree: int) -> tuple[Array, Array]:
+        m = np.arange(1.0, degree + 1)
+        return 2 * m - 1 + self.alpha, np.sqrt(m * (m + self.alpha))
+
+    def derivative_ratio(self, x: Array) -> Array:
+        return x / (self.alpha + 1)
+
+    def derivative_gramian(self, degree: int) -> Array:
+        return np.diag(np.arange(degree + 1.0) / (self.alpha + 1))
+
+    def quantile(self, u: Array) -> Array:
+        return special.gammaincinv(self.alpha + 1, u)

@@ -1,0 +1,91 @@
+"""Size limits, checked by arithmetic before anything is allocated."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from math import comb
+
+from .checks import InputError, whole_number
+
+MB = 10**6
+
+
+@dataclass(frozen=True)
+class Limits:
+    d: int
+    n: int
+    terms: int
+    points: int
+    trials: int
+    matrix_mb: int
+    file_mb: int
+    unzipped_mb: int
+    gramian_terms: int
+
+    def check_basis(self, d: int, n: int) -> int:
+        """The number of terms M = C(d+n, n), if it fits."""
+        whole_number("d", d, 1, self.d)
+        whole_number("n", n, 0, self.n)
+        terms = comb(d + n, n)
+        if terms > self.terms:
+            nearest = largest_fitting(n, lambda degree: comb(d + degree, degree) <= self.terms)
+            raise InputError(
+                f"d = {d} with n = {n} has M = {terms:,} terms, over the limit of {self.terms:,}. "
+                f"The nearest that fits is n = {nearest}.",
+                {"n": nearest},
+            )
+        return terms
+
+    def most_rows(self, columns: int) -> int:
+        return self.matrix_mb * MB // (8 * max(columns, 1))
+
+    def check_matrix(self, rows: int, columns: int) -> None:
+        if rows > self.most_rows(columns):
+            raise InputError(
+                f"A {rows:,} × {columns:,} matrix takes {8 * rows * columns / MB:,.0f} MB, over the limit "
+                f"of {self.matrix_mb:,} MB. At most {self.most_rows(columns):,} rows fit: use fewer points "
+                "or a lower degree, or raise GRADL1_MAX_MATRIX_MB."
+            )
+
+
+def largest_fitting(top: int, fits: Callable[[int], bool]) -> int:
+    """The largest whole number up to ``top`` that fits (0 if none does), for a monotone ``fits``."""
+    low = 0
+    while low < top:
+        middle = (low + top + 1) // 2
+        low, top = (middle, top) if fits(middle) else (low, middle - 1)
+    return low
+
+
+def from_environment(variable: str, default: int) -> int:
+    text = os.environ.get(variable, "").strip()
+    if not text:
+        return default
+    if not text.isdecimal() or int(text) < 1:
+        raise InputError(f"The environment variable {variable} must be a whole number above 0, not {text!r}.")
+    return int(text)
+
+
+def _adjusted(limits: Limits, prefix: str) -> Limits:
+    names = [field.name for field in fields(limits)]
+    return replace(limits, **{n: from_environment(prefix + n.upper(), getattr(limits, n)) for n in names})
+
+
+_CORE = Limits(200, 100, 200_000, 10**9, 10**9, 4000, 1000, 1000, 20_000)
+_PAGE = Limits(20, 40, 5_000, 2_000, 1_000, 200, 10, 100, 1_000)
+
+
+def core_limits() -> Limits:
+    """Limits of the library and the commands; ``GRADL1_MAX_<FIELD>`` changes one."""
+    return _adjusted(_CORE, "GRADL1_MAX_")
+
+
+def page_limits() -> Limits:
+    """Limits of the dashboard; ``GRADL1_PAGE_MAX_<FIELD>`` changes one."""
+    return _adjusted(_PAGE, "GRADL1_PAGE_MAX_")
+
+
+def check_allocation(rows: int, columns: int) -> None:
+    """Refuse a matrix over the core's limit."""
+    if 8 * rows * columns > MB:  # no limit is below 1 MB, so hot paths skip the look-up
+        core_limits().check_matrix(rows, columns)

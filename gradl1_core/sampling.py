@@ -1,0 +1,108 @@
+"""Sampling densities q: how to draw from each, and its ratio ρ/q."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from .basis import Basis
+from .checks import Array, InputError, one_of, whole_number
+from .families import Family
+from .families.discrete import discretise
+from .limits import check_allocation
+
+
+@dataclass(frozen=True)
+class Sampling:
+    #: Uniform numbers (N, d+1) to points (N, d), row by row.
+    draw: Callable[[Basis, Array], Array]
+    #: ρ/q at points, shape (N,).
+    ratio: Callable[[Basis, Array], Array]
+
+
+def _by_quantiles(basis: Basis, uniform: Array, arcsine: bool) -> Array:
+    points = np.empty((len(uniform), basis.dim))
+    for family, inputs in basis.input_groups:
+        if arcsine and family.bounded:
+            low, high = family.support
+            points[:, inputs] = low + (high - low) * np.sin(np.pi / 2 * uniform[:, inputs]) ** 2
+        else:
+            points[:, inputs] = family.quantile(uniform[:, inputs])
+    return points
+
+
+def _chebyshev_ratio(basis: Basis, points: Array) -> Array:
+    ratio = np.ones(len(points))
+    for family, inputs in basis.input_groups:
+        if family.bounded:
+            ratio *= family.chebyshev_ratio(points[:, inputs]).prod(axis=1)
+    return ratio
+
+
+def _christoffel_points(basis: Basis, uniform: Array) -> Array:
+    """q is the even mixture of the densities ρψⱼ²: pick a term, then draw each input from its own factor."""
+    degrees = basis.indices[(uniform[:, -1] * len(basis)).astype(int)]
+    points = np.empty((len(uniform), basis.dim))
+    for family, inputs in basis.input_groups:
+        edges, cdfs = _induced_cdfs(family, int(basis.indices[:, inputs].max()))
+        wanted, u = degrees[:, inputs], uniform[:, inputs]
+        for degree in np.unique(wanted):
+            u[wanted == degree] = np.interp(u[wanted == degree], cdfs[degree], edges)
+        points[:, inputs] = u
+    return points
+
+
+@lru_cache(maxsize=8)
+def _induced_cdfs(family: Family, degree: int) -> tuple[Array, Array]:
+    cells = discretise(family.distribution, resolution=4096)
+    masses = np.zeros((degree + 1, len(cells.edges)))
+    for nodes, weights in zip(cells.nodes.T, cells.weights.T, strict=True):
+        with np.errstate(all="ignore"):
+            masses[:, 1:] += np.nan_to_num(family.evaluate(nodes, degree).T * np.sqrt(weights)) ** 2
+    cdfs = np.cumsum(masses, axis=1)
+    return cells.edges, cdfs / cdfs[:, -1:]
+
+
+_CHEBYSHEV = Sampling(lambda basis, u: _by_quantiles(basis, u, True), _chebyshev_ratio)
+
+SAMPLINGS = {
+    "auto": _CHEBYSHEV,  # Chebyshev on the bounded inputs, natural on the others
+    "chebyshev": _CHEBYSHEV,
+    "natural": Sampling(lambda basis, u: _by_quantiles(basis, u, False), lambda basis, x: np.ones(len(x))),
+    "christoffel": Sampling(
+        _christoffel_points, lambda basis, x: 1 / np.mean(basis.evaluate(x) ** 2, axis=1)
+    ),
+}
+
+
+def named_sampling(name: str, families: tuple[Family, ...]) -> Sampling:
+    if one_of("sampling", name, SAMPLINGS) == "chebyshev" and not any(f.bounded for f in families):
+        raise InputError(
+            "Chebyshev sampling needs a bounded input. The nearest that fits is sampling = natural.",
+            {"sampling": "natural"},
+        )
+    return SAMPLINGS[name]
+
+
+def sample_points(basis: Basis, count: int, sampling: str = "auto", rng: Any = None) -> Array:
+    """``count`` independent points, shape (count, d). From one seed, a larger count extends a smaller one."""
+    check_allocation(whole_number("count", count, 0), basis.dim + 1)
+    uniform = np.maximum(np.random.default_rng(rng).random((count, basis.dim + 1)), 2.0**-54)
+    return named_sampling(sampling, basis.families).draw(basis, uniform)
+
+
+def derivative_count(count: Any, d: int, percent: float) -> Any:
+    """How many derivatives the first ``count`` points hold at this gradient percentage."""
+    return np.floor(count * (percent * d / 100) + 0.5).astype(int)
+
+
+def observed_mask(count: int, percent: float, order: Array) -> Array:
+    """Which derivatives are observed, shape (count, d).
+
+    The first ⌊gd/100⌋ directions of ``order`` are observed everywhere. The next is spread evenly over
+    the remaining share of the points, so that every leading part of the mask has the right share too.
+    """
+    totals = derivative_count(np.arange(count + 1), len(order), percent)
+    return np.argsort(order) < (totals[1:] - totals[:-1])[:, None]

@@ -1,0 +1,42 @@
+"""The quantities of the paper's theorem, and what μ guarantees."""
+
+from collections.abc import Sequence
+from math import ceil, e, hypot, prod
+
+import numpy as np
+
+from .checks import Array, InputError
+from .design import Design
+from .families import Family, Jacobi
+
+
+def coherence(design: Design) -> tuple[float, float]:
+    """μ_L = max (W⁰ψᵢ)², and β_L = max ‖one point's rows of column i of Φ̂‖², over terms and points."""
+    count = len(design.points)
+    mu = np.max((design.W[:count, None] * design.phi) ** 2)
+    energy = np.zeros_like(design.phi)
+    np.add.at(energy, design.row_point, design.phi_hat**2)
+    return float(mu), float(energy.max())
+
+
+def theorem_bounds(families: Sequence[Family]) -> tuple[float, float]:
+    """B and C, with μ_L ≤ B and β_L ≤ C·B for Jacobi families under Chebyshev sampling."""
+    shapes = [(f.alpha, f.beta) for f in families if isinstance(f, Jacobi)]
+    if len(shapes) < len(families):
+        raise InputError("The theorem covers Jacobi families only, Legendre and Chebyshev among them.")
+    B = prod(2 * e * (2 + hypot(α, β)) for α, β in shapes)
+    C = max((2 + hypot(α + 1, β + 1)) / (2 + hypot(α, β)) for α, β in shapes)
+    return B, C
+
+
+def nullity(A: Array) -> int:
+    """The dimension of the null space, by the numerical rank after scaling rows and columns."""
+    for axis in (1, 0):
+        lengths = np.linalg.norm(A, axis=axis, keepdims=True)
+        A = A / np.where(lengths > 0, lengths, 1)
+    return A.shape[1] - int(np.linalg.matrix_rank(A))
+
+
+def guaranteed_sparsity(mu: float, terms: int) -> int:
+    """The largest s with μ < 1/(2s−1)."""
+    return terms if mu == 0 else min(ceil((1 / mu + 1) / 2 - 1e-12) - 1, terms)

@@ -1,0 +1,160 @@
+"""The LASSO path: the minimisers of ½‖Ax − b‖² + λ‖x‖₁ as λ falls to zero.
+
+Between two events the active columns A_S = QR and their signs s are fixed, and everything is linear in λ:
+
+    x_S = fit − λ·slope      fit = R⁻¹Qᵀb,  slope = R⁻¹z,  z = R⁻ᵀs
+    b − Ax = r + λu          r = b − QQᵀb,  u = Qz
+    Aᵀ(b − Ax) = p + λa      p = Aᵀr,       a = Aᵀu
+
+An event adds one direction q to the span or takes one away, so one product Aᵀq updates both p and a. Working
+with Q, not with a Cholesky factor of AᵀA, keeps the condition number unsquared.
+"""
+
+from math import sqrt
+
+import numpy as np
+
+from ..checks import Array
+from ..compiled import kernel
+from .factor import (
+    add_multiple,
+    add_rows,
+    append_column,
+    back_substitute,
+    correlate,
+    dot,
+    multiply,
+    remove_column,
+)
+from .lanes import lane_matrix, lane_vector
+
+#: A residual below this share of ‖b‖ is rounding error.
+ROUNDING = 4e-15
+
+
+@kernel
+def follow_path(A: Array, b: Array, sigmas: Array, X: Array, y: Array, knots: Array, stop: Array) -> int:
+    """Put in ``X[t]`` the point of the path whose residual norm is ``sigmas[t]``; sigmas descend.
+
+    ``A`` is a lane matrix. ``y`` receives the dual vector of the last point, and ``knots`` the residual norm at
+    each event; its length bounds the number of events. Returns that number, or −1 if the path was cut short.
+    """
+    m, M = len(A), X.shape[1]
+    most, none = min(m, M), b[:0]
+    Q, R, scratch = lane_matrix(most, m), lane_matrix(most, most), lane_matrix(2, most)
+    beta, z, work = lane_vector(none, most), lane_vector(none, most), lane_vector(none, most)
+    fit, slope, signs, active = np.empty(most), np.empty(most), np.empty(most), np.empty(most, np.int64)
+    r, u, q = lane_vector(b, m), lane_vector(none, m), lane_vector(none, m)
+    p, a, g = lane_vector(none, M), lane_vector(none, M), lane_vector(none, M)
+    taken, entry = lane_vector(none, M), lane_vector(none, M)
+    correlate(A, r, p)
+    fresh = rr = dot(r, r)
+    floor = ROUNDING * sqrt(rr)
+    k = t = events = rejected = len(none)  # a literal zero would have each callee compiled twice
+    newest, lam = k - 1, np.inf
+
+    while True:
+        back_substitute(R, k, beta, z, fit, slope, scratch)
+        lam_out, leaving = _next_to_leave(fit, slope, signs, k, newest, rr == 0.0)
+        lam_in, joining = _next_to_join(p, a, taken, entry) if rr > 0.0 and k < most else (0.0, -1)
+        lam = min(lam, max(lam_in, lam_out))
+        uu = dot(u, u)
+        residual = sqrt(rr + lam * lam * uu)
+        cut_short = events >= len(knots) or stop[0] != 0 or not residual < np.inf
+
+        while t < len(sigmas) and (residual <= max(sigmas[t], floor) or lam == 0.0 or cut_short):
+            at = max(lam, sqrt(max(sigmas[t] ** 2 - rr, 0.0) / uu)) if k > 0 else lam
+            for i in range(k):
+                X[t, active[i]] = fit[i] - at * slope[i]
+            for i in range(m):
+                y[i] = u[i] + (r[i] / at if at > 0.0 else 0.0)
+            t += 1
+        if t == len(sigmas):
+            return -1 if cut_short else events
+
+        if lam_in >= lam_out:
+            taken[joining] = 1.0
+            for i in range(m):
+                q[i] = A[i, joining]
+            if not append_column(Q, R, k, q, work):
+                rejected += 1
+                continue
+            active[k], signs[k] = joining, 1.0 if p[joining] > 0.0 else -1.0
+            beta[k], z[k] = dot(q, r), (signs[k] - a[joining]) / R[k, k]
+            _move_direction(A, q, -beta[k], z[k], r, u, p, a, g)
+            newest, k = k, k + 1
+        else:
+            taken[active[leaving]] = 0.0
+            remove_column(Q, R, k, leaving, beta, z)
+            newest, k = -1, k - 1
+            for i in range(leaving, k):
+                active[i], signs[i] = active[i + 1], signs[i + 1]
+            _move_direction(A, Q[k], beta[k], -z[k], r, u, p, a, g)
+            if rejected:  # the span has shrunk, so columns that depended on it may now join
+                rejected = 0
+                taken.fill(0.0)
+                for i in range(k):
+                    taken[active[i]] = 1.0
+        knots[events] = residual
+        events += 1
+
+        rr = dot(r, r)
+        fresh = max(fresh, rr)
+        if rr < 1e-6 * fresh:  # r has shrunk so far that the errors of its updates would show
+            multiply(Q, k, r, work)
+            add_rows(Q, k, work, -1.0, r)
+            for i in range(k):
+                beta[i] += work[i]
+            fresh = rr = dot(r, r)
+            if rr <= floor * floor:
+                fresh = rr = 0.0
+                r.fill(0.0)
+                p.fill(0.0)
+            else:
+                correlate(A, r, p)
+
+
+@kernel
+def _move_direction(
+    A: Array, q: Array, in_r: float, in_u: float, r: Array, u: Array, p: Array, a: Array, g: Array
+) -> None:
+    correlate(A, q, g)
+    add_multiple(r, in_r, q)
+    add_multiple(u, in_u, q)
+    add_multiple(p, in_r, g)
+    add_multiple(a, in_u, g)
+
+
+@kernel
+def _next_to_join(p: Array, a: Array, taken: Array, entry: Array) -> tuple[float, int]:
+    """The largest λ at which a free column's correlation p + λa reaches ±λ."""
+    for j in range(len(p)):
+        room = 1.0 - (a[j] if p[j] > 0.0 else -a[j])
+        entry[j] = (1.0 - taken[j]) * abs(p[j]) / room if room > 1e-12 else 0.0
+    # Non-negative floats order as their bit patterns do, and an integer maximum vectorises.
+    bits = entry.view(np.int64)
+    largest = 0
+    for j in range(len(p)):
+        largest = max(largest, bits[j] & 0x7FFFFFFFFFFFFFFF)
+    for j in range(len(p)):
+        if bits[j] == largest:
+            return entry[j], j
+    return 0.0, 0
+
+
+@kernel
+def _next_to_leave(
+    fit: Array, slope: Array, signs: Array, k: int, newest: int, exact: bool
+) -> tuple[float, int]:
+    """The largest λ at which an active coefficient crosses zero."""
+    lam, leaving, wrong, total = 0.0, -1, 0.0, 0.0
+    for i in range(k):
+        total += abs(fit[i])
+        wrong += max(-signs[i] * fit[i], 0.0)
+    if exact and wrong <= 1e-13 * total:  # only rounding error has the wrong sign
+        return lam, leaving
+    for i in range(k):
+        # One test that rarely holds: the signs alone would be a branch that cannot be predicted.
+        if signs[i] * (fit[i] - lam * slope[i]) < 0.0 and signs[i] * slope[i] < 0.0 and i != newest:
+            lam, leaving = fit[i] / slope[i], i
+    return lam, leaving

@@ -1,0 +1,46 @@
+"""SPGL1, the paper's solver, on a system scaled so that it does its best."""
+
+import logging
+from typing import Any
+
+import numpy as np
+
+from ..checks import Array
+from ..stopping import check_stop
+from .certificate import judged
+from .conditioning import whiten
+from .result import Answer
+
+# Its line searches complain often; the certificate reports what matters.
+logging.getLogger("spgl1").setLevel(logging.ERROR)
+
+# At its default dec_tol it moves τ before a subproblem has converged, and overshoots the least ℓ₁ norm.
+_OPTIONS = {"opt_tol": 1e-7, "dec_tol": 1e-7, "bp_tol": 1e-8, "ls_tol": 1e-10, "iter_lim": 3000}
+
+
+def solve(A: Array, b: Array, sigma: float) -> Answer:
+    if sigma == 0:
+        rows, data, dual_map = whiten(A, b)
+        x, y = _iterate(rows, data, 0.0)
+        y = dual_map @ y
+    else:  # only a uniform scaling keeps the meaning of σ
+        norm = np.linalg.norm(A, 2)
+        x, y = _iterate(A / norm, b / norm, sigma / norm)
+    return judged(A, b, sigma, x, y)
+
+
+def _iterate(A: Array, b: Array, sigma: float) -> tuple[Array, Array]:
+    from scipy.sparse.linalg import LinearOperator
+    from spgl1 import spgl1
+
+    def forward(x: Array) -> Any:
+        check_stop()
+        return A @ x
+
+    size = float(np.linalg.norm(b))
+    if size <= sigma:
+        return np.zeros(A.shape[1]), b
+    operator = LinearOperator(A.shape, matvec=forward, rmatvec=A.T.__matmul__, dtype=float)
+    with np.errstate(all="ignore"):
+        x, residual, _, _ = spgl1(operator, b / size, sigma=sigma / size, **_OPTIONS)
+    return size * np.ascontiguousarray(x, dtype=float), np.ascontiguousarray(residual, dtype=float)

@@ -1,0 +1,46 @@
+"""A Dask cluster as an executor."""
+
+import logging
+from concurrent.futures import Executor
+
+from ..checks import InputError
+
+_CONNECT_SECONDS = 4
+
+
+class Cluster:
+    """A connection to a running ``dask scheduler``. Its workers need the same release of gradl1."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError(
+                'A scheduler needs Dask. In the checkout, run: pip install ".[cluster]"'
+            ) from None
+        logging.getLogger("distributed").setLevel(
+            logging.CRITICAL
+        )  # its log repeats our errors as tracebacks
+        self.address = address
+        try:
+            self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except Exception as error:
+            raise InputError(
+                f"The Dask scheduler at {address} did not answer ({type(error).__name__}). "
+                "Check the address, or start one with: dask scheduler"
+            ) from None
+
+    @property
+    def executor(self) -> Executor:
+        return self._client.get_executor(pure=False)
+
+    @property
+    def threads(self) -> int:
+        return sum(self._client.nthreads().values())
+
+    def check(self) -> None:
+        if self._client.status != "running":
+            raise InputError(f"The Dask scheduler at {self.address} stopped answering. Start it again.")
+
+    def close(self) -> None:
+        self._client.close(timeout=_CONNECT_SECONDS)

@@ -1,0 +1,97 @@
+"""Studies as TOML files, Python snippets and CSV tables."""
+
+import tomllib
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import tomli_w
+
+from ..checks import InputError, one_of, quoted
+from ..storage import decoded, read_limited
+from .incoherence import IncoherenceStudy
+from .moments import MomentStudy
+from .phase import PhaseStudy
+from .recovery import RecoveryStudy
+from .rmse import RmseStudy
+from .spec import Study
+from .theorem import CoherenceStudy, GuaranteeStudy, NullspaceStudy
+
+FORMAT_VERSION = 1
+_KINDS = (
+    IncoherenceStudy,
+    RecoveryStudy,
+    RmseStudy,
+    MomentStudy,
+    PhaseStudy,
+    CoherenceStudy,
+    NullspaceStudy,
+    GuaranteeStudy,
+)
+STUDIES: dict[str, type[Study]] = {kind.kind: kind for kind in _KINDS}
+
+
+def make_study(kind: str, **settings: Any) -> Study:
+    """The study of this kind, such as ``make_study("recovery", d=2, n=20, s=8)``."""
+    study_type = STUDIES[one_of("kind", kind, STUDIES)]
+    keys = [field.name for field in fields(study_type)]
+    for key in settings:
+        one_of(f"key for kind '{kind}':", key, keys)
+    return study_type(**settings)
+
+
+def study_toml(study: Study) -> str:
+    """Every setting is written, so that the file does not lean on defaults."""
+    return tomli_w.dumps({"version": FORMAT_VERSION, "kind": study.kind, **asdict(study)})
+
+
+def load_study(path: str | Path) -> Study:
+    """The study in a TOML file."""
+    try:
+        return _parsed(decoded(read_limited(path, 1))[0])
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _parsed(text: str) -> Study:
+    try:
+        settings = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"This is not valid TOML: {error}.") from None
+    if "version" not in settings:
+        raise InputError(f"The key 'version' is missing. Add the line: version = {FORMAT_VERSION}")
+    version = settings.pop("version")
+    if version != FORMAT_VERSION or isinstance(version, bool):
+        raise InputError(
+            f"version = {quoted(version)} is unknown: this release reads version {FORMAT_VERSION}."
+        )
+    if "kind" not in settings:
+        raise InputError(f"The key 'kind' is missing. Choose from: {', '.join(STUDIES)}.")
+    return make_study(**settings)
+
+
+def study_snippet(study: Study) -> str:
+    """A short program that gives the study's rows."""
+    changed = [f for f in fields(study) if getattr(study, f.name) != f.default or f.name in _ALWAYS_SHOWN]
+    settings = "".join(f"    {field.name}={getattr(study, field.name)!r},\n" for field in changed)
+    return (
+        "from gradl1_core import make_study, run_study\n\n"
+        f"study = make_study(\n    {study.kind!r},\n{settings})\n"
+        "rows = run_study(study)\nprint(rows.to_string())\n"
+    )
+
+
+_ALWAYS_SHOWN = ("family", "d", "n", "N", "gradients", "s", "function", "trials", "seed")
+
+
+def with_settings(study: Study, rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows, each with the settings and seed behind it."""
+    settings = {"kind": study.kind, "M": study.terms, **asdict(study)}
+    skipped = {*rows.columns, "values", "levels", "methods", "percentages", "quantities"}
+    table = rows.assign(**{key: value for key, value in settings.items() if key not in skipped})
+    for percent in getattr(study, "percentages", ()):
+        table["gradients"] = table["gradients"].where(
+            ~table["series"].str.endswith(f" {percent:g}%"), percent
+        )
+    return table

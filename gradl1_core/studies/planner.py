@@ -1,0 +1,119 @@
+"""How many runs reach a target, and which share of gradients makes them cheapest?"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from math import ceil
+
+import numpy as np
+
+from ..checks import InputError, real_number
+from ..limits import Limits, core_limits, largest_fitting
+from ..solvers.certificate import LEAST_SQUARES
+from .results import wilson
+from .runner import run_task
+from .solving import ENHANCED, TargetStudy
+from .spec import Task
+
+#: The search gives up once the rows outnumber the terms by this factor: the basis is then the limit.
+_MOST_ROWS_PER_TERM = 2
+
+
+@dataclass(frozen=True)
+class Need:
+    """What one gradient percentage needs. A missing N lies beyond ``searched``."""
+
+    percent: float
+    #: The smallest N at which the study's trials meet the target, and its 95% interval.
+    N: int | None
+    low: int | None
+    high: int | None
+    #: The N to run: from ``N`` upward, the first that fresh seeds do not refute, and their share of successes.
+    confirmed: int | None
+    fresh_share: float | None
+    searched: int
+    uncertified: int
+
+
+@dataclass(frozen=True)
+class Costs:
+    """The cost of gradients, in runs of the simulator without them."""
+
+    fixed: float = 1.0
+    per_derivative: float = 0.0
+
+    def __post_init__(self) -> None:
+        real_number("fixed", self.fixed, 0)
+        real_number("per_derivative", self.per_derivative, 0)
+
+    def of(self, N: int, percent: float, d: int) -> float:
+        """The fixed cost is paid at each point that has a derivative."""
+        derivatives = int(N * percent * d / 100 + 0.5)
+        return N + self.fixed * min(derivatives, N) + self.per_derivative * derivatives
+
+    def cheapest(self, needs: Sequence[Need], d: int) -> Need | None:
+        """None if no percentage reaches the target. A tie goes to fewer gradients."""
+        reached = [(self.of(n.confirmed, n.percent, d), n.percent, n) for n in needs if n.confirmed]
+        return min(reached, key=lambda entry: entry[:2])[2] if reached else None
+
+
+def plan_runs(
+    study: TargetStudy,
+    target: float,
+    percentages: Sequence[float] = (0, 25, 50, 100),
+    limits: Limits | None = None,
+) -> list[Need]:
+    """What each percentage needs to reach a recovery probability, or a median RMSE, of ``target``."""
+    return [need_for(study, target, percent, limits) for percent in percentages]
+
+
+def need_for(study: TargetStudy, target: float, percent: float, limits: Limits | None = None) -> Need:
+    check_target(study, target)
+    limits = limits or core_limits()
+    single = replace(
+        study, methods=(ENHANCED,), percentages=(), gradients=percent, axis="N", N=1, values=(1,)
+    )
+    most_rows = min(_MOST_ROWS_PER_TERM * study.terms + 20, limits.most_rows(study.terms))
+    top = largest_fitting(min(limits.points, most_rows), lambda N: single.rows_at(N) <= most_rows)
+    level, trials = (target if study.binary else 0.5), study.trials
+    uncertified = []
+
+    @cache
+    def share(N: int, fresh: bool = False) -> float:
+        first = trials * fresh  # later trial numbers have streams of their own
+        block = run_task(replace(single, values=(N,)), Task((0,), range(first, first + trials)))
+        uncertified.append(int(np.sum(block.codes > LEAST_SQUARES)))
+        return float(np.mean(block.outcomes if study.binary else block.outcomes <= target))
+
+    def bounds(N: int, fresh: bool = False) -> tuple[float, float]:
+        low, high = wilson(share(N, fresh) * trials, trials)
+        return float(low), float(high)
+
+    N = _first(lambda N: share(N) >= level, 1, top)
+    low = high = confirmed = None
+    if N:
+        low = _first(lambda n: bounds(n)[1] >= level, 1, N)
+        if wilson(trials, trials)[0] >= level:  # with few trials, not even all successes would be proof
+            high = _first(lambda n: bounds(n)[0] >= level, N, top)
+        confirmed = _first(lambda n: bounds(n, True)[1] >= level, N, top)
+    return Need(
+        percent, N, low, high, confirmed, share(confirmed, True) if confirmed else None, top, sum(uncertified)
+    )
+
+
+def check_target(study: TargetStudy, target: float) -> None:
+    if real_number("target", target, 0, 1 if study.binary else None) == 0:
+        raise InputError("target must be above 0.")
+
+
+def _first(holds: Callable[[int], bool], start: int, top: int) -> int | None:
+    """The smallest N from ``start`` that holds: widening steps, bisection, then a look just below."""
+    below, N, step = start - 1, start, 1.0
+    while not holds(N):
+        if top <= N:
+            return None
+        below, N, step = N, min(N + ceil(step), top), 1.4 * step
+    N = below + 1 + largest_fitting(N - below - 1, lambda offset: not holds(below + offset))
+    while earlier := [n for n in range(max(N - 3, start), N) if holds(n)]:  # a sampled curve can dip
+        N = earlier[0]
+    return N

@@ -1,0 +1,111 @@
+"""Cuts a study into tasks, hands them to an executor, and gathers what comes back."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, closing
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from ..checks import whole_number
+from ..stopping import StopSignal, check_stop
+from .results import Block, Results
+from .spec import Study, Task
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_task(study: Study, task: Task) -> Block:
+    outcomes, codes = [], []
+    for number in task.trials:
+        check_stop()
+        outcome, code = study.run_trial(number, task.cells)
+        outcomes.append(outcome)
+        codes.append(code)
+    return Block(task, np.stack(outcomes, axis=2).astype(float), np.stack(codes, axis=2).astype(np.int8))
+
+
+def _run_watched(study: Study, task: Task, signal: StopSignal) -> Block:
+    with signal.watched():
+        return run_task(study, task)
+
+
+class Run:
+    """A study in progress. It never blocks: whoever wants the results calls :meth:`poll`."""
+
+    def __init__(self, results: Results, executor: Executor, window: int = 32) -> None:
+        self.results = results
+        self.pending: list[Future[Block]] = []
+        self._executor, self._window = executor, window
+        self._signal = StopSignal()
+        self._tasks = (task for task in results.study.tasks() if not results.has(task))
+        self._submit()
+
+    def _submit(self) -> None:
+        for task in islice(self._tasks, self._window - len(self.pending)):
+            self.pending.append(self._executor.submit(_run_watched, self.results.study, task, self._signal))
+
+    def poll(self) -> list[Block]:
+        """Take in finished tasks and start more. A task's exception cancels the run and is raised here."""
+        if self._signal.is_set():
+            return []
+        finished = [future for future in self.pending if future.done()]
+        self.pending = [future for future in self.pending if future not in finished]
+        try:
+            blocks = [future.result() for future in finished]
+        except BaseException:
+            self.cancel()
+            raise
+        for block in blocks:
+            self.results.add(block)
+        self._submit()
+        return blocks
+
+    def cancel(self) -> None:
+        self._signal.set()
+        for future in self.pending:
+            future.cancel()
+        self.pending = []
+
+
+def stream_results(
+    results: Results,
+    executor: Executor | None = None,
+    workers: int | None = None,
+    on_block: Callable[[Block], None] = lambda block: None,
+) -> Iterator[Results]:
+    """Complete ``results``, yielding it as it grows, and twice a second if it does not. Closing cancels."""
+    workers = available_cores() if workers is None else whole_number("workers", workers, 1, 4096)
+    with ExitStack() as stack:
+        if executor is None:
+            stack.enter_context(threadpool_limits(1))
+            executor = stack.enter_context(ThreadPoolExecutor(workers))
+        run = Run(results, executor, window=max(32, 4 * workers))
+        stack.callback(run.cancel)
+        while run.pending:
+            wait(run.pending, timeout=0.5, return_when=FIRST_COMPLETED)
+            for block in run.poll():
+                on_block(block)
+            yield results
+
+
+def stream_study(
+    study: Study, executor: Executor | None = None, workers: int | None = None
+) -> Iterator[pd.DataFrame]:
+    """The rows so far, each time that tasks finish. Stop iterating, or ``close()``, to cancel."""
+    with closing(stream_results(Results(study), executor, workers)) as updates:  # type: ignore[type-var]
+        for results in updates:
+            yield results.rows()
+
+
+def run_study(study: Study, executor: Executor | None = None, workers: int | None = None) -> pd.DataFrame:
+    """The study's final rows, which do not depend on the executor or on the number of workers."""
+    results = Results(study)
+    for _ in stream_results(results, executor, workers):
+        pass
+    return results.rows()

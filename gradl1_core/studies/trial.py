@@ -1,0 +1,134 @@
+"""One trial's random draws, and the linear systems that methods make of them."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..checks import Array
+from ..design import Design, Measurements
+from ..directional import DirectionalDesign
+from ..models import Model
+from ..sampling import derivative_count, observed_mask, sample_points
+from .spec import Study
+
+# Each kind of draw has its own stream, so that asking for more of one never shifts another.
+POINTS, TARGET, NOISE, DIRECTIONS, DERIVATIVE_POINTS, TEST_POINTS = range(6)
+
+
+def stream(seed: int, trial: int, purpose: int) -> np.random.Generator:
+    return np.random.Generator(np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(trial, purpose))))
+
+
+@dataclass(frozen=True)
+class System:
+    """A design with its rows sorted by point, so that fewer points are simply fewer rows.
+
+    It is assembled once, for the largest N, and serves every smaller one.
+    """
+
+    design: Measurements
+    #: The design's rows in this system's order.
+    order: Array
+    #: For each row, the point that brings it in, and its place there: 0 for the value, then the derivatives.
+    point: Array
+    slot: Array
+    #: For each N, the number of rows and P.
+    counts: Array
+    P: Array
+
+    @cached_property
+    def A(self) -> Array:
+        """WΦ̃"""
+        return self.design.rows(self.order)
+
+    @property
+    def W(self) -> Array:
+        return self.design.W[self.order]
+
+    def at(self, t: int) -> "System":
+        """The system for the t-th size alone."""
+        rows = slice(self.counts[t])
+        parts = {name: getattr(self, name)[rows] for name in ("order", "point", "slot")}
+        return replace(self, **parts, counts=self.counts[t : t + 1], P=self.P[t : t + 1])
+
+    def measure(self, model: Model) -> Array:
+        """The model's data f̃, one entry a row, and further axes if it has several outputs."""
+        design = self.design
+        values, gradients = model(design.points)
+        if isinstance(design, DirectionalDesign):
+            slopes = design.orders > 0
+            if slopes.any():
+                values[slopes] = model.along(
+                    design.points[slopes], design.directions[slopes], design.orders.max()
+                )
+            return values[self.order]
+        return np.concatenate([values[..., None], gradients], axis=-1)[self.point, ..., self.slot]
+
+
+class Trial:
+    """All methods of a trial share its points and target, and a larger N or s extends a smaller one."""
+
+    def __init__(self, study: Study, number: int, most_points: int) -> None:
+        self.study, self.number, self.basis = study, number, study.basis
+        self.points = sample_points(self.basis, most_points, study.sampling, self._stream(POINTS))
+        rng = self._stream(TARGET)
+        self._direction_order = rng.permutation(study.d)
+        self._positions = rng.permutation(len(self.basis))
+        self._amplitudes = rng.standard_normal(len(self.basis))
+
+    def _stream(self, purpose: int) -> np.random.Generator:
+        return stream(self.study.seed, self.number, purpose)
+
+    def target(self, s: int) -> Array:
+        """Coefficients with s standard normal entries at uniformly chosen positions."""
+        c = np.zeros(len(self.basis))
+        c[self._positions[:s]] = self._amplitudes[:s]
+        return c
+
+    def noise(self, system: System) -> Array:
+        """A standard normal number for each row. Methods that share a measurement share its noise."""
+        draws = self._stream(NOISE).standard_normal((system.point[-1] + 1, self.study.d + 1))
+        return draws[system.point, system.slot]
+
+    def system(self, percent: float, sizes: Array) -> System:
+        """The measurements at this gradient percentage, for each N in ascending ``sizes``."""
+        study, count = self.study, int(sizes[-1])
+        rows = sizes + derivative_count(sizes, study.d, percent)
+        preconditioner = study.preconditioner if study.use_p and percent else "none"
+        if percent and study.measurement != "partials":
+            return self._directional_system(percent, count, rows, preconditioner)
+        observed = observed_mask(count, percent, self._direction_order) if percent else False
+        design = Design(
+            self.basis,
+            self.points[:count],
+            study.sampling,
+            observed,
+            weighted=study.use_w,
+            preconditioner=preconditioner,
+        )
+        order = np.argsort(design.row_point, kind="stable")
+        slot = design.row_direction[order] + 1
+        return System(design, order, design.row_point[order], slot, rows, design.preconditioners(sizes))
+
+    def _directional_system(self, percent: float, count: int, rows: Array, preconditioner: str) -> System:
+        study, d = self.study, self.study.d
+        observed = observed_mask(count, percent, np.arange(d))
+        point, slot = np.nonzero(np.column_stack([np.ones(count, bool), observed]))
+        frames = np.linalg.qr(self._stream(DIRECTIONS).standard_normal((count, d, d)))[0]
+        points, order = self.points[point], 1
+        if study.measurement == "independent":
+            points[slot > 0] = sample_points(
+                self.basis, observed.sum(), study.sampling, self._stream(DERIVATIVE_POINTS)
+            )
+            order = study.order
+        design = DirectionalDesign(
+            self.basis,
+            points,
+            frames[point, :, slot - 1],
+            order * (slot > 0),
+            weighted=study.use_w,
+            preconditioner=preconditioner,
+            rates={order: percent * d / 100},
+        )
+        return System(design, np.arange(len(point)), point, slot, rows, np.tile(design.P, (len(rows), 1)))

@@ -1,0 +1,78 @@
+"""Do a study's rows bear out the paper's claim? Each verdict quotes the figures that decide it."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .incoherence import PHI, PHI_HAT, PHI_TILDE
+from .solving import DOUBLE, ENHANCED, STANDARD, SolvingStudy
+from .spec import Study
+
+
+class Verdict(NamedTuple):
+    holds: bool
+    figures: str
+
+
+def curves(study: Study, rows: pd.DataFrame) -> pd.DataFrame:
+    """The estimates, with one row for each value of the axis and one column a curve."""
+    return rows.pivot(index=study.axis, columns="series", values="estimate")
+
+
+def crossing(curve: pd.Series, level: float, rising: bool = True) -> float:
+    """Where the curve first passes the level, interpolated. ±inf if that lies outside the sweep."""
+    x, y = curve.index.to_numpy(float), (curve.to_numpy(float) - level) * (1 if rising else -1)
+    if not (y >= 0).any():
+        return np.inf
+    first = int(np.argmax(y >= 0))
+    return float(np.interp(0, y[first - 1 : first + 1], x[first - 1 : first + 1])) if first else -np.inf
+
+
+def crossing_text(curve: pd.Series, level: float, rising: bool = True) -> str:
+    at = crossing(curve, level, rising)
+    return f"= {at:.0f}" if np.isfinite(at) else f"> {curve.index[-1]}" if at > 0 else f"≤ {curve.index[0]}"
+
+
+def on_incoherence(study: Study, rows: pd.DataFrame) -> Verdict:
+    mu = curves(study, rows)
+    best = int((mu[PHI_HAT] < mu[[PHI, PHI_TILDE]].min(axis=1)).sum())
+    spoilt = int((mu[PHI_TILDE] > mu[PHI]).sum())
+    last = mu.iloc[-1]
+    return Verdict(
+        min(best, spoilt) >= 0.75 * len(mu),
+        f"Φ̂ has the lowest μ at {best} of {len(mu)} points, and Φ̃ lies above Φ at {spoilt}. At {study.axis} = "
+        f"{mu.index[-1]}, μ is {last[PHI]:.2f} for Φ, {last[PHI_TILDE]:.2f} for Φ̃ and {last[PHI_HAT]:.2f} for Φ̂.",
+    )
+
+
+def on_recovery(study: Study, rows: pd.DataFrame) -> Verdict:
+    assert isinstance(study, SolvingStudy)
+    table, rising = curves(study, rows), study.axis == "N"
+    ladder = sorted((m for m in study.compared if m.name != DOUBLE), key=lambda method: method.percent)
+    halves = np.array([crossing(table[m.name], 0.5, rising) for m in ladder]) * (1 if rising else -1)
+    figures = [
+        f"{study.axis} {crossing_text(table[m.name], 0.5, rising)} with {m.percent:g}%" for m in ladder
+    ]
+    return Verdict(
+        bool((halves[1:] < halves[:-1]).all()),
+        f"Half the targets are recovered at {', '.join(figures)} gradients. Standard-double, with as many "
+        f"rows, gets there at {study.axis} {crossing_text(table[DOUBLE], 0.5, rising)}.",
+    )
+
+
+def on_error(study: Study, rows: pd.DataFrame) -> Verdict:
+    # Differences between errors at rounding level mean nothing.
+    errors = curves(study, rows).clip(lower=1e-12)
+    contested = errors[errors[[STANDARD, ENHANCED]].max(axis=1) > 1e-12]
+    wins, beats_double = (
+        int((contested[ENHANCED] < contested[other] / 2).sum()) for other in (STANDARD, DOUBLE)
+    )
+    middle = curves(study, rows).iloc[len(errors) // 2]
+    return Verdict(
+        wins > len(contested) / 2,
+        f"Gradients at least halve the standard method's error at {wins} of the {len(contested)} sizes where either "
+        f"is above rounding, and standard-double's at {beats_double}. At N = {middle.name} the errors are "
+        f"{middle[STANDARD]:.1e} (standard), {middle[ENHANCED]:.1e} (gradient-enhanced) and "
+        f"{middle[DOUBLE]:.1e} (standard-double).",
+    )

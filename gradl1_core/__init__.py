@@ -14,6 +14,9 @@ from .sampling import sample_points
 from .solvers import solve_l1
 from .studies.files import load_study, make_study
 from .studies.runner import run_study, stream_study
+from .surrogate.fitting import fit
+from .surrogate.model import SurrogateWarning
+from .surrogate.modelfile import load_model, save_model
 
 __all__ = [
     "Basis",
@@ -27,11 +30,15 @@ __all__ = [
     "Jacobi",
     "Laguerre",
     "Legendre",
+    "SurrogateWarning",
+    "fit",
+    "load_model",
     "load_study",
     "make_study",
     "mutual_incoherence",
     "run_study",
     "sample_points",
+    "save_model",
     "solve_l1",
     "stream_study",
 ]

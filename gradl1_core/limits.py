@@ -57,6 +57,10 @@ def largest_fitting(top: int, fits: Callable[[int], bool]) -> int:
     return low
 
 
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def from_environment(variable: str, default: int) -> int:
     text = os.environ.get(variable, "").strip()
     if not text:

@@ -1,6 +1,7 @@
 """A Dask cluster as an executor."""
 
 import logging
+import time
 from concurrent.futures import Executor
 
 from ..checks import InputError
@@ -38,8 +39,16 @@ class Cluster:
     def threads(self) -> int:
         return sum(self._client.nthreads().values())
 
-    def check(self) -> None:
-        if self._client.status != "running":
+    @property
+    def alive(self) -> bool:
+        return bool(self._client.status == "running")
+
+    def check(self, patience: float = 0) -> None:
+        """Raise if the scheduler is gone, or turns out to be within ``patience`` seconds."""
+        deadline = time.monotonic() + patience
+        while self.alive and time.monotonic() < deadline:
+            time.sleep(0.05)
+        if not self.alive:
             raise InputError(f"The Dask scheduler at {self.address} stopped answering. Start it again.")
 
     def close(self) -> None:

@@ -1,6 +1,7 @@
 """One of the very trials behind a curve, opened up."""
 
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from .trial import System, Trial
 
 _MAP_CELLS = 120
 _GRID = 48
+_HISTORY_SECONDS = 0.2
 _MOST_PATH_ENTRIES = 1_000_000
 
 
@@ -92,14 +94,22 @@ def inspect_trial(
         path,
         residuals,
         axes,
-        _exact_on_grid(study, trial, grid).reshape(shape),
+        study.exact_values(trial, grid).reshape(shape),
         Expansion(study.basis, attempts[method].coefficients).predict(grid).reshape(shape),
     )
 
 
-def _exact_on_grid(study: TargetStudy, trial: Trial, grid: Array) -> Array:
-    # A hair off the medians, where a formula such as sqrt(x3^2) has no gradient.
-    return study.exact_values(trial, grid + 1e-13)
+def error_history(study: TargetStudy, number: int) -> tuple[Array, Array]:
+    """Sizes N up to the end of the sweep, and one trial's error at each, shape (methods, sizes)."""
+    top = study.values[-1]
+    affordable = int(np.clip(_HISTORY_SECONDS / study.seconds_at(top), 6, 60))
+    sizes = np.arange(top, 0, -ceil(top / affordable))[::-1]
+
+    def score(trial: Trial, system: System) -> tuple[Array, Array]:
+        solved = study.solve(trial, system, study.exact_data(trial, system))
+        return study.errors(trial, solved.coefficients), solved.codes
+
+    return sizes, study.compare(number, sizes, study.compared, score)[0]
 
 
 def _cosine_maps(system: System) -> dict[str, CosineMap]:
@@ -138,4 +148,4 @@ def _slice(study: TargetStudy, shown: tuple[int, int]) -> tuple[tuple[Array, ...
         axes.append(low + (high - low) * (np.arange(count) + 0.5) / count)
     grid = np.tile([family.quantile(np.array(0.5)) for family in families], (count ** len(inputs), 1))
     grid[:, inputs] = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(len(grid), -1)
-    return tuple(axes), grid
+    return tuple(axes), grid + 1e-13  # a hair off the medians, where sqrt(x3^2) has no gradient

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from math import ceil
 
 import numpy as np
@@ -10,10 +9,9 @@ import numpy as np
 from ..checks import InputError, real_number
 from ..limits import Limits, core_limits, largest_fitting
 from ..solvers.certificate import LEAST_SQUARES
+from ..stopping import check_stop
 from .results import wilson
-from .runner import run_task
 from .solving import ENHANCED, TargetStudy
-from .spec import Task
 
 #: The search gives up once the rows outnumber the terms by this factor: the basis is then the limit.
 _MOST_ROWS_PER_TERM = 2
@@ -76,29 +74,45 @@ def need_for(study: TargetStudy, target: float, percent: float, limits: Limits |
     most_rows = min(_MOST_ROWS_PER_TERM * study.terms + 20, limits.most_rows(study.terms))
     top = largest_fitting(min(limits.points, most_rows), lambda N: single.rows_at(N) <= most_rows)
     level, trials = (target if study.binary else 0.5), study.trials
-    uncertified = []
+    tally = _Tally(single, target)
+    # The successes that it takes for the estimate, and for each end of its interval, to reach the level.
+    counts = np.arange(trials + 1)
+    lows, highs = wilson(counts, trials)
+    met, possible, proven = (int(np.searchsorted(shares, level)) for shares in (counts / trials, highs, lows))
 
-    @cache
-    def share(N: int, fresh: bool = False) -> float:
-        first = trials * fresh  # later trial numbers have streams of their own
-        block = run_task(replace(single, values=(N,)), Task((0,), range(first, first + trials)))
-        uncertified.append(int(np.sum(block.codes > LEAST_SQUARES)))
-        return float(np.mean(block.outcomes if study.binary else block.outcomes <= target))
-
-    def bounds(N: int, fresh: bool = False) -> tuple[float, float]:
-        low, high = wilson(share(N, fresh) * trials, trials)
-        return float(low), float(high)
-
-    N = _first(lambda N: share(N) >= level, 1, top)
+    N = _first(lambda N: tally.reaches(met, N), 1, top)
     low = high = confirmed = None
     if N:
-        low = _first(lambda n: bounds(n)[1] >= level, 1, N)
-        if wilson(trials, trials)[0] >= level:  # with few trials, not even all successes would be proof
-            high = _first(lambda n: bounds(n)[0] >= level, N, top)
-        confirmed = _first(lambda n: bounds(n, True)[1] >= level, N, top)
-    return Need(
-        percent, N, low, high, confirmed, share(confirmed, True) if confirmed else None, top, sum(uncertified)
-    )
+        low = _first(lambda n: tally.reaches(possible, n), 1, N)
+        if proven <= trials:  # with few trials, not even all successes would be proof
+            high = _first(lambda n: tally.reaches(proven, n), N, top)
+        confirmed = _first(lambda n: tally.reaches(possible, n, fresh=True), N, top)
+    fresh_share = tally.fresh_share(confirmed) if confirmed else None
+    return Need(percent, N, low, high, confirmed, fresh_share, top, tally.uncertified)
+
+
+class _Tally:
+    """Successes at each N. Trials are run only until the question asked is settled."""
+
+    def __init__(self, study: TargetStudy, target: float) -> None:
+        self._study, self._target = study, target
+        self._successes: dict[tuple[int, bool], list[bool]] = {}
+        self.uncertified = 0
+
+    def reaches(self, count: int, N: int, fresh: bool = False) -> bool:
+        study = replace(self._study, values=(N,))
+        known = self._successes.setdefault((N, fresh), [])
+        while sum(known) < count <= sum(known) + study.trials - len(known):
+            check_stop()
+            # Later trial numbers have streams of their own.
+            outcome, code = study.run_trial(study.trials * fresh + len(known), (0,))
+            known.append(bool(outcome.item() if study.binary else outcome.item() <= self._target))
+            self.uncertified += int(code.item() > LEAST_SQUARES)
+        return sum(known) >= count
+
+    def fresh_share(self, N: int) -> float:
+        trials = self._study.trials
+        return largest_fitting(trials, lambda count: self.reaches(count, N, fresh=True)) / trials
 
 
 def check_target(study: TargetStudy, target: float) -> None:

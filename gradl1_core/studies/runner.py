@@ -1,7 +1,6 @@
 """Cuts a study into tasks, hands them to an executor, and gathers what comes back."""
 
-import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing
 from itertools import islice
@@ -11,13 +10,10 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from ..checks import whole_number
+from ..limits import available_cores
 from ..stopping import StopSignal, check_stop
 from .results import Block, Results
 from .spec import Study, Task
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def run_task(study: Study, task: Task) -> Block:
@@ -78,7 +74,7 @@ def stream_results(
     executor: Executor | None = None,
     workers: int | None = None,
     on_block: Callable[[Block], None] = lambda block: None,
-) -> Iterator[Results]:
+) -> Generator[Results, None, None]:
     """Complete ``results``, yielding it as it grows, and twice a second if it does not. Closing cancels."""
     workers = available_cores() if workers is None else whole_number("workers", workers, 1, 4096)
     with ExitStack() as stack:
@@ -98,7 +94,7 @@ def stream_study(
     study: Study, executor: Executor | None = None, workers: int | None = None
 ) -> Iterator[pd.DataFrame]:
     """The rows so far, each time that tasks finish. Stop iterating, or ``close()``, to cancel."""
-    with closing(stream_results(Results(study), executor, workers)) as updates:  # type: ignore[type-var]
+    with closing(stream_results(Results(study), executor, workers)) as updates:
         for results in updates:
             yield results.rows()
 

@@ -141,6 +141,16 @@ class Study(ABC):
         """The rows of the largest matrix at N points."""
         return N + derivative_count(N, self.d, self.gradients)
 
+    @property
+    def description(self) -> str:
+        """The main settings in a line."""
+        keys = ("family", "sampling", "d", "n", "N", "s", "function", "solver", "trials", "seed")
+        words = [f"{key} = {getattr(self, key)}" for key in keys if hasattr(self, key) and key != self.swept]
+        if self.swept != "n":
+            words.insert(4, f"M = {self.terms:,}")
+        percentages = " and ".join(f"{g:g}%" for g in (*getattr(self, "percentages", ()), self.gradients))
+        return f"{self.swept} from {self.values[0]} to {self.values[-1]}, {percentages} gradients, {', '.join(words)}."
+
     # Size
 
     def shape_at(self, value: int) -> tuple[int, int]:
@@ -209,7 +219,9 @@ class Study(ABC):
             top = next((top for top in _ROUND_TOPS if top >= wanted), int(wanted))
         step = -(-top // (12 if top % 12 == 0 else 10))
         limits = core_limits()
-        values = [value for value in range(step, top + 1, step) if self._fits(value, limits)]
+        # Gradients put the transition at small N, where points are cheap too.
+        finer = range(step // 2, top // 3, step) if self.swept == "N" and step >= 6 else ()
+        values = [value for value in (*finer, *range(step, top + 1, step)) if self._fits(value, limits)]
         return [*values, getattr(self, self.swept)]
 
     def _likely_top(self) -> float:

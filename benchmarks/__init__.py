@@ -1,0 +1,1 @@
+"""Speed, memory and accuracy, beside peers in the same run. ``make bench`` writes the figures into docs/."""

@@ -1,0 +1,1 @@
+"""Surrogates of users' own data: tables in, model selection, model files."""

@@ -1,0 +1,73 @@
+"""Do the gradients contradict the values?"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..checks import Array
+from ..expansion import Expansion
+from .runs import Runs
+
+_MOST_POINTS = 400
+
+
+def contradictions(
+    runs: Runs, fitted: Expansion, error: float, names: Sequence[str], stretch: Array
+) -> list[str]:
+    """Warnings, from the fit's own slopes where it is good enough to judge by, or else from neighbouring runs.
+
+    ``error`` is the held-out error, and ``stretch`` (N, d) turns physical derivatives into standard ones.
+    """
+    runs, stretch = runs.subset(np.arange(len(runs))[:_MOST_POINTS]), stretch[:_MOST_POINTS]
+    given, own = runs.gradients, fitted.gradient(runs.points)
+    found = []
+    for k in np.flatnonzero(np.sum(~np.isnan(given), axis=0) >= 3).tolist():
+        seen = ~np.isnan(given[:, k])
+        effect = max(_typical(given[seen, k]), _typical(own[seen, k])) * runs.points[:, k].std()
+        if error < 0.4 and effect > 1.5 * error + 1e-6 and _mismatch(given[seen, k], own[seen, k]) > 0.6:
+            cause = _cause(given[seen, k] / stretch[seen, k], (own / stretch)[seen], k, names)
+            found.append(f"The derivatives by {names[k]} contradict the values: {cause}")
+    return found or _along_chords(runs)
+
+
+def _typical(values: Array) -> float:
+    """A size that a few outliers do not change."""
+    return float(np.quantile(np.abs(values), 0.7))
+
+
+def _mismatch(given: Array, own: Array) -> float:
+    return _typical(given - own) / (max(_typical(given), _typical(own)) or 1)
+
+
+def _cause(given: Array, own: Array, k: int, names: Sequence[str]) -> str:
+    if _mismatch(-given, own[:, k]) < 0.5:
+        return "they seem to have the wrong sign."
+    other = min(range(len(names)), key=lambda j: _mismatch(given, own[:, j]))
+    if _mismatch(given, own[:, other]) < 0.25:
+        return f"they match the slope along {names[other]}. Check the order of the columns."
+    factor = np.sign(given @ own[:, k]) * _typical(given) / (_typical(own[:, k]) or np.inf)
+    if factor and _mismatch(given / factor, own[:, k]) < 0.35:
+        return f"they are about {factor:.3g} times the slope that the values show. Check their unit."
+    return "check their sign, unit and column."
+
+
+def _along_chords(runs: Runs) -> list[str]:
+    """Between near runs, the values should change by about the mean gradient times the step."""
+    runs = runs.subset(np.isfinite(runs.gradients.sum(axis=1)))
+    if len(runs) < 8:
+        return []
+    distances = np.linalg.norm(
+        (runs.points[:, None] - runs.points) / (runs.points.std(axis=0) + 1e-300), axis=2
+    )
+    i, j = np.repeat(np.arange(len(runs)), 2), np.argsort(distances, axis=1)[:, 1:3].ravel()
+    actual = runs.values[j] - runs.values[i]
+    promised = np.sum((runs.gradients[i] + runs.gradients[j]) / 2 * (runs.points[j] - runs.points[i]), axis=1)
+    agreement = np.mean(np.sign(actual) * np.sign(promised))
+    factor = _typical(promised) / (_typical(actual) or np.inf)
+    if agreement < -0.55:
+        return ["The gradients contradict the values: they point the other way. Check their sign."]
+    if factor > 8 or 0 < factor < 1 / 8:
+        return [
+            f"The gradients contradict the values: they promise {factor:.3g} times the changes seen. Check their unit."
+        ]
+    return []

@@ -1,0 +1,24 @@
+"""Sets of terms that grow towards where the large coefficients are."""
+
+from math import comb
+
+import numpy as np
+
+from ..checks import Array
+from ..indices import total_degree
+from ..limits import largest_fitting
+
+
+def first_terms(d: int, most: int, highest: int) -> Array:
+    """The largest total-degree set with at most ``most`` terms, and at least the linear one."""
+    return total_degree(d, max(largest_fitting(highest, lambda n: comb(d + n, n) <= most), 1))
+
+
+def neighbours(indices: Array, parents: Array, highest: int) -> Array:
+    """The terms one or two degrees above ``parents`` in one input that ``indices`` lacks."""
+    d = indices.shape[1]
+    steps = np.vstack([np.eye(d, dtype=indices.dtype), 2 * np.eye(d, dtype=indices.dtype)])
+    raised = (parents[:, None] + steps).reshape(-1, d)
+    both = np.vstack([indices, raised[raised.max(axis=1) <= highest]])
+    first = np.unique(both.astype(np.uint8).view(f"V{d}"), return_index=True)[1]
+    return both[np.sort(first[first >= len(indices)])]

@@ -1,0 +1,122 @@
+"""Fits an expansion while learning which terms to expect and which rows to trust."""
+
+import numpy as np
+
+from ..basis import Basis
+from ..checks import Array
+from ..expansion import Expansion
+from ..stopping import check_stop
+from .growth import first_terms, neighbours
+from .posterior import Posterior
+from .runs import Runs
+from .scales import Scales, row_features, term_features
+from .warp import Warp, best_warp, improved_warp
+
+#: The values have unit variance. Below this, a row's error would be lost in the rounding of a Gram matrix.
+_LEAST_NOISE = 1e-13
+_CONSTANT_VARIANCE = 10.0
+_TERM_TAIL, _ROW_TAIL = 4, 12
+_TERMS, _MOST_FINAL_TERMS = 450, 1000
+#: The trends are first learned on about this many rows, then on three times as many, and so on.
+_LEARNING_ROWS = 700
+_STEPS = 14
+
+
+class Learner:
+    """Alternates between a ridge fit, new variances for terms and rows, and a new set of terms."""
+
+    def __init__(self, runs: Runs, warped: bool) -> None:
+        self._warped = warped
+        self.warp: Warp | None = None
+        self._row_scales = Scales(row_features(runs).mean.copy(), _ROW_TAIL)
+        self._row_scales.weights[0] += 3  # a first fit that is not exact leaves outliers in sight
+        self._take(runs)
+        self._use(first_terms(len(runs.families), _TERMS // 2, runs.highest_degree))
+        self._term_scales = Scales(self._terms.mean, _TERM_TAIL)
+        self._variances = self._term_scales.trend(self._terms)
+
+    def _take(self, runs: Runs) -> None:
+        self.runs, self._rows = runs, row_features(runs)
+        self._noise = np.maximum(self._row_scales.trend(self._rows), _LEAST_NOISE)
+
+    def _use(self, indices: Array) -> None:
+        self._basis = Basis(self.runs.families, indices=indices)
+        self._matrix, self._terms = self.runs.matrix(self._basis), term_features(indices)
+
+    def widen(self, runs: Runs) -> None:
+        """Go on with more runs."""
+        self._take(runs)
+        self._use(self._basis.indices)
+
+    def _posterior(self) -> tuple[Posterior, Array, Array]:
+        check_stop()
+        self._variances[0] = _CONSTANT_VARIANCE
+        sizes, errors = np.sqrt(self._variances), np.sqrt(self._noise)
+        B = self._matrix * sizes
+        B /= errors[:, None]
+        return Posterior(B), sizes, errors
+
+    def _data(self) -> Array:
+        return self.warp.data(self.runs) if self.warp else self.runs.data
+
+    def step(self, span: tuple[float, float]) -> None:
+        """``span`` is the least and the greatest of all values, which a warp must be able to take."""
+        posterior, sizes, errors = self._posterior()
+        if self._warped:
+
+            def misfit(data: Array) -> Array:
+                return np.vstack(posterior.solve(data / errors[:, None]))
+
+            self.warp = improved_warp(self.warp or best_warp(self.runs, span, misfit), self.runs, misfit)
+        u, e = posterior.solve(self._data() / errors)
+        term_shares, row_shares = posterior.shares()
+        u[0] = term_shares[0] = 0  # the mean says nothing about the other terms
+        self._variances = self._term_scales.update(self._terms, (sizes * u) ** 2, term_shares)
+        self._noise = np.maximum(
+            self._row_scales.update(self._rows, (errors * e) ** 2, row_shares), _LEAST_NOISE
+        )
+
+    def grow(self, terms: int) -> None:
+        """Keep the ``terms`` likeliest of the present terms and their neighbours."""
+        indices, variances = self._basis.indices, self._variances
+        for _ in range(2):
+            parents = indices[np.argsort(-variances, kind="stable")[: max(terms // indices.shape[1], 25)]]
+            if len(new := neighbours(indices, parents, self.runs.highest_degree)):
+                indices = np.vstack([indices, new])
+                variances = np.append(variances, self._term_scales.trend(term_features(new)))
+        always = indices.sum(axis=1) <= 1
+        kept = np.sort(
+            np.argsort(-np.where(always, np.inf, variances), kind="stable")[: max(terms, always.sum())]
+        )
+        self._use(indices[kept])
+        self._variances = variances[kept]
+
+    def expansion(self) -> Expansion:
+        """Of the warped values, if there is a warp."""
+        posterior, sizes, errors = self._posterior()
+        return Expansion(self._basis, sizes * posterior.solve(self._data() / errors)[0])
+
+
+def learn(runs: Runs, warped: bool, final: bool) -> tuple[Expansion, Warp | None]:
+    """A ``final`` fit may end on more terms than cross-validation can afford."""
+    rows, span = len(runs.data), (runs.values.min(), runs.values.max())
+    affordable = runs.most_terms
+    order = np.random.default_rng(0).permutation(len(runs))
+    count = max(len(runs) * _LEARNING_ROWS // rows, 10)
+    learner, terms = Learner(runs.subset(order[:count]), warped), min(_TERMS, affordable)
+    for step in range(_STEPS if count >= len(runs) else _STEPS - 3):
+        learner.step(span)
+        if step % 3 == 1 and step < _STEPS - 1:
+            learner.grow(terms)
+    while count < len(runs):
+        count *= 3
+        learner.widen(runs.subset(order[:count]))
+        for step in range(3):
+            if step == 2:
+                learner.grow(terms)
+            learner.step(span)
+    if final and (terms := min(2 * rows, _MOST_FINAL_TERMS, affordable)) > _TERMS:
+        for _ in range(2):
+            learner.grow(terms)
+            learner.step(span)
+    return learner.expansion(), learner.warp

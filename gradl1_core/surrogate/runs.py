@@ -1,0 +1,83 @@
+"""Simulator runs in standard coordinates, as the rows of a linear system."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..basis import VALUE, Basis
+from ..checks import Array
+from ..design import Design
+from ..families import Family
+from ..limits import Limits
+
+#: W vanishes at the ends of an interval, where tables often have points. Their derivatives still count.
+_LEAST_WEIGHT = 0.2
+_HIGHEST_DEGREE = 30
+
+
+@dataclass(frozen=True)
+class Runs:
+    """Points (N, d), values (N,), and gradients (N, d) with NaN where a derivative is not observed."""
+
+    families: tuple[Family, ...]
+    points: Array
+    values: Array
+    gradients: Array
+    sampling: str
+    limits: Limits
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def subset(self, chosen: Array) -> "Runs":
+        return replace(
+            self, points=self.points[chosen], values=self.values[chosen], gradients=self.gradients[chosen]
+        )
+
+    def values_only(self) -> "Runs":
+        return replace(self, gradients=np.full(self.gradients.shape, np.nan))
+
+    @cached_property
+    def _design(self) -> Design:
+        return Design(
+            Basis(self.families, 1), self.clipped(self.points), self.sampling, ~np.isnan(self.gradients)
+        )
+
+    def clipped(self, points: Array) -> Array:
+        return np.clip(points, *np.transpose([family.support for family in self.families]))
+
+    @cached_property
+    def highest_degree(self) -> int:
+        return min(family.highest_degree(_HIGHEST_DEGREE) for family in set(self.families))
+
+    @property
+    def point(self) -> Array:
+        """Each row's point. The values come first."""
+        return self._design.row_point
+
+    @property
+    def direction(self) -> Array:
+        return self._design.row_direction
+
+    @property
+    def is_derivative(self) -> Array:
+        return self.direction != VALUE
+
+    @cached_property
+    def data(self) -> Array:
+        return self._design.stack(self.values, self.gradients)
+
+    @cached_property
+    def weights(self) -> Array:
+        """W for the way in which the points were sampled."""
+        W = self._design.W
+        return np.maximum(W / (np.sqrt(np.mean(W**2)) or 1), _LEAST_WEIGHT)
+
+    @property
+    def most_terms(self) -> int:
+        return self.limits.most_rows(len(self.data))
+
+    def matrix(self, basis: Basis) -> Array:
+        """Φ̃"""
+        return basis.rows(self.points, self.point, self.direction)

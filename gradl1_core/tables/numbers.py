@@ -1,0 +1,62 @@
+"""Numbers as programs and locales write them."""
+
+import re
+from collections.abc import Iterable
+
+_MISSING = {"", "-", "--", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "fail", "failed", "error"}
+_MISSING |= {"#value!", "#div/0!", "#num!", "-nan(ind)", "1.#qnan", "-1.#ind"}
+_INFINITE = re.compile(r"[-+]?(inf|infinity)|\*+")  # Fortran fills a field with stars when it overflows
+_NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,'’ ]\d+)*\.?|[.,]\d+))(?:[edq]([-+]?\d+)|([-+]\d{3}))?", re.ASCII)
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}'’ ]\d{{3}})+") for mark in ".,"}
+_OTHER = {".": ",", ",": "."}
+_PLAIN = str.maketrans({"−": "-", "\u00a0": " ", "\u202f": " "})
+
+
+def _plain(cell: str) -> str:
+    return cell.translate(_PLAIN).strip().lower()
+
+
+def is_missing(cell: str) -> bool:
+    word = _plain(cell)
+    return word in _MISSING or bool(_INFINITE.fullmatch(word))
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(_plain(cell)))
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The marks that some cell can only be using as its decimal mark: 0,5 is one, and 1,234 is not."""
+    marks: set[str] = set()
+    for cell in cells:
+        if any(mark in cell for mark in {".", ","} - marks) and (match := _NUMBER.fullmatch(_plain(cell))):
+            digits = match[1]
+            last = max(".,", key=digits.rfind)
+            if digits.count(last) == 1 and (match[2] or not _GROUPED[last].fullmatch(digits)):
+                marks.add(last)
+    return marks
+
+
+def number(cell: str, mark: str) -> float:
+    """The cell's value, or NaN if it is missing. ``mark`` is the file's decimal mark, or "" if that is unclear.
+
+    Raises ValueError with the reason.
+    """
+    if is_missing(cell):
+        return float("nan")
+    if not (match := _NUMBER.fullmatch(_plain(cell))):
+        raise ValueError("is not a number. Correct it, or leave it empty")
+    digits, own = match[1], decimal_marks([cell])
+    mark = own.pop() if own else mark
+    if not mark and ("." in digits or "," in digits):
+        raise ValueError(
+            "could have a decimal mark or a thousands mark. Save the file with decimal points only"
+        )
+    whole, _, fraction = digits.partition(mark or ".")
+    plain = re.fullmatch(r"[-+]?\d*", whole) or _GROUPED[_OTHER[mark or "."]].fullmatch(whole)
+    if not plain or not (fraction == "" or fraction.isdecimal()) or (match[3] and not fraction):
+        raise ValueError("is not a number. Correct it, or leave it empty")
+    value = float(f"{re.sub(r'[^-+0-9]', '', whole)}.{fraction or 0}e{match[2] or match[3] or 0}")
+    if abs(value) > 1e150:
+        raise ValueError("is too large to compute with. Change its unit, or leave it empty")
+    return value

@@ -1,0 +1,47 @@
+"""The ``gradl1`` command."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import metadata
+
+from ..checks import InputError
+from . import fit, predict, run, sample
+
+_COMMANDS = {"run": run, "sample": sample, "fit": fit, "predict": predict}
+
+
+def _version() -> str:
+    try:
+        return metadata.version("gradl1")
+    except metadata.PackageNotFoundError:
+        return "not installed"
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="gradl1", description="Gradient-enhanced sparse polynomial chaos.")
+    parser.add_argument("--version", action="version", version=_version())
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, module in _COMMANDS.items():
+        module.declare(commands.add_parser(name, help=module.__doc__, description=module.__doc__))
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a console's code page may lack σ or ψ
+            stream.reconfigure(errors="replace")
+    options = parser.parse_args(arguments)
+    try:
+        _COMMANDS[options.command].execute(options)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        print("gradl1: interrupted.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python reports it again on exit
+        return 141
+    except Exception as error:
+        if os.environ.get("GRADL1_DEBUG"):
+            raise
+        unexpected = f"{type(error).__name__}: {error}. Set GRADL1_DEBUG=1 to see where."
+        print(f"gradl1: {error if isinstance(error, InputError) else unexpected}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    return 0

@@ -1,0 +1,22 @@
+"""Give a saved model's values and gradients at the points of a table."""
+
+import argparse
+
+from ..surrogate.modelfile import load_models
+from ..surrogate.workflow import predict_table
+from ..tables import read_table
+from .terminal import check_target, deliver, tell
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL.json")
+    parser.add_argument("points", metavar="POINTS", help="a table with a column for each input")
+    parser.add_argument("--out", metavar="FILE.csv", help="default: print the table")
+
+
+def execute(options: argparse.Namespace) -> None:
+    check_target(options.out, options.model, options.points)
+    table, warnings = predict_table(load_models(options.model), read_table(options.points))
+    deliver(table, options.out)
+    for text in warnings:
+        tell(f"Warning: {text}")

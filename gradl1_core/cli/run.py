@@ -1,0 +1,108 @@
+"""Run one of the paper's figures, or a study file, and write its rows as CSV."""
+
+import argparse
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from ..checks import InputError, one_of
+from ..studies.checkpoint import Checkpoint
+from ..studies.cluster import Cluster
+from ..studies.files import load_study, with_settings
+from ..studies.presets import PRESETS
+from ..studies.results import Results
+from ..studies.runner import stream_results
+from ..studies.solving import SolvingStudy
+from ..studies.spec import Study
+from .terminal import check_target, deliver, progress_bar, tell
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("study", nargs="?", metavar="PRESET|STUDY.toml")
+    parser.add_argument("--list", action="store_true", help="name the presets")
+    parser.add_argument("--out", metavar="FILE.csv", help="default: print the rows")
+    parser.add_argument("--trials", type=int, metavar="K", help="in place of the study's own number")
+    parser.add_argument("--seed", type=int, help="in place of the study's own seed")
+    parser.add_argument("--solver", help="homotopy, spgl1 or highs")
+    parser.add_argument("--workers", type=int, help="threads; default: all cores")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="send the tasks to this Dask scheduler")
+    parser.add_argument("--restart", action="store_true", help="discard the checkpoint of an earlier run")
+
+
+def execute(options: argparse.Namespace) -> None:
+    if options.list:
+        print("\n".join(f"{name:<11} {preset.title}" for name, preset in PRESETS.items()))
+        return
+    study = _study(options)
+    check_target(options.out, options.study)
+    results = Results(study)
+    with ExitStack() as stack:
+        cluster = stack.enter_context(closing(Cluster(options.scheduler))) if options.scheduler else None
+        checkpoint = _checkpoint(options, results)
+        _complete(results, options.workers, cluster, checkpoint)
+    rows = results.rows()
+    deliver(with_settings(study, rows), options.out)
+    if checkpoint:
+        checkpoint.path.unlink(missing_ok=True)
+    _comment(options.study, study, rows)
+
+
+def _study(options: argparse.Namespace) -> Study:
+    name = options.study
+    if name is None:
+        raise InputError("Name a preset or a study file. gradl1 run --list names the presets.")
+    is_file = name not in PRESETS and (Path(name).suffix or Path(name).exists())
+    study = load_study(name) if is_file else PRESETS[one_of("preset", name, PRESETS)].study
+    if options.solver and not isinstance(study, SolvingStudy):
+        raise InputError(f"A study of {study.kind} solves nothing, so it takes no --solver.")
+    changes = {key: getattr(options, key) for key in ("trials", "seed", "solver")}
+    return replace(study, **{key: value for key, value in changes.items() if value is not None})
+
+
+def _checkpoint(options: argparse.Namespace, results: Results) -> Checkpoint | None:
+    if options.out is None or (Path(options.out).exists() and not Path(options.out).is_file()):
+        return None
+    path = Path(f"{options.out}.checkpoint")
+    if options.restart:
+        path.unlink(missing_ok=True)
+    checkpoint = Checkpoint(path, results)
+    if results.progress:
+        tell(f"Going on from {path}: {results.progress:.0%} was done.")
+    return checkpoint
+
+
+def _complete(
+    results: Results, workers: int | None, cluster: Cluster | None, checkpoint: Checkpoint | None
+) -> None:
+    if cluster and not cluster.threads:
+        tell(f"The scheduler has no workers yet. Waiting for one: dask worker {cluster.address}")
+    updates = stream_results(
+        results,
+        cluster.executor if cluster else None,
+        max(cluster.threads, 1) if cluster else workers,
+        checkpoint.add if checkpoint else lambda block: None,
+    )
+    with progress_bar(results.study.kind, results.progress) as show, closing(updates):
+        try:
+            for _ in updates:
+                show(results.progress)
+                if cluster:
+                    cluster.check()
+        except Exception:
+            if cluster:  # a lost scheduler shows first as cancelled tasks
+                cluster.check(patience=2)
+            raise
+
+
+def _comment(name: str, study: Study, rows: pd.DataFrame) -> None:
+    if uncertified := rows["uncertified"].sum():
+        tell(
+            f"{uncertified:,} results were not certified. They are included, and counted in the column 'uncertified'."
+        )
+    if name in PRESETS:
+        verdict = PRESETS[name].verdict(study, rows)
+        tell(
+            f"Claim: {PRESETS[name].claim}\n{'Borne out' if verdict.holds else 'Not borne out'} here. {verdict.figures}"
+        )

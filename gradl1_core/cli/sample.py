@@ -1,0 +1,27 @@
+"""Write the points at which to run your simulator, with empty columns for its results."""
+
+import argparse
+from pathlib import Path
+
+from ..checks import InputError
+from ..surrogate.workflow import sample_table
+from .terminal import check_target, declare_inputs, deliver, inputs_of
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    declare_inputs(parser)
+    parser.add_argument("-N", "--points", type=int, default=20, help="the number of runs; default: 20")
+    parser.add_argument("--output", action="append", metavar="NAME", help="an output's name; default: y")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--out", metavar="FILE.csv", help="default: print the table")
+    parser.add_argument("--force", action="store_true", help="overwrite an existing file")
+
+
+def execute(options: argparse.Namespace) -> None:
+    check_target(options.out, options.inputs)
+    if options.out and Path(options.out).is_file() and not options.force:
+        raise InputError(f"{options.out} exists, and may hold results. Choose another name, or add --force.")
+    table = sample_table(
+        inputs_of(options), options.points, options.output or ["y"], options.sampling, options.seed
+    )
+    deliver(table, options.out)

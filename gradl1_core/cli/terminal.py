@@ -1,0 +1,57 @@
+"""What the commands share: options for inputs, progress bars, and where tables go."""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import pandas as pd
+from tqdm import tqdm
+
+from ..checks import InputError
+from ..storage import check_writable, csv_text, decoded, read_limited, write_atomically
+from ..surrogate.fitting import SAMPLINGS
+from ..surrogate.inputs import FORMS, Input, described_inputs
+
+
+def declare_inputs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--input", action="append", default=[], metavar="NAME=DIST", help=f"one of: {FORMS}")
+    parser.add_argument("--inputs", metavar="FILE", help="a text file with one NAME = DIST a line")
+    parser.add_argument("--sampling", choices=SAMPLINGS, default="natural", help="the density of the points")
+
+
+def inputs_of(options: argparse.Namespace) -> list[Input]:
+    lines = decoded(read_limited(options.inputs, 1))[0].split("\n") if options.inputs else []
+    return described_inputs([*lines, *options.input])
+
+
+def check_target(path: str | None, *sources: str | None) -> None:
+    """Refuse, before any work, a place that cannot be written or that holds what is being read."""
+    if path is None:
+        return
+    check_writable(path)
+    for source in filter(None, sources):
+        if os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
+            raise InputError(f"--out would overwrite {source}, which is being read. Choose another name.")
+
+
+def deliver(table: pd.DataFrame, path: str | None) -> None:
+    if path is None:
+        sys.stdout.write(csv_text(table))
+    else:
+        write_atomically(path, csv_text(table))
+        tell(f"Wrote {len(table):,} rows to {path}.")
+
+
+def tell(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+@contextmanager
+def progress_bar(label: str, done: float = 0.0) -> Iterator[Callable[[float], None]]:
+    """Yields a function that takes the share of the work that is done."""
+    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+    pause = 0.1 if sys.stderr.isatty() else 5
+    with tqdm(total=1000, initial=int(1000 * done), desc=label, bar_format=layout, mininterval=pause) as bar:
+        yield lambda share: bar.update(int(1000 * share) - bar.n)

@@ -1,0 +1,1 @@
+"""The dashboard. It is installed as ``gradl1_ui``, so its modules import each other relatively."""

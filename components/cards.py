@@ -1,0 +1,126 @@
+"""A plot in its frame: current, dimmed or failed, and ready to download."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Protocol
+
+import pandas as pd
+
+from gradl1_core.storage import csv_text
+from gradl1_core.studies.files import study_snippet, study_toml, with_settings
+from gradl1_core.studies.spec import Study
+
+from .controls import Controls
+from .failures import explained
+from .jobs import Call, Job
+from .plots.chart import Chart
+from .plots.live import Canvas
+from .plots.publication import picture
+from .settings import Values
+from .widgets import Frame, set_if_changed
+
+_PLOT_EXPORTS = [["csv", "Numbers as CSV"], ["svg", "Picture as SVG"], ["png", "Picture as PNG"]]
+_STUDY_EXPORTS = [["toml", "Study file (TOML)"], ["py", "Python snippet"]]
+
+
+class Host(Protocol):
+    """What the page does for its views and cards."""
+
+    @property
+    def values(self) -> Values: ...
+
+    def receive(self, message: Mapping[str, Any]) -> None:
+        """Handle a message from one of the browser's controls."""
+
+    def edit(self, changes: Mapping[str, Any]) -> None: ...
+
+    def notify(self, text: str) -> None: ...
+
+    def save(self, name: str, content: str | bytes) -> None:
+        """Hand the visitor a file."""
+
+    def errand(self, name: str, call: Call, then: Callable[[Any], None]) -> None:
+        """Run a call off the event loop, in place of any by this name. A failure becomes a notice."""
+
+    def later(self, seconds: float, action: Callable[[], None]) -> None: ...
+
+
+class Card:
+    def __init__(
+        self,
+        host: Host,
+        title: str = "",
+        *,
+        log_y: bool = False,
+        images: bool = False,
+        switch: bool = False,
+        on_tap: Callable[[str, float], None] | None = None,
+        **layout: Any,
+    ) -> None:
+        self.title = title
+        self.controls = Controls(host.receive, "row", sizing_mode=None) if switch else None
+        self._host, self._images, self._on_tap = host, images, on_tap
+        self._canvas = Canvas(log_y, images, on_tap)
+        control = self.controls.form if self.controls else None
+        self.frame = Frame(
+            plot=self._canvas.pane, control=control, margin=0, sizing_mode="stretch_width", **layout
+        )
+        self.frame.on_msg(self._export)
+        self._drawn: Any = None
+        self._chart: Chart | None = None
+        self._jobs: Sequence[Job] = ()
+
+    def show(self, job: Job, make: Callable[[Any], Chart], *inputs: Any, others: Sequence[Job] = ()) -> None:
+        """Draw ``make(job.result)``, unless the jobs and the other ``inputs`` of the chart are as before."""
+        jobs = [job, *others]
+        now = [(each, each.done, each.progress) for each in jobs], inputs, self.title
+        if now == self._drawn:
+            return
+        self._drawn, self._jobs = now, jobs
+        final, result, error = all(each.done for each in jobs), job.result, job.error
+        if result is not None:
+            try:
+                return self.draw(make(result), final)
+            except Exception as failure:
+                error = explained(failure)
+        self.wait(error)
+
+    def wait(self, error: str = "") -> None:
+        """Dim what is drawn, which is no longer current."""
+        self._chart = None
+        waiting = {"title": self.title, "stale": True, "error": error, "note": "" if error else "Computing…"}
+        set_if_changed(self.frame, shown=waiting | {"legend": self.frame.shown.get("legend", [])})
+
+    def draw(self, chart: Chart, final: bool = True) -> None:
+        if chart.log_y != self._canvas.log_y:
+            self._canvas = Canvas(chart.log_y, self._images, self._on_tap)
+            self._canvas.draw(chart)
+            self.frame.plot = self._canvas.pane
+        self._canvas.draw(chart)
+        self._chart = chart if final else None
+        legend = [
+            {**t.style._asdict(), "dash": list(t.style.dash), "line": t.line, "hollow": t.hollow}
+            for t in chart.traces
+            if t.style.label
+        ]
+        exports = _PLOT_EXPORTS + _STUDY_EXPORTS * bool(self._studies) if final else []
+        shown = {"title": self.title, "legend": legend, "note": chart.note, "exports": exports}
+        set_if_changed(self.frame, shown=shown)
+
+    @property
+    def _studies(self) -> list[Job]:
+        return [job for job in self._jobs if isinstance(job.work, Study) and job.result is not None]
+
+    def _export(self, event: Any) -> None:
+        kind, chart, studies = event.data.get("export"), self._chart, self._studies
+        name = "-".join(re.findall(r"[a-z0-9]+", self.title.lower())) or "plot"
+        name = f"gradl1-{name[:60]}.{kind}"
+        if chart and kind in ("svg", "png"):
+            call = Call(picture, (chart, self.title, kind), private=True)
+            self._host.errand(name, call, lambda content: self._host.save(name, content))
+        elif chart and kind == "csv":
+            tables = [with_settings(job.work, pd.DataFrame(job.result)) for job in studies] or [chart.table()]
+            self._host.save(name, csv_text(pd.concat(tables)))
+        elif chart and studies and kind in ("toml", "py"):
+            self._host.save(name, (study_toml if kind == "toml" else study_snippet)(studies[0].work))
+        self._host.receive(event.data)

@@ -1,0 +1,62 @@
+"""Forms for settings, and for a view's own buttons and fields."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from .settings import SETTINGS, Setting, Values
+from .widgets import Form, set_if_changed
+
+Field = dict[str, Any]
+
+
+def field(key: str, **changes: Any) -> Field:
+    """The control of a declared setting, with any changes."""
+    return _FIELDS[key] | changes
+
+
+def button(key: str, label: str, help: str, **more: Any) -> Field:
+    return {"key": key, "kind": "button", "label": label, "help": help, **more}
+
+
+def options(labels: Mapping[str, str]) -> list[list[str]]:
+    return [list(pair) for pair in labels.items()]
+
+
+def _field(setting: Setting) -> Field:
+    shared = {
+        name: getattr(setting, name) for name in ("key", "kind", "label", "help", "fold", "low", "step")
+    }
+    return shared | {
+        "reach": min(setting.reach or setting.high, setting.high),
+        "options": options(setting.options),
+    }
+
+
+_FIELDS = {key: _field(setting) for key, setting in SETTINGS.items()}
+
+
+class Controls:
+    def __init__(
+        self, receive: Callable[[Mapping[str, Any]], None], look: str = "stack", **layout: Any
+    ) -> None:
+        self.form = Form(look=look, **{"margin": 0, "sizing_mode": "stretch_width", **layout})
+        self.form.on_msg(self._edited)
+        self._receive, self._seen = receive, 0
+
+    def _edited(self, event: Any) -> None:
+        self._seen = event.data.get("serial", 0)
+        self._receive(event.data)
+
+    def show(
+        self, values: Values, wanted: Iterable[str | Field], notes: Mapping[str, str] | None = None
+    ) -> None:
+        """Show those of the controls that apply. One that is not a setting brings its own ``value``."""
+        fields = [_FIELDS[entry] if isinstance(entry, str) else entry for entry in wanted]
+        fields = [f for f in fields if f["key"] not in SETTINGS or SETTINGS[f["key"]].applies(values)]
+        texts = {
+            f["key"]: f["value"] if "value" in f else SETTINGS[f["key"]].text(values[f["key"]])
+            for f in fields
+            if "value" in f or f["key"] in SETTINGS
+        }
+        answers = {"values": texts, "notes": dict(notes or {}), "seen": self._seen}
+        set_if_changed(self.form, fields=fields, answers=answers)

@@ -1,0 +1,93 @@
+"""A piece of work in progress: a study, or one function call."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass
+from typing import Any
+
+from gradl1_core.checks import InputError
+from gradl1_core.stopping import StopSignal
+from gradl1_core.studies.results import Results
+from gradl1_core.studies.runner import Run
+from gradl1_core.studies.spec import Study
+
+from ..failures import explained
+
+
+@dataclass(frozen=True)
+class Call:
+    """``function(*arguments)``. Equal calls are computed once, unless they are ``private`` to a visitor."""
+
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...] = ()
+    working_bytes: int = 0
+    private: bool = False
+    #: Whether the function takes a ``progress`` callback.
+    reports: bool = False
+
+
+Work = Study | Call
+
+
+class Job:
+    """The hub's thread advances it. Pages only read ``result``, ``progress``, ``done`` and ``error``.
+
+    A study's result is its summary so far, which is replaced and never changed.
+    """
+
+    def __init__(self, work: Any) -> None:
+        self.work = work
+        self.result: Any = None
+        self.progress, self.done, self.error = 0.0, False, ""
+        self.started = False
+        self._run: Run | None = None
+        self._future: Future[Any] | None = None
+        self._signal = StopSignal()
+        self._next_summary = self._reported = 0.0
+        if isinstance(work, InputError):
+            self.fail(work)
+
+    @property
+    def final(self) -> bool:
+        return self.done and not self.error
+
+    def start(self, executor: Executor, window: int) -> None:
+        self.started = True
+        if isinstance(self.work, Call):
+            self._future = executor.submit(self._call)
+        else:
+            self._run = Run(Results(self.work), executor, window)
+
+    def _call(self) -> Any:
+        extras = {"progress": lambda share: setattr(self, "_reported", share)} if self.work.reports else {}
+        with self._signal.watched():
+            return self.work.function(*self.work.arguments, **extras)
+
+    def advance(self) -> bool:
+        """Take in what has finished. True if there is something new to show."""
+        before = self.progress, self.done
+        if self._future and self._future.done():
+            self.result, self._future = self._future.result(), None
+            self.progress, self.done = 1.0, True
+        elif self._future:
+            self.progress = self._reported
+        elif run := self._run:
+            run.poll()
+            now = time.monotonic()
+            if run.results.progress > self.progress and (now >= self._next_summary or not run.pending):
+                self.result, self.progress = run.results.summary(), run.results.progress
+                self._next_summary = now + max(0.05, 20 * (time.monotonic() - now))
+            if not run.pending:
+                self._run, self.done = None, True
+        return (self.progress, self.done) != before
+
+    def cancel(self) -> None:
+        self._signal.set()
+        if running := self._run or self._future:
+            running.cancel()
+        self._run = self._future = None
+
+    def fail(self, error: BaseException) -> None:
+        self.cancel()
+        self.error, self.result, self.done = explained(error), None, True

@@ -1,0 +1,209 @@
+"""One visitor's page: edits change the state, the state names the work, and results redraw the view."""
+
+import contextlib
+import time
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+from panel.util import edit_readonly
+
+from .controls import Controls
+from .failures import explained
+from .jobs import Call, Visitor, shared_hub
+from .settings import SETTINGS, Values
+from .state import State, query
+from .theme import MATERIAL_THEME, PAGE_CSS
+from .views import VIEW_TYPES, View
+from .widgets import StatusBar, set_if_changed
+
+
+class Page(pn.viewable.Viewer):
+    def __init__(self) -> None:
+        super().__init__()
+        pn.extension("mathjax")
+        self._document = pn.state.curdoc
+        self._served = bool(self._document and self._document.session_context)
+        self._visitor = Visitor(shared_hub(), self._wake, self._present)
+        self._views: dict[str, View] = {}
+        self._errands: dict[str, tuple[Call, Callable[[Any], None]]] = {}
+        self._seen, self._asked = 0, time.monotonic()
+        self._took: float | None = None
+        self._tabs = Controls(
+            self.receive,
+            "nav",
+            margin=(0, 0, 0, 14),
+            styles={"min-width": "0", "flex": "1 1 0", "width": "0"},
+        )
+        self._sidebar = Controls(self.receive, margin=(12, 16))
+        self._status = StatusBar(margin=0, sizing_mode="stretch_width")
+        self._stage = pn.Column(margin=0, sizing_mode="stretch_width")
+        self.state = State(lambda values: self._view(values["view"]).work(values))
+        self.edit(_linked_settings())
+        self._layout = self._build()
+        if self._served:
+            pn.state.on_session_destroyed(partial(_leave, self._visitor))
+        pn.state.onload(self._loaded)
+
+    def __panel__(self) -> Any:
+        return self._layout
+
+    def servable(self, *args: Any, **kwargs: Any) -> Any:
+        return self._layout.servable(*args, title="gradl1", **kwargs)
+
+    def _build(self) -> Any:
+        layout = pmui.Page(
+            title="gradl1",
+            header=[self._tabs.form],
+            sidebar=[self._sidebar.form],
+            main=[
+                pn.Column(
+                    self._status,
+                    self._stage,
+                    margin=(8, 14, 14, 14),
+                    styles={"gap": "4px"},
+                    sizing_mode="stretch_width",
+                )
+            ],
+            sidebar_width=290,
+            sidebar_resizable=False,
+            busy_indicator=None,
+            dark_theme=self.state.values["theme"] == "dark",
+            theme_config=MATERIAL_THEME,
+            raw_css=[PAGE_CSS],
+            favicon=Path(__file__).with_name("icon.svg"),
+            meta_description="Gradient-enhanced ℓ₁ minimisation for sparse polynomial chaos, live.",
+        )
+        with edit_readonly(layout):  # each change of this unused flag makes Panel walk the whole page
+            layout.busy = False
+        layout.param.watch(lambda event: self.edit({"theme": "dark" if event.new else "light"}), "dark_theme")
+        return layout
+
+    def _loaded(self) -> None:
+        self._visitor.ready, self._asked = True, time.monotonic()
+        self._refresh()
+
+    def _view(self, name: str) -> View:
+        if name not in self._views:
+            self._views[name] = VIEW_TYPES[name](self)
+        return self._views[name]
+
+    # What views and cards may ask
+
+    @property
+    def values(self) -> Values:
+        return self.state.values
+
+    def receive(self, message: Mapping[str, Any]) -> None:
+        self._seen, key = message.get("serial", 0), str(message.get("key", ""))
+        self.state.notice = ""
+        try:
+            if key in SETTINGS:
+                return self.edit({key: str(message.get("value"))})
+            if key:
+                self._view(self.state.values["view"]).act(self.state.values, key, message.get("value"))
+        except Exception as error:
+            self.notify(explained(error))
+        self._refresh()
+
+    def edit(self, changes: Mapping[str, Any]) -> None:
+        self._asked, self._took = time.monotonic(), None
+        self.state.edit(changes)
+        self._refresh()
+
+    def notify(self, text: str) -> None:
+        self.state.notice = text
+
+    def save(self, name: str, content: str | bytes) -> None:
+        self._status.save(name, content)
+
+    def errand(self, name: str, call: Call, then: Callable[[Any], None]) -> None:
+        self._asked, self._took = time.monotonic(), None
+        self._errands[name] = call, then
+
+    def later(self, seconds: float, action: Callable[[], None]) -> None:
+        self._document.add_timeout_callback(action, 1000 * seconds)
+
+    # The hub's thread calls these two
+
+    def _wake(self) -> None:
+        if self._visitor.ready:  # Panel can lose changes made while the browser is still loading
+            with contextlib.suppress(Exception):  # the session may have ended a moment ago
+                self._document.add_next_tick_callback(self._refresh)
+
+    def _present(self) -> bool:
+        """False once the tab has closed. Bokeh itself takes half a minute to end the session."""
+        if not (self._served and self._visitor.ready):
+            return True
+        session = getattr(self._document.session_context, "session", None)
+        return bool(session and session.connection_count)
+
+    # Drawing
+
+    def _wanted(self) -> dict[str, Any]:
+        return self.state.work | {f"errand {name}": call for name, (call, _) in self._errands.items()}
+
+    def _finish_errands(self) -> None:
+        jobs = self._visitor.want(self._wanted())
+        for name in [name for name in self._errands if jobs[f"errand {name}"].done]:
+            job, (_, then) = jobs[f"errand {name}"], self._errands.pop(name)
+            if job.error:
+                self.notify(job.error)
+            else:
+                then(job.result)
+
+    def _refresh(self) -> None:
+        if not self._present():
+            return
+        values = self.state.values
+        view = self._view(values["view"])
+        try:
+            self._finish_errands()
+        except Exception as error:
+            self.notify(explained(error))
+        jobs = self._visitor.want(self._wanted())
+        # Read before drawing: a job that ends meanwhile must not be called done with its last points undrawn.
+        done = all(job.done for name, job in jobs.items() if name in self.state.work) and not self._errands
+        with pn.io.hold() if self._document else contextlib.nullcontext():
+            try:
+                self._tabs.show(values, ["view"])
+                self._sidebar.show(values, view.sidebar(values), view.notes(values))
+                view.draw(values, jobs)
+            except Exception as error:
+                self.notify(explained(error))
+            if self._stage.objects != [view.layout]:
+                self._stage.objects = [view.layout]
+            self._show_status(done)
+
+    def _show_status(self, done: bool) -> None:
+        jobs = set(self._visitor.jobs.values())
+        progress = (
+            1.0 if done else min(sum(1 if job.done else job.progress for job in jobs) / len(jobs), 0.99)
+        )
+        if done:
+            self._took = self._took or time.monotonic() - self._asked
+            failed = any(job.error for job in jobs)
+            text = "Done, but not everything could be computed." if failed else f"Done in {self._took:.1f} s."
+        elif progress == 0 and not shared_hub().cache.size:
+            text = "Computing… The first run compiles the solver, which can take half a minute."
+        else:
+            text = f"Computing… {progress:.0%}"
+        shown = {
+            "text": text,
+            "progress": round(progress, 2),
+            "notice": self.state.notice,
+            "seen": self._seen,
+        }
+        set_if_changed(self._status, shown=shown | {"query": query(self.state.values)})
+
+
+def _linked_settings() -> dict[str, str]:
+    texts = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()}
+    return {"view": "paper", **texts} if "preset" in texts else texts
+
+
+def _leave(visitor: Visitor, _context: Any) -> None:
+    visitor.want({})

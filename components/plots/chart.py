@@ -1,0 +1,129 @@
+"""What a plot shows, apart from how it is drawn."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from bokeh import palettes
+
+from gradl1_core.checks import Array
+
+from ..theme import Style
+
+#: On a log axis, smaller values are drawn here. They are rounding error.
+LOG_FLOOR = 1e-16
+PALETTES = {
+    "amount": palettes.interp_palette(palettes.Viridis11, 64),
+    "signed": palettes.interp_palette(palettes.RdBu11, 63),
+    "backdrop": palettes.interp_palette(("#2b2f36", "#f7f7f2"), 32),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """A line, markers or both. NaN breaks the line. A style without a label stays out of the legend."""
+
+    style: Style
+    x: Array
+    y: Array
+    band: tuple[Array, Array] | None = None
+    line: bool = True
+    size: float = 7
+    hollow: bool = False
+    faint: bool = False
+    #: What hovering says at each point. By default, its coordinates.
+    tips: list[str] | None = None
+    #: What a click on one of its points reports.
+    key: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Image:
+    """``values`` has one row for each y, from the bottom up, and fills the chart's ranges."""
+
+    values: Array
+    label: str
+    limits: tuple[float, float]
+    palette: str = "amount"
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    x_label: str
+    y_label: str
+    traces: list[Trace] = field(default_factory=list)
+    image: Image | None = None
+    log_y: bool = False
+    #: Where a vertical line marks the current setting.
+    marker: float | None = None
+    x_range: tuple[float, float] | None = None
+    y_range: tuple[float, float] | None = None
+    #: Names to put at x = 1, 2, … in place of numbers.
+    x_names: tuple[str, ...] = ()
+    note: str = ""
+
+    def drawable(self, y: Array) -> Array:
+        y = np.where(np.isfinite(y), y, np.nan)
+        return np.maximum(y, LOG_FLOOR) if self.log_y else y
+
+    def x_limits(self) -> tuple[float, float]:
+        return self.x_range or _padded(np.concatenate([[], *(trace.x for trace in self.traces)]))
+
+    def y_limits(self) -> tuple[float, float]:
+        if self.y_range:
+            return self.y_range
+        y = self.drawable(
+            np.concatenate([[], *(part for t in self.traces for part in (t.y, *(t.band or ())))])
+        )
+        if not self.log_y:
+            return _padded(y)
+        # Whole decades, so that the axis seldom moves as trials arrive.
+        powers = np.log10(y[np.isfinite(y)]) if np.isfinite(y).any() else np.zeros(1)
+        low, high = _padded(np.array([np.floor(powers.min()), np.floor(powers.max()) + 1]))
+        return 10**low, 10**high
+
+    def centres(self) -> tuple[Array, Array]:
+        """The coordinates of the image's columns and rows."""
+        assert self.image
+        ranges = zip((self.x_limits(), self.y_limits()), self.image.values.shape[::-1], strict=True)
+        x, y = (low + (high - low) * (np.arange(count) + 0.5) / count for (low, high), count in ranges)
+        return x, y
+
+    def table(self) -> pd.DataFrame:
+        """The plotted numbers, one row a point or pixel."""
+        parts = [
+            pd.DataFrame({"series": t.style.label, self.x_label: t.x, self.y_label: t.y})
+            for t in self.traces
+            if t.style.label
+        ]
+        if self.image:
+            x, y = np.meshgrid(*self.centres())
+            pixels = {self.x_label: x.ravel(), self.y_label: y.ravel(), "value": self.image.values.ravel()}
+            parts.append(pd.DataFrame({"series": self.image.label, **pixels}))
+        return pd.concat(parts) if parts else pd.DataFrame()
+
+
+def _padded(values: Array) -> tuple[float, float]:
+    values = values[np.isfinite(values)]
+    low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
+    margin = 0.04 * (high - low) or 0.1 * abs(high) or 1.0
+    return low - margin, high + margin
+
+
+def image_chart(x_label: str, y_label: str, x: Array, y: Array, image: Image, **more: Any) -> Chart:
+    """An image whose columns and rows are centred on the evenly spaced ``x`` and ``y``."""
+    x_range, y_range = ((a[0] - (a[1] - a[0]) / 2, a[-1] + (a[1] - a[0]) / 2) for a in (x, y))
+    return Chart(x_label, y_label, image=image, x_range=x_range, y_range=y_range, **more)
+
+
+def span(*arrays: Array) -> tuple[float, float]:
+    """Colour limits that cover the arrays and never coincide."""
+    low, high = min(float(np.min(a)) for a in arrays), max(float(np.max(a)) for a in arrays)
+    return (low, high) if high > low else _padded(np.array([low]))
+
+
+def stems(x: Array, y: Array, style: Style) -> Trace:
+    """Vertical lines from zero to each point."""
+    ends = np.column_stack([0 * y, y, np.nan * y]).ravel()
+    return Trace(style._replace(label="", marker=""), np.repeat(x, 3), ends)

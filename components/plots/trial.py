@@ -1,0 +1,124 @@
+"""The plots of one opened trial."""
+
+from typing import Any
+
+import numpy as np
+
+from gradl1_core.checks import Array
+from gradl1_core.indices import term_name
+from gradl1_core.studies.inspection import CosineMap, Inspection
+from gradl1_core.studies.recovery import TOLERANCE
+from gradl1_core.studies.solving import TargetStudy
+
+from ..theme import BLUE, DASHED, GREY, ORANGE, Style, figure, style, styles
+from .chart import Chart, Image, Trace, image_chart, span, stems
+from .curves import AXIS_LABELS
+
+_TRUE = Style("true", GREY, "circle")
+_MOST_MARKERS = 300
+
+
+def points_chart(trial: Inspection, shown: tuple[int, int]) -> Chart:
+    one_input = trial.points.shape[1] == 1 or shown[0] == shown[1]
+    values = np.unique(trial.points[~trial.is_derivative], axis=0)
+    slopes = np.unique(trial.points[trial.is_derivative], axis=0)
+
+    def trace(points: Array, look: Style, **more: Any) -> Trace:
+        y = np.zeros(len(points)) if one_input else points[:, shown[1]]
+        return Trace(look, points[:, shown[0]], y, line=False, **more)
+
+    return Chart(
+        f"x{shown[0] + 1}",
+        "all on one line" if one_input else f"x{shown[1] + 1}",
+        [
+            trace(values, Style("value", BLUE, "circle"), size=5),
+            trace(slopes, Style("derivatives taken", ORANGE, "square"), size=12, hollow=True),
+        ],
+        note=f"{len(values):,} values and {trial.is_derivative.sum():,} derivatives.",
+    )
+
+
+def _markers(study: TargetStudy, c: Array, look: Style, **more: Any) -> Trace:
+    """The largest coefficients: signed for a sparse target, and as sizes for a function's decaying ones."""
+    largest = np.argsort(-np.abs(c), kind="stable")[:_MOST_MARKERS]
+    terms = np.sort(largest[np.abs(c[largest]) > 1e-13 * np.abs(c).max()])
+    tips = [f"{look.label}, {term_name(study.basis.indices[j])}: {c[j]:.4g}" for j in terms]
+    return Trace(
+        look, terms + 1, c[terms] if study.binary else np.abs(c[terms]), line=False, tips=tips, **more
+    )
+
+
+def coefficients_chart(study: TargetStudy, truth: Array, found: dict[str, Array], note: str = "") -> Chart:
+    true, looks = (
+        _markers(study, truth, _TRUE, size=13 if study.binary else 8, hollow=True),
+        styles(list(found)),
+    )
+    traces = [stems(true.x, true.y, _TRUE)] if study.binary else []
+    traces += [
+        true,
+        *(_markers(study, c, looks[name], size=5 if study.binary else 3.5) for name, c in found.items()),
+    ]
+    if np.count_nonzero([truth, *found.values()], axis=1).max() > _MOST_MARKERS:
+        note += f" The largest {_MOST_MARKERS} of each are drawn."
+    return Chart(
+        "term, by degree",
+        "coefficient" if study.binary else "size of the coefficient",
+        traces,
+        log_y=not study.binary,
+        x_range=(-0.02 * len(truth), 1.02 * len(truth) + 1),
+        note=note.strip(),
+    )
+
+
+def history_chart(study: TargetStudy, history: tuple[Array, Array]) -> Chart:
+    sizes, errors = history
+    looks = styles(names := [method.name for method in study.compared])
+    traces = [Trace(looks[name], sizes, row, size=3.5) for name, row in zip(names, errors, strict=True)]
+    if study.binary:
+        traces.append(
+            Trace(Style("recovered below", GREY, dash=DASHED), sizes[[0, -1]], np.full(2, TOLERANCE))
+        )
+    y_label = "largest error of a coefficient" if study.binary else "RMSE"
+    note = "A larger N keeps the points of a smaller one."
+    return Chart(AXIS_LABELS["N"], y_label, traces, log_y=True, marker=study.N, note=note)
+
+
+def cosine_chart(cosines: CosineMap, terms: int) -> Chart:
+    i, j = (np.array([place + 1.0]) for place in cosines.pair)
+    pooled = " Each cell shows the largest of a block." if len(cosines.cosines) < terms else ""
+    extent = (0.5, len(cosines.cosines) * -(-terms // len(cosines.cosines)) + 0.5)
+    return Chart(
+        "column",
+        "other column",
+        [Trace(Style("worst pair", "#ff3b30", "circle"), i, j, line=False, size=14, hollow=True)],
+        Image(cosines.cosines, "|cosine|", (0, 1)),
+        x_range=extent,
+        y_range=extent,
+        note=f"μ = {cosines.mu:.3f}, between {cosines.names[0]} and {cosines.names[1]}.{pooled}",
+    )
+
+
+def surface_chart(trial: Inspection, which: str, shown: tuple[int, int], method: str) -> Chart:
+    """``which`` is "function", "surrogate" or "error"."""
+    error = trial.surrogate - trial.exact
+    z, largest = (
+        {"function": trial.exact, "surrogate": trial.surrogate, "error": error}[which],
+        np.abs(error).max(),
+    )
+    note = (
+        "A slice, with the other inputs at their medians." if trial.points.shape[1] > len(trial.axes) else ""
+    )
+    note = f"The largest error here is {figure(largest)}." if which == "error" else note
+    labels = [f"x{k + 1}" for k in shown]
+    if len(trial.axes) == 1:
+        look = (_TRUE if which == "function" else style(method))._replace(label=which, marker="")
+        tips = [f"({x:.3g}, {y:.4g})" for x, y in zip(trial.axes[0], z, strict=True)]
+        return Chart(labels[0], which, [Trace(look, trial.axes[0], z, tips=tips)], note=note)
+    limits = span(np.array([-largest, largest])) if which == "error" else span(trial.exact)
+    image = Image(z.T, which, limits, "signed" if which == "error" else "amount")
+    return image_chart(labels[0], labels[1], trial.axes[0], trial.axes[1], image, note=note)
+
+
+def residual_chart(trial: Inspection, step: int, method: str) -> Chart:
+    trace = Trace(style(method), np.arange(len(trial.residuals)), trial.residuals, size=3.5)
+    return Chart("step", "residual, relative to the data", [trace], log_y=True, marker=step)

@@ -1,0 +1,206 @@
+"""Every setting of the page, declared once: its URL key, default, range and control."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from gradl1_core.checks import InputError, one_of, quoted, real_number, whole_number
+from gradl1_core.limits import page_limits
+from gradl1_core.models import ALIASES
+from gradl1_core.studies.presets import PRESETS
+from gradl1_core.studies.spec import HIGHEST_ORDER
+
+Values = Mapping[str, Any]
+LIMITS = page_limits()
+_LONGEST_TEXT = 2000
+_SWITCH_WORDS = {"on": True, "true": True, "1": True, "yes": True}
+_SWITCH_WORDS |= {"off": False, "false": False, "0": False, "no": False}
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The default's type is the setting's type. ``kind`` names the control."""
+
+    key: str
+    default: Any
+    kind: str
+    label: str = ""
+    help: str = ""
+    options: Mapping[str, str] = field(default_factory=dict)
+    low: float = 0
+    high: float = 0
+    #: Where the slider ends, if that is short of ``high``. The box beside it takes the rest.
+    reach: float = 0
+    step: float = 1
+    #: The heading under which the control is folded away.
+    fold: str = ""
+    applies: Callable[[Values], bool] = lambda values: True
+
+    def parse(self, text: str) -> Any:
+        if len(text) > _LONGEST_TEXT:
+            raise InputError(f"{self.key} is longer than {_LONGEST_TEXT:,} characters. Shorten it.")
+        word = text.strip().lower()
+        if self.options:
+            return one_of(self.key, ALIASES.get(word, word) if self.key == "function" else word, self.options)
+        if isinstance(self.default, bool):
+            return _SWITCH_WORDS[one_of(self.key, word, _SWITCH_WORDS)]
+        if isinstance(self.default, str):
+            return text.strip()
+        try:
+            number = int(word) if word.isdecimal() else float(word.removesuffix("%"))
+        except ValueError:
+            raise InputError(f"{self.key} must be a number, not {quoted(text)}.") from None
+        if isinstance(self.default, float):
+            return real_number(self.key, number, self.low, self.high)
+        whole = int(number) if isinstance(number, float) and number.is_integer() else number
+        return whole_number(self.key, whole, int(self.low), int(self.high))
+
+    def text(self, value: Any) -> str:
+        if isinstance(value, bool):
+            return "on" if value else "off"
+        return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _slider(key: str, default: Any, label: str, help: str, low: float, high: float, **more: Any) -> Setting:
+    return Setting(key, min(default, type(default)(high)), "slider", label, help, low=low, high=high, **more)
+
+
+def _number(key: str, default: Any, label: str, help: str, low: float, high: float, **more: Any) -> Setting:
+    return Setting(key, min(default, type(default)(high)), "number", label, help, low=low, high=high, **more)
+
+
+def _choice(key: str, kind: str, label: str, help: str, options: Mapping[str, str], **more: Any) -> Setting:
+    return Setting(key, more.pop("default", next(iter(options))), kind, label, help, options, **more)
+
+
+def _when(key: str, *values: str) -> Callable[[Values], bool]:
+    return lambda settings: settings[key] in values
+
+
+VIEWS = {
+    "overview": "Overview",
+    "trial": "One trial",
+    "tune": "Tune",
+    "paper": "Paper",
+    "pde": "PDE",
+    "theory": "Theory",
+    "data": "Your data",
+    "learn": "Learn",
+}
+_FAMILIES = {
+    "legendre": "Legendre (uniform)",
+    "chebyshev": "Chebyshev (arcsine)",
+    "jacobi": "Jacobi (beta)",
+    "hermite": "Hermite (normal)",
+    "laguerre": "Laguerre (gamma)",
+    "truncnorm": "Truncated normal",
+    "triangular": "Triangular",
+    "mixed": "Mixed, or another density…",
+}
+_FUNCTIONS = {
+    "f1": "f₁ sum of squares",
+    "f2": "f₂ Gaussian",
+    "f3": "f₃ sinusoids",
+    "runge": "Runge (hard)",
+    "ishigami": "Ishigami (d = 3)",
+    "borehole": "Borehole (d = 8)",
+    "pde": "Elliptic PDE, u at the centre",
+    "formula": "Your own formula…",
+}
+_SAMPLINGS = {
+    "auto": "Family's default",
+    "chebyshev": "Chebyshev",
+    "natural": "Natural",
+    "christoffel": "Christoffel",
+}
+_MEASUREMENTS = {
+    "partials": "Partial derivatives",
+    "directional": "Along random directions",
+    "independent": "Higher order, at other points",
+}
+_LESSONS = {
+    "sparsity": "1. Sparsity and ℓ₁",
+    "mu": "2. What μ measures",
+    "raw": "3. Why raw gradients spoil it",
+    "weights": "4. What W and P each do",
+    "cost": "5. What gradients cost",
+    "failure": "6. When the method fails",
+}
+_PANELS = {name: f"{name[3]} {name[5:]}: {preset.title}" for name, preset in PRESETS.items()}
+_RUNS, _NOISE, _ROWS = "Sampling, solver and trials", "Noise", "Derivatives and weights"
+
+# fmt: off
+_DECLARED = (
+    _choice("view", "tabs", "View", "Each view computes only while it is open.", VIEWS),
+    _choice("theme", "", "", "", {"light": "", "default": "", "dark": ""}),
+    _choice("family", "select", "Polynomial family", "The inputs' density, and its polynomials.", _FAMILIES),
+    Setting("families", "legendre, hermite", "text", "Family of each input",
+            "Names such as hermite or scipy.logistic(0, 0.2), with commas between; a short list repeats.",
+            applies=_when("family", "mixed")),
+    _slider("alpha", 0.0, "Shape α", "The exponent of 1 − x for Jacobi, or of x for Laguerre.", -0.9, 1000,
+            reach=10, step=0.1, applies=_when("family", "jacobi", "laguerre", "mixed")),
+    _slider("beta", 0.0, "Shape β", "The exponent of 1 + x for Jacobi.", -0.5, 1000,
+            reach=10, step=0.1, applies=_when("family", "jacobi", "mixed")),
+    _slider("d", 2, "Dimension d", "The number of random inputs.", 1, LIMITS.d),
+    _slider("n", 20, "Degree n", "The highest total degree of the polynomials.", 1, LIMITS.n),
+    _slider("N", 20, "Sample points N", "The number of simulator runs.", 1, LIMITS.points, reach=200),
+    _slider("gradients", 100.0, "Gradient percentage", "The share of partial derivatives that are measured.",
+            0, 100, step=5),
+    _slider("s", 8, "Sparsity s", "The number of non-zero coefficients to recover.", 1, LIMITS.terms, reach=80),
+    _choice("function", "select", "Test function", "The function whose RMSE is measured.", _FUNCTIONS, default="f3"),
+    Setting("formula", "exp(-x1^2) * sin(3*x2)", "text", "Formula",
+            "Use x1, x2, …, numbers, + - * / ^ and functions such as exp, sin and sqrt.",
+            applies=_when("function", "formula")),
+    _choice("sampling", "select", "Sampling", "The density that the points are drawn from.", _SAMPLINGS, fold=_RUNS),
+    _choice("solver", "select", "Solver", "Homotopy is exact and fast; SPGL1 is the paper's.",
+            {"homotopy": "Homotopy", "spgl1": "SPGL1", "highs": "HiGHS"}, fold=_RUNS),
+    _number("trials", 100, "Trials", "Random repeats; costlier plots use a share of them, and say how many.",
+            1, LIMITS.trials, fold=_RUNS),
+    _number("seed", 0, "Seed", "The same seed gives the same numbers.", 0, 2**53 - 1, fold=_RUNS),
+    _number("top", 0, "End of the N axis", "The largest N that is swept; 0 chooses it for you.",
+            0, LIMITS.points, fold=_RUNS),
+    Setting("percentages", "", "text", "Further percentages", "Up to four more curves, such as 25, 50.", fold=_RUNS),
+    _number("noise", 0.0, "Noise on values", "The standard deviation of the noise added to each value.",
+            0, 1000, fold=_NOISE),
+    _number("gradient_noise", 0.0, "Noise on gradients", "The same for each derivative.", 0, 1000, fold=_NOISE),
+    Setting("sigma", "auto", "text", "Tolerance σ",
+            "A number, cv to cross-validate it, or auto for the expected norm of the noise.", fold=_NOISE),
+    _choice("measurement", "select", "Derivatives", "What is measured besides the values.", _MEASUREMENTS, fold=_ROWS),
+    _number("order", 2, "Order of the derivatives", "How many times f is differentiated along each direction.",
+            1, HIGHEST_ORDER, fold=_ROWS, applies=_when("measurement", "independent")),
+    Setting("use_w", True, "switch", "Row weights W", "W evens out the rows.", fold=_ROWS),
+    Setting("use_p", True, "switch", "Column scaling P", "P evens out the columns.", fold=_ROWS),
+    _choice("preconditioner", "select", "Form of P", "The full P matters only where derivatives are not orthogonal.",
+            {"diagonal": "Diagonal", "full": "Full Gramian"}, fold=_ROWS,
+            applies=_when("family", "truncnorm", "triangular", "mixed")),
+    Setting("weighted_phi", False, "switch", "Show μ of W⁰Φ", "The weighted values, without gradients.", fold=_ROWS),
+    _choice("mu_axis", "segments", "Incoherence against", "Sweep the points or the terms.",
+            {"points": "N", "terms": "M"}),
+    _choice("recovery_axis", "segments", "Recovery against", "Sweep the points or the sparsity.",
+            {"points": "N", "sparsity": "s"}),
+    Setting("pins", "", ""),
+    _choice("preset", "list", "Figure", "The 18 panels of the paper.", _PANELS),
+    _choice("target", "segments", "Target", "A random sparse expansion, or the test function.",
+            {"recovery": "Sparse recovery", "rmse": "Test function"}),
+    Setting("trial", 1, "stepper", "Trial", "Which of the curve's trials is open.", low=1, high=LIMITS.trials),
+    Setting("method", "gradient-enhanced", "select", "Method", "The method that is shown in detail."),
+    _slider("step", 10**6, "Step of the path", "Each step adds a term, or now and then drops one.", 0, 10**6),
+    _number("across", 1, "Input across", "The input on the slices' horizontal axis.", 1, LIMITS.d),
+    _number("up", 2, "Input up", "The input on the slices' vertical axis.", 1, LIMITS.d),
+    _choice("versus", "segments", "N against", "The diagram's vertical axis.", {"s": "s", "gradients": "gradient %"}),
+    _number("probability", 0.9, "Probability to reach", "The share of targets that must be recovered.", 0.01, 1,
+            applies=_when("target", "recovery")),
+    _number("rmse", 0.001, "RMSE to reach", "The median error that is good enough.", 1e-15, 10**9,
+            applies=_when("target", "rmse")),
+    _number("fixed_cost", 1.0, "Fixed cost of gradients",
+            "In runs, at each point with a derivative; an adjoint costs 1.", 0, 10**6),
+    _number("derivative_cost", 0.0, "Cost per derivative", "In runs; a finite difference costs 1.", 0, 10**6),
+    _choice("reference", "select", "Reference", "What the mean and variance are compared with.",
+            {"sharp": "Sharp quadrature", "monte-carlo": "Monte Carlo, 6000 samples"}),
+    _choice("case", "segments", "Function", "Three functions of two inputs.",
+            {"runge": "Runge", "kink": "A kink", "smooth": "Sinusoids"}),
+    _choice("lesson", "list", "Lesson", "Six short lessons.", _LESSONS),
+)
+# fmt: on
+SETTINGS = {setting.key: setting for setting in _DECLARED}
+DEFAULTS: Values = {key: setting.default for key, setting in SETTINGS.items()}

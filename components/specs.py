@@ -1,0 +1,113 @@
+"""From the page's settings to frozen studies, and back."""
+
+import re
+from dataclasses import asdict, fields, replace
+from typing import Any
+
+from gradl1_core.checks import InputError, one_of, quoted
+from gradl1_core.studies.files import STUDIES
+from gradl1_core.studies.spec import Study
+
+from .settings import DEFAULTS, LIMITS, Values
+
+BASIS = ("family", "families", "alpha", "beta", "d", "n", "N", "gradients")
+SPARSITY, FUNCTION = ("s",), ("function", "formula")
+RUNS = ("sampling", "solver", "trials", "seed")
+SWEEP = ("top", "percentages")
+NOISE = ("noise", "gradient_noise", "sigma")
+WEIGHTS = ("use_w", "use_p", "preconditioner")
+ROWS = ("measurement", "order", *WEIGHTS)
+EXPLORER = (*BASIS, *SPARSITY, *FUNCTION, *RUNS, *SWEEP, *NOISE, *ROWS, "weighted_phi")
+
+#: Costlier studies run one trial in so many.
+TRIAL_DIVISORS = {"rmse": 5, "phase": 4, "pde": 10, "coherence": 5, "guarantee": 10, "nullspace": 33}
+_MOST_PERCENTAGES = 4
+#: Some of SciPy's other densities take minutes to tabulate, which one visitor must not cost the rest.
+_DENSITIES = (
+    *("beta", "chi2", "expon", "gamma", "gumbel_r", "halfnorm", "laplace", "logistic", "lognorm", "norm"),
+    *("rayleigh", "t", "cauchy", "trapezoid", "triang", "truncexpon", "truncnorm", "uniform", "weibull_min"),
+)
+
+
+def study(kind: str, values: Values, /, **overrides: Any) -> Any:
+    """The study of this kind. Settings that have no effect are left out, so that equal work is equal."""
+    settings = {key: values[key] for key in EXPLORER} | _translated(kind, values)
+    own = {field.name for field in fields(STUDIES[kind])}
+    settings = {key: value for key, value in settings.items() if key in own} | overrides
+    LIMITS.check_basis(settings["d"], settings["n"])
+    made = STUDIES[kind](**settings)
+    if values["top"] and made.swept == "N" and "values" not in overrides:
+        step = -(-values["top"] // (20 if kind == "phase" else 12))
+        made = replace(made, values=(*range(step, values["top"], step), values["top"], made.N))
+    return made.within(LIMITS)
+
+
+def _translated(kind: str, values: Values) -> dict[str, Any]:
+    family, divisor = values["family"], TRIAL_DIVISORS.get(kind, 1)
+    return {
+        "family": _mixed(values["families"]) if family == "mixed" else family,
+        "alpha": values["alpha"] if family in ("jacobi", "laguerre", "mixed") else 0,
+        "beta": values["beta"] if family in ("jacobi", "mixed") else 0,
+        "preconditioner": values["preconditioner"]
+        if family in ("truncnorm", "triangular", "mixed")
+        else "diagonal",
+        "formula": values["formula"] if values["function"] == "formula" else "",
+        "trials": max(values["trials"] // divisor, min(values["trials"], 3)),
+        "percentages": _percentages(values["percentages"]),
+        "sigma": _sigma(values["sigma"]),
+    }
+
+
+def check_densities(text: str) -> None:
+    for name in re.findall(r"scipy\.(?:stats\.)?\s*(\w*)", text.lower()):
+        one_of("density for the page", name, _DENSITIES)
+
+
+def _mixed(text: str) -> str:
+    check_densities(text)
+    return text.lower()
+
+
+def _percentages(text: str) -> tuple[float, ...]:
+    try:
+        numbers = tuple(float(word) for word in re.findall(r"[^\s,;%]+", text))
+        if len(numbers) <= _MOST_PERCENTAGES and all(0 <= number <= 100 for number in numbers):
+            return numbers
+    except ValueError:
+        pass
+    raise InputError(
+        f"percentages must be up to {_MOST_PERCENTAGES} numbers from 0 to 100, such as 25, 50, "
+        f"not {quoted(text)}. The nearest that fits is none.",
+        {"percentages": ""},
+    )
+
+
+def _sigma(text: str) -> float | str:
+    if text.lower() in ("auto", "cv"):
+        return text.lower()
+    try:
+        if 0 <= float(text) < 1e100:
+            return float(text)
+    except ValueError:
+        pass
+    raise InputError(
+        f"sigma must be auto, cv or a number from 0, not {quoted(text)}. The nearest that fits is sigma = auto.",
+        {"sigma": "auto"},
+    )
+
+
+def explorer_settings(source: Study) -> dict[str, Any]:
+    """The settings under which the page runs the same trials as ``source``."""
+    own = asdict(source)
+    settings = {key: own.get(key, DEFAULTS[key]) for key in EXPLORER}
+    return settings | {
+        "view": "pde" if source.kind == "pde" else "overview",
+        "s": min(own.get("s", DEFAULTS["s"]), source.terms),
+        "formula": settings["formula"] or DEFAULTS["formula"],
+        "percentages": ", ".join(f"{percent:g}" for percent in own.get("percentages", ())),
+        "trials": source.trials * TRIAL_DIVISORS.get(source.kind, 1),
+        "top": source.values[-1] if source.axis == "N" else 0,
+        "mu_axis": "terms" if source.axis == "M" else "points",
+        "recovery_axis": "sparsity" if source.axis == "s" else "points",
+        "pins": "",
+    }

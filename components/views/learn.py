@@ -1,0 +1,54 @@
+"""Short lessons, each with one live plot."""
+
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from ..cards import Card, Host
+from ..controls import Controls, button, field
+from ..settings import DEFAULTS, SETTINGS, Values
+from .base import Jobs, Makers, Text, View, grid, stack
+from .lessons import LESSONS
+
+_ORDER = list(LESSONS)
+_PROSE = ":host { font: 16px/1.55 var(--font); color: var(--ink); } h2 { margin: 0 0 8px; font-size: 21px; }"
+
+
+class LearnView(View):
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self._words = pn.pane.Markdown(
+            margin=0, sizing_mode="stretch_width", stylesheets=[_PROSE], disable_anchors=True
+        )
+        self._card = Card(host, images=True)
+        self._controls, self._onward = Controls(host.receive, "row"), Controls(host.receive, "row")
+        self._finding, self._question = Text(min_height=46), Text()
+        plot = grid(self._card, plot="clamp(250px, 100vh - 390px, 480px)", legend="20px")
+        left = stack(self._words, self._question.prose, self._onward.form)
+        right = stack(self._controls.form, plot, self._finding.prose)
+        self.layout = grid(left, right, narrowest=380, most=2)
+
+    def sidebar(self, values: Values) -> tuple[str, ...]:
+        return ("lesson",)
+
+    def work(self, values: Values) -> Makers:
+        lesson = LESSONS[values["lesson"]]
+        # Only a lesson's own controls count, so that its words always fit its plot.
+        own = {**DEFAULTS, **{key: values[key] for key in lesson.keys}}
+        own["s"] = min(own["s"], (own["n"] + 1) * (own["n"] + 2) // 2)
+        return {name: partial(make, own) for name, make in lesson.work.items()}
+
+    def draw(self, values: Values, jobs: Jobs) -> None:
+        name = values["lesson"]
+        lesson, final = LESSONS[name], all(job.final for job in jobs.values())
+        self._words.object = f"## {SETTINGS['lesson'].options[name]}\n\n{lesson.text}"
+        self._controls.show(values, [field(key, fold="") for key in lesson.keys])
+        self._card.title = lesson.plot_title
+        self._card.show(jobs["plot"], partial(lesson.chart, jobs["plot"].work), name)
+        self._finding.show(("lead", lesson.finding(jobs) if final else "…"))
+        self._question.show(("heading", "Try it"), ("lead", lesson.question))
+        self._onward.show(values, [button("next", "Next lesson", "Go on.", disabled=name == _ORDER[-1])])
+
+    def act(self, values: Values, key: str, value: Any) -> None:
+        self.host.edit({"lesson": _ORDER[min(_ORDER.index(values["lesson"]) + 1, len(_ORDER) - 1)]})

@@ -1,0 +1,81 @@
+"""The elliptic problem: its fields, and the errors of its mean and variance."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from gradl1_core.solvers.certificate import LEAST_SQUARES
+from gradl1_core.studies.moments import Fields, MomentStudy
+
+from .. import specs
+from ..cards import Card, Host
+from ..jobs import Call
+from ..plots.chart import Chart, Image, image_chart, span
+from ..settings import Values
+from .base import Jobs, Makers, Text, View, grid, show_study, stack
+
+_FIELDS = {
+    "coefficient": "A draw of a",
+    "solution": "Its solution u",
+    "mean": "Mean of u",
+    "std": "Standard deviation",
+}
+
+
+class PdeView(View):
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self._fields = {name: Card(host, title, images=True) for name, title in _FIELDS.items()}
+        self._errors = {name: Card(host, f"Error of the {name}", log_y=True) for name in ("mean", "variance")}
+        text = Text()
+        text.show(
+            (
+                "lead",
+                "−∇·(a∇u) = cos y₁ sin y₂ on the unit square, where a depends on d uniform inputs. "
+                "Each run is a finite-element solve, and one adjoint solve gives all d derivatives.",
+            )
+        )
+        fields = grid(*self._fields.values(), narrowest=225, most=4, plot="185px", legend="0px")
+        errors = grid(*self._errors.values(), most=2, plot="clamp(240px, 100vh - 600px, 480px)")
+        self.layout = stack(text.prose, errors, fields)
+
+    def sidebar(self, values: Values) -> tuple[str, ...]:
+        return (
+            "d",
+            "n",
+            "N",
+            "gradients",
+            "reference",
+            *specs.RUNS,
+            *specs.SWEEP,
+            *specs.NOISE,
+            "use_w",
+            "use_p",
+        )
+
+    def work(self, values: Values) -> Makers:
+        def fields() -> Call:
+            study = _study(values, values=(values["N"],), trials=1)
+            return Call(MomentStudy.fields, (study,), study.working_bytes)
+
+        return {"fields": fields, "errors": partial(_study, values, reference=values["reference"])}
+
+    def draw(self, values: Values, jobs: Jobs) -> None:
+        for name, card in self._fields.items():
+            card.show(jobs["fields"], partial(_field_chart, name, values["N"]))
+        for quantity, card in self._errors.items():
+            show_study(card, jobs["errors"], quantity)
+
+
+def _study(settings: Values, **overrides: Any) -> Any:
+    return specs.study("pde", {**settings, "family": "legendre", "measurement": "partials"}, **overrides)
+
+
+def _field_chart(name: str, N: int, fields: Fields) -> Chart:
+    z, doubtful = getattr(fields, name), int(np.sum(fields.codes > LEAST_SQUARES))
+    y = np.linspace(0, 1, len(z))
+    note = "At the first sample point."
+    if name in ("mean", "std"):
+        note = f"Of the surrogate at N = {N}." + (f" {doubtful} solves not certified." if doubtful else "")
+    return image_chart("y₁", "y₂", y, y, Image(z.T, _FIELDS[name], span(z)), note=note)

@@ -1,0 +1,153 @@
+"""One of the trials behind a curve, opened up."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from gradl1_core.checks import whole_number
+from gradl1_core.studies.inspection import Inspection, error_history, inspect_trial
+from gradl1_core.studies.recovery import TOLERANCE
+
+from .. import specs
+from ..cards import Card, Host
+from ..controls import Controls, Field, button, field
+from ..jobs import Call, Job
+from ..plots import trial as plots
+from ..settings import DEFAULTS, Values
+from ..theme import figure, style
+from .base import Jobs, Makers, Text, View, chosen_method, grid, method_field, stack
+
+_FRAME_SECONDS = 0.3
+
+
+class TrialView(View):
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self._controls, self._stepper = Controls(host.receive, "row"), Controls(host.receive, "row")
+        self._verdicts = Text(min_height=46)
+        self._points, self._coefficients = Card(host, "Sample points"), Card(host, "Coefficients")
+        self._history = Card(host, "This trial against N", log_y=True)
+        self._maps = {
+            name: Card(host, style(name).label, images=True) for name in ("phi", "phi-tilde", "phi-hat")
+        }
+        self._surfaces = {
+            name: Card(host, f"The {name}", images=True) for name in ("function", "surrogate", "error")
+        }
+        self._path, self._residual = Card(host, "The homotopy's path"), Card(host, "Its residual", log_y=True)
+        self._playing = self._frame_due = False
+        self._paused_at = 0
+        self._sizes: list[int] = []
+        self.layout = stack(
+            self._controls.form,
+            self._verdicts.prose,
+            grid(self._points, self._coefficients, self._history, plot="270px"),
+            grid(*self._maps.values(), *self._surfaces.values(), plot="260px", legend="18px"),
+            self._stepper.form,
+            grid(self._path, self._residual, most=2, legend="18px"),
+        )
+
+    def sidebar(self, values: Values) -> list[str | Field]:
+        target = specs.SPARSITY if values["target"] == "recovery" else specs.FUNCTION
+        slices = ("across", "up") if values["d"] > 2 else ()
+        return [*specs.BASIS, *target, *slices, *specs.RUNS, *specs.SWEEP, *specs.NOISE, *specs.ROWS]
+
+    def work(self, values: Values) -> Makers:
+        def inspection() -> Call:
+            study = specs.study(values["target"], values, values=(values["N"],))
+            number = whole_number("trial", values["trial"], 1, study.trials) - 1
+            arguments = study, number, chosen_method(study, values), _shown(values)
+            projection = 0 if study.binary else 24 * study.terms**2
+            return Call(inspect_trial, arguments, study.working_bytes + projection)
+
+        def history() -> Call:
+            # Made apart from N where possible, so that it is not computed again while N plays.
+            study = specs.study(values["target"], {**values, "N": 1})
+            study = replace(study, values=(max(study.values[-1], values["N"]),))
+            return Call(error_history, (study, values["trial"] - 1), study.working_bytes)
+
+        return {"trial": inspection, "history": history}
+
+    def draw(self, values: Values, jobs: Jobs) -> None:
+        if jobs["history"].done:
+            self._sizes = [] if jobs["history"].error else jobs["history"].result[0].tolist()
+        job, method, shown = jobs["trial"], values["method"], _shown(values)
+        study: Any = job.work.arguments[0] if isinstance(job.work, Call) else None
+        play = button(
+            "play", "Pause" if self._playing else "Play N upward", "Add points one by one.", primary=True
+        )
+        stepper = field("trial", reach=getattr(study, "trials", 1))
+        self._controls.show(values, ["target", stepper, method_field(study), play])
+        self._verdicts.show(("lead", _verdicts(study, values["trial"], job)))
+
+        self._points.show(job, lambda trial: plots.points_chart(trial, shown))
+        self._coefficients.show(job, partial(_coefficients, study))
+        self._history.show(
+            job if job.error else jobs["history"], partial(plots.history_chart, study), values["N"]
+        )
+        for name, card in self._maps.items():
+            card.show(job, lambda trial, name=name: plots.cosine_chart(trial.maps[name], len(trial.truth)))  # type: ignore[misc]
+        for name, card in self._surfaces.items():
+            card.show(job, partial(plots.surface_chart, which=name, shown=shown, method=method))
+        self._draw_path(study, job, values)
+        if self._playing and not self._frame_due and all(each.done for each in jobs.values()):
+            self._frame_due = True
+            self.host.later(_FRAME_SECONDS, self._next_frame)
+
+    def _draw_path(self, study: Any, job: Job, values: Values) -> None:
+        method = values["method"]
+        if job.result is not None:
+            last = len(job.result.path) - 1
+            step = min(values["step"], last)
+            self._stepper.show(values, [field("step", reach=last, value=str(step))])
+
+        def path(trial: Inspection) -> Any:
+            c = trial.path[step]
+            note = f"Step {step} of {last}: {np.count_nonzero(c)} terms are in use."
+            return plots.coefficients_chart(study, trial.truth, {method: c}, note)
+
+        self._path.show(job, path, values["step"])
+        self._residual.show(job, lambda trial: plots.residual_chart(trial, step, method), values["step"])
+
+    def act(self, values: Values, key: str, value: Any) -> None:
+        self._playing = not self._playing
+        if self._playing:
+            resumed = self._paused_at == values["N"] < max(self._sizes, default=0)
+            self.host.edit({"N": values["N"] if resumed else 1, "step": DEFAULTS["step"]})
+        else:
+            self._paused_at = values["N"]
+
+    def _next_frame(self) -> None:
+        values, self._frame_due = self.host.values, False
+        self._playing &= values["view"] == "trial"
+        if self._playing:
+            later = [N for N in self._sizes if values["N"] < N]
+            self._playing = len(later) > 1
+            self.host.edit({"N": later[0]} if later else {})
+
+
+def _shown(values: Values) -> tuple[int, int]:
+    across, up = (values["across"], values["up"]) if values["d"] > 2 else (1, 2)
+    return min(across, values["d"]) - 1, min(up, values["d"]) - 1
+
+
+def _coefficients(study: Any, trial: Inspection) -> Any:
+    found = {name: attempt.coefficients for name, attempt in trial.attempts.items()}
+    note = "A recovered coefficient sits in its ring." if study.binary else "True: the function's projection."
+    return plots.coefficients_chart(study, trial.truth, found, note)
+
+
+def _verdicts(study: Any, number: int, job: Job) -> str:
+    if job.result is None:
+        return ""
+    parts = []
+    for name, attempt in job.result.attempts.items():
+        outcome = f"has RMSE {figure(attempt.error)}"
+        if study.binary:
+            outcome = (
+                f"{'recovers' if attempt.error <= TOLERANCE else 'misses'} (error {figure(attempt.error)})"
+            )
+        status = "" if attempt.status == "optimal" else f", {attempt.status.replace('_', ' ')}"
+        parts.append(f"{name} {outcome} with {attempt.rows:,} rows{status}")
+    return f"Trial {number} of {study.trials} at N = {study.N:,}: {'; '.join(parts)}."

@@ -1,0 +1,153 @@
+// Each builder returns the control's nodes, and a function that shows a value and the field's latest form.
+
+const labelled = (field, id) => element("div", {class: "name"},
+  element("label", {for: id}, field.label),
+  field.help ? element("span", {class: "help", tabindex: -1, "aria-hidden": true, "data-help": field.help}, "i") : null)
+
+const input = (field, attributes) => element("input", {"aria-description": field.help, ...attributes})
+
+function box(field, edit, attributes, tag = "input") {
+  const onchange = () => { node.typing = false; edit(node.value) }
+  const node = element(tag, {"aria-description": field.help, onchange, ...attributes})
+  node.addEventListener("input", () => { node.typing = true })
+  node.addEventListener("blur", () => { node.typing = false })
+  node.show = (value) => { if (!node.typing) node.value = value }
+  return node
+}
+
+function radios(field, edit) {
+  const buttons = field.options.map(([value]) =>
+    input(field, {type: "radio", name: field.key, value, onchange: () => edit(value)}))
+  const labels = buttons.map((button, i) => element("label", {}, button, element("span", {}, field.options[i][1])))
+  const group = element("div", {class: "options", role: "radiogroup", "aria-label": field.label, title: field.help}, ...labels)
+  return [[group], (value) => buttons.forEach((button) => { button.checked = button.value === value })]
+}
+
+const BUILDERS = {
+  tabs: radios,
+  segments: radios,
+  list: radios,
+
+  slider(field, edit, id) {
+    const number = box(field, edit, {type: "number", step: "any", "aria-label": `${field.label}, typed`})
+    const range = input(field, {
+      id, type: "range", step: field.step,
+      oninput: () => { number.value = range.value; range.held = true },
+      onchange: () => { range.held = false; edit(range.value) },
+      onpointerup: () => { range.held = false },
+    })
+    return [[labelled(field, id), number, range], (value, {low, reach}) => {
+      if (range.held) return
+      Object.assign(range, {min: low, max: Math.max(reach, Number(value)), value})
+      number.show(value)
+    }]
+  },
+
+  number(field, edit, id) {
+    const number = box(field, edit, {id, type: "number", step: "any"})
+    return [[labelled(field, id), number], number.show]
+  },
+
+  stepper(field, edit, id) {
+    const number = box(field, edit, {id, type: "number"})
+    let last = 1
+    const button = (sign, by, word) => element("button", {
+      "aria-label": `${word} ${field.label.toLowerCase()}`,
+      onclick: () => edit(number.value = (Number(number.value) + by + last - 1) % last + 1),
+    }, sign)
+    const steps = element("div", {class: "steps"}, button("‹", -1, "Previous"), number, button("›", 1, "Next"))
+    return [[labelled(field, id), steps], (value, {reach}) => { last = reach; number.show(value) }]
+  },
+
+  text(field, edit, id) {
+    const text = box(field, edit, {id, type: "text", spellcheck: false, autocapitalize: "off", placeholder: field.placeholder})
+    return [[labelled(field, id), text], text.show]
+  },
+
+  area(field, edit, id) {
+    const area = box(field, edit, {id, rows: 7, wrap: "off", spellcheck: false, placeholder: field.placeholder}, "textarea")
+    return [[labelled(field, id), area], area.show]
+  },
+
+  select(field, edit, id) {
+    const select = element("select", {id, "aria-description": field.help, onchange: () => edit(select.value)},
+      ...field.options.map(([value, label]) => element("option", {value}, label)))
+    return [[labelled(field, id), select], (value) => { select.value = value }]
+  },
+
+  switch(field, edit, id) {
+    const [off, on] = field.states ?? ["off", "on"]
+    const toggle = input(field, {id, type: "checkbox", role: "switch", onchange: () => edit(toggle.checked ? on : off)})
+    return [[labelled(field, id), toggle], (value) => { toggle.checked = value === on }]
+  },
+
+  button(field, edit) {
+    const button = element("button", {title: field.help, class: field.primary ? "primary" : null, onclick: () => edit("")})
+    return [[button], (_, {label, disabled}) => Object.assign(button, {textContent: label, disabled: !!disabled})]
+  },
+
+  file(field, edit, id) {
+    const picker = input(field, {id, type: "file", onchange: () => {
+      const [file] = picker.files, reader = new FileReader()
+      if (!file) return
+      const done = (content) => { edit({name: file.name, size: file.size, content}); picker.value = "" }
+      // The socket would drop a large message, so the server is only told the size.
+      if (file.size > field.limit) return done("")
+      reader.onloadend = () => done(reader.result?.split(",").pop() ?? "")
+      reader.readAsDataURL(file)
+    }})
+    return [[picker, element("label", {for: id, title: field.help}, field.label)], () => {}]
+  },
+}
+
+export function render({model, el}) {
+  const root = element("div", {class: `form ${model.look}`})
+  const built = new Map(), folds = new Map()
+  let sent = 0
+
+  function control(field) {
+    const shape = JSON.stringify([field.kind, field.options, field.kind === "button" || field.label])
+    if (built.get(field.key)?.shape !== shape) {
+      const edit = (value) => { sent = send(model, {key: field.key, value}) }
+      const [nodes, show] = BUILDERS[field.kind](field, edit, `field-${field.key}`)
+      const note = element("div", {class: "note"})
+      built.set(field.key, {shape, show, note, node: element("div", {class: `field ${field.kind}`}, ...nodes, note)})
+    }
+    return built.get(field.key).node
+  }
+
+  // Nodes that stay are not moved: that would cost them the keyboard's focus.
+  function place(parent, nodes) {
+    for (const old of [...parent.children]) if (!nodes.includes(old)) old.remove()
+    nodes.forEach((node, i) => { if (parent.children[i] !== node) parent.insertBefore(node, parent.children[i] ?? null) })
+  }
+
+  function arrange() {
+    const groups = new Map([["", []]])
+    for (const field of model.fields) groups.set(field.fold ?? "", [...groups.get(field.fold ?? "") ?? [], control(field)])
+    const nodes = [...groups].flatMap(([title, members]) => {
+      if (!title) return members
+      if (!folds.has(title)) folds.set(title, element("details", {}, element("summary", {}, title), element("div")))
+      place(folds.get(title).lastChild, members)
+      return [folds.get(title)]
+    })
+    place(root, nodes)
+    fill()
+  }
+
+  function fill() {
+    const {values = {}, notes = {}, seen = 0} = model.answers
+    if (seen < sent) return
+    for (const field of model.fields) {
+      const entry = built.get(field.key)
+      if (!entry) continue
+      entry.show(values[field.key] ?? "", field)
+      entry.note.textContent = notes[field.key] ?? ""
+    }
+  }
+
+  model.on("fields", arrange)
+  model.on("answers", fill)
+  arrange()
+  return root
+}

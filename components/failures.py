@@ -2,9 +2,19 @@
 
 import logging
 
+from tornado.websocket import WebSocketClosedError
+
 from gradl1_core.checks import InputError
 
 log = logging.getLogger("gradl1")
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """A tab that closes in the middle of an update is no failure."""
+    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
+
+
+logging.getLogger("asyncio").addFilter(_is_news)
 
 
 def explained(error: BaseException) -> str:

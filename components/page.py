@@ -16,8 +16,9 @@ from .failures import explained
 from .jobs import Call, Visitor, shared_hub
 from .settings import SETTINGS, Values
 from .state import State, query
-from .theme import MATERIAL_THEME, PAGE_CSS
+from .theme import MATERIAL_STYLES, MATERIAL_THEME, PAGE_CSS
 from .views import VIEW_TYPES, View
+from .views.base import Jobs, Makers
 from .widgets import StatusBar, set_if_changed
 
 
@@ -41,7 +42,7 @@ class Page(pn.viewable.Viewer):
         self._sidebar = Controls(self.receive, margin=(12, 16))
         self._status = StatusBar(margin=0, sizing_mode="stretch_width")
         self._stage = pn.Column(margin=0, sizing_mode="stretch_width")
-        self.state = State(lambda values: self._view(values["view"]).work(values))
+        self.state = State(self.plan)
         self.edit(_linked_settings())
         self._layout = self._build()
         if self._served:
@@ -73,6 +74,7 @@ class Page(pn.viewable.Viewer):
             busy_indicator=None,
             dark_theme=self.state.values["theme"] == "dark",
             theme_config=MATERIAL_THEME,
+            sx=MATERIAL_STYLES,
             raw_css=[PAGE_CSS],
             favicon=Path(__file__).with_name("icon.svg"),
             meta_description="Gradient-enhanced ℓ₁ minimisation for sparse polynomial chaos, live.",
@@ -91,6 +93,17 @@ class Page(pn.viewable.Viewer):
             self._views[name] = VIEW_TYPES[name](self)
         return self._views[name]
 
+    def plan(self, values: Values) -> Makers:
+        return self._view(values["view"]).work(values)
+
+    @property
+    def view(self) -> View:
+        return self._view(self.values["view"])
+
+    @property
+    def jobs(self) -> Jobs:
+        return self._visitor.jobs
+
     # What views and cards may ask
 
     @property
@@ -104,7 +117,7 @@ class Page(pn.viewable.Viewer):
             if key in SETTINGS:
                 return self.edit({key: str(message.get("value"))})
             if key:
-                self._view(self.state.values["view"]).act(self.state.values, key, message.get("value"))
+                self.view.act(self.values, key, message.get("value"))
         except Exception as error:
             self.notify(explained(error))
         self._refresh()
@@ -130,7 +143,9 @@ class Page(pn.viewable.Viewer):
     # The hub's thread calls these two
 
     def _wake(self) -> None:
-        if self._visitor.ready:  # Panel can lose changes made while the browser is still loading
+        if (
+            self._served and self._visitor.ready
+        ):  # Panel can lose changes made while the browser is still loading
             with contextlib.suppress(Exception):  # the session may have ended a moment ago
                 self._document.add_next_tick_callback(self._refresh)
 
@@ -158,8 +173,7 @@ class Page(pn.viewable.Viewer):
     def _refresh(self) -> None:
         if not self._present():
             return
-        values = self.state.values
-        view = self._view(values["view"])
+        values, view = self.values, self.view
         try:
             self._finish_errands()
         except Exception as error:
@@ -197,7 +211,9 @@ class Page(pn.viewable.Viewer):
             "notice": self.state.notice,
             "seen": self._seen,
         }
-        set_if_changed(self._status, shown=shown | {"query": query(self.state.values)})
+        set_if_changed(
+            self._status, shown=shown | {"query": query(self.values), "theme": self.values["theme"]}
+        )
 
 
 def _linked_settings() -> dict[str, str]:

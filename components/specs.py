@@ -102,7 +102,7 @@ def explorer_settings(source: Study) -> dict[str, Any]:
     settings = {key: own.get(key, DEFAULTS[key]) for key in EXPLORER}
     return settings | {
         "view": "pde" if source.kind == "pde" else "overview",
-        "s": min(own.get("s", DEFAULTS["s"]), source.terms),
+        "s": min(int(own.get("s") or DEFAULTS["s"]), source.terms),
         "formula": settings["formula"] or DEFAULTS["formula"],
         "percentages": ", ".join(f"{percent:g}" for percent in own.get("percentages", ())),
         "trials": source.trials * TRIAL_DIVISORS.get(source.kind, 1),

@@ -102,7 +102,9 @@ class Canvas:
             labels = {place: models.PlainText(name) for place, name in enumerate(chart.x_names, 1)}
             slant = 0.8 if sum(map(len, chart.x_names)) > 36 else "horizontal"
             self._axes[0].update(
-                ticker=list(labels), major_label_overrides=labels, major_label_orientation=slant
+                ticker=models.FixedTicker(ticks=list(labels)),
+                major_label_overrides=labels,
+                major_label_orientation=slant,
             )
         if hasattr(self, "_image"):
             self._draw_image(chart, left, bottom, right - left, top - bottom)

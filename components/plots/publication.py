@@ -64,10 +64,7 @@ def _overlay(hv: Any, chart: Chart) -> Any:
         logy=chart.log_y,
         xlim=chart.x_limits(),
         ylim=chart.y_limits(),
-        aspect=1.1 if chart.image else 1.4,
-        fig_inches=5,
         show_legend=False,
-        show_grid=not chart.image,
     )
 
 
@@ -86,13 +83,27 @@ def _line_style(trace: Trace) -> dict[str, Any]:
 def _finish(axis: Any, chart: Chart, title: str) -> None:
     """What HoloViews has no option for: hollow markers, plain text, and a legend under the plot."""
     from matplotlib import ticker
+    from matplotlib.lines import Line2D
 
     handles = {}
     for line, trace in zip(axis.get_lines(), (t for t in chart.traces if len(t.x)), strict=False):
         if trace.hollow:
             line.set_markerfacecolor("none")
-        handles[trace.style.label] = line
-    handles.pop("", None)
+        handles[trace] = line
+    # A trace without points only explains a dash in the legend.
+    legend = {
+        t.style.label: handles.get(t) or Line2D([], [], **_line_style(t))
+        for t in chart.traces
+        if t.style.label
+    }
+    axis.figure.set_size_inches(5.4, 4)
+    axis.set_aspect("auto")
+    box = axis.get_position()
+    for bar in axis.figure.axes[1:]:
+        bar.set_position([box.x1 + 0.02, box.y0, 0.025, box.height])
+    if not chart.image:
+        axis.grid(color="0.9", linewidth=0.6)
+        axis.set_axisbelow(True)
     axis.set(title=title, xlabel=chart.x_label, ylabel=chart.y_label)
     if chart.x_names:
         axis.set_xticks(
@@ -100,8 +111,9 @@ def _finish(axis: Any, chart: Chart, title: str) -> None:
         )
     if chart.log_y:
         axis.yaxis.set_major_formatter(lambda y, _: "10" + str(int(f"{y:.0e}"[2:])).translate(SUPERSCRIPTS))
+        axis.yaxis.set_major_locator(ticker.LogLocator(numticks=10))
         axis.yaxis.set_minor_formatter(ticker.NullFormatter())
-    if handles:
+    if legend:
         axis.legend(
-            handles.values(), handles, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2, frameon=False
+            legend.values(), legend, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2, frameon=False
         )

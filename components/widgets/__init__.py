@@ -58,7 +58,9 @@ class Prose(JSComponent):
 class StatusBar(JSComponent):
     """The status line and notices. It also keeps the URL current, and saves downloads."""
 
-    shown = param.Dict(default={}, doc="text, progress, notice, query and the serial of the last edit seen.")
+    shown = param.Dict(
+        default={}, doc="text, progress, notice, query, theme and the serial of the last edit seen."
+    )
 
     _esm, _stylesheets = _script("status"), _styles("status")
 

@@ -25,6 +25,7 @@ export function render({model}) {
   let noticed = null, lost = false
   function show() {
     const {text = "Starting…", progress = 0, notice: words = "", query, seen = 0} = model.shown
+    document.documentElement.dataset.shade = model.shown.theme
     const current = seen >= (window.gradl1Edits ?? 0)
     line.textContent = lost ? "The server is gone. Reload the page: its link holds your settings." : current ? text : "Computing…"
     bar.style.width = `${current ? 100 * progress : 0}%`
@@ -45,6 +46,9 @@ export function render({model}) {
   model.on("shown", show)
   window.addEventListener("gradl1-edit", show)
   window.Bokeh.documents[0]?.on_event("connection_lost", () => { lost = true; show() })
+  // On a small screen the sidebar lies over the plots, so it starts closed.
+  const layout = window.Bokeh.documents[0]?.roots().find((root) => root.data?.sidebar_open)
+  if (layout && window.innerWidth < 600) layout.data.sidebar_open = false
   show()
   return element("div", {class: "status"}, line, link, element("div", {class: "track"}, bar), notice)
 }

@@ -19,9 +19,8 @@ class Cluster:
             raise InputError(
                 'A scheduler needs Dask. In the checkout, run: pip install ".[cluster]"'
             ) from None
-        logging.getLogger("distributed").setLevel(
-            logging.CRITICAL
-        )  # its log repeats our errors as tracebacks
+        for name in ("distributed", "distributed.client"):  # their logs repeat our errors as tracebacks
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         self.address = address
         try:
             self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

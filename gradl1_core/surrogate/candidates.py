@@ -17,6 +17,7 @@ from .learner import learn
 from .runs import Runs
 
 _L1_TERMS, _L1_ROWS = 500, 600
+_LEAST_SQUARES_TERMS = 200
 #: How far a warped fit may go beyond the values seen, as shares of their range.
 _MARGINS = (0.3, 2.0)
 
@@ -50,6 +51,21 @@ def _l1(runs: Runs, final: bool) -> Fitted:
         system = np.asarray(np.linalg.qr(system, mode="r"))
     A, b = system[:, :-1], system[:, -1]
     C = trace(A, b, RELATIVE_SIGMAS * np.linalg.norm(b))[0] * P
+    return _variants(basis, C)
+
+
+def _least_squares(runs: Runs, final: bool) -> Fitted:
+    """One variant for each low degree. It is exact for a plain polynomial, from the fewest runs."""
+    indices = first_terms(len(runs.families), _LEAST_SQUARES_TERMS, min(runs.highest_degree, 6))
+    basis, degrees = Basis(runs.families, indices=indices), indices.sum(axis=1)
+    A, b = runs.matrix(basis) * runs.weights[:, None], runs.data * runs.weights
+    C = np.zeros((basis.degree, len(basis)))
+    for degree, c in enumerate(C, 1):
+        c[degrees <= degree] = np.linalg.lstsq(A[:, degrees <= degree], b)[0]
+    return _variants(basis, C)
+
+
+def _variants(basis: Basis, C: Array) -> Fitted:
     return Fitted(lambda points: basis.evaluate(points) @ C.T, lambda variant: Expansion(basis, C[variant]))
 
 
@@ -101,6 +117,7 @@ def _without_gradients(fit: Callable[[Runs, bool], Fitted], runs: Runs, final: b
 def candidates(runs: Runs) -> dict[str, Candidate]:
     ways = {
         "ℓ₁": Candidate(_l1),
+        "least squares": Candidate(_least_squares),
         "adaptive": Candidate(_adaptive),
         "adaptive, warped output": Candidate(_warped, polynomial=False),
     }

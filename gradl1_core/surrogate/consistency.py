@@ -24,10 +24,12 @@ def contradictions(
     for k in np.flatnonzero(np.sum(~np.isnan(given), axis=0) >= 3).tolist():
         seen = ~np.isnan(given[:, k])
         effect = max(_typical(given[seen, k]), _typical(own[seen, k])) * runs.points[:, k].std()
-        if error < 0.4 and effect > 1.5 * error + 1e-6 and _mismatch(given[seen, k], own[seen, k]) > 0.6:
+        mismatch = _mismatch(given[seen, k], own[seen, k])
+        # The fit's own slope is uncertain by about its error, so a milder mismatch needs a better fit.
+        if error < 0.4 and mismatch > 0.25 and effect > (1.5 if mismatch > 0.6 else 10) * error + 1e-6:
             cause = _cause(given[seen, k] / stretch[seen, k], (own / stretch)[seen], k, names)
             found.append(f"The derivatives by {names[k]} contradict the values: {cause}")
-    return found or _along_chords(runs)
+    return found if found or error < 0.1 else _along_chords(runs)
 
 
 def _typical(values: Array) -> float:
@@ -63,7 +65,7 @@ def _along_chords(runs: Runs) -> list[str]:
     actual = runs.values[j] - runs.values[i]
     promised = np.sum((runs.gradients[i] + runs.gradients[j]) / 2 * (runs.points[j] - runs.points[i]), axis=1)
     agreement = np.mean(np.sign(actual) * np.sign(promised))
-    factor = _typical(promised) / (_typical(actual) or np.inf)
+    factor = np.median(np.abs(promised)) / (np.median(np.abs(actual)) or np.inf)
     if agreement < -0.55:
         return ["The gradients contradict the values: they point the other way. Check their sign."]
     if factor > 8 or 0 < factor < 1 / 8:

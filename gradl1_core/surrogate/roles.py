@@ -75,7 +75,9 @@ def guess_roles(table: Table, inputs: Sequence[str] = (), outputs: Sequence[str]
     ]
     undecided = [index for index in free if index not in known_in]
     if not known_out and undecided:
-        known_out = _likely_outputs(names, undecided)
+        # Failing a telling name: the column before the derivatives, or after the described inputs, or the last.
+        hints = [min(slopes, default=0) - 1, *([max(known_in) + 1] if inputs else []), undecided[-1]]
+        known_out = _named_outputs(names, undecided) or {next(index for index in hints if index in undecided)}
     last_input, first_output = max(known_in, default=-1), min(known_out, default=len(names))
     roles = [IGNORE] * len(names)
     for index in free:
@@ -106,13 +108,13 @@ def _is_no_quantity(table: Table, index: int) -> bool:
     return index in table.text_columns or counter or bool(_IDENTIFIER.fullmatch(name))
 
 
-def _likely_outputs(names: Sequence[str], columns: list[int]) -> set[int]:
-    """Those named like outputs, unless y is one of the coordinates x, y. Failing that, the last."""
+def _named_outputs(names: Sequence[str], columns: list[int]) -> set[int]:
+    """Those named like outputs, unless y is one of the coordinates x, y."""
     keys = {index: _key(names[index]).casefold() for index in columns}
     named = {index for index, key in keys.items() if _OUTPUT.fullmatch(key)}
     if "x" in keys.values() and keys[columns[-1]] not in ("x", "y"):
         named = {index for index in named if keys[index] != "y"}
-    return named if 0 < len(named) < len(names) else {columns[-1]}
+    return named if len(named) < len(names) else set()
 
 
 def parse_role(table: Table, text: str) -> Role:

@@ -15,7 +15,7 @@ from .numbers import is_number
 
 Row = tuple[int, list[str]]
 MOST_COLUMNS = 2000
-_COMMENT_MARKS = ("#", "%", "!", "//")
+_COMMENT_MARKS = ("#", "%", "!", "//", "```")
 #: In order of preference. A space stands for any run of white space.
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 

@@ -16,6 +16,8 @@ from .cells import MOST_COLUMNS, Row, Sheet, read_sheet
 from .numbers import decimal_marks, is_missing, is_number, number
 
 _UNIT = re.compile(r"\[.*\]|\(.*\)|[-=_+:]*")
+_TOTAL = re.compile(r"(grand |sub)?(totals?|sum|mean|average):?", re.IGNORECASE)
+_NO_NUMBERS = "The file has no rows of numbers. It needs a header, then one row for each run."
 _LONGEST_NAME = 200
 
 
@@ -93,7 +95,7 @@ def parse_table(data: bytes, limits: Limits) -> Table:
 
     values, faults, texts = np.full((len(body), len(kept)), np.nan), {}, set()
     for index, column in enumerate(columns[k] for k in kept):
-        if bad := _fill(values[:, index], column, mark):
+        if bad := _fill(values[:, index], column, mark or _own_mark(column)):
             i, reason = bad[0]
             faults[index] = f"Row {rows[i]}, column {quoted(names[index])}: {quoted(column[i])} {reason}."
             if sum(not is_number(column[i]) for i, _ in bad) > sum(map(bool, column)) / 2:
@@ -110,7 +112,7 @@ def _extent(cells: list[str]) -> int:
 def _header_and_body(sheet: Sheet) -> tuple[list[str] | None, list[Row]]:
     counts = [sum(map(is_number, cells)) for _, cells in sheet.rows[:500]]
     if not any(counts):
-        raise InputError("The file has no rows of numbers. It needs a header, then one row for each run.")
+        raise InputError(_NO_NUMBERS)
     needed = ceil(0.6 * median(count for count in counts if count))
     data = [cells for (_, cells), count in zip(sheet.rows, counts, strict=False) if count >= needed]
     width = Counter(map(_extent, data)).most_common(1)[0][0]
@@ -142,6 +144,11 @@ def _header_and_body(sheet: Sheet) -> tuple[list[str] | None, list[Row]]:
         for place, cells in sheet.rows
         if place > start and cells != header and (place >= first or any(map(is_number, cells)))
     ]
+    if totals := [place for place, cells in body if _TOTAL.fullmatch(next(filter(None, cells)))]:
+        sheet.notes.append(f"Taken for totals, and skipped: rows {', '.join(map(str, totals[:10]))}.")
+        body = [row for row in body if not _TOTAL.fullmatch(next(filter(None, row[1])))]
+    if not body:
+        raise InputError(_NO_NUMBERS)
     if skipped := [place for place, _ in sheet.rows if place < body[0][0] and place != (header and start)]:
         sheet.notes.append(
             f"Taken for titles or units, and skipped: rows {', '.join(map(str, skipped[:10]))}."
@@ -174,6 +181,11 @@ def _decimal_mark(columns: list[list[str]], delimiter: str) -> str:
         and not any("." in cell and is_number(cell) for each in columns for cell in each)
     ):
         return ","
+    return marks.pop() if len(marks) == 1 else ""
+
+
+def _own_mark(column: list[str]) -> str:
+    marks = decimal_marks(column)
     return marks.pop() if len(marks) == 1 else ""
 
 

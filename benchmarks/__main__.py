@@ -1,0 +1,55 @@
+"""``python -m benchmarks [NAME ...]`` measures, and rewrites each figure between its marks in docs/."""
+
+import importlib
+import os
+import platform
+import re
+import sys
+from importlib import metadata
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from gradl1_core.limits import available_cores
+
+DOCS = Path(__file__).parents[1] / "docs"
+SECTIONS = {
+    "sparse": "solver",
+    "dense": "solver",
+    "assembly": "core",
+    "study": "core",
+    "scaling": "core",
+    "pde": "core",
+    "directional": "core",
+    "figures": "paper",
+    "latency": "page",
+    "classroom": "classroom",
+    "accuracy": "fit",
+    "fit_speed": "fit",
+}
+
+
+def hardware() -> str:
+    info = Path("/proc/cpuinfo")
+    named = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    versions = ", ".join(f"{name} {metadata.version(name)}" for name in ("NumPy", "SciPy", "Numba", "Panel"))
+    processor = named[1] if named else platform.processor()
+    return f"{available_cores()} logical cores of {processor}, Python {platform.python_version()}, {versions}"
+
+
+def main(names: list[str]) -> None:
+    if unknown := set(names) - set(SECTIONS):
+        sys.exit(f"Unknown benchmark {unknown.pop()}. Choose from: {', '.join(SECTIONS)}")
+    os.environ["OPENTURNS_NUM_THREADS"] = "1"
+    for name in names or SECTIONS:
+        measure = getattr(importlib.import_module(f"benchmarks.{SECTIONS[name]}"), name)
+        with threadpool_limits(1):
+            text = f"{measure()}\n\n<sub>`make bench ARGS={name}` on {hardware()}.</sub>"
+        print(f"\n{text}", flush=True)
+        for page in DOCS.glob("*.md"):
+            before, start, rest = page.read_text("utf-8").partition(f"<!-- {name} -->")
+            if start:
+                page.write_text(f"{before}{start}\n{text}\n{rest[rest.index('<!-- end -->') :]}", "utf-8")
+
+
+main(sys.argv[1:])

@@ -1,0 +1,27 @@
+# tests/test_setup.py keeps this in step with pyproject.toml.
+name: gradl1
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11,<3.14
+  - pip
+  - pip:
+      - bokeh>=3.9
+      - contourpy>=1.2
+      - defusedxml>=0.7
+      - holoviews>=1.23
+      - matplotlib>=3.9
+      - numba>=0.61
+      - numpy>=2.0
+      - openpyxl>=3.1
+      - pandas>=2.2
+      - panel>=1.9,<2
+      - panel-material-ui>=0.16
+      - param>=2.2
+      - platformdirs>=4
+      - scipy>=1.15
+      - spgl1>=0.0.3
+      - threadpoolctl>=3.5
+      - tomli-w>=1.0
+      - tqdm>=4.66
+      - --editable .

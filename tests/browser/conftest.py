@@ -1,0 +1,34 @@
+import pytest
+
+from tests.browser.driver import Tab, chromium
+from tests.processes import server
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture(scope="session")
+def app(tmp_path_factory):
+    with server(tmp_path_factory.mktemp("server") / "log") as process:
+        yield process
+
+
+@pytest.fixture
+def visit(browser, app):
+    """Opens a link as a new visitor. Afterwards, neither the console nor the server may have logged an error."""
+    tabs, logged = [], len(app.log.read_text())
+
+    def open_link(query="", url=app.url, width=1440, height=900):
+        context = browser.new_context(viewport={"width": width, "height": height})
+        context.grant_permissions(["clipboard-read", "clipboard-write"])
+        tabs.append(Tab(context, f"{url}?{query}"))
+        return tabs[-1]
+
+    yield open_link
+    for tab in tabs:
+        tab.page.context.close()
+    assert [problem for tab in tabs for problem in tab.problems] == []
+    assert "Traceback" not in app.log.read_text()[logged:]

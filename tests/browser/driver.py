@@ -1,0 +1,94 @@
+"""Drives the page in Chromium as a user does, and reads what is plotted."""
+
+import os
+import shutil
+from contextlib import contextmanager
+
+from playwright.sync_api import expect, sync_playwright
+
+_FLAGS = (
+    "--disable-background-networking --disable-component-update --disable-sync --disable-quic --no-first-run"
+)
+_PLOTTED = """() => Object.fromEntries([...Bokeh.documents[0].all_models]
+  .filter((model) => model.name === "Frame")
+  .map(({data}) => {
+    const {x, y, key} = data.plot.renderers.at(-1).data_source.data
+    return [data.shown.title, [...x].map((_, i) => [key[i], x[i], y[i]])]
+  }))"""
+_SCREEN_PLACE = """([title, x, y]) => {
+  const {plot} = [...Bokeh.documents[0].all_models].find((m) => m.name === "Frame" && m.data.shown.title === title).data
+  const view = Bokeh.index.find_one(plot), box = view.el.getBoundingClientRect()
+  return [box.x + view.frame.x_scale.compute(x), box.y + view.frame.y_scale.compute(y)]
+}"""
+
+
+@contextmanager
+def chromium():
+    """The one in GRADL1_CHROMIUM, else on PATH, else Playwright's own. Without any, this raises."""
+    found = os.environ.get("GRADL1_CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=found, args=[*_FLAGS.split(), "--disable-gpu"])
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+class Tab:
+    def __init__(self, context, url):
+        self.page, self.problems = context.new_page(), []
+        own = (url.split("/app")[0], "data:", "blob:")
+        self.page.set_default_timeout(60_000)
+        self.page.on("console", lambda line: line.type == "error" and self.problems.append(line.text))
+        self.page.on("pageerror", lambda error: self.problems.append(str(error)))
+        self.page.on(
+            "request", lambda sent: sent.url.startswith(own) or self.problems.append(f"outside: {sent.url}")
+        )
+        self.page.goto(url)
+
+    def done(self, seconds=120):
+        expect(self.page.get_by_role("status")).to_contain_text("Done", timeout=1000 * seconds)
+        return self
+
+    def plotted(self):
+        """Each plot's markers by its title, as [series, x, y]."""
+        return self.page.evaluate(_PLOTTED)
+
+    def place(self, title, x, y):
+        return self.page.evaluate(_SCREEN_PLACE, [title, x, y])
+
+    def slide(self, label, value):
+        self.page.get_by_role("slider", name=label).fill(str(value))
+        return self
+
+    def type(self, label, text):
+        box = self.page.get_by_label(label, exact=True)
+        box.fill(text)
+        box.blur()
+        return self
+
+    def choose(self, label):
+        self.page.get_by_role("radio", name=label, exact=True).check()
+        return self
+
+    def press(self, label):
+        self.page.get_by_role("button", name=label).click()
+        return self
+
+    def shows(self, text):
+        expect(self.page.get_by_text(text).first).to_be_visible(timeout=45_000)
+        return self
+
+    def download(self, button, title=None):
+        """The path of what a button gives. With a title, the button is in that plot's menu."""
+        if title:
+            self.page.get_by_label(f"Download {title}").click()
+        with self.page.expect_download() as event:
+            self.press(button)
+        return event.value.path()
+
+    def upload(self, label, name, content):
+        self.page.get_by_label(label).set_input_files(
+            {"name": name, "mimeType": "text/plain", "buffer": content}
+        )
+        return self

@@ -1,0 +1,72 @@
+"""Faults of the server, and the installed copy."""
+
+import signal
+import subprocess
+import sys
+import zipfile
+
+import psutil
+
+from tests.processes import ROOT, python, server, until
+
+HEAVY = "d=3&n=29&N=400"
+
+
+def busy(process):
+    return psutil.Process(process.pid).cpu_percent(0.5) > 30
+
+
+def test_closing_a_tab_stops_its_work_ctrl_c_stops_the_server_and_a_reload_gives_the_same_numbers(
+    visit, tmp_path
+):
+    with server(tmp_path / "log") as first:
+        tab = visit("n=7&trials=10&seed=3", first.url).done()
+        before = tab.plotted()
+        heavy = visit(HEAVY, first.url).shows("trials so far")
+        assert busy(first)
+        heavy.page.close()
+        until(lambda: not busy(first), 12)  # well before Bokeh would end the session
+        visit(HEAVY, first.url).shows("trials so far")
+        first.send_signal(signal.SIGINT)
+        assert first.wait(10) == 0
+        assert "Traceback" not in first.log.read_text()
+    tab.shows("The server is gone")
+    with server(tmp_path / "log", first.port):
+        tab.page.reload()
+        assert tab.done().plotted() == before
+
+
+def test_the_wheel_serves_the_page_from_elsewhere_with_a_damaged_cache_and_nowhere_to_write(visit, tmp_path):
+    build = [sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT]
+    subprocess.run(build, check=True, capture_output=True)
+    site = tmp_path / "site"
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(site)
+    assert {path.name for path in site.iterdir() if path.suffix != ".dist-info"} == {
+        "gradl1_core",
+        "gradl1_ui",
+    }
+
+    # A file in a folder's place cannot be written into, not even by root.
+    for package in {path.parent for path in site.rglob("*.py")} - {site / "gradl1_core"}:
+        (package / "__pycache__").touch()
+    (blocked := tmp_path / "blocked").touch()
+    settings = dict.fromkeys(
+        ("XDG_CACHE_HOME", "GRADL1_CACHE_DIR", "NUMBA_CACHE_DIR"), str(blocked / "cache")
+    )
+    settings["PYTHONPATH"] = str(site)
+    use = "from gradl1_core import *; assert Basis([Legendre()], 1).evaluate([[0.0]])[0, 0] == 1"
+    with python("-c", use, env=settings, cwd=tmp_path) as process:
+        assert process.wait() == 0
+    damaged = [path.write_bytes(b"damaged") for path in (site / "gradl1_core" / "__pycache__").glob("*.nb?")]
+    assert damaged
+
+    command = "-c", "from gradl1_ui.launch import main; main()"
+    with server(tmp_path / "log", command=command, env=settings, cwd=tmp_path) as installed:
+        assert (
+            visit("view=pde&n=3&trials=1", installed.url)
+            .done()
+            .shows("Done in")
+            .plotted()["Error of the mean"]
+        )
+        assert "Traceback" not in installed.log.read_text()

@@ -1,0 +1,153 @@
+import threading
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from components.jobs import Call, Hub, Visitor
+from components.jobs.cache import Cache
+from components.jobs.job import Job
+from components.jobs.pool import Account, FairPool, Lane
+from gradl1_core import make_study, run_study
+from gradl1_core.stopping import Stopped, check_stop
+from gradl1_core.studies.recovery import RecoveryStudy
+from tests.processes import dask_cluster, free_port, until
+
+SMALL = make_study("recovery", n=6, s=3, trials=5)
+
+
+@pytest.fixture
+def hub():
+    return Hub(2, 10**9, 10**6)
+
+
+def visit(hub, present=lambda: True, **work):
+    visitor = Visitor(hub, lambda: None, present)
+    visitor.ready = True
+    visitor.want(work)
+    return visitor
+
+
+def finished(visitor, name):
+    until(lambda: visitor.jobs[name].done)
+    return visitor.jobs[name]
+
+
+class Gate:
+    """Work that runs until it is let through or stopped."""
+
+    def __init__(self):
+        self.calls, self.opened, self.stopped = 0, threading.Event(), False
+
+    def __call__(self):
+        self.calls += 1
+        try:
+            while not self.opened.wait(0.005):
+                check_stop()
+        except Stopped:
+            self.stopped = True
+            raise
+        return "through"
+
+
+def test_the_pages_rows_are_the_runners(hub):
+    pd.testing.assert_frame_equal(pd.DataFrame(finished(visit(hub, a=SMALL), "a").result), run_study(SMALL))
+
+
+def test_the_same_work_is_done_once_and_outlives_the_visitor_who_began_it(hub):
+    gate = Gate()
+    first, second = visit(hub, a=Call(gate)), visit(hub, b=Call(gate))
+    until(lambda: gate.calls)
+    first.want({})
+    finished(visit(hub, c=SMALL), "c")  # the hub has had many turns since
+    gate.opened.set()
+    assert finished(second, "b").result == finished(visit(hub, d=Call(gate)), "d").result == "through"
+    assert gate.calls == 1
+
+
+def test_private_work_is_neither_shared_nor_cached(hub):
+    gate = Gate()
+    gate.opened.set()
+    for _ in range(2):
+        finished(visit(hub, a=Call(gate, private=True)), "a")
+    assert (gate.calls, hub.cache.size) == (2, 0)
+
+
+def test_stale_work_and_the_work_of_a_closed_tab_are_stopped(hub):
+    stale, abandoned, tab = Gate(), Gate(), {"open": True}
+    visitor = visit(hub, lambda: tab["open"], a=Call(stale))
+    until(lambda: stale.calls)
+    visitor.want({"a": Call(abandoned)})
+    until(lambda: stale.stopped and abandoned.calls)
+    tab["open"] = False
+    until(lambda: abandoned.stopped and not hub.running)
+
+
+def test_long_tasks_of_one_visitor_do_not_block_another(hub):
+    gates = [Gate() for _ in range(3)]
+    hog = visit(hub, **{str(i): Call(gate) for i, gate in enumerate(gates)})
+    until(lambda: all(gate.calls for gate in gates))
+    assert finished(visit(hub, a=SMALL), "a").final
+    hog.want({})
+
+
+@dataclass(frozen=True, kw_only=True)
+class BrokenStudy(RecoveryStudy):
+    def run_trial(self, number, cells):
+        raise ZeroDivisionError("secret detail")
+
+
+def test_a_task_that_raises_fails_its_own_job_alone_and_is_not_cached(hub):
+    visitor = visit(hub, bad=BrokenStudy(), good=SMALL)
+    assert "could not be computed (ZeroDivisionError)" in finished(visitor, "bad").error
+    assert "secret" not in visitor.jobs["bad"].error
+    assert finished(visitor, "good").final
+    assert hub.cache.get(BrokenStudy()) is None
+
+
+def test_visitors_take_turns_however_much_each_has_queued():
+    pool, order, go = FairPool(1, 10**9), [], threading.Event()
+    greedy, modest = (Lane(pool, Account(), 0) for _ in range(2))
+
+    def task(name):
+        go.wait()
+        threading.Event().wait(0.002)
+        order.append(name)
+
+    futures = [greedy.submit(task, "greedy") for _ in range(200)] + [
+        modest.submit(task, "modest") for _ in range(5)
+    ]
+    go.set()
+    for future in futures:
+        future.result(30)
+    assert order[:100].count("modest") == 5
+
+
+def test_large_tasks_wait_until_there_is_memory_for_them():
+    pool, gates = FairPool(3, 10**8), [Gate(), Gate()]
+    large = [Lane(pool, Account(), 6 * 10**7).submit(gate) for gate in gates]
+    assert Lane(pool, Account(), 1000).submit(int, "7").result(30) == 7
+    until(lambda: gates[0].calls)
+    assert not gates[1].calls
+    for gate in gates:
+        gate.opened.set()
+    assert [future.result(30) for future in large] == ["through"] * 2
+
+
+def test_the_cache_is_bounded_in_bytes_and_drops_the_least_recently_used():
+    cache, jobs = Cache(300_000), [Job(Call(print, (i,))) for i in range(4)]
+    for job in jobs:
+        job.result = {"rows": np.zeros(10_000)}
+        cache.add(job)
+        cache.get(jobs[0].work)
+    assert [cache.get(job.work) is job for job in jobs] == [True, False, True, True]
+    assert 240_000 < cache.size <= 300_000
+
+
+def test_the_page_can_send_its_studies_to_a_cluster():
+    with dask_cluster() as (address, *_):
+        job = finished(visit(Hub(1, 10**9, 10**6, address), a=SMALL), "a")
+    pd.testing.assert_frame_equal(pd.DataFrame(job.result), run_study(SMALL))
+    unanswered = Hub(1, 10**9, 10**6, f"tcp://127.0.0.1:{free_port()}")
+    assert "did not answer" in finished(visit(unanswered, a=SMALL), "a").error

@@ -1,0 +1,156 @@
+"""Settings, links and views, without a browser."""
+
+from dataclasses import replace
+from urllib.parse import parse_qsl
+
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from components import specs
+from components.jobs import Call
+from components.page import Page
+from components.plots.publication import picture
+from components.settings import DEFAULTS, SETTINGS, VIEWS
+from components.state import parsed, query
+from components.views.lessons import LESSONS
+from components.widgets import Frame
+from gradl1_core import InputError, run_study
+from gradl1_core.studies.presets import PRESETS
+from tests.processes import until
+
+
+@pytest.fixture(scope="module")
+def shared_page():
+    return Page()
+
+
+@pytest.fixture
+def page(shared_page):
+    shared_page.state.values = dict(DEFAULTS)
+    yield shared_page
+    shared_page.edit({"view": "data"})
+
+
+def frames_when_done(page, link):
+    page.edit(dict(parse_qsl(link)))
+    until(lambda: all(job.done for job in page.jobs.values()))
+    page.receive({})
+    assert page.state.notice == ""
+    return page.view.layout.select(Frame)
+
+
+@pytest.mark.parametrize(
+    ("link", "message", "result"),
+    [
+        ("d=21&n=1", "d = 21 is over the limit of 20", {"d": 20}),
+        ("n=41", "n = 41 is over the limit of 40", {"n": 40}),
+        ("d=3&n=30", "M = 5,456 terms, over the limit of 5,000", {"n": 29}),
+        ("N=2001", "N = 2001 is over the limit of 2,000", {"N": 2000}),
+        ("trials=1001", "trials = 1001 is over the limit of 1,000", {"trials": 1000}),
+        ("d=3&n=29&N=1261", "over the limit of 200 MB", {"N": 1260}),
+        ("d=1e9&n=1e9&N=1e99", "over the limit", {"d": 20, "n": 3}),
+        ("n=2", "more than the M = 6 terms", {"s": 6}),
+        ("d=two", "d must be a number, not 'two'. Using 2.", {"d": 2}),
+        ("gradients=nan", "must be a finite number", {"gradients": 100}),
+        ("family=legendr", "Did you mean 'legendre'?", {"family": "legendre"}),
+        ("family=hermite&sampling=chebyshev", "needs a bounded input", {"sampling": "natural"}),
+        ("family=jacobi&alpha=-0.8", "alpha = -0.8 is too small", {"alpha": -0.5}),
+        ("function=ishigami", "has 3 inputs", {"d": 3}),
+        ("solver=highs&noise=0.1", "HiGHS solves only the exact problem", {"solver": "homotopy"}),
+        ("percentages=10,x", "percentages must be", {"percentages": ""}),
+        ("view=trial&trial=101", "trial = 101 is over the limit of 100", {"trial": 100}),
+        ("view=trial&method=magic", "method must be one of", {"method": "gradient-enhanced"}),
+    ],
+)
+def test_a_bad_or_oversized_setting_gets_a_message_and_the_nearest_that_fits(page, link, message, result):
+    state = type(page.state)(page.plan)
+    state.edit(dict(parse_qsl(link)))
+    assert message in state.notice
+    assert {key: state.values[key] for key in result} == result
+    assert not any(isinstance(work, InputError) for work in state.work.values())
+
+
+_TEXTS = st.sampled_from(
+    ["0", "1", "3", "-1", "0.5", "40", "1e400", "on", "", "cv", "x1|d=99", "scipy.levy_stable(1)"]
+)
+
+
+@given(st.data(), st.sampled_from(list(VIEWS)), st.lists(st.sampled_from(list(SETTINGS)), max_size=8))
+def test_any_link_gives_valid_settings_that_survive_the_url(shared_page, data, view, keys):
+    state = type(shared_page.state)(shared_page.plan)
+    link = {
+        key: data.draw(st.sampled_from(list(o)) if (o := SETTINGS[key].options) else _TEXTS) for key in keys
+    }
+    state.edit(link | {"view": view})
+    assert not any(
+        "could not be computed" in str(work) for work in state.work.values() if isinstance(work, InputError)
+    )
+    assert parsed(dict(parse_qsl(query(state.values), keep_blank_values=True))) == (state.values, [])
+
+
+def test_only_the_plots_that_depend_on_a_setting_are_computed_again(page):
+    frames_when_done(page, "n=6&trials=3")
+    before = page.jobs
+    page.edit({"s": 4})
+    assert [page.jobs[name] is job for name, job in before.items()] == [True, False, True]
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        "mu_axis=terms&recovery_axis=sparsity&weighted_phi=on&percentages=25,50&pins=n%3D3%26trials%3D3",
+        "family=triangular&preconditioner=full&sampling=christoffel&noise=0.01&sigma=cv&function=pde",
+        "family=mixed&families=hermite,scipy.logistic(0,0.2)&measurement=directional&function=formula",
+        "measurement=independent&order=3&use_w=off&use_p=off&top=9&solver=highs",
+        "view=trial&d=1&s=2&gradients=0",
+        "view=trial&d=4&target=rmse&across=3&up=3&method=standard-double&family=laguerre",
+        "view=trial&measurement=independent&target=rmse&function=formula&formula=0",
+        "view=trial&N=1&noise=0.1&step=0",
+        "view=tune&versus=gradients&target=rmse&rmse=1e-14",
+        "view=tune&d=1&n=1&s=1",
+        "view=pde&reference=monte-carlo&d=1",
+        "view=theory&family=hermite",
+        *(f"view=learn&lesson={name}" for name in LESSONS),
+    ],
+)
+def test_every_view_draws_with_unusual_settings(page, link):
+    frames = frames_when_done(page, f"n=4&s=3&N=6&trials=3&{link}")
+    assert frames and [frame.shown.get("error", "") for frame in frames] == [""] * len(frames)
+    assert all(frame.shown["exports"] for frame in frames)
+
+
+def test_a_mistake_in_a_formula_shows_on_its_plot_alone(page):
+    frames = frames_when_done(page, "n=4&trials=3&function=formula&formula=sin(x1)*foo")
+    errors = [frame.shown.get("error", "") for frame in frames]
+    assert errors[:2] == ["", ""] and "^" in errors[2]
+
+
+@pytest.mark.parametrize("name", ["fig2-left", "fig4-right", "fig5-left", "fig8-left"])
+def test_the_explorer_opens_a_preset_with_its_very_trials(name):
+    preset = PRESETS[name].study
+    values, messages = parsed(specs.explorer_settings(preset))
+    own = specs.study(preset.kind, values, axis=preset.axis)
+    assert (own.trials, messages) == (preset.trials, [])
+    small = {"trials": 2, "values": preset.values[:2]}
+    rows = [run_study(replace(study, **small)) for study in (preset, own)]
+    pd.testing.assert_frame_equal(
+        rows[0], rows[1][rows[1].quantity.isin(rows[0].quantity)].reset_index(drop=True)
+    )
+
+
+def test_every_kind_of_plot_can_be_printed(page):
+    pictures = []
+    page.errand = lambda name, call, then: pictures.append(call)
+    try:
+        for link in ("view=trial&n=4&s=3", "view=tune&trials=3", "view=overview"):
+            for frame in frames_when_done(page, link):
+                for receive in frame._msg__callbacks:
+                    receive(type("Event", (), {"data": {"export": "svg"}}))
+    finally:
+        del page.errand
+    assert len(pictures) == 16 and all(
+        call == Call(picture, call.arguments, private=True) for call in pictures
+    )
+    assert all(b"<svg" in call.function(*call.arguments) for call in pictures)

@@ -114,7 +114,7 @@ def pde() -> str:
         for side in range(8, 200, 4):  # the coarsest square mesh that is as accurate
             if np.abs(EllipticModel(d, side)(x[:3])[0] / exact - 1).max() <= own:
                 break
-        general = GeneralSolver(side)
+        general = GeneralSolver((side, side))
         ours, theirs = best_of(3, lambda: model(x), lambda: general(x[0]))  # noqa: B023
         ratio = theirs / (ours / len(x))
         rows.append(
@@ -131,7 +131,7 @@ def pde() -> str:
             "d",
             "relative error",
             "gradl1: value and gradient",
-            "scikit-fem: value alone",
+            "scikit-fem: the same",
             "ratio (target 100×)",
         ],
         rows,

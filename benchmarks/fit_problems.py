@@ -62,7 +62,7 @@ def _engine(output: int, N: int, seed: int) -> Split:
     return _from_table(x, y[:, output], gradients[:, output], N, seed)
 
 
-def _airfoil(N: int, seed: int) -> Split:
+def airfoil(N: int, seed: int) -> Split:
     folder = Path(smt.__file__).parent / "examples" / "airfoil_parameters"
     table, gradients = (np.loadtxt(folder / name, delimiter=";") for name in ("cd_x_y.csv", "cd_dy.csv"))
     return _from_table(table[:, :-1], table[:, -1], gradients, N, seed)
@@ -91,7 +91,8 @@ TUNED_ON: dict[str, Callable[[int], Split]] = {
     "borehole": partial(_from_smt, "WaterFlow", 20),
     "wing weight": partial(_from_smt, "WingWeight", 20),
     "B777 thrust (real)": partial(_engine, 0, 30),
-    "airfoil drag (real adjoint)": partial(_airfoil, 40),
+    "airfoil drag (real adjoint)": partial(airfoil, 40),
+    "airfoil drag, more runs": partial(airfoil, 100),
     "robot arm": partial(_from_smt, "RobotArm", 60, ndim=8),
     "welded beam": partial(_from_smt, "WeldedBeam", 20),
     "Ishigami": partial(_typed, _ISHIGAMI, 3, 30),

@@ -2,7 +2,7 @@
 
 import contextlib
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -85,6 +85,8 @@ class Page(pn.viewable.Viewer):
         return layout
 
     def _loaded(self) -> None:
+        if self._served:
+            shared_hub().event_loop.adopt()
         self._visitor.ready, self._asked = True, time.monotonic()
         self._refresh()
 
@@ -140,7 +142,7 @@ class Page(pn.viewable.Viewer):
     def later(self, seconds: float, action: Callable[[], None]) -> None:
         self._document.add_timeout_callback(action, 1000 * seconds)
 
-    # The hub's thread calls these two
+    # What the hub asks
 
     def _wake(self) -> None:
         if (
@@ -181,7 +183,7 @@ class Page(pn.viewable.Viewer):
         jobs = self._visitor.want(self._wanted())
         # Read before drawing: a job that ends meanwhile must not be called done with its last points undrawn.
         done = all(job.done for name, job in jobs.items() if name in self.state.work) and not self._errands
-        with pn.io.hold() if self._document else contextlib.nullcontext():
+        with _held(self._document):
             try:
                 self._tabs.show(values, ["view"])
                 self._sidebar.show(values, view.sidebar(values), view.notes(values))
@@ -214,6 +216,19 @@ class Page(pn.viewable.Viewer):
         set_if_changed(
             self._status, shown=shown | {"query": query(self.values), "theme": self.values["theme"]}
         )
+
+
+@contextlib.contextmanager
+def _held(document: Any) -> Iterator[None]:
+    """Gather the changes and let Bokeh send them. Panel's own queue can strand the last one on a busy socket."""
+    holds = document is not None and not document.callbacks.hold_value
+    if holds:
+        document.hold("combine")
+    try:
+        yield
+    finally:
+        if holds:
+            document.unhold()
 
 
 def _linked_settings() -> dict[str, str]:

@@ -18,6 +18,7 @@ from gradl1_core.studies.cluster import Cluster
 
 from ..failures import log
 from .cache import Cache
+from .eventloop import EventLoop
 from .job import Call, Job
 from .pool import Account, FairPool, Lane
 
@@ -26,7 +27,7 @@ _REDRAW_SECONDS, _REDRAW_SECONDS_EACH = 0.2, 0.06
 
 
 class Visitor:
-    """One open page. ``wake`` and ``present`` are called from the hub's thread."""
+    """One open page. ``wake`` is called on the event loop, and ``present`` on the hub's thread."""
 
     def __init__(
         self, hub: "Hub", wake: Callable[[], None], present: Callable[[], bool] = lambda: True
@@ -50,6 +51,7 @@ class Hub:
     def __init__(self, workers: int, memory_bytes: int, cache_bytes: int, scheduler: str = "") -> None:
         self.cache = Cache(cache_bytes)
         self._pool = FairPool(workers, memory_bytes)
+        self.event_loop = EventLoop()
         self._scheduler = scheduler
         self._cluster: Cluster | None = None
         self._shared: dict[Any, Job] = {}
@@ -97,7 +99,7 @@ class Hub:
     def _serve(self) -> None:
         waiting: set[Visitor] = set()
         while True:
-            self._news.wait(0.05 if self._active or waiting else None)
+            self._news.wait(0.02 if self._active or waiting else None)
             self._news.clear()
             try:
                 self._turn(waiting)
@@ -106,6 +108,7 @@ class Hub:
             time.sleep(0.004)  # lets results gather
 
     def _turn(self, waiting: set[Visitor]) -> None:
+        self._pool.hold_back(self.event_loop.is_behind())
         with self._lock:
             visitors = set().union(*self._active.values())
         for visitor in visitors:
@@ -132,9 +135,15 @@ class Hub:
         for visitor in [visitor for visitor in waiting if visitor.due <= now]:
             waiting.discard(visitor)
             visitor.due, visitor.woken = float("inf"), now
-            visitor.wake()
+            self.event_loop.call(visitor.wake)
 
     def _advance(self, job: Job, owner: Visitor) -> bool:
+        if (
+            _is_serial(job)
+            and not job.started
+            and any(_is_serial(o) and o.started and not o.done for o in owner.jobs.values())
+        ):
+            return False
         remote = bool(self._scheduler) and not isinstance(job.work, Call)
         try:
             cluster = self._connected(job.started) if remote else None
@@ -178,6 +187,10 @@ class _Announcing(Executor):
 
 def _same(old: Any, new: Any) -> bool:
     return old is new or (not _is_private(new) and old == new)
+
+
+def _is_serial(job: Job) -> bool:
+    return isinstance(job.work, Call) and job.work.serial
 
 
 def _is_private(work: Any) -> bool:

@@ -25,6 +25,8 @@ class Call:
     private: bool = False
     #: Whether the function takes a ``progress`` callback.
     reports: bool = False
+    #: One visitor's serial calls run one after another, which leaves room for that visitor's studies.
+    serial: bool = False
 
 
 Work = Study | Call

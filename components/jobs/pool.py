@@ -47,7 +47,7 @@ class FairPool:
         self.workers, self._memory = workers, memory_bytes
         self._lanes: dict[Lane, None] = {}
         self._running: dict[Future[Any], tuple[Lane, float]] = {}
-        self._clock = 0.0
+        self._clock, self._held = 0.0, False
         self._changed = threading.Condition()
         for number in range(2 * workers + 2):
             threading.Thread(target=self._work, name=f"gradl1-worker-{number}", daemon=True).start()
@@ -60,6 +60,13 @@ class FairPool:
             if len(lane.queue) <= self.workers:
                 self._changed.notify()
 
+    def hold_back(self, held: bool) -> None:
+        """While held, only jobs' first tasks start. That leaves the GIL to an event loop that is behind."""
+        if held != self._held:
+            with self._changed:
+                self._held = held
+                self._changed.notify(self.workers)
+
     def _next_lane(self) -> Lane | None:
         now, running = time.monotonic(), self._running.values()
         long = [lane for lane, start in running if now - start > _LONG_SECONDS]
@@ -69,7 +76,9 @@ class FairPool:
         accounts = [lane.account for lane, _ in running]
 
         def may_start(lane: Lane) -> bool:
-            if accounts.count(lane.account) >= self.workers + (lane.started == 0):
+            if (self._held and lane.started) or accounts.count(lane.account) >= self.workers + (
+                lane.started == 0
+            ):
                 return False
             return lane.task_bytes <= _SMALL_BYTES or used == 0 or used + lane.task_bytes <= self._memory
 

@@ -82,7 +82,7 @@ def certificate_note(study: Study, summary: Summary) -> str:
         if uncertified
         else " All solves certified."
     )
-    return note + (f" {fitted:,} are least-squares fits, as no exact one exists." if fitted else "")
+    return note + (f" {fitted:,} are least-squares fits, where no exact one was possible." if fitted else "")
 
 
 def _traces(study: Study, summary: Summary, quantity: str, pin: Pinned | None = None) -> list[Trace]:

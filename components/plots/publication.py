@@ -22,8 +22,8 @@ _STYLE = {"text.parse_math": False, "font.size": 10, "axes.spines.top": False, "
 _drawing = threading.Lock()
 
 
-def picture(chart: Chart, title: str, kind: str) -> bytes:
-    """The file's bytes; ``kind`` is ``"svg"`` or ``"png"``."""
+def picture(chart: Chart, title: str, kind: str, dots: int = 300) -> bytes:
+    """The file's bytes; ``kind`` is ``"svg"`` or ``"png"``, with ``dots`` to the inch."""
     with _drawing:
         import matplotlib  # these take a second or two, which the page's first load should not pay
 
@@ -37,7 +37,7 @@ def picture(chart: Chart, title: str, kind: str) -> bytes:
             try:
                 _finish(plot.handles["axis"], chart, title)
                 file = io.BytesIO()
-                plot.state.savefig(file, format=kind, dpi=300, bbox_inches="tight")
+                plot.state.savefig(file, format=kind, dpi=dots, bbox_inches="tight")
             finally:
                 pyplot.close(plot.state)
                 plot.cleanup()

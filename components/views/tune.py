@@ -53,7 +53,7 @@ class TuneView(View):
             )
             goal = values["probability" if study.binary else "rmse"]
             largest = 5 * min(16 * study.terms**2, LIMITS.matrix_mb * 10**6)
-            return Call(need_for, (study, goal, percent, LIMITS), largest)
+            return Call(need_for, (study, goal, percent, LIMITS), largest, serial=True)
 
         return {"phase": phase} | {
             f"need {percent:g}": partial(need, percent) for percent in _percentages(values)

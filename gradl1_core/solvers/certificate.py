@@ -30,7 +30,8 @@ def certify(A: Array, b: Array, sigma: float, x: Array, y: Array) -> tuple[int, 
 
     Scaled so that ‖Aᵀy‖∞ = 1, any y bounds the minimum from below by bᵀy − σ‖y‖. If x misses the constraint
     but solves the normal equations, no x meets it; y is then held against the problem with Ax in place of b.
-    ``A`` is a lane matrix.
+    The same is done where σ = 0 and x meets the constraint to within the tolerance: in a nearly singular system,
+    being optimal for data that close to b is all that floating point can prove. ``A`` is a lane matrix.
     """
     m, M = len(A), len(x)
     x, y, b = lane_vector(x, M), lane_vector(y, m), lane_vector(b, m)
@@ -40,7 +41,7 @@ def certify(A: Array, b: Array, sigma: float, x: Array, y: Array) -> tuple[int, 
     for i in range(m):
         r[i] = b[i] - r[i]
     residual, size = sqrt(dot(r, r)), sqrt(dot(b, b))
-    correlate(A, y, g)
+    correlate(A, y, g, M)
     norm = steepest = 0.0
     for j in range(M):
         norm += abs(x[j])
@@ -51,12 +52,14 @@ def certify(A: Array, b: Array, sigma: float, x: Array, y: Array) -> tuple[int, 
     feasible = residual <= sigma + FEASIBILITY * size
     bound = dot(b, y) - sigma * sqrt(dot(y, y)) if feasible else reached
     gap = 0.0 if norm == 0.0 else abs(1.0 - bound / steepest / norm) if steepest > 0.0 else 1.0
+    if not gap <= GAP and feasible and sigma == 0.0 and steepest > 0.0:
+        gap = min(gap, abs(1.0 - reached / steepest / norm))
     if not gap <= GAP:
         return UNCERTIFIED, gap
     if feasible:
         return OPTIMAL, gap
 
-    correlate(A, r, g)
+    correlate(A, r, g, M)
     lengths = lane_vector(x[:0], M)
     for i in range(m):
         for j in range(M):

@@ -7,6 +7,8 @@ calls cost more than they save at the usual sizes.
 
 from math import sqrt
 
+import numpy as np
+
 from ..checks import Array
 from ..compiled import kernel
 from .lanes import WIDTH, load, padded, spread, store, total
@@ -46,42 +48,53 @@ def multiply(A: Array, rows: int, v: Array, out: Array) -> None:
 
 
 @kernel
-def add_rows(A: Array, rows: int, v: Array, sign: float, out: Array) -> None:
-    """out += sign · A[:rows]ᵀ v"""
-    n = A.shape[1]
-    for block in range(rows // 4):
-        i = 4 * block
-        v0, v1 = spread(sign * v[i]), spread(sign * v[i + 1])
-        v2, v3 = spread(sign * v[i + 2]), spread(sign * v[i + 3])
-        for j in range(0, n, WIDTH):
+def correlate(A: Array, v: Array, out: Array, columns: int) -> None:
+    """out = Aᵀ v, for the first ``columns`` of A and on to a whole lane."""
+    m, n = A.shape
+    for j in range(0, columns, WIDTH):
+        store(out, j, spread(0.0))
+    for i in range(0, m - 3, 4):
+        v0, v1, v2, v3 = spread(v[i]), spread(v[i + 1]), spread(v[i + 2]), spread(v[i + 3])
+        for j in range(0, columns, WIDTH):
             at = i * n + j
             sums = load(out, j) + v0 * load(A, at) + v1 * load(A, at + n)
             store(out, j, sums + v2 * load(A, at + 2 * n) + v3 * load(A, at + 3 * n))
-    for i in range(rows - rows % 4, rows):
-        v0 = spread(sign * v[i])
+    for i in range(m - m % 4, m):
+        for j in range(0, columns, WIDTH):
+            store(out, j, load(out, j) + spread(v[i]) * load(A, i * n + j))
+
+
+@kernel
+def project_out(Q: Array, k: int, q: Array, parts: Array) -> None:
+    """Take from q its parts along Q[:k], and add them to ``parts``. Four rows are used twice while in cache."""
+    n = Q.shape[1]
+    for i in range(0, k - 3, 4):
+        s0 = s1 = s2 = s3 = spread(0.0)
         for j in range(0, n, WIDTH):
-            store(out, j, load(out, j) + v0 * load(A, i * n + j))
+            at, x = i * n + j, load(q, j)
+            s0, s1 = s0 + load(Q, at) * x, s1 + load(Q, at + n) * x
+            s2, s3 = s2 + load(Q, at + 2 * n) * x, s3 + load(Q, at + 3 * n) * x
+        t0, t1, t2, t3 = total(s0), total(s1), total(s2), total(s3)
+        parts[i], parts[i + 1] = parts[i] + t0, parts[i + 1] + t1
+        parts[i + 2], parts[i + 3] = parts[i + 2] + t2, parts[i + 3] + t3
+        for j in range(0, n, WIDTH):
+            at = i * n + j
+            rest = load(q, j) - spread(t0) * load(Q, at) - spread(t1) * load(Q, at + n)
+            store(q, j, rest - spread(t2) * load(Q, at + 2 * n) - spread(t3) * load(Q, at + 3 * n))
+    for i in range(k - k % 4, k):
+        part = dot(Q[i], q)
+        parts[i] += part
+        add_multiple(q, -part, Q[i])
 
 
 @kernel
-def correlate(A: Array, v: Array, out: Array) -> None:
-    """out = Aᵀ v"""
-    for j in range(len(out)):
-        out[j] = 0.0
-    add_rows(A, len(A), v, 1.0, out)
-
-
-@kernel
-def append_column(Q: Array, R: Array, k: int, q: Array, work: Array) -> bool:
+def append_column(Q: Array, R: Array, k: int, q: Array) -> bool:
     """Make ``q`` column k, and leave its orthonormal part in ``q``. False if it depends on the others."""
     length = before = dot(q, q)
     for i in range(0, padded(k + 1), WIDTH):
         store(R, k * R.shape[1] + i, spread(0.0))
     for _ in range(3):
-        multiply(Q, k, q, work)
-        add_rows(Q, k, work, -1.0, q)
-        for i in range(k):
-            R[k, i] += work[i]
+        project_out(Q, k, q, R[k])
         after = dot(q, q)
         if after > 0.05 * before:  # little cancelled, so another pass would change nothing
             break
@@ -98,26 +111,49 @@ def append_column(Q: Array, R: Array, k: int, q: Array, work: Array) -> bool:
 
 
 @kernel
-def remove_column(Q: Array, R: Array, k: int, position: int, u: Array, v: Array) -> None:
+def remove_column(Q: Array, R: Array, k: int, position: int, u: Array, v: Array, turns: Array) -> None:
     """Remove one of k columns by Givens rotations, which also turn the coordinate vectors u and v.
 
-    The direction that leaves the span ends up in place k−1.
+    The direction that leaves the span ends up in place k−1. ``turns`` has two rows, for cosines and sines.
     """
     m, n = Q.shape[1], R.shape[1]
     for j in range(position, k - 1):
         for i in range(0, j + 2, WIDTH):
             store(R, j * n + i, load(R, (j + 1) * n + i))
-    for j in range(position, k - 1):
-        length = sqrt(R[j, j] ** 2 + R[j, j + 1] ** 2)
-        c, s = R[j, j] / length, R[j, j + 1] / length
-        for at in range(j * n + j, (k - 1) * n, n):
-            _rotate_neighbours(R, at, c, s)
-        _rotate_neighbours(u, j, c, s)
-        _rotate_neighbours(v, j, c, s)
+    for first in range(position, k - 1, 4):
+        last = min(first + 4, k - 1)
+        # Four columns take the earlier rotations together, each carrying its running entry in a register.
+        j0, j1, j2, j3 = first, min(first + 1, last - 1), min(first + 2, last - 1), last - 1
+        x0, x1, x2, x3 = R[j0, position], R[j1, position], R[j2, position], R[j3, position]
+        for i in range(np.uint64(position), np.uint64(first)):
+            c, s, below = turns[0, i], turns[1, i], np.uint64(i + 1)
+            y0, y1, y2, y3 = R[j0, below], R[j1, below], R[j2, below], R[j3, below]
+            R[j0, i], R[j1, i] = c * x0 + s * y0, c * x1 + s * y1
+            R[j2, i], R[j3, i] = c * x2 + s * y2, c * x3 + s * y3
+            x0, x1, x2, x3 = c * y0 - s * x0, c * y1 - s * x1, c * y2 - s * x2, c * y3 - s * x3
+        R[j0, first], R[j1, first], R[j2, first], R[j3, first] = x0, x1, x2, x3
+        for j in range(first, last):
+            inverse = 1.0 / sqrt(R[j, j] ** 2 + R[j, j + 1] ** 2)
+            c, s = turns[0, j], turns[1, j] = R[j, j] * inverse, R[j, j + 1] * inverse
+            for at in range(j * n + j, last * n, n):
+                _rotate_neighbours(R, at, c, s)
+            _rotate_neighbours(u, j, c, s)
+            _rotate_neighbours(v, j, c, s)
+    for j in range(position, k - 2, 2):  # two rotations in one pass over three rows
+        c0, s0 = spread(turns[0, j]), spread(turns[1, j])
+        c1, s1 = spread(turns[0, j + 1]), spread(turns[1, j + 1])
         for at in range(j * m, (j + 1) * m, WIDTH):
+            upper, middle, lower = load(Q, at), load(Q, at + m), load(Q, at + 2 * m)
+            carried = c0 * middle - s0 * upper
+            store(Q, at, c0 * upper + s0 * middle)
+            store(Q, at + m, c1 * carried + s1 * lower)
+            store(Q, at + 2 * m, c1 * lower - s1 * carried)
+    if (k - 1 - position) % 2:
+        c0, s0 = spread(turns[0, k - 2]), spread(turns[1, k - 2])
+        for at in range((k - 2) * m, (k - 1) * m, WIDTH):
             upper, lower = load(Q, at), load(Q, at + m)
-            store(Q, at, spread(c) * upper + spread(s) * lower)
-            store(Q, at + m, spread(c) * lower - spread(s) * upper)
+            store(Q, at, c0 * upper + s0 * lower)
+            store(Q, at + m, c0 * lower - s0 * upper)
 
 
 @kernel
@@ -133,11 +169,32 @@ def back_substitute(R: Array, k: int, u: Array, v: Array, x: Array, y: Array, wo
     for i in range(0, k, WIDTH):
         store(work, i, load(u, i))
         store(work, n + i, load(v, i))
-    for j in range(k - 1, -1, -1):
-        inverse = 1.0 / R[j, j]
-        x[j], y[j] = work[0, j] * inverse, work[1, j] * inverse
+    for j in range(k - 1, k - k % 4 - 1, -1):
+        x[j], y[j] = work[0, j] / R[j, j], work[1, j] / R[j, j]
         xj, yj = spread(x[j]), spread(y[j])
         for i in range(0, j, WIDTH):  # lanes past the diagonal touch only what has been used up
             column = load(R, j * n + i)
             store(work, i, load(work, i) - xj * column)
             store(work, n + i, load(work, n + i) - yj * column)
+    for j in range(k - k % 4 - 4, -1, -4):  # then four unknowns at a time
+        x0, x1, x2, x3 = x[j], x[j + 1], x[j + 2], x[j + 3] = _solve_block(R, j, work, 0)
+        y0, y1, y2, y3 = y[j], y[j + 1], y[j + 2], y[j + 3] = _solve_block(R, j, work, n)
+        for i in range(0, j, WIDTH):
+            at = j * n + i
+            r0, r1, r2, r3 = load(R, at), load(R, at + n), load(R, at + 2 * n), load(R, at + 3 * n)
+            store(
+                work, i, load(work, i) - spread(x3) * r3 - spread(x2) * r2 - spread(x1) * r1 - spread(x0) * r0
+            )
+            rest = load(work, n + i) - spread(y3) * r3 - spread(y2) * r2
+            store(work, n + i, rest - spread(y1) * r1 - spread(y0) * r0)
+
+
+@kernel
+def _solve_block(R: Array, j: int, work: Array, row: int) -> tuple[float, float, float, float]:
+    """The 4 × 4 triangle at j, for the right-hand side that starts at ``row`` of ``work``."""
+    n, T, w = R.shape[1], R.flat, work.flat
+    at0, at1, at2, at3 = j * n + j, (j + 1) * n + j, (j + 2) * n + j, (j + 3) * n + j
+    x3 = w[row + j + 3] * (1.0 / T[at3 + 3])
+    x2 = (w[row + j + 2] - x3 * T[at3 + 2]) * (1.0 / T[at2 + 2])
+    x1 = (w[row + j + 1] - x3 * T[at3 + 1] - x2 * T[at2 + 1]) * (1.0 / T[at1 + 1])
+    return (w[row + j] - x3 * T[at3] - x2 * T[at2] - x1 * T[at1]) * (1.0 / T[at0]), x1, x2, x3

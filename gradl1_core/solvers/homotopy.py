@@ -19,12 +19,13 @@ from .result import Answer
 
 #: An SVD or a linear programme cannot be interrupted, so they are kept for matrices up to these sizes.
 _SVD_ENTRIES = 4_000_000
-_LAST_RESORT_ENTRIES = 300_000
+_LAST_RESORT_ENTRIES, _SINGULAR_ENTRIES = 300_000, 5_000
+_RESERVES = np.array([0.9 * FEASIBILITY, 1e-10, 1e-11, 1e-12, 1e-14, 0.0])
 
 
 @kernel
 def event_budget(m: int, M: int) -> int:
-    return 20 * min(m, M) + 100
+    return 10 * min(m, M) + 100
 
 
 @kernel
@@ -39,7 +40,7 @@ def solve_leading_rows(
     X, codes, gaps = np.zeros((len(counts), M)), np.zeros(len(counts), np.int64), np.zeros(len(counts))
     for t in range(len(counts)):
         m = counts[t]
-        rows, data, y, sigma = lane_copy(A, m, scales[t]), np.empty(m), np.empty(m), np.empty(1)
+        rows, data = lane_copy(A, m, scales[t]), np.empty(m)
         size, width = 0.0, rows.shape[1]
         for i in range(m):
             length = dot(rows[i], rows[i])
@@ -55,24 +56,29 @@ def solve_leading_rows(
             continue
         for i in range(m):
             data[i] /= size
-        sigma[0] = sigmas[t] / size
+        # The end of an exact path can drown in rounding, so points just short of it are kept in reserve.
+        stops = _RESERVES * sqrt(np.sum(data * data)) if sigmas[t] == 0.0 else np.full(1, sigmas[t] / size)
+        points, duals = np.zeros((len(stops), M)), np.empty((len(stops), m))
         # With as many equations as unknowns, a long path is slower than one factorisation.
         budget = M // 5 + 10 if m >= M and sigmas[t] == 0.0 else event_budget(m, M)
-        follow_path(rows, data, sigma, X[t : t + 1], y, np.empty(budget), stop)
-        codes[t], gaps[t] = certify(rows, data, sigma[0], X[t], y)
-        for j in range(M):
-            X[t, j] *= size
+        follow_path(rows, data, stops, points, duals, np.empty(budget), stop)
+        for i in range(len(stops) - 1, -1, -1):
+            codes[t], gaps[t] = certify(rows, data, stops[-1], points[i], duals[i])
+            if codes[t] == OPTIMAL:
+                for j in range(M):
+                    X[t, j] = size * points[i, j]
+                break
     return X, codes, gaps
 
 
 def trace(A: Array, b: Array, sigmas: Array) -> tuple[Array, Array, Array]:
     """The solutions at descending ``sigmas``, the last one's dual vector, and the residual at each event."""
-    X, y = np.zeros((len(sigmas), A.shape[1])), np.zeros(len(b))
+    X, Y = np.zeros((len(sigmas), A.shape[1])), np.zeros((len(sigmas), len(b)))
     knots = np.full(event_budget(*A.shape), np.nan)
     rows = lane_copy(np.ascontiguousarray(A), len(A), np.ones(A.shape[1]))
-    follow_path(rows, np.ascontiguousarray(b), sigmas, X, y, knots, stop_flag())
+    follow_path(rows, np.ascontiguousarray(b), sigmas, X, Y, knots, stop_flag())
     check_stop()
-    return X, y, knots[~np.isnan(knots)]
+    return X, Y[-1], knots[~np.isnan(knots)]
 
 
 def solve(A: Array, b: Array, sigma: float) -> Answer:
@@ -100,8 +106,11 @@ def _routes(A: Array, b: Array, sigma: float) -> Iterator[Answer]:
         white = whiten(A, b)
         (x,), y, _ = trace(white.A, white.b, np.zeros(1))
         yield judged(A, b, sigma, x, white.dual_map @ y)
-    if A.size <= _LAST_RESORT_ENTRIES:
-        yield (highs if sigma == 0 else spectral).solve(A, b, sigma)
+        # On a nearly singular matrix, the other solvers take seconds and seldom get further.
+        stretches = np.linalg.norm(white.dual_map, axis=0)
+        regular = stretches[-1] < 1e10 * stretches[0]
+        if A.size <= (_LAST_RESORT_ENTRIES if regular else _SINGULAR_ENTRIES):
+            yield (highs if sigma == 0 else spectral).solve(A, b, sigma)
 
 
 def _unique_solution(A: Array, b: Array) -> Answer | None:

@@ -16,47 +16,40 @@ import numpy as np
 
 from ..checks import Array
 from ..compiled import kernel
-from .factor import (
-    add_multiple,
-    add_rows,
-    append_column,
-    back_substitute,
-    correlate,
-    dot,
-    multiply,
-    remove_column,
-)
-from .lanes import lane_matrix, lane_vector
+from .factor import add_multiple, append_column, back_substitute, correlate, dot, project_out, remove_column
+from .lanes import WIDTH, lane_matrix, lane_vector, load, spread, store
 
 #: A residual below this share of ‖b‖ is rounding error.
 ROUNDING = 4e-15
 
 
 @kernel
-def follow_path(A: Array, b: Array, sigmas: Array, X: Array, y: Array, knots: Array, stop: Array) -> int:
+def follow_path(A: Array, b: Array, sigmas: Array, X: Array, Y: Array, knots: Array, stop: Array) -> int:
     """Put in ``X[t]`` the point of the path whose residual norm is ``sigmas[t]``; sigmas descend.
 
-    ``A`` is a lane matrix. ``y`` receives the dual vector of the last point, and ``knots`` the residual norm at
+    ``A`` is a lane matrix. ``Y[t]`` receives each point's dual vector, and ``knots`` the residual norm at
     each event; its length bounds the number of events. Returns that number, or −1 if the path was cut short.
     """
     m, M = len(A), X.shape[1]
     most, none = min(m, M), b[:0]
     Q, R, scratch = lane_matrix(most, m), lane_matrix(most, most), lane_matrix(2, most)
-    beta, z, work = lane_vector(none, most), lane_vector(none, most), lane_vector(none, most)
+    beta, z = lane_vector(none, most), lane_vector(none, most)
     fit, slope, signs, active = np.empty(most), np.empty(most), np.empty(most), np.empty(most, np.int64)
     r, u, q = lane_vector(b, m), lane_vector(none, m), lane_vector(none, m)
     p, a, g = lane_vector(none, M), lane_vector(none, M), lane_vector(none, M)
-    taken, entry = lane_vector(none, M), lane_vector(none, M)
-    correlate(A, r, p)
+    barred, entry = lane_vector(none, M), lane_vector(none, M)
+    # The active columns are kept last in A, so that products skip them. These say which column is where.
+    column, place = np.arange(M), np.arange(M)
+    correlate(A, r, p, M)
     fresh = rr = dot(r, r)
     floor = ROUNDING * sqrt(rr)
-    k = t = events = rejected = len(none)  # a literal zero would have each callee compiled twice
-    newest, lam = k - 1, np.inf
+    k = t = events = len(none)  # a literal zero would have each callee compiled twice
+    newest, lam, cut_short = k - 1, np.inf, False
 
     while True:
         back_substitute(R, k, beta, z, fit, slope, scratch)
         lam_out, leaving = _next_to_leave(fit, slope, signs, k, newest, rr == 0.0)
-        lam_in, joining = _next_to_join(p, a, taken, entry) if rr > 0.0 and k < most else (0.0, -1)
+        lam_in, joining = _next_to_join(p, a, barred, entry, M - k) if rr > 0.0 and k < most else (0.0, -1)
         lam = min(lam, max(lam_in, lam_out))
         uu = dot(u, u)
         residual = sqrt(rr + lam * lam * uu)
@@ -67,76 +60,87 @@ def follow_path(A: Array, b: Array, sigmas: Array, X: Array, y: Array, knots: Ar
             for i in range(k):
                 X[t, active[i]] = fit[i] - at * slope[i]
             for i in range(m):
-                y[i] = u[i] + (r[i] / at if at > 0.0 else 0.0)
+                Y[t, i] = u[i] + (r[i] / at if at > 0.0 else 0.0)
             t += 1
         if t == len(sigmas):
-            return -1 if cut_short else events
+            break
 
         if lam_in >= lam_out:
-            taken[joining] = 1.0
             for i in range(m):
                 q[i] = A[i, joining]
-            if not append_column(Q, R, k, q, work):
-                rejected += 1
+            if not append_column(Q, R, k, q):
+                barred[joining] = 1.0
                 continue
-            active[k], signs[k] = joining, 1.0 if p[joining] > 0.0 else -1.0
+            active[k], signs[k] = column[joining], 1.0 if p[joining] > 0.0 else -1.0
             beta[k], z[k] = dot(q, r), (signs[k] - a[joining]) / R[k, k]
-            _move_direction(A, q, -beta[k], z[k], r, u, p, a, g)
+            last = M - k - 1
+            _swap_columns(A, joining, last, column, place)
+            p[joining], a[joining], barred[joining] = p[last], a[last], barred[last]
+            _move_direction(A, last, q, -beta[k], z[k], r, u, p, a, g)
             newest, k = k, k + 1
         else:
-            taken[active[leaving]] = 0.0
-            remove_column(Q, R, k, leaving, beta, z)
+            _swap_columns(A, place[active[leaving]], M - k, column, place)
+            p[M - k], a[M - k] = 0.0, signs[leaving]  # as they are for every active column
+            remove_column(Q, R, k, leaving, beta, z, scratch)
             newest, k = -1, k - 1
             for i in range(leaving, k):
                 active[i], signs[i] = active[i + 1], signs[i + 1]
-            _move_direction(A, Q[k], beta[k], -z[k], r, u, p, a, g)
-            if rejected:  # the span has shrunk, so columns that depended on it may now join
-                rejected = 0
-                taken.fill(0.0)
-                for i in range(k):
-                    taken[active[i]] = 1.0
+            _move_direction(A, M - k, Q[k], beta[k], -z[k], r, u, p, a, g)
+            barred.fill(0.0)  # the span has shrunk, so columns that depended on it may now join
         knots[events] = residual
         events += 1
 
         rr = dot(r, r)
         fresh = max(fresh, rr)
         if rr < 1e-6 * fresh:  # r has shrunk so far that the errors of its updates would show
-            multiply(Q, k, r, work)
-            add_rows(Q, k, work, -1.0, r)
-            for i in range(k):
-                beta[i] += work[i]
+            project_out(Q, k, r, beta)
             fresh = rr = dot(r, r)
             if rr <= floor * floor:
                 fresh = rr = 0.0
                 r.fill(0.0)
                 p.fill(0.0)
             else:
-                correlate(A, r, p)
+                correlate(A, r, p, M - k)
+
+    for j in range(M):
+        if column[j] != j:
+            _swap_columns(A, j, place[j], column, place)
+    return -1 if cut_short else events
+
+
+@kernel
+def _swap_columns(A: Array, first: int, second: int, column: Array, place: Array) -> None:
+    entries = A.flat
+    for row in range(0, A.size, A.shape[1]):
+        entries[row + first], entries[row + second] = entries[row + second], entries[row + first]
+    column[first], column[second] = column[second], column[first]
+    place[column[first]], place[column[second]] = first, second
 
 
 @kernel
 def _move_direction(
-    A: Array, q: Array, in_r: float, in_u: float, r: Array, u: Array, p: Array, a: Array, g: Array
+    A: Array, free: int, q: Array, in_r: float, in_u: float, r: Array, u: Array, p: Array, a: Array, g: Array
 ) -> None:
-    correlate(A, q, g)
+    correlate(A, q, g, free)
     add_multiple(r, in_r, q)
     add_multiple(u, in_u, q)
-    add_multiple(p, in_r, g)
-    add_multiple(a, in_u, g)
+    for j in range(0, free, WIDTH):
+        store(p, j, load(p, j) + spread(in_r) * load(g, j))
+        store(a, j, load(a, j) + spread(in_u) * load(g, j))
 
 
 @kernel
-def _next_to_join(p: Array, a: Array, taken: Array, entry: Array) -> tuple[float, int]:
+def _next_to_join(p: Array, a: Array, barred: Array, entry: Array, free: int) -> tuple[float, int]:
     """The largest λ at which a free column's correlation p + λa reaches ±λ."""
-    for j in range(len(p)):
+    for j in range(free):
         room = 1.0 - (a[j] if p[j] > 0.0 else -a[j])
-        entry[j] = (1.0 - taken[j]) * abs(p[j]) / room if room > 1e-12 else 0.0
+        entry[j] = (1.0 - barred[j]) * abs(p[j]) / room if room > 1e-12 else 0.0
     # Non-negative floats order as their bit patterns do, and an integer maximum vectorises.
     bits = entry.view(np.int64)
     largest = 0
-    for j in range(len(p)):
+    for j in range(free):
         largest = max(largest, bits[j] & 0x7FFFFFFFFFFFFFFF)
-    for j in range(len(p)):
+    for j in range(free):
         if bits[j] == largest:
             return entry[j], j
     return 0.0, 0

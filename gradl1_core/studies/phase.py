@@ -14,6 +14,8 @@ from .spec import Task
 _SIDE = 20
 #: The plane fills in three passes, each over every so-manyth row and column.
 STRIDES = (4, 2, 1)
+#: The coarsest pass is first run with this few trials.
+_GLIMPSE_TRIALS = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,18 +61,25 @@ class PhaseStudy(RecoveryStudy):
         }
 
     def tasks(self) -> Iterator[Task]:
+        glimpse = min(_GLIMPSE_TRIALS, self.trials)
+        coarse, *finer = self._passes()
+        passes = [(coarse, range(glimpse)), (coarse, range(glimpse, self.trials))]
+        for rows, trials in passes + [(rows, range(self.trials)) for rows in finer]:
+            for level, cells in rows.items():
+                at_level = replace(self, s=level) if self.versus == "s" else self
+                costs = [at_level.seconds_at(self.values[cell % len(self.values)]) for cell in cells]
+                yield from self._cut(cells, costs, trials, small_start=False)
+
+    def _passes(self) -> Iterator[dict[int, list[int]]]:
+        """For each stride, the cells that it adds at each level."""
         width, seen = len(self.values), set[int]()
-        by_level = self.versus == "s"
         for stride in STRIDES:
-            for row in _every(stride, len(self.levels)):
-                cells = [
-                    cell for column in _every(stride, width) if (cell := row * width + column) not in seen
-                ]
-                seen.update(cells)
-                if cells:
-                    at_level = replace(self, s=self.levels[row]) if by_level else self
-                    costs = [at_level.seconds_at(self.values[cell % width]) for cell in cells]
-                    yield from self._cut(cells, costs, small_start=False)
+            rows = {
+                self.levels[row]: sorted({row * width + column for column in _every(stride, width)} - seen)
+                for row in _every(stride, len(self.levels))
+            }
+            seen.update(*rows.values())
+            yield {level: cells for level, cells in rows.items() if cells}
 
     def run_trial(self, number: int, cells: tuple[int, ...]) -> tuple[Array, Array]:
         """All ``cells`` lie in one row."""

@@ -7,6 +7,7 @@ from math import log
 import numpy as np
 
 from ..checks import Array, InputError, whole_number
+from ..compiled import kernel
 from ..expansion import Expansion
 from .solving import Method, TargetStudy
 from .trial import System, Trial
@@ -17,8 +18,16 @@ TOLERANCE = 1e-3
 
 def sparse_data(system: System, target: Array) -> Array:
     """WΦ̃c, summed term by term so that a row's value does not depend on how many rows there are."""
-    support = target.nonzero()[0]
-    return np.cumsum(system.A[:, support] * target[support], axis=1)[:, -1].copy()
+    return _sum_columns(system.A, target, target.nonzero()[0])
+
+
+@kernel
+def _sum_columns(A: Array, weights: Array, columns: Array) -> Array:
+    sums = np.zeros(len(A))
+    for j in columns:
+        for i in range(len(A)):
+            sums[i] += A[i, j] * weights[j]
+    return sums
 
 
 @dataclass(frozen=True, kw_only=True)

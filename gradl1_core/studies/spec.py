@@ -255,9 +255,11 @@ class Study(ABC):
 
     def tasks(self) -> Iterator[Task]:
         costs = [self.seconds_at(value) for value in self.values]
-        return self._cut(range(self.cells), costs)
+        return self._cut(range(self.cells), costs, range(self.trials))
 
-    def _cut(self, cells: Sequence[int], costs: Sequence[float], small_start: bool = True) -> Iterator[Task]:
+    def _cut(
+        self, cells: Sequence[int], costs: Sequence[float], trials: range, small_start: bool = True
+    ) -> Iterator[Task]:
         groups: list[list[int]] = [[]]
         spent = 0.0
         for cell, cost in zip(cells, costs, strict=True):
@@ -267,9 +269,9 @@ class Study(ABC):
                 spent = 0.0
             groups[-1].append(cell)
             spent += cost
-        batch, start = max(int(_TASK_SECONDS / sum(costs)), 1), 0
-        while start < self.trials:
-            stop = min(start + (min(start + 1, batch) if small_start else batch), self.trials)
+        batch, start = max(int(_TASK_SECONDS / sum(costs)), 1), trials.start
+        while start < trials.stop:
+            stop = min(start + (min(start + 1, batch) if small_start else batch), trials.stop)
             yield from (Task(tuple(group), range(start, stop)) for group in groups)
             start = stop
 

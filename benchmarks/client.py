@@ -1,0 +1,102 @@
+"""A visitor without a browser: Bokeh's own protocol over a real socket, with nothing drawn."""
+
+import asyncio
+import json
+import re
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from tornado.httpclient import AsyncHTTPClient
+from tornado.websocket import websocket_connect
+
+
+def _objects(tree: Any) -> Iterator[dict[str, Any]]:
+    if isinstance(tree, dict) and tree.get("type") == "object":
+        yield tree
+    for branch in tree.values() if isinstance(tree, dict) else tree if isinstance(tree, list) else ():
+        yield from _objects(branch)
+
+
+def _map(**entries: Any) -> dict[str, Any]:
+    return {"type": "map", "entries": [list(entry) for entry in entries.items()]}
+
+
+class Client:
+    def __init__(self) -> None:
+        self.errors: list[str] = []
+        self.status, self.seen, self.serial = "", 0, 0
+        #: The markers' heights in each plot, and the seconds from each edit to its first new points.
+        self.plotted: dict[str, list[float]] = {}
+        self.waits: list[float] = []
+        self._edited: float | None = None
+
+    async def open(self, url: str) -> None:
+        html = (await AsyncHTTPClient().fetch(url, request_timeout=120)).body.decode()
+        token = re.findall(r'"token":\s*"([^"]+)"', html)[0]
+        address = url.split("?")[0].replace("http", "ws", 1) + "/ws"
+        self._socket = await websocket_connect(address, subprotocols=["bokeh", token])
+        await self._receive()
+        await self._send("PULL-DOC-REQ", {})
+        models = _objects((await self._receive())["doc"]["roots"])
+        self._form = next(
+            model["id"] for model in models if model.get("attributes", {}).get("name") == "Form"
+        )
+        await self._event("document_ready", _map())
+        self._listener = asyncio.create_task(self._listen())
+
+    async def edit(self, key: str, value: Any) -> None:
+        if self._edited:  # it never came: count the whole wait
+            self.waits.append(time.monotonic() - self._edited)
+        self.serial, self._edited = self.serial + 1, time.monotonic()
+        message = _map(key=key, value=str(value), serial=self.serial)
+        await self._event("data_event", _map(model={"id": self._form}, data=message))
+
+    async def done(self, seconds: float) -> None:
+        async with asyncio.timeout(seconds):
+            while self.seen < self.serial or not self.status.startswith("Done"):
+                await asyncio.sleep(0.05)
+
+    def close(self) -> None:
+        self._listener.cancel()
+        self._socket.close()
+
+    async def _event(self, name: str, values: dict[str, Any]) -> None:
+        data = {"type": "event", "name": name, "values": values}
+        await self._send(
+            "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": data}]}
+        )
+
+    async def _send(self, kind: str, content: dict[str, Any]) -> None:
+        for part in ({"msgid": str(time.monotonic_ns()), "msgtype": kind}, {}, content):
+            await self._socket.write_message(json.dumps(part))
+
+    async def _receive(self) -> dict[str, Any]:
+        header, _, content = [json.loads(await self._socket.read_message()) for _ in range(3)]
+        for _ in range(2 * header.get("num_buffers", 0)):
+            await self._socket.read_message()
+        if header["msgtype"] == "ERROR":
+            self.errors.append(str(content))
+        return content
+
+    async def _listen(self) -> None:
+        try:
+            while True:
+                self._apply((await self._receive()).get("events", []))
+        except TypeError:
+            self.errors.append("The server closed the connection.")
+
+    def _apply(self, events: list[dict[str, Any]]) -> None:
+        drawn = False
+        for event in events:
+            new = event.get("new") or event.get("data")
+            entries = dict(new.get("entries", [])) if isinstance(new, dict) else {}
+            if "query" in entries:
+                self.status, self.seen = entries["text"], entries["seen"]
+            if "tip" in entries:
+                self.plotted[event["model"]["id"]], drawn = entries["y"], True
+            if entries.get("error"):
+                self.errors.append(entries["error"])
+        if drawn and self._edited and self.seen == self.serial:
+            self.waits.append(time.monotonic() - self._edited)
+            self._edited = None

@@ -1,0 +1,60 @@
+"""Every panel of the paper: its time, its verdict and its picture."""
+
+import os
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+from unittest import mock
+
+from components.plots.curves import study_chart
+from components.plots.publication import picture
+from gradl1_core import run_study
+from gradl1_core.studies.presets import PRESETS
+from gradl1_core.studies.results import Results
+from gradl1_core.studies.runner import stream_results
+
+from .measure import against, seconds, table
+
+_PICTURES = Path(__file__).parents[1] / "docs" / "figures"
+_SECONDS = dict.fromkeys("1234", 5) | dict.fromkeys("5678", 60) | {"9": 180}
+
+
+def figures() -> str:
+    _PICTURES.mkdir(exist_ok=True)
+    for name in ("fig1-left", "fig3-left", "fig8-left"):  # so that no panel pays for loading the kernels
+        run_study(replace(PRESETS[name].study, trials=1, values=(20,), d=2))
+    timings, panels = [], {}
+    with tempfile.TemporaryDirectory() as empty, mock.patch.dict(os.environ, GRADL1_CACHE_DIR=empty):
+        for name, preset in PRESETS.items():
+            study, start, first = preset.study, time.perf_counter(), 0.0
+            for results in stream_results(Results(study)):
+                first = first or (time.perf_counter() - start) * bool(results.progress)
+            took, limit = time.perf_counter() - start, _SECONDS[name[3]]
+            timings.append(
+                [
+                    name,
+                    study.trials,
+                    seconds(first),
+                    seconds(took),
+                    against(f"3 s and {limit} s", first <= 3 and took <= limit),
+                ]
+            )
+            chart = replace(study_chart(study, results.summary()), marker=None)
+            (_PICTURES / f"{name}.png").write_bytes(picture(chart, preset.title, "png", dots=80))
+            verdict = preset.verdict(study, results.rows())
+            panels[name] = [
+                f"![{preset.title}](figures/{name}.png)",
+                f"`{name}`: {study.description}",
+                f"**{'Borne out' if verdict.holds else 'Not borne out'}.** {verdict.figures}",
+            ]
+    sections = [
+        f"### Fig. {name[3]}\n\nClaim: {PRESETS[name].claim}\n\n"
+        + table(["left", "right"], zip(panels[name], panels[name.replace("left", "right")], strict=True))
+        for name in PRESETS
+        if name.endswith("left")
+    ]
+    note = "### Times\n\nOn all cores, without a browser. The left panels of Figs. 8 and 9 include computing the reference."
+    return "\n\n".join(
+        [*sections, note, table(["preset", "trials", "first points", "final", "target"], timings)]
+    )

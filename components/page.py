@@ -2,7 +2,7 @@
 
 import contextlib
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -87,7 +87,7 @@ class Page(pn.viewable.Viewer):
     def _loaded(self) -> None:
         if self._served:
             shared_hub().event_loop.adopt()
-        self._visitor.ready, self._asked = True, time.monotonic()
+        self._visitor.ready, self._asked, self._took = True, time.monotonic(), None
         self._refresh()
 
     def _view(self, name: str) -> View:
@@ -183,7 +183,7 @@ class Page(pn.viewable.Viewer):
         jobs = self._visitor.want(self._wanted())
         # Read before drawing: a job that ends meanwhile must not be called done with its last points undrawn.
         done = all(job.done for name, job in jobs.items() if name in self.state.work) and not self._errands
-        with _held(self._document):
+        with pn.io.hold(self._document) if self._document else contextlib.nullcontext():
             try:
                 self._tabs.show(values, ["view"])
                 self._sidebar.show(values, view.sidebar(values), view.notes(values))
@@ -194,12 +194,19 @@ class Page(pn.viewable.Viewer):
                 self._stage.objects = [view.layout]
             self._show_status(done)
 
+    def _nudge(self) -> None:
+        """On a busy socket, Panel can leave an update in its queue until there is another."""
+        if self._present():
+            self._status.nudges += 1
+
     def _show_status(self, done: bool) -> None:
         jobs = set(self._visitor.jobs.values())
         progress = (
             1.0 if done else min(sum(1 if job.done else job.progress for job in jobs) / len(jobs), 0.99)
         )
         if done:
+            if self._took is None and self._served and self._visitor.ready:
+                self.later(1, self._nudge)
             self._took = self._took or time.monotonic() - self._asked
             failed = any(job.error for job in jobs)
             text = "Done, but not everything could be computed." if failed else f"Done in {self._took:.1f} s."
@@ -216,19 +223,6 @@ class Page(pn.viewable.Viewer):
         set_if_changed(
             self._status, shown=shown | {"query": query(self.values), "theme": self.values["theme"]}
         )
-
-
-@contextlib.contextmanager
-def _held(document: Any) -> Iterator[None]:
-    """Gather the changes and let Bokeh send them. Panel's own queue can strand the last one on a busy socket."""
-    holds = document is not None and not document.callbacks.hold_value
-    if holds:
-        document.hold("combine")
-    try:
-        yield
-    finally:
-        if holds:
-            document.unhold()
 
 
 def _linked_settings() -> dict[str, str]:

@@ -124,7 +124,7 @@ class Hub:
         pause = _REDRAW_SECONDS + _REDRAW_SECONDS_EACH * (len(visitors) - 1)
         for job, owner in owners.items():
             first = job.progress == 0
-            if self._advance(job, owner):
+            if self._advance(job, owner, pause / 2):
                 with self._lock:
                     for visitor in self._active[job]:
                         visitor.due = min(visitor.due, 0 if first or job.done else visitor.woken + pause)
@@ -137,7 +137,7 @@ class Hub:
             visitor.due, visitor.woken = float("inf"), now
             self.event_loop.call(visitor.wake)
 
-    def _advance(self, job: Job, owner: Visitor) -> bool:
+    def _advance(self, job: Job, owner: Visitor, pause: float) -> bool:
         if (
             _is_serial(job)
             and not job.started
@@ -152,10 +152,10 @@ class Hub:
                     cluster.executor if cluster else Lane(self._pool, owner.account, job.work.working_bytes)
                 )
                 job.start(
-                    _Announcing(executor, self._news),
+                    _Announcing(executor, job, self._news),
                     4 * max(cluster.threads if cluster else self._pool.workers, 1),
                 )
-            return job.advance()
+            return job.advance(pause)
         except BaseException as error:
             job.fail(error)
             return True
@@ -174,14 +174,18 @@ class Hub:
 
 
 class _Announcing(Executor):
-    """Sets an event whenever a task ends."""
+    """Tells the hub whenever a task ends."""
 
-    def __init__(self, executor: Executor, event: threading.Event) -> None:
-        self._executor, self._event = executor, event
+    def __init__(self, executor: Executor, job: Job, event: threading.Event) -> None:
+        self._executor, self._job, self._event = executor, job, event
+
+    def _announce(self, _future: Future[Any]) -> None:
+        self._job.stirred = True
+        self._event.set()
 
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         future = self._executor.submit(function, *args, **kwargs)
-        future.add_done_callback(lambda _: self._event.set())
+        future.add_done_callback(self._announce)
         return future
 
 

@@ -42,7 +42,8 @@ class Job:
         self.work = work
         self.result: Any = None
         self.progress, self.done, self.error = 0.0, False, ""
-        self.started = False
+        #: ``stirred`` is set whenever one of its tasks ends, so that a quiet job costs nothing to look at.
+        self.started = self.stirred = False
         self._run: Run | None = None
         self._future: Future[Any] | None = None
         self._signal = StopSignal()
@@ -66,20 +67,21 @@ class Job:
         with self._signal.watched():
             return self.work.function(*self.work.arguments, **extras)
 
-    def advance(self) -> bool:
-        """Take in what has finished. True if there is something new to show."""
+    def advance(self, pause: float) -> bool:
+        """Take in what has finished. True if there is something new to show, at most every ``pause`` seconds."""
         before = self.progress, self.done
         if self._future and self._future.done():
             self.result, self._future = self._future.result(), None
             self.progress, self.done = 1.0, True
         elif self._future:
             self.progress = self._reported
-        elif run := self._run:
+        elif (run := self._run) and self.stirred:
+            self.stirred = False
             run.poll()
             now = time.monotonic()
             if run.results.progress > self.progress and (now >= self._next_summary or not run.pending):
                 self.result, self.progress = run.results.summary(), run.results.progress
-                self._next_summary = now + max(0.05, 20 * (time.monotonic() - now))
+                self._next_summary = now + max(pause, 20 * (time.monotonic() - now))
             if not run.pending:
                 self._run, self.done = None, True
         return (self.progress, self.done) != before

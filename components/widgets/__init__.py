@@ -62,6 +62,8 @@ class StatusBar(JSComponent):
         default={}, doc="text, progress, notice, query, theme and the serial of the last edit seen."
     )
 
+    nudges = param.Integer(0, doc="Changed only so that a message is sent.")
+
     _esm, _stylesheets = _script("status"), _styles("status")
 
     def save(self, name: str, content: str | bytes) -> None:

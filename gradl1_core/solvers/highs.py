@@ -9,15 +9,19 @@ from .result import Answer
 
 
 def solve(A: Array, b: Array, sigma: float) -> Answer:
-    rows, data, factors = equilibrate(A, b)
-    answer = _programme(A, b, rows, data, factors)
+    iterations = 30 * len(b) + 1000
+    answer = attempt(A, b, iterations)
     if answer.code <= LEAST_SQUARES:
         return answer
     # The whitened system is always consistent, and much better conditioned.
-    return min(answer, _programme(A, b, *whiten(A, b)), key=lambda attempt: attempt.code)
+    return min(answer, _programme(A, b, *whiten(A, b), iterations), key=lambda each: each.code)
 
 
-def _programme(A: Array, b: Array, rows: Array, data: Array, dual_map: Array) -> Answer:
+def attempt(A: Array, b: Array, iterations: int) -> Answer:
+    return _programme(A, b, *equilibrate(A, b), iterations)
+
+
+def _programme(A: Array, b: Array, rows: Array, data: Array, dual_map: Array, iterations: int) -> Answer:
     from scipy.optimize import linprog  # slow to import, and the default solver rarely needs it
 
     M = A.shape[1]
@@ -28,7 +32,7 @@ def _programme(A: Array, b: Array, rows: Array, data: Array, dual_map: Array) ->
         "presolve": False,
         "primal_feasibility_tolerance": 1e-10,
         "dual_feasibility_tolerance": 1e-9,
-        "maxiter": 30 * len(data) + 1000,
+        "maxiter": iterations,
     }
     solution = linprog(np.ones(2 * M), A_eq=np.hstack([rows, -rows]), b_eq=data / size, options=options)
     if solution.status != 0:

@@ -19,7 +19,7 @@ from .result import Answer
 
 #: An SVD or a linear programme cannot be interrupted, so they are kept for matrices up to these sizes.
 _SVD_ENTRIES = 4_000_000
-_LAST_RESORT_ENTRIES, _SINGULAR_ENTRIES = 300_000, 5_000
+_LAST_RESORT_ENTRIES, _SMALL_ENTRIES = 300_000, 5_000
 _RESERVES = np.array([0.9 * FEASIBILITY, 1e-10, 1e-11, 1e-12, 1e-14, 0.0])
 
 
@@ -86,7 +86,8 @@ def solve(A: Array, b: Array, sigma: float) -> Answer:
     answers = []
     for answer in _routes(A, b, sigma):
         check_stop()
-        if answer.code <= LEAST_SQUARES:
+        # With fewer equations than unknowns, another route may yet meet them all.
+        if answer.code <= (OPTIMAL if len(A) < A.shape[1] else LEAST_SQUARES):
             return answer
         answers.append(answer)
 
@@ -106,11 +107,14 @@ def _routes(A: Array, b: Array, sigma: float) -> Iterator[Answer]:
         white = whiten(A, b)
         (x,), y, _ = trace(white.A, white.b, np.zeros(1))
         yield judged(A, b, sigma, x, white.dual_map @ y)
-        # On a nearly singular matrix, the other solvers take seconds and seldom get further.
         stretches = np.linalg.norm(white.dual_map, axis=0)
-        regular = stretches[-1] < 1e10 * stretches[0]
-        if A.size <= (_LAST_RESORT_ENTRIES if regular else _SINGULAR_ENTRIES):
+        if A.size > _LAST_RESORT_ENTRIES:
+            return
+        if stretches[-1] < 1e10 * stretches[0] or A.size <= _SMALL_ENTRIES:
             yield (highs if sigma == 0 else spectral).solve(A, b, sigma)
+        elif sigma == 0 and len(A) < 0.6 * A.shape[1]:
+            # Nearly singular: a sparse solution is found soon, and a dense one not in seconds.
+            yield highs.attempt(A, b, iterations=3 * len(A))
 
 
 def _unique_solution(A: Array, b: Array) -> Answer | None:

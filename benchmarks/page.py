@@ -18,11 +18,10 @@ _STOPWATCH = """(status) => {
   for (const {data} of frames) {
     const source = data.plot.renderers.at(-1).data_source
     source.connect(source.properties.data.change, () => data.shown.title == "Total cost" || mark("first"))
-    data.connect(data.properties.shown.change, () => {
-      if (data.shown.title != "Phase diagram" || data.shown.stale) return
-      if (!data.plot.renderers[0].data_source.data.image[0].some(Number.isNaN)) mark("coarse")
-      if (data.shown.exports.length) mark("phase")
-    })
+    if (data.shown.title != "Phase diagram") continue
+    const shade = data.plot.renderers[0].data_source
+    shade.connect(shade.properties.data.change, () => shade.data.image[0].some(Number.isNaN) || mark("coarse"))
+    data.connect(data.properties.shown.change, () => data.shown.exports?.length && mark("phase"))
   }
   new MutationObserver(() => status.textContent.startsWith("Done") && mark("final")).observe(status, {childList: true})
 }"""

@@ -54,7 +54,9 @@ def figures() -> str:
         for name in PRESETS
         if name.endswith("left")
     ]
-    note = "### Times\n\nOn all cores, without a browser. The left panels of Figs. 8 and 9 include computing the reference."
+    note = (
+        "### Times\n\nOn all cores, without a browser. Figs. 8 and 9, left, include computing the reference."
+    )
     return "\n\n".join(
         [*sections, note, table(["preset", "trials", "first points", "final", "target"], timings)]
     )

@@ -114,7 +114,7 @@ def _routes(A: Array, b: Array, sigma: float) -> Iterator[Answer]:
             yield (highs if sigma == 0 else spectral).solve(A, b, sigma)
         elif sigma == 0 and len(A) < 0.6 * A.shape[1]:
             # Nearly singular: a sparse solution is found soon, and a dense one not in seconds.
-            yield highs.attempt(A, b, iterations=3 * len(A))
+            yield highs.attempt(A, b, iterations=8 * len(A))
 
 
 def _unique_solution(A: Array, b: Array) -> Answer | None:

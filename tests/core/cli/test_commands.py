@@ -23,10 +23,6 @@ def in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def run(line):
-    return main(line.split())
-
-
 def test_run_lists_the_presets(capsys):
     assert main(["run", "--list"]) == 0
     assert [line.split()[0] for line in capsys.readouterr().out.splitlines()] == list(PRESETS)

@@ -56,7 +56,7 @@ def _overlay(hv: Any, chart: Chart) -> Any:
     for trace in (trace for trace in chart.traces if len(trace.x)):
         if trace.band:
             area = hv.Area((trace.x, *map(chart.drawable, trace.band)), vdims=["y", "y2"])
-            layers.append(area.opts(color=trace.style.colour, alpha=0.17, linewidth=0))
+            layers.append(area.opts(facecolor=trace.style.colour, alpha=0.17, linewidth=0))
         layers.append(hv.Curve((trace.x, chart.drawable(trace.y))).opts(**_line_style(trace)))
     if chart.marker is not None:
         layers.append(hv.VLine(chart.marker).opts(color="grey", linestyle="--", linewidth=0.8))

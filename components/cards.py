@@ -73,7 +73,7 @@ class Card:
     def show(self, job: Job, make: Callable[[Any], Chart], *inputs: Any, others: Sequence[Job] = ()) -> None:
         """Draw ``make(job.result)``, unless the jobs and the other ``inputs`` of the chart are as before."""
         jobs = [job, *others]
-        now = [(each, each.done, each.progress) for each in jobs], inputs, self.title
+        now = [(each.work, each.done, each.progress, each.error) for each in jobs], inputs, self.title
         if now == self._drawn:
             return
         self._drawn, self._jobs = now, jobs

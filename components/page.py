@@ -3,6 +3,7 @@
 import contextlib
 import time
 from collections.abc import Callable, Mapping
+from copy import copy
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -180,8 +181,8 @@ class Page(pn.viewable.Viewer):
             self._finish_errands()
         except Exception as error:
             self.notify(explained(error))
-        jobs = self._visitor.want(self._wanted())
-        # Read before drawing: a job that ends meanwhile must not be called done with its last points undrawn.
+        # The hub goes on meanwhile, so the view and the status line are drawn from one snapshot.
+        jobs = {name: copy(job) for name, job in self._visitor.want(self._wanted()).items()}
         done = all(job.done for name, job in jobs.items() if name in self.state.work) and not self._errands
         with pn.io.hold(self._document) if self._document else contextlib.nullcontext():
             try:

@@ -33,7 +33,7 @@ Work = Study | Call
 
 
 class Job:
-    """The hub's thread advances it. Pages only read ``result``, ``progress``, ``done`` and ``error``.
+    """The hub's thread advances it. Views get copies, and read ``result``, ``progress``, ``done`` and ``error``.
 
     A study's result is its summary so far, which is replaced and never changed.
     """

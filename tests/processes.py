@@ -1,6 +1,7 @@
 """Child processes on loopback, for tests and benchmarks."""
 
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -9,6 +10,10 @@ from contextlib import contextmanager
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
+
+# A run in a shell's background ignores Ctrl-C, and its children would inherit that.
+if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def free_port():

@@ -1,6 +1,7 @@
 """Run one of the paper's figures, or a study file, and write its rows as CSV."""
 
 import argparse
+import logging
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
@@ -40,6 +41,9 @@ def execute(options: argparse.Namespace) -> None:
     results = Results(study)
     with ExitStack() as stack:
         cluster = stack.enter_context(closing(Cluster(options.scheduler))) if options.scheduler else None
+        if cluster:  # a lost connection gets our message, without the libraries' tracebacks
+            for name in ("tornado.application", "tornado.general", "asyncio"):
+                logging.getLogger(name).setLevel(logging.CRITICAL)
         checkpoint = _checkpoint(options, results)
         _complete(results, options.workers, cluster, checkpoint)
     rows = results.rows()

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import linprog
+from scipy.sparse.linalg import aslinearoperator
 from sklearn.linear_model import lars_path
 from spgl1 import spg_bp
 
@@ -18,6 +19,12 @@ from gradl1_core.studies.presets import PRESETS
 from .measure import against, best_of, seconds, table, timed, times
 
 logging.getLogger("spgl1").setLevel(logging.ERROR)
+
+
+def _spgl1(A: Array, b: Array) -> Array:
+    operator = aslinearoperator(A)
+    operator.imag = np.zeros(1)  # as in gradl1_core.solvers.spectral
+    return spg_bp(operator, b)[0]
 
 
 def _highs(A: Array, b: Array) -> Array:
@@ -32,7 +39,7 @@ def _lars(A: Array, b: Array) -> Array:
 
 #: Each at its defaults, with the speed that is aimed at beside it.
 PEERS: dict[str, tuple[Callable[[Array, Array], Array], int]] = {
-    "SPGL1": (lambda A, b: spg_bp(A, b)[0], 400),
+    "SPGL1": (_spgl1, 400),
     "HiGHS": (_highs, 100),
     "`lars_path`": (_lars, 15),
 }

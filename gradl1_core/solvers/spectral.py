@@ -41,6 +41,9 @@ def _iterate(A: Array, b: Array, sigma: float) -> tuple[Array, Array]:
     if size <= sigma:
         return np.zeros(A.shape[1]), b
     operator = LinearOperator(A.shape, matvec=forward, rmatvec=A.T.__matmul__, dtype=float)
+    operator.imag = np.zeros(
+        1
+    )  # spgl1 asks np.isreal about the operator, which fails from NumPy 2.5 without this
     with np.errstate(all="ignore"):
         x, residual, _, _ = spgl1(operator, b / size, sigma=sigma / size, **_OPTIONS)
     return size * np.ascontiguousarray(x, dtype=float), np.ascontiguousarray(residual, dtype=float)

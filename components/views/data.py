@@ -57,7 +57,8 @@ class DataView(View):
             for title in ("Predicted against actual", "Sobol' indices", "The output's distribution")
         ]
         self._cards.append(Card(host, "Coefficients", log_y=True))
-        self._plots = grid(*self._cards, most=2, plot="250px", legend="18px", note="18px")
+        # In a stack, because a grid that is hidden itself would still show.
+        self._plots = stack(grid(*self._cards, most=2, plot="250px", legend="18px", note="18px"))
         self._columns_heading = Text()
         parts = self._text.prose, self._actions.form, self._plots, self._indices.prose
         self.layout = stack(*parts, self._columns_heading.prose, self._columns.form)

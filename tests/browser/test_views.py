@@ -117,5 +117,7 @@ def test_sample_upload_fit_download_and_predict(labelled):
 
     other = labelled("view=data").done()
     expect(other.page.get_by_text("Held-out error:")).to_have_count(0)
+    expect(other.page.get_by_role("img", name="Plot:")).to_have_count(0)
     other.upload("Open a saved model", "model.json", saved.read_bytes()).shows("Mean 4.33333")
     other.press("Load an example").shows("Model of u").shows("24 runs with 144 derivatives")
+    expect(other.page.get_by_role("img", name="Plot:")).to_have_count(4)

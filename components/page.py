@@ -165,6 +165,8 @@ class Page(pn.viewable.Viewer):
         return self.state.work | {f"errand {name}": call for name, (call, _) in self._errands.items()}
 
     def _finish_errands(self) -> None:
+        if not self._errands:
+            return
         jobs = self._visitor.want(self._wanted())
         for name in [name for name in self._errands if jobs[f"errand {name}"].done]:
             job, (_, then) = jobs[f"errand {name}"], self._errands.pop(name)

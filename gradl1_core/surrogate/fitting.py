@@ -19,7 +19,7 @@ from .candidates import Fitted, candidates
 from .consistency import contradictions
 from .model import Surrogate, SurrogateWarning, Validation
 from .preparation import Prepared, prepare
-from .projection import project
+from .projection import project, rms
 from .runs import Runs
 from .selection import Blend, HeldOut, cross_validate
 
@@ -95,7 +95,7 @@ def fit_prepared(
         held = judged.points
         plain_errors = judged.among(name for name in ways if not ways[name].uses_gradients).honest_errors()
     # What the projection loses, it would lose for a fit of the values alone too.
-    error, plain_error = (float(np.hypot(_rms(each), distance)) for each in (errors, plain_errors))
+    error, plain_error = (float(np.hypot(rms(each), distance)) for each in (errors, plain_errors))
     if data.scale:
         alarms += contradictions(runs, expansion, error, data.varying_names, data.stretch)
     if error > 0.5:
@@ -121,10 +121,6 @@ def fit_prepared(
     return Surrogate(data.inputs, indices, coefficients, output, validation, data.notes, alarms)
 
 
-def _rms(values: Array) -> float:
-    return float(np.sqrt(np.mean(values**2)))
-
-
 def _final(
     runs: Runs, judged: HeldOut, refit: Callable[[Blend], Iterable[Fitted]], report: Callable[[float], None]
 ) -> tuple[Expansion, Array, float, Blend]:
@@ -133,7 +129,7 @@ def _final(
     fits = dict(zip(blend, refit(blend), strict=True))
     report(0.85)
     parts = [(blend[name][1], fit.expansion(blend[name][0])) for name, fit in fits.items() if fit.expansion]
-    error, distance = _rms(errors), 0.0
+    error, distance = rms(errors), 0.0
     if others := [(*blend[name], fit) for name, fit in fits.items() if not fit.expansion]:
         projected, distance = project(
             lambda points: np.sum([weight * fit.predict(points)[:, v] for v, weight, fit in others], axis=0),
@@ -142,7 +138,7 @@ def _final(
         )
         parts.append((1.0, projected))
         polynomials = judged.among(name for name, way in judged.ways.items() if way.polynomial)
-        if distance > 0.5 * error and _rms(polynomials.honest_errors()) < np.hypot(error, distance):
+        if distance > 0.5 * error and rms(polynomials.honest_errors()) < np.hypot(error, distance):
             # The projection lost what the transforms had gained.
             return _final(runs, polynomials, refit, report)
     return _summed(parts, negligible=max(1e-3 * error, 1e-15)), errors, distance, blend

@@ -38,15 +38,15 @@ def project(function: Callable[[Array], Array], runs: Runs, tolerance: float) ->
         c, residual = Posterior(A).solve(weights * function(points))
         del A
         expansion = Expansion(basis, 1e5 * c)
-        distance = _rms(expansion.predict(fresh) - wanted)
-        if not size or max(distance, _rms(residual[:count]) / 3) <= tolerance:
+        distance = rms(expansion.predict(fresh) - wanted)
+        if not size or max(distance, rms(residual[:count]) / 3) <= tolerance:
             break
-        emphasis = float(np.clip(_rms(residual[:count]) / (distance + 1e-300), 1, 5))
+        emphasis = float(np.clip(rms(residual[:count]) / (distance + 1e-300), 1, 5))
         indices = _grown(expansion, points, weights, residual, size, runs.highest_degree)
     return expansion, distance
 
 
-def _rms(values: Array) -> float:
+def rms(values: Array) -> float:
     return float(np.sqrt(np.mean(values**2)))
 
 

@@ -11,8 +11,8 @@ from components.plots.curves import study_chart
 from components.plots.publication import picture
 from gradl1_core import run_study
 from gradl1_core.studies.presets import PRESETS
-from gradl1_core.studies.results import Results
-from gradl1_core.studies.runner import stream_results
+from gradl1_core.studies.running.results import Results
+from gradl1_core.studies.running.runner import stream_results
 
 from .measure import against, seconds, table
 

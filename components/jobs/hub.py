@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from gradl1_core.checks import InputError
 from gradl1_core.limits import MB, available_cores, from_environment
-from gradl1_core.studies.cluster import Cluster
+from gradl1_core.studies.running.cluster import Cluster
 
 from ..failures import log
 from .cache import Cache

@@ -8,8 +8,8 @@ from typing import Any
 
 from gradl1_core.checks import InputError
 from gradl1_core.stopping import StopSignal
-from gradl1_core.studies.results import Results
-from gradl1_core.studies.runner import Run
+from gradl1_core.studies.running.results import Results
+from gradl1_core.studies.running.runner import Run
 from gradl1_core.studies.spec import Study
 
 from ..failures import explained

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gradl1_core.checks import Array
-from gradl1_core.studies.solving import ENHANCED, SolvingStudy
+from gradl1_core.studies.kinds.solving import ENHANCED, SolvingStudy
 from gradl1_core.studies.spec import Study
 
 from ..theme import DASHED, GREY, Style, styles

@@ -4,7 +4,7 @@ import numpy as np
 from contourpy import contour_generator
 
 from gradl1_core.checks import Array
-from gradl1_core.studies.phase import PhaseStudy
+from gradl1_core.studies.kinds.phase import PhaseStudy
 
 from ..theme import DASHED, GREY, Style, styles
 from .chart import Chart, Image, Trace

@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from gradl1_core.studies.inspection import inspect_trial
-from gradl1_core.studies.recovery import TOLERANCE
-from gradl1_core.studies.solving import DOUBLE, ENHANCED, STANDARD
+from gradl1_core.studies.kinds.recovery import TOLERANCE
+from gradl1_core.studies.kinds.solving import DOUBLE, ENHANCED, STANDARD
 from gradl1_core.studies.verdicts import crossing_text, curves
 from gradl1_core.theory import guaranteed_sparsity
 

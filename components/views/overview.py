@@ -5,7 +5,7 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 from gradl1_core.checks import InputError
-from gradl1_core.studies.solving import DOUBLE, ENHANCED, STANDARD
+from gradl1_core.studies.kinds.solving import DOUBLE, ENHANCED, STANDARD
 
 from .. import specs
 from ..cards import Card, Host

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from gradl1_core.studies.kinds.solving import SolvingStudy
 from gradl1_core.studies.presets import PRESETS
-from gradl1_core.studies.solving import SolvingStudy
 
 from .. import specs
 from ..cards import Card, Host

@@ -8,7 +8,7 @@ import numpy as np
 
 from gradl1_core.checks import whole_number
 from gradl1_core.studies.inspection import Inspection, error_history, inspect_trial
-from gradl1_core.studies.recovery import TOLERANCE
+from gradl1_core.studies.kinds.recovery import TOLERANCE
 
 from .. import specs
 from ..cards import Card, Host

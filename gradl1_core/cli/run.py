@@ -9,13 +9,13 @@ from pathlib import Path
 import pandas as pd
 
 from ..checks import InputError, one_of
-from ..studies.checkpoint import Checkpoint
-from ..studies.cluster import Cluster
 from ..studies.files import load_study, with_settings
+from ..studies.kinds.solving import SolvingStudy
 from ..studies.presets import PRESETS
-from ..studies.results import Results
-from ..studies.runner import stream_results
-from ..studies.solving import SolvingStudy
+from ..studies.running.checkpoint import Checkpoint
+from ..studies.running.cluster import Cluster
+from ..studies.running.results import Results
+from ..studies.running.runner import stream_results
 from ..studies.spec import Study
 from .terminal import check_target, deliver, progress_bar, tell
 

@@ -10,13 +10,13 @@ import tomli_w
 
 from ..checks import InputError, one_of, quoted
 from ..storage import decoded, read_limited
-from .incoherence import IncoherenceStudy
-from .moments import MomentStudy
-from .phase import PhaseStudy
-from .recovery import RecoveryStudy
-from .rmse import RmseStudy
+from .kinds.incoherence import IncoherenceStudy
+from .kinds.moments import MomentStudy
+from .kinds.phase import PhaseStudy
+from .kinds.recovery import RecoveryStudy
+from .kinds.rmse import RmseStudy
+from .kinds.theorem import CoherenceStudy, GuaranteeStudy, NullspaceStudy
 from .spec import Study
-from .theorem import CoherenceStudy, GuaranteeStudy, NullspaceStudy
 
 FORMAT_VERSION = 1
 _KINDS = (

@@ -13,8 +13,8 @@ from ..indices import term_name
 from ..solvers import STATUSES
 from ..solvers.conditioning import equilibrate
 from ..solvers.homotopy import trace
-from .incoherence import PHI, PHI_HAT, PHI_TILDE
-from .solving import ENHANCED, TargetStudy
+from .kinds.incoherence import PHI, PHI_HAT, PHI_TILDE
+from .kinds.solving import ENHANCED, TargetStudy
 from .trial import System, Trial
 
 _MAP_CELLS = 120

@@ -10,8 +10,8 @@ from ..checks import InputError, real_number
 from ..limits import Limits, core_limits, largest_fitting
 from ..solvers.certificate import LEAST_SQUARES
 from ..stopping import check_stop
-from .results import wilson
-from .solving import ENHANCED, TargetStudy
+from .kinds.solving import ENHANCED, TargetStudy
+from .running.results import wilson
 
 #: The search gives up once the rows outnumber the terms by this factor: the basis is then the limit.
 _MOST_ROWS_PER_TERM = 2

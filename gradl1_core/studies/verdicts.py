@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .incoherence import PHI, PHI_HAT, PHI_TILDE
-from .solving import DOUBLE, ENHANCED, STANDARD, SolvingStudy
+from .kinds.incoherence import PHI, PHI_HAT, PHI_TILDE
+from .kinds.solving import DOUBLE, ENHANCED, STANDARD, SolvingStudy
 from .spec import Study
 
 

@@ -12,8 +12,8 @@ from gradl1_core.studies.files import STUDIES
 from gradl1_core.studies.inspection import inspect_trial
 from gradl1_core.studies.planner import Costs, Need, need_for, plan_runs
 from gradl1_core.studies.presets import PRESETS
-from gradl1_core.studies.results import Results, wilson
-from gradl1_core.studies.runner import stream_results
+from gradl1_core.studies.running.results import Results, wilson
+from gradl1_core.studies.running.runner import stream_results
 from gradl1_core.studies.trial import Trial
 from gradl1_core.studies.verdicts import on_recovery
 

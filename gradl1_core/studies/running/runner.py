@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from ..checks import whole_number
-from ..limits import available_cores
-from ..stopping import StopSignal, check_stop
+from ...checks import whole_number
+from ...limits import available_cores
+from ...stopping import StopSignal, check_stop
+from ..spec import Study, Task
 from .results import Block, Results
-from .spec import Study, Task
 
 
 def run_task(study: Study, task: Task) -> Block:

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..checks import Array, InputError, one_of, quoted, real_number
-from ..crossvalidation import cross_validated_sigma
-from ..design import times
-from ..sampling import derivative_count
-from ..solvers import check_solver, solve_nested
-from .spec import Series, Study
-from .trial import System, Trial
+from ...checks import Array, InputError, one_of, quoted, real_number
+from ...crossvalidation import cross_validated_sigma
+from ...design import times
+from ...sampling import derivative_count
+from ...solvers import check_solver, solve_nested
+from ..spec import Series, Study
+from ..trial import System, Trial
 
 STANDARD, ENHANCED, DOUBLE = METHODS = ("standard", "gradient-enhanced", "standard-double")
 

@@ -4,7 +4,7 @@ import logging
 import time
 from concurrent.futures import Executor
 
-from ..checks import InputError
+from ...checks import InputError
 
 _CONNECT_SECONDS = 4
 

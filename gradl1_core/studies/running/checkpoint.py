@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..checks import InputError
-from ..storage import write_atomically
+from ...checks import InputError
+from ...storage import write_atomically
+from ..spec import Task
 from .results import Block, Results
-from .spec import Task
 
 FORMAT_VERSION = 1
 

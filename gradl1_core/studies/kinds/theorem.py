@@ -4,17 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..checks import Array, InputError
-from ..design import Design, times
-from ..families import Jacobi
-from ..limits import largest_fitting
-from ..stopping import check_stop
-from ..theory import coherence, guaranteed_sparsity, nullity, theorem_bounds
+from ...checks import Array, InputError
+from ...design import Design, times
+from ...families import Jacobi
+from ...limits import largest_fitting
+from ...stopping import check_stop
+from ...theory import coherence, guaranteed_sparsity, nullity, theorem_bounds
+from ..spec import Series, Study
+from ..trial import System, Trial
 from .incoherence import PHI, PHI_HAT, PHI_TILDE, preconditioned_incoherence
 from .recovery import TOLERANCE, sparse_data
 from .solving import ENHANCED, STANDARD, SolvingStudy
-from .spec import Series, Study
-from .trial import System, Trial
 
 MU_L, BETA_L, BOUND_B, BOUND_CB = "mu-l", "beta-l", "bound-b", "bound-cb"
 

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..checks import Array
-from ..solvers.certificate import LEAST_SQUARES
-from .spec import Study, Task
+from ...checks import Array
+from ...solvers.certificate import LEAST_SQUARES
+from ..spec import Study, Task
 
 _Z95 = 1.959963984540054
 

@@ -6,15 +6,15 @@ from functools import lru_cache
 import numpy as np
 from scipy.linalg import solve
 
-from ..basis import Basis
-from ..checks import Array
-from ..design import Design
-from ..expansion import batches
-from ..models import ALIASES, Model, named_model
-from ..sampling import sample_points
-from ..stopping import check_stop
+from ...basis import Basis
+from ...checks import Array
+from ...design import Design
+from ...expansion import batches
+from ...models import ALIASES, Model, named_model
+from ...sampling import sample_points
+from ...stopping import check_stop
+from ..trial import TEST_POINTS, System, Trial, stream
 from .solving import TargetStudy
-from .trial import TEST_POINTS, System, Trial, stream
 
 TEST_POINT_COUNT = 2000
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..checks import Array, InputError, one_of
-from ..models import EllipticModel
-from ..models.reference import PROBES, REFERENCES, reference
+from ...checks import Array, InputError, one_of
+from ...models import EllipticModel
+from ...models.reference import PROBES, REFERENCES, reference
+from ..spec import Series
+from ..trial import System, Trial
 from .solving import SolvingStudy
-from .spec import Series
-from .trial import System, Trial
 
 QUANTITIES = ("mean", "variance")
 FLOOR = "reference-error"

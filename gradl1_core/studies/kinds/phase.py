@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array, InputError, one_of, whole_number
-from ..sampling import derivative_count
+from ...checks import Array, InputError, one_of, whole_number
+from ...sampling import derivative_count
+from ..spec import Task
 from .recovery import RecoveryStudy
-from .spec import Task
 
 _SIDE = 20
 #: The plane fills in three passes, each over every so-manyth row and column.

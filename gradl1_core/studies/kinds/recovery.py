@@ -6,11 +6,11 @@ from math import log
 
 import numpy as np
 
-from ..checks import Array, InputError, whole_number
-from ..compiled import kernel
-from ..expansion import Expansion
+from ...checks import Array, InputError, whole_number
+from ...compiled import kernel
+from ...expansion import Expansion
+from ..trial import System, Trial
 from .solving import Method, TargetStudy
-from .trial import System, Trial
 
 #: A trial succeeds if no coefficient is off by more than this.
 TOLERANCE = 1e-3

@@ -1,0 +1,1 @@
+"""One file for each kind of study, and what the kinds that solve have in common."""

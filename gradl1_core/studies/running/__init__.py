@@ -1,0 +1,1 @@
+"""Running a study: its tasks, results, cache, checkpoints and Dask."""

@@ -2,14 +2,19 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: serve test lint bench
+.PHONY: serve test test-page lint bench
 
 serve: $(VENV)/.base
 	$(BIN)/panel serve app.py --warm $(ARGS)
 
 test: $(VENV)/.test
 	$(BIN)/python -m tests.browser.install
+	$(BIN)/python -m gradl1_core.warmup
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+test-page: $(VENV)/.test
+	$(BIN)/python -m gradl1_core.warmup
+	$(BIN)/pytest -n 2 --dist loadfile tests/components tests/browser $(ARGS)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -27,6 +32,8 @@ $(BIN)/python:
 
 $(VENV)/.base: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	@echo 'Compiling the solver…'
+	$(BIN)/python -m gradl1_core.warmup
 	touch $@
 
 $(VENV)/.test $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/python

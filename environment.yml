@@ -7,6 +7,7 @@ dependencies:
   - pip
   - pip:
       - bokeh>=3.9
+      - cachetools>=6
       - contourpy>=1.2
       - defusedxml>=0.7
       - holoviews>=1.23

@@ -16,6 +16,9 @@ DOCS = Path(__file__).parents[1] / "docs"
 SECTIONS = {
     "sparse": "solver",
     "dense": "solver",
+    "certificates": "solver",
+    "sweeps": "sweeps",
+    "moves": "page",
     "assembly": "core",
     "study": "core",
     "scaling": "core",
@@ -24,6 +27,7 @@ SECTIONS = {
     "figures": "paper",
     "latency": "page",
     "classroom": "classroom",
+    "crowd": "classroom",
     "accuracy": "fit",
     "fit_speed": "fit",
 }
@@ -45,6 +49,11 @@ def main(names: list[str]) -> None:
         measure = getattr(importlib.import_module(f"benchmarks.{SECTIONS[name]}"), name)
         with threadpool_limits(1):
             text = f"{measure()}\n\n<sub>`make bench ARGS={name}` on {hardware()}.</sub>"
+        if name == "classroom" and sys.version_info >= (
+            3,
+            12,
+        ):  # later Pythons get a Bokeh that serves differently
+            name = "classroom on a later Python"
         print(f"\n{text}", flush=True)
         for page in DOCS.glob("*.md"):
             before, start, rest = page.read_text("utf-8").partition(f"<!-- {name} -->")

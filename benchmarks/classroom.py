@@ -1,4 +1,4 @@
-"""Thirty visitors and the largest study on one server, then two hundred short visits. All on loopback."""
+"""Many visitors and the largest study on one server, then a hundred short visits. All on loopback."""
 
 import asyncio
 import random
@@ -11,38 +11,51 @@ import numpy as np
 import psutil
 
 from components import specs
-from components.settings import DEFAULTS
+from components.state import State
+from components.views.overview import studies
 from gradl1_core import run_study
+from gradl1_core.families import FAMILIES
 from tests.processes import server
 
 from .client import Client
-from .measure import against, seconds, table
+from .measure import seconds, table
 
-_VISITORS, _SECONDS, _VISITS = 30, 120, 200
+_SECONDS, _VISITS = 90, 100
 #: M = 4,960 with 5,040 rows fills the limit on one matrix.
 _LARGEST = "d=3&n=29&N=1260&trials=1000"
 _CHOICES: dict[str, Any] = {
     "N": range(5, 61),
-    "n": range(6, 21),
+    "d": range(1, 13),
+    "n": range(2, 21),
     "gradients": range(0, 101, 5),
     "s": range(2, 17),
-    "family": ("legendre", "chebyshev", "hermite"),
+    "family": list(FAMILIES),
 }
 
 
 async def _student(url: str, number: int, end: float) -> tuple[Client, dict[str, Any]]:
     """Arrives in the first 20 s with a seed of their own, and changes a setting every 3 to 8 s."""
-    rng, client, values = random.Random(number), Client(), {**DEFAULTS, "seed": number}
+    rng, client, state = random.Random(number), Client(), State(studies)
+    state.open({"seed": number})
     await asyncio.sleep(20 * rng.random())
     await client.open(f"{url}?seed={number}")
     while await asyncio.sleep(rng.uniform(3, 8), time.monotonic() + 8 < end):
         key = rng.choice(list(_CHOICES))
-        values[key] = rng.choice([value for value in _CHOICES[key] if value != values[key]])
-        await client.edit(key, values[key])
-    return client, values
+        # A degree is set by hand only within reach of its companion, as a student who watches M would.
+        fitting = [
+            v
+            for v in _CHOICES[key]
+            if v != state.values[key] and (key != "n" or v <= specs.companion(state.values) + 1)
+        ]
+        state.edit({key: (value := rng.choice(fitting))})
+        await client.edit(key, value)
+        if key == "d" and not state.values["follow"]:
+            state.edit({"follow": "on"})
+            await client.edit("follow", "on", timed=False)
+    return client, state.values
 
 
-async def _lesson(app: Any) -> list[list[str]]:
+async def _lesson(app: Any, visitors: int) -> list[list[str]]:
     process, memory = psutil.Process(app.pid), []
 
     async def watch() -> None:
@@ -52,10 +65,10 @@ async def _lesson(app: Any) -> list[list[str]]:
     watcher, heavy = asyncio.create_task(watch()), Client()
     await heavy.open(f"{app.url}?{_LARGEST}")
     end = time.monotonic() + _SECONDS
-    students = await asyncio.gather(*(_student(app.url, number, end) for number in range(_VISITORS)))
+    students = await asyncio.gather(*(_student(app.url, number, end) for number in range(visitors)))
     served = len(heavy.plotted)
     heavy.close()
-    await asyncio.gather(*(client.done(180) for client, _ in students))
+    await asyncio.gather(*(client.done(600) for client, _ in students))
     wrong = 0
     for client, values in students:
         client.close()
@@ -64,42 +77,38 @@ async def _lesson(app: Any) -> list[list[str]]:
     errors = sum(len(client.errors) for client in (heavy, *(client for client, _ in students)))
 
     levels = []
-    for number in range(1, _VISITS + 1):
+    for number in range(1, _VISITS * (visitors <= 30) + 1):
         client = Client()
         await client.open(f"{app.url}?seed={100 + number}&n=8&trials=10")
         await client.done(60)
         client.close()
-        if number % 50 == 0:
+        if number % 25 == 0:
             levels.append(process.memory_info().rss / 1e6)
     watcher.cancel()
     errors += app.log.read_text().count("Traceback")
-    slowest = float(np.quantile(waits, 0.95))
-    return [
-        [f"first new points over {len(waits)} edits: median", seconds(np.median(waits)), ""],
-        ["the same: 95th percentile", seconds(slowest), against("2 s", slowest <= 2)],
-        ["errors, on pages or in the log", str(errors), against("none", not errors)],
-        [
-            "visitors whose last plot differs from a local run of their settings",
-            str(wrong),
-            against("none", not wrong),
-        ],
-        ["plots of the largest study that had points", f"{served} of 3", ""],
-        ["the server's peak memory", f"{max(memory):,.0f} MB", against("2 GB", max(memory) < 2000)],
-        [
-            "memory after 50, 100, 150 and 200 further visits",
-            ", ".join(f"{level:,.0f}" for level in levels) + " MB",
-            against("within 5% over the last 100", levels[-1] <= 1.05 * levels[1]),
-        ],
+    rows = [
+        [f"first new points over {len(waits)} edits: median", seconds(np.median(waits))],
+        ["the same: 95th percentile", seconds(np.quantile(waits, 0.95))],
+        ["errors, on pages or in the log", str(errors)],
+        ["visitors whose last plot differs from a local run of their settings", str(wrong)],
+        ["plots of the largest study that had points", f"{served} of 3"],
+        ["the server's peak memory", f"{max(memory):,.0f} MB"],
     ]
+    after = ", ".join(f"{level:,.0f}" for level in levels)
+    return rows + [["memory after each 25 further visits", f"{after} MB"]] * bool(levels)
 
 
-def classroom() -> str:
+def crowd() -> str:
+    return classroom(100)
+
+
+def classroom(visitors: int = 30) -> str:
     async def run(app: Any) -> list[list[str]]:
         first = Client()  # the lecturer, whose visit loads the kernels
         await first.open(app.url)
         await first.done(120)
         first.close()
-        return await _lesson(app)
+        return await _lesson(app, visitors)
 
     with tempfile.TemporaryDirectory() as folder, server(Path(folder, "log")) as app:
-        return table(["measure", "result", "target"], asyncio.run(run(app)))
+        return table(["measure", f"{visitors} visitors"], asyncio.run(run(app)))

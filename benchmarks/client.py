@@ -45,10 +45,11 @@ class Client:
         await self._event("document_ready", _map())
         self._listener = asyncio.create_task(self._listen())
 
-    async def edit(self, key: str, value: Any) -> None:
-        if self._edited:  # it never came: count the whole wait
+    async def edit(self, key: str, value: Any, timed: bool = True) -> None:
+        """An edit that is not ``timed`` belongs to the one before."""
+        if timed and self._edited:  # it never came: count the whole wait
             self.waits.append(time.monotonic() - self._edited)
-        self.serial, self._edited = self.serial + 1, time.monotonic()
+        self.serial, self._edited = self.serial + 1, time.monotonic() if timed else self._edited
         message = _map(key=key, value=str(value), serial=self.serial)
         await self._event("data_event", _map(model={"id": self._form}, data=message))
 
@@ -97,6 +98,6 @@ class Client:
                 self.plotted[event["model"]["id"]], drawn = entries["y"], True
             if entries.get("error"):
                 self.errors.append(entries["error"])
-        if drawn and self._edited and self.seen == self.serial:
+        if (drawn or self.status.startswith("Done")) and self._edited and self.seen == self.serial:
             self.waits.append(time.monotonic() - self._edited)
             self._edited = None

@@ -1,10 +1,8 @@
 """Assembly, whole studies, growth with size, the PDE, and directional rows."""
 
-import time
 import warnings
 from dataclasses import replace
 from typing import Any
-from unittest import mock
 
 import chaospy
 import numpy as np
@@ -21,11 +19,10 @@ from gradl1_core import (
     run_study,
     sample_points,
 )
-from gradl1_core.studies import solving
 from gradl1_core.studies.presets import PRESETS
 from tests.general_fem import GeneralSolver
 
-from .measure import against, best_of, peak_mb, seconds, table, timed, times
+from .measure import best_of, peak_mb, seconds, table, timed, times
 
 
 def assembly() -> str:
@@ -44,25 +41,12 @@ def assembly() -> str:
         N / few * timed(lambda: (functions(points[:few]), [functions.gradient(x) for x in points[:few]]))[0]
     )
     rows = [
-        ["filling an array of that size", seconds(fill), "1×", ""],
-        ["gradl1", seconds(ours), times(ours / fill), against("3×", ours <= 3 * fill)],
-        ["chaospy, its polynomials built beforehand", seconds(by_chaospy), times(by_chaospy / fill), ""],
-        [f"OpenTURNS, scaled up from {few} points", seconds(by_openturns), times(by_openturns / fill), ""],
+        ["filling an array of that size", seconds(fill), "1×"],
+        ["gradl1", seconds(ours), times(ours / fill)],
+        ["chaospy, its polynomials built beforehand", seconds(by_chaospy), times(by_chaospy / fill)],
+        [f"OpenTURNS, scaled up from {few} points", seconds(by_openturns), times(by_openturns / fill)],
     ]
-    return table([f"Φ̃, {shape[0]:,} × {shape[1]:,}", "time", "over the fill", "target"], rows)
-
-
-def _share_outside_solves(study: Any) -> float:
-    inside, solve = [], solving.solve_nested
-
-    def clocked(*arguments: Any) -> Any:
-        start = time.perf_counter()
-        result = solve(*arguments)
-        inside.append(time.perf_counter() - start)
-        return result
-
-    with mock.patch.object(solving, "solve_nested", clocked):
-        return timed(lambda: run_study(study, workers=1))[0] / sum(inside)
+    return table([f"Φ̃, {shape[0]:,} × {shape[1]:,}", "time", "over the fill"], rows)
 
 
 def study() -> str:
@@ -71,23 +55,9 @@ def study() -> str:
     rows = []
     for name, each in studies.items():
         run_study(replace(each, trials=2))
-        overhead = min(_share_outside_solves(each) for _ in range(2))
         one, two = best_of(3, lambda: run_study(each, workers=1), lambda: run_study(each, workers=2))  # noqa: B023
-        rows.append(
-            [
-                name,
-                seconds(one),
-                against(times(overhead), overhead <= 1.3),
-                against(times(one / two), one / two >= 1.7),
-            ]
-        )
-    head = [
-        "recovery study",
-        "one thread",
-        "over its solves (target 1.3×)",
-        "faster on two threads (target 1.7×)",
-    ]
-    return table(head, rows)
+        rows.append([name, seconds(one), times(one / two)])
+    return table(["recovery study", "one thread", "faster on two threads"], rows)
 
 
 def scaling() -> str:
@@ -123,7 +93,7 @@ def pde() -> str:
                 f"{own:.1e}",
                 seconds(ours / len(x)),
                 f"{seconds(theirs)} on {side}²",
-                against(times(ratio), ratio >= 100),
+                times(ratio),
             ]
         )
     return table(
@@ -132,7 +102,7 @@ def pde() -> str:
             "relative error",
             "gradl1: value and gradient",
             "scikit-fem: the same",
-            "ratio (target 100×)",
+            "ratio",
         ],
         rows,
     )

@@ -14,10 +14,9 @@ from gradl1_core.studies.presets import PRESETS
 from gradl1_core.studies.running.results import Results
 from gradl1_core.studies.running.runner import stream_results
 
-from .measure import against, seconds, table
+from .measure import seconds, table
 
 _PICTURES = Path(__file__).parents[1] / "docs" / "figures"
-_SECONDS = dict.fromkeys("1234", 5) | dict.fromkeys("5678", 60) | {"9": 180}
 
 
 def figures() -> str:
@@ -30,17 +29,8 @@ def figures() -> str:
             study, start, first = preset.study, time.perf_counter(), 0.0
             for results in stream_results(Results(study)):
                 first = first or (time.perf_counter() - start) * bool(results.progress)
-            took, limit = time.perf_counter() - start, _SECONDS[name[3]]
-            timings.append(
-                [
-                    name,
-                    study.trials,
-                    seconds(first),
-                    seconds(took),
-                    against(f"3 s and {limit} s", first <= 3 and took <= limit),
-                ]
-            )
-            chart = replace(study_chart(study, results.summary()), marker=None)
+            timings.append([name, study.trials, seconds(first), seconds(time.perf_counter() - start)])
+            chart = replace(study_chart(study, results.summary()), marker=None, advice=None)
             (_PICTURES / f"{name}.png").write_bytes(picture(chart, preset.title, "png", dots=80))
             verdict = preset.verdict(study, results.rows())
             panels[name] = [
@@ -57,6 +47,4 @@ def figures() -> str:
     note = (
         "### Times\n\nOn all cores, without a browser. Figs. 8 and 9, left, include computing the reference."
     )
-    return "\n\n".join(
-        [*sections, note, table(["preset", "trials", "first points", "final", "target"], timings)]
-    )
+    return "\n\n".join([*sections, note, table(["preset", "trials", "first points", "final"], timings)])

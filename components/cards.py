@@ -29,6 +29,10 @@ class Host(Protocol):
     @property
     def values(self) -> Values: ...
 
+    @property
+    def stopped(self) -> bool:
+        """Whether the visitor has stopped the work. What has come may then be downloaded."""
+
     def receive(self, message: Mapping[str, Any]) -> None:
         """Handle a message from one of the browser's controls."""
 
@@ -73,11 +77,17 @@ class Card:
     def show(self, job: Job, make: Callable[[Any], Chart], *inputs: Any, others: Sequence[Job] = ()) -> None:
         """Draw ``make(job.result)``, unless the jobs and the other ``inputs`` of the chart are as before."""
         jobs = [job, *others]
-        now = [(each.work, each.done, each.progress, each.error) for each in jobs], inputs, self.title
+        now = (
+            [(each.work, each.done, each.progress, each.error) for each in jobs],
+            inputs,
+            self.title,
+            self._host.stopped,
+        )
         if now == self._drawn:
             return
         self._drawn, self._jobs = now, jobs
-        final, result, error = all(each.done for each in jobs), job.result, job.error
+        final = self._host.stopped or all(each.done for each in jobs)
+        result, error = job.result, job.error
         if result is not None:
             try:
                 return self.draw(make(result), final)
@@ -88,7 +98,8 @@ class Card:
     def wait(self, error: str = "") -> None:
         """Dim what is drawn, which is no longer current."""
         self._chart = None
-        waiting = {"title": self.title, "stale": True, "error": error, "note": "" if error else "Computing…"}
+        note = "" if error else "Stopped before the first result." if self._host.stopped else "Computing…"
+        waiting = {"title": self.title, "stale": True, "error": error, "note": note}
         set_if_changed(self.frame, shown=waiting | {"legend": self.frame.shown.get("legend", [])})
 
     def draw(self, chart: Chart, final: bool = True) -> None:
@@ -104,7 +115,13 @@ class Card:
             if t.style.label
         ]
         exports = _PLOT_EXPORTS + _STUDY_EXPORTS * bool(self._studies) if final else []
-        shown = {"title": self.title, "legend": legend, "note": chart.note, "exports": exports}
+        shown: dict[str, Any] = {
+            "title": self.title,
+            "legend": legend,
+            "note": chart.note,
+            "exports": exports,
+        }
+        shown["advice"] = chart.advice and chart.advice._asdict()
         set_if_changed(self.frame, shown=shown)
 
     @property

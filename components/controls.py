@@ -35,6 +35,13 @@ def _field(setting: Setting) -> Field:
 _FIELDS = {key: _field(setting) for key, setting in SETTINGS.items()}
 
 
+def _following(values: Values) -> Field:
+    """The switch beside the degree's note."""
+    label = "follows d" if values["follow"] else "Follow d"
+    help = "While this is on, n follows d and the family, to a size that is quick and instructive."
+    return {"toggle": {"key": "follow", "label": label, "help": help, "on": values["follow"]}}
+
+
 class Controls:
     def __init__(
         self, receive: Callable[[Mapping[str, Any]], None], look: str = "stack", **layout: Any
@@ -53,6 +60,8 @@ class Controls:
         """Show those of the controls that apply. One that is not a setting brings its own ``value``."""
         fields = [_FIELDS[entry] if isinstance(entry, str) else entry for entry in wanted]
         fields = [f for f in fields if f["key"] not in SETTINGS or SETTINGS[f["key"]].applies(values)]
+        if self.form.look == "stack":
+            fields = [f | _following(values) if f["key"] == "n" else f for f in fields]
         texts = {
             f["key"]: f["value"] if "value" in f else SETTINGS[f["key"]].text(values[f["key"]])
             for f in fields

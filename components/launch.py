@@ -4,10 +4,13 @@ import sys
 import tempfile
 from pathlib import Path
 
+from gradl1_core.warmup import start_compiling
+
 
 def main() -> None:
     from panel.command import main as panel
 
+    start_compiling()
     # Panel names the route after the script, and puts the script's folder on the import path.
     with tempfile.TemporaryDirectory(prefix="gradl1-") as folder:
         script = Path(folder, "app.py")

@@ -14,7 +14,9 @@ from panel.util import edit_readonly
 
 from .controls import Controls
 from .failures import explained
-from .jobs import Call, Visitor, shared_hub
+from .jobs import Call, Job, Visitor, shared_hub
+from .progress import computing_text, share_done
+from .server import compress_responses, event_loop
 from .settings import SETTINGS, Values
 from .state import State, query
 from .theme import MATERIAL_STYLES, MATERIAL_THEME, PAGE_CSS
@@ -26,9 +28,11 @@ from .widgets import StatusBar, set_if_changed
 class Page(pn.viewable.Viewer):
     def __init__(self) -> None:
         super().__init__()
-        pn.extension("mathjax")
+        pn.extension()  # with none named, the page loads no extension's scripts
         self._document = pn.state.curdoc
         self._served = bool(self._document and self._document.session_context)
+        if self._served:  # before the hub freezes the objects that exist, among which this searches
+            compress_responses()
         self._visitor = Visitor(shared_hub(), self._wake, self._present)
         self._views: dict[str, View] = {}
         self._errands: dict[str, tuple[Call, Callable[[Any], None]]] = {}
@@ -43,8 +47,12 @@ class Page(pn.viewable.Viewer):
         self._sidebar = Controls(self.receive, margin=(12, 16))
         self._status = StatusBar(margin=0, sizing_mode="stretch_width")
         self._stage = pn.Column(margin=0, sizing_mode="stretch_width")
+        self._status.on_msg(lambda event: self.receive(event.data))
+        #: After Stop, the jobs as they were then.
+        self._stopped: dict[str, Job] | None = None
         self.state = State(self.plan)
-        self.edit(_linked_settings())
+        self.state.open(_linked_settings())
+        self._refresh()
         self._layout = self._build()
         if self._served:
             pn.state.on_session_destroyed(partial(_leave, self._visitor))
@@ -86,8 +94,8 @@ class Page(pn.viewable.Viewer):
         return layout
 
     def _loaded(self) -> None:
-        if self._served:
-            shared_hub().event_loop.adopt()
+        if self._served and (loop := event_loop(self._document)):
+            shared_hub().event_loop.adopt(loop)
         self._visitor.ready, self._asked, self._took = True, time.monotonic(), None
         self._refresh()
 
@@ -119,16 +127,27 @@ class Page(pn.viewable.Viewer):
         try:
             if key in SETTINGS:
                 return self.edit({key: str(message.get("value"))})
-            if key:
+            if key == "stop":
+                self._stop_or_go_on()
+            elif key:
                 self.view.act(self.values, key, message.get("value"))
         except Exception as error:
             self.notify(explained(error))
         self._refresh()
 
     def edit(self, changes: Mapping[str, Any]) -> None:
-        self._asked, self._took = time.monotonic(), None
+        self._asked, self._took, self._stopped = time.monotonic(), None, None
         self.state.edit(changes)
         self._refresh()
+
+    def _stop_or_go_on(self) -> None:
+        self._asked, self._took = time.monotonic(), None
+        self._stopped = None if self._stopped else {name: copy(self.jobs[name]) for name in self.state.work}
+        self._errands.clear()
+
+    @property
+    def stopped(self) -> bool:
+        return bool(self._stopped)
 
     def notify(self, text: str) -> None:
         self.state.notice = text
@@ -146,9 +165,8 @@ class Page(pn.viewable.Viewer):
     # What the hub asks
 
     def _wake(self) -> None:
-        if (
-            self._served and self._visitor.ready
-        ):  # Panel can lose changes made while the browser is still loading
+        # Panel can lose changes that are made while the browser is still loading.
+        if self._served and self._visitor.ready:
             with contextlib.suppress(Exception):  # the session may have ended a moment ago
                 self._document.add_next_tick_callback(self._refresh)
 
@@ -162,22 +180,30 @@ class Page(pn.viewable.Viewer):
     # Drawing
 
     def _wanted(self) -> dict[str, Any]:
-        return self.state.work | {f"errand {name}": call for name, (call, _) in self._errands.items()}
+        return ({} if self._stopped else self.state.work) | {
+            f"errand {name}": call for name, (call, _) in self._errands.items()
+        }
 
     def _finish_errands(self) -> None:
         if not self._errands:
             return
         jobs = self._visitor.want(self._wanted())
-        for name in [name for name in self._errands if jobs[f"errand {name}"].done]:
-            job, (_, then) = jobs[f"errand {name}"], self._errands.pop(name)
+        for name, errand in list(self._errands.items()):
+            # What follows one errand may replace another, whose old result must then be dropped.
+            if not (job := jobs[f"errand {name}"]).done or self._errands.get(name) is not errand:
+                continue
+            _, then = self._errands.pop(name)
             if job.error:
                 self.notify(job.error)
             else:
                 then(job.result)
 
     def _refresh(self) -> None:
-        if not self._present():
-            return
+        if self._present():
+            with shared_hub().event_loop.serving():
+                self._draw()
+
+    def _draw(self) -> None:
         values, view = self.values, self.view
         try:
             self._finish_errands()
@@ -185,6 +211,7 @@ class Page(pn.viewable.Viewer):
             self.notify(explained(error))
         # The hub goes on meanwhile, so the view and the status line are drawn from one snapshot.
         jobs = {name: copy(job) for name, job in self._visitor.want(self._wanted()).items()}
+        jobs |= self._stopped or {}
         done = all(job.done for name, job in jobs.items() if name in self.state.work) and not self._errands
         with pn.io.hold(self._document) if self._document else contextlib.nullcontext():
             try:
@@ -195,31 +222,29 @@ class Page(pn.viewable.Viewer):
                 self.notify(explained(error))
             if self._stage.objects != [view.layout]:
                 self._stage.objects = [view.layout]
-            self._show_status(done)
+            self._show_status(set(jobs.values()), done)
 
     def _nudge(self) -> None:
         """On a busy socket, Panel can leave an update in its queue until there is another."""
         if self._present():
             self._status.nudges += 1
 
-    def _show_status(self, done: bool) -> None:
-        jobs = set(self._visitor.jobs.values())
-        progress = (
-            1.0 if done else min(sum(1 if job.done else job.progress for job in jobs) / len(jobs), 0.99)
-        )
+    def _show_status(self, jobs: set[Job], done: bool) -> None:
+        progress = 1.0 if done else share_done(jobs)
         if done:
             if self._took is None and self._served and self._visitor.ready:
                 self.later(1, self._nudge)
             self._took = self._took or time.monotonic() - self._asked
             failed = any(job.error for job in jobs)
             text = "Done, but not everything could be computed." if failed else f"Done in {self._took:.1f} s."
-        elif progress == 0 and not shared_hub().cache.size:
-            text = "Computing… The first run compiles the solver, which can take half a minute."
+        elif self._stopped and not self._errands:
+            text = f"Stopped at {progress:.0%}. The plots show what has come."
         else:
-            text = f"Computing… {progress:.0%}"
+            text = computing_text(jobs, time.monotonic() - self._asked)
         shown = {
             "text": text,
             "progress": round(progress, 2),
+            "action": "" if done else "Go on" if self._stopped else "Stop",
             "notice": self.state.notice,
             "seen": self._seen,
         }

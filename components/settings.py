@@ -179,6 +179,7 @@ _DECLARED = (
     _choice("recovery_axis", "segments", "Recovery against", "Sweep the points or the sparsity.",
             {"points": "N", "sparsity": "s"}),
     Setting("pins", "", ""),
+    Setting("follow", False, ""),
     _choice("preset", "list", "Figure", "The 18 panels of the paper.", _PANELS),
     _choice("target", "segments", "Target", "A random sparse expansion, or the test function.",
             {"recovery": "Sparse recovery", "rmse": "Test function"}),

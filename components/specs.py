@@ -2,11 +2,16 @@
 
 import re
 from dataclasses import asdict, fields, replace
+from functools import partial
+from math import comb
 from typing import Any
 
 from gradl1_core.checks import InputError, one_of, quoted
+from gradl1_core.families import named_families
+from gradl1_core.limits import largest_fitting
 from gradl1_core.studies.files import STUDIES
 from gradl1_core.studies.spec import Study
+from gradl1_core.studies.sweeps import companion_degree
 
 from .settings import DEFAULTS, LIMITS, Values
 
@@ -42,8 +47,8 @@ def study(kind: str, values: Values, /, **overrides: Any) -> Any:
     return made.within(LIMITS)
 
 
-def _translated(kind: str, values: Values) -> dict[str, Any]:
-    family, divisor = values["family"], TRIAL_DIVISORS.get(kind, 1)
+def _translated_family(values: Values) -> dict[str, Any]:
+    family = values["family"]
     return {
         "family": _mixed(values["families"]) if family == "mixed" else family,
         "alpha": values["alpha"] if family in ("jacobi", "laguerre", "mixed") else 0,
@@ -51,11 +56,31 @@ def _translated(kind: str, values: Values) -> dict[str, Any]:
         "preconditioner": values["preconditioner"]
         if family in ("truncnorm", "triangular", "mixed")
         else "diagonal",
+    }
+
+
+def _translated(kind: str, values: Values) -> dict[str, Any]:
+    divisor = TRIAL_DIVISORS.get(kind, 1)
+    return _translated_family(values) | {
         "formula": values["formula"] if values["function"] == "formula" else "",
         "trials": max(values["trials"] // divisor, min(values["trials"], 3)),
         "percentages": _percentages(values["percentages"]),
         "sigma": _sigma(values["sigma"]),
     }
+
+
+def companion(values: Values) -> int:
+    """The degree that goes with d and the family, or the present one if the family cannot be read."""
+    try:
+        own = _translated_family(values)
+        families = named_families(own["family"], values["d"], own["alpha"], own["beta"])
+    except InputError:
+        return int(values["n"])
+    return largest_fitting(min(companion_degree(families), LIMITS.n), partial(basis_fits, values["d"])) or 1
+
+
+def basis_fits(d: int, n: int) -> bool:
+    return comb(d + n, n) <= LIMITS.terms
 
 
 def check_densities(text: str) -> None:

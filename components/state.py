@@ -10,6 +10,7 @@ from gradl1_core.checks import InputError
 
 from .failures import explained
 from .settings import DEFAULTS, SETTINGS, Values
+from .specs import basis_fits, companion
 
 #: For given settings, the makers of the work that the open view needs.
 Plan = Callable[[Values], Mapping[str, Callable[[], Any]]]
@@ -32,11 +33,16 @@ def parsed(texts: Mapping[str, Any], values: Values = DEFAULTS) -> tuple[dict[st
 
 
 def query(values: Values, keys: Iterable[str] = SETTINGS) -> str:
-    """The settings that differ from their defaults, as in a URL. A preset without a view means the paper."""
+    """The settings that differ from their defaults, as in a URL, and always n, whose choice may change.
+
+    A preset without a view means the paper.
+    """
     keys = [
         key
         for key in keys
-        if values[key] != DEFAULTS[key] or (key == "view" and values["preset"] != DEFAULTS["preset"])
+        if values[key] != DEFAULTS[key]
+        or key == "n"
+        or (key == "view" and values["preset"] != DEFAULTS["preset"])
     ]
     return urlencode({key: SETTINGS[key].text(values[key]) for key in keys})
 
@@ -52,14 +58,31 @@ class State(param.Parameterized):
         super().__init__()
         self._plan = plan
 
+    def open(self, link: Mapping[str, Any]) -> None:
+        """A link's n stands, as does the default of 20 if it names none."""
+        values, messages = parsed(link)
+        follows = values["follow"] if "n" in link or "follow" in link else True
+        self._settle(values | {"follow": follows and companion(values) == values["n"]}, messages)
+
     def edit(self, texts: Mapping[str, Any]) -> None:
         values, messages = parsed(texts, self.values)
+        if "n" in texts:
+            values["follow"] = values["follow"] and "follow" in texts
+        elif not values["follow"] and not basis_fits(values["d"], values["n"]):
+            messages.append(f"n = {values['n']} has too many terms at d = {values['d']}, so n now follows d.")
+            values["follow"] = True
+        self._settle(values, messages)
+
+    def _settle(self, values: dict[str, Any], messages: list[str]) -> None:
+        """Apply the fixes that the open view's work asks for, until it asks for none."""
         for _ in range(_MOST_FIXES):
+            if values["follow"]:
+                values["n"] = companion(values)
             work = {name: _attempt(make) for name, make in self._plan(values).items()}
             fixable = next((error for error in work.values() if _fixes(error, values)), None)
             if fixable is None:
                 break
-            values = parsed(fixable.fix, values)[0]
+            values = parsed(fixable.fix, values)[0] | ({"follow": False} if "n" in fixable.fix else {})
             messages.append(f"{fixable} Using that.")
         else:
             work = {name: _attempt(make) for name, make in self._plan(values).items()}

@@ -13,6 +13,8 @@ from .expansion import Expansion
 from .limits import check_allocation
 from .sampling import named_sampling
 from .solvers import check_solver, solve_l1
+from .solvers.conditioning import svd_seconds
+from .stopping import interruptible
 
 PRECONDITIONERS = ("diagonal", "full", "none")
 
@@ -105,7 +107,8 @@ class Design(Measurements):
 
     def rows(self, which: Array, weighted: bool = True) -> Array:
         weights = self.W[which] if weighted else None
-        return self.basis.rows(self.points, self.row_point[which], self.row_direction[which], weights)
+        point = self.row_point[which]
+        return self.basis.rows(self.points[: point.max() + 1], point, self.row_direction[which], weights)
 
     @cached_property
     def phi(self) -> Array:
@@ -173,7 +176,7 @@ def gramian(basis: Basis, shares: Array) -> Array:
 
 
 def _inverse_root(G: Array) -> Array:
-    values, vectors = np.linalg.eigh(G)
+    values, vectors = interruptible(svd_seconds(G) / 4, np.linalg.eigh, G)
     return (vectors / np.sqrt(np.maximum(values, 1))) @ vectors.T  # G ≥ I, whatever rounding says
 
 

@@ -8,6 +8,8 @@ import numpy as np
 from .checks import Array, InputError
 from .design import Design
 from .families import Family, Jacobi
+from .solvers.conditioning import svd_seconds
+from .stopping import interruptible
 
 
 def coherence(design: Design) -> tuple[float, float]:
@@ -34,7 +36,7 @@ def nullity(A: Array) -> int:
     for axis in (1, 0):
         lengths = np.linalg.norm(A, axis=axis, keepdims=True)
         A = A / np.where(lengths > 0, lengths, 1)
-    return A.shape[1] - int(np.linalg.matrix_rank(A))
+    return A.shape[1] - int(interruptible(svd_seconds(A), np.linalg.matrix_rank, A))
 
 
 def guaranteed_sparsity(mu: float, terms: int) -> int:

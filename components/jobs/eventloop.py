@@ -1,10 +1,11 @@
-"""The server's event loop, as the hub's thread sees it."""
+"""The server's event loop and the pages' own work, as the hub's thread sees them."""
 
 import asyncio
 import contextlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
+#: Three frames. A page that waits longer than this for the interpreter feels slow.
 _PATIENCE_SECONDS = 0.02
 
 
@@ -12,27 +13,38 @@ class EventLoop:
     def __init__(self) -> None:
         self._loop: asyncio.AbstractEventLoop | None = None
         self._asked: float | None = None
+        #: When each piece of a page's work that is now running began.
+        self._serving: dict[object, float] = {}
 
-    def adopt(self) -> None:
-        """Call this on the loop."""
-        with contextlib.suppress(RuntimeError):
-            if (loop := asyncio.get_running_loop()) is not self._loop:
-                self._loop, self._asked = loop, None
+    def adopt(self, loop: asyncio.AbstractEventLoop) -> None:
+        if loop is not self._loop:
+            self._loop, self._asked = loop, None
 
     def call(self, action: Callable[[], None]) -> None:
-        """Have the loop do this. Bokeh keeps the current document in a global, so no other thread may."""
+        """Have the loop do this. Bokeh 3.9 keeps the current document in a global, so no other thread may."""
         if self._loop is None:
             return action()
         with contextlib.suppress(RuntimeError):  # the server is stopping
             self._loop.call_soon_threadsafe(action)
 
+    @contextlib.contextmanager
+    def serving(self) -> Iterator[None]:
+        """Marks a page's work. From Bokeh 3.10 on it runs on other threads, where the loop's delay misses it."""
+        self._serving[token := object()] = time.monotonic()
+        try:
+            yield
+        finally:
+            del self._serving[token]
+
     def is_behind(self) -> bool:
-        """Whether the loop has left a question unanswered for a while. Asks the next one if not."""
-        asked = self._asked
-        if asked is None and self._loop:
+        """Whether a page's work, or a question put to the loop, has taken a while. Asks the next question."""
+        starts = list(self._serving.copy().values())
+        if (asked := self._asked) is not None:
+            starts.append(asked)
+        elif self._loop:
             self._asked = time.monotonic()
             self.call(self._answer)
-        return asked is not None and time.monotonic() - asked > _PATIENCE_SECONDS
+        return any(time.monotonic() - start > _PATIENCE_SECONDS for start in starts)
 
     def _answer(self) -> None:
         self._asked = None

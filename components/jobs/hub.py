@@ -9,21 +9,25 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Executor, Future
 from functools import cache
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from threadpoolctl import threadpool_limits
 
 from gradl1_core.checks import InputError
 from gradl1_core.limits import MB, available_cores, from_environment
 from gradl1_core.studies.running.cluster import Cluster
+from gradl1_core.studies.running.store import OutcomeStore
+from gradl1_core.warmup import start_compiling
 
 from ..failures import log
 from .cache import Cache
 from .eventloop import EventLoop
 from .job import Call, Job
 from .pool import Account, FairPool, Lane
+from .scheduler import Scheduler
 
 #: Partial results are drawn this often, and less often for each further visitor who is waiting.
-_REDRAW_SECONDS, _REDRAW_SECONDS_EACH = 0.2, 0.06
+_REDRAW_SECONDS, _REDRAW_SECONDS_EACH = 0.4, 0.06
 
 
 class Visitor:
@@ -49,11 +53,12 @@ class Visitor:
 
 class Hub:
     def __init__(self, workers: int, memory_bytes: int, cache_bytes: int, scheduler: str = "") -> None:
-        self.cache = Cache(cache_bytes)
+        #: Finished jobs, and the outcomes behind all studies, finished or not.
+        self.cache, self.outcomes = Cache(cache_bytes // 2), OutcomeStore(cache_bytes // 2)
         self._pool = FairPool(workers, memory_bytes)
         self.event_loop = EventLoop()
-        self._scheduler = scheduler
-        self._cluster: Cluster | None = None
+        self._scheduler = Scheduler(scheduler) if scheduler else None
+        self._clusters: WeakKeyDictionary[Job, Cluster] = WeakKeyDictionary()
         self._shared: dict[Any, Job] = {}
         self._active: dict[Job, set[Visitor]] = {}
         self._lock, self._news = threading.Lock(), threading.Event()
@@ -123,11 +128,12 @@ class Hub:
             }
         pause = _REDRAW_SECONDS + _REDRAW_SECONDS_EACH * (len(visitors) - 1)
         for job, owner in owners.items():
-            first = job.progress == 0
+            before = job.progress > 0, job.covered
             if self._advance(job, owner, pause / 2):
+                urgent = job.done or before != (job.progress > 0, job.covered)
                 with self._lock:
                     for visitor in self._active[job]:
-                        visitor.due = min(visitor.due, 0 if first or job.done else visitor.woken + pause)
+                        visitor.due = min(visitor.due, 0 if urgent else visitor.woken + pause)
                         waiting.add(visitor)
                     if job.done:
                         self._retire(job)
@@ -138,39 +144,28 @@ class Hub:
             self.event_loop.call(visitor.wake)
 
     def _advance(self, job: Job, owner: Visitor, pause: float) -> bool:
-        if (
-            _is_serial(job)
-            and not job.started
-            and any(_is_serial(o) and o.started and not o.done for o in owner.jobs.values())
-        ):
-            return False
-        remote = bool(self._scheduler) and not isinstance(job.work, Call)
         try:
-            cluster = self._connected(job.started) if remote else None
             if not job.started:
-                executor = (
-                    cluster.executor if cluster else Lane(self._pool, owner.account, job.work.working_bytes)
-                )
-                job.start(
-                    _Announcing(executor, job, self._news),
-                    4 * max(cluster.threads if cluster else self._pool.workers, 1),
-                )
+                self._start(job, owner)
+            if cluster := self._clusters.get(job):
+                cluster.check()
             return job.advance(pause)
         except BaseException as error:
             job.fail(error)
             return True
 
-    def _connected(self, relied_on: bool) -> Cluster:
-        if self._cluster and not self._cluster.alive:
-            self._cluster.close()
-            self._cluster = None
-        if self._cluster is None:
-            if relied_on:
-                raise InputError(
-                    f"The Dask scheduler at {self._scheduler} stopped answering. Start it again."
-                )
-            self._cluster = Cluster(self._scheduler)
-        return self._cluster
+    def _start(self, job: Job, owner: Visitor) -> None:
+        """Unless it must wait for its turn, or for the connection to the scheduler."""
+        if _is_serial(job) and any(_is_serial(o) and o.started and not o.done for o in owner.jobs.values()):
+            return
+        executor: Executor = Lane(self._pool, owner.account, job.work.working_bytes)
+        threads = self._pool.workers
+        if self._scheduler and not isinstance(job.work, Call):
+            if not (connection := self._scheduler.connection()):
+                return
+            self._clusters[job], threads = connection
+            executor = self._clusters[job].executor
+        job.start(_Announcing(executor, job, self._news), 4 * max(threads, 1), self.outcomes)
 
 
 class _Announcing(Executor):
@@ -180,7 +175,7 @@ class _Announcing(Executor):
         self._executor, self._job, self._event = executor, job, event
 
     def _announce(self, _future: Future[Any]) -> None:
-        self._job.stirred = True
+        self._job.has_news = True
         self._event.set()
 
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
@@ -205,6 +200,7 @@ def _is_private(work: Any) -> bool:
 def shared_hub() -> Hub:
     """The hub of this server process."""
     threadpool_limits(1)
+    start_compiling()
     # The event loop gives up the GIL at every read and write, and must get it back from busy workers soon.
     sys.setswitchinterval(0.0005)
     gc.freeze()  # every full collection would stall all visitors to walk the imported libraries

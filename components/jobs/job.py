@@ -10,6 +10,7 @@ from gradl1_core.checks import InputError
 from gradl1_core.stopping import StopSignal
 from gradl1_core.studies.running.results import Results
 from gradl1_core.studies.running.runner import Run
+from gradl1_core.studies.running.store import OutcomeStore
 from gradl1_core.studies.spec import Study
 
 from ..failures import explained
@@ -42,8 +43,13 @@ class Job:
         self.work = work
         self.result: Any = None
         self.progress, self.done, self.error = 0.0, False, ""
-        #: ``stirred`` is set whenever one of its tasks ends, so that a quiet job costs nothing to look at.
-        self.started = self.stirred = False
+        #: Whether every point has a first estimate, and how long the rest would take at the present pace.
+        self.covered = False
+        self.seconds_left: float | None = None
+        #: ``has_news`` is set whenever one of its tasks ends, so that a quiet job costs nothing to look at.
+        self.started = self.has_news = False
+        self._store: OutcomeStore | None = None
+        self._start = 0.0, 0.0
         self._run: Run | None = None
         self._future: Future[Any] | None = None
         self._signal = StopSignal()
@@ -55,12 +61,15 @@ class Job:
     def final(self) -> bool:
         return self.done and not self.error
 
-    def start(self, executor: Executor, window: int) -> None:
-        self.started = True
+    def start(self, executor: Executor, window: int, store: OutcomeStore) -> None:
+        self.started, known = True, 0.0
         if isinstance(self.work, Call):
             self._future = executor.submit(self._call)
         else:
-            self._run = Run(Results(self.work), executor, window)
+            results = store.load(Results(self.work))
+            known, self._store, self._run = results.progress, store, Run(results, executor, window)
+            self.has_news |= not self._run.pending
+        self._start = time.monotonic(), known
 
     def _call(self) -> Any:
         extras = {"progress": lambda share: setattr(self, "_reported", share)} if self.work.reports else {}
@@ -74,20 +83,40 @@ class Job:
             self.result, self._future = self._future.result(), None
             self.progress, self.done = 1.0, True
         elif self._future:
-            self.progress = self._reported
-        elif (run := self._run) and self.stirred:
-            self.stirred = False
-            run.poll()
-            now = time.monotonic()
-            if run.results.progress > self.progress and (now >= self._next_summary or not run.pending):
-                self.result, self.progress = run.results.summary(), run.results.progress
-                self._next_summary = now + max(pause, 20 * (time.monotonic() - now))
-            if not run.pending:
-                self._run, self.done = None, True
+            self._note_progress(self._reported)
+        elif self._run and self.has_news:
+            self.has_news = False
+            self._gather(self._run, pause)
         return (self.progress, self.done) != before
+
+    def _gather(self, run: Run, pause: float) -> None:
+        run.poll()
+        now, covered = time.monotonic(), self.covered or not run.results.missing.all(axis=2).any()
+        if run.results.progress > self.progress and (
+            now >= self._next_summary or covered > self.covered or not run.pending
+        ):
+            self.result, self.covered = run.results.summary(), covered
+            self._note_progress(run.results.progress)
+            self._next_summary = now + max(
+                pause, 20 * (time.monotonic() - now)
+            )  # at most 5% of the hub's time
+        if not run.pending:
+            self._keep(run)
+            self._run, self.done = None, True
+
+    def _note_progress(self, progress: float) -> None:
+        (since, known), self.progress = self._start, progress
+        if progress > known:
+            self.seconds_left = (time.monotonic() - since) * (1 - progress) / (progress - known)
+
+    def _keep(self, run: Run) -> None:
+        if self._store:
+            self._store.save(run.results)
 
     def cancel(self) -> None:
         self._signal.set()
+        if self._run:
+            self._keep(self._run)
         if running := self._run or self._future:
             running.cancel()
         self._run = self._future = None

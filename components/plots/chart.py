@@ -1,7 +1,7 @@
 """What a plot shows, apart from how it is drawn."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -48,6 +48,13 @@ class Image:
     palette: str = "amount"
 
 
+class Advice(NamedTuple):
+    """A sentence under a plot, with buttons that each change a setting: (label, key, value)."""
+
+    text: str
+    cures: list[tuple[str, str, str]]
+
+
 @dataclass(frozen=True, eq=False)
 class Chart:
     x_label: str
@@ -62,6 +69,7 @@ class Chart:
     #: Names to put at x = 1, 2, … in place of numbers.
     x_names: tuple[str, ...] = ()
     note: str = ""
+    advice: Advice | None = None
 
     def drawable(self, y: Array) -> Array:
         y = np.where(np.isfinite(y), y, np.nan)

@@ -8,7 +8,7 @@ from gradl1_core.studies.kinds.phase import PhaseStudy
 
 from ..theme import DASHED, GREY, Style, styles
 from .chart import Chart, Image, Trace
-from .curves import AXIS_LABELS, Summary, certificate_note, trials_note
+from .curves import AXIS_LABELS, Summary, certificate_note, singularity_advice, trials_note
 
 _CONTOURS = {0.5: (), 0.95: DASHED}
 _PIXELS_PER_CELL = 4
@@ -37,6 +37,7 @@ def phase_chart(study: PhaseStudy, summary: Summary, method: str) -> Chart:
         y_range=y_range,
         note=f"Shade: recovery probability of {method}. Each cell: {trials_note(study, summary)}"
         + certificate_note(study, summary),
+        advice=singularity_advice(study, summary),
     )
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from gradl1_core.checks import Array
 from gradl1_core.indices import term_name
 from gradl1_core.studies.inspection import CosineMap, Inspection
-from gradl1_core.studies.kinds.recovery import TOLERANCE
 from gradl1_core.studies.kinds.solving import TargetStudy
+from gradl1_core.studies.kinds.transition import TOLERANCE
 
 from ..theme import BLUE, DASHED, GREY, ORANGE, Style, figure, style, styles
 from .chart import Chart, Image, Trace, image_chart, span, stems

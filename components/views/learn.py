@@ -3,8 +3,6 @@
 from functools import partial
 from typing import Any
 
-import panel as pn
-
 from ..cards import Card, Host
 from ..controls import Controls, button, field
 from ..settings import DEFAULTS, SETTINGS, Values
@@ -12,20 +10,17 @@ from .base import Jobs, Makers, Text, View, grid, stack
 from .lessons import LESSONS
 
 _ORDER = list(LESSONS)
-_PROSE = ":host { font: 16px/1.55 var(--font); color: var(--ink); } h2 { margin: 0 0 8px; font-size: 21px; }"
 
 
 class LearnView(View):
     def __init__(self, host: Host) -> None:
         super().__init__(host)
-        self._words = pn.pane.Markdown(
-            margin=0, sizing_mode="stretch_width", stylesheets=[_PROSE], disable_anchors=True
-        )
+        self._words = Text()
         self._card = Card(host, images=True)
         self._controls, self._onward = Controls(host.receive, "row"), Controls(host.receive, "row")
         self._finding, self._question = Text(min_height=46), Text()
         plot = grid(self._card, plot="clamp(250px, 100vh - 390px, 480px)", legend="20px")
-        left = stack(self._words, self._question.prose, self._onward.form)
+        left = stack(self._words.prose, self._question.prose, self._onward.form)
         right = stack(self._controls.form, plot, self._finding.prose)
         self.layout = grid(left, right, narrowest=380, most=2)
 
@@ -42,7 +37,8 @@ class LearnView(View):
     def draw(self, values: Values, jobs: Jobs) -> None:
         name = values["lesson"]
         lesson, final = LESSONS[name], all(job.final for job in jobs.values())
-        self._words.object = f"## {SETTINGS['lesson'].options[name]}\n\n{lesson.text}"
+        paragraphs = (("maths", text) for text in lesson.text.split("\n\n"))
+        self._words.show(("heading", SETTINGS["lesson"].options[name]), *paragraphs)
         self._controls.show(values, [field(key, fold="") for key in lesson.keys])
         self._card.title = lesson.plot_title
         self._card.show(jobs["plot"], partial(lesson.chart, jobs["plot"].work), name)

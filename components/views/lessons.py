@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from gradl1_core.studies.inspection import inspect_trial
-from gradl1_core.studies.kinds.recovery import TOLERANCE
 from gradl1_core.studies.kinds.solving import DOUBLE, ENHANCED, STANDARD
+from gradl1_core.studies.kinds.transition import TOLERANCE
 from gradl1_core.studies.verdicts import crossing_text, curves
 from gradl1_core.theory import guaranteed_sparsity
 
@@ -27,7 +27,7 @@ _CASES = {"runge": ("runge", ""), "kink": ("formula", "abs(x1 + x2/2 - 0.2)"), "
 
 @dataclass(frozen=True)
 class Lesson:
-    #: Markdown, with formulas between double dollar signs.
+    #: Paragraphs, with formulas between double dollar signs.
     text: str
     question: str
     keys: tuple[str, ...]

@@ -5,12 +5,13 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 from gradl1_core.checks import InputError
+from gradl1_core.studies.kinds.incoherence import PHI, PHI_HAT, PHI_TILDE
 from gradl1_core.studies.kinds.solving import DOUBLE, ENHANCED, STANDARD
 
 from .. import specs
 from ..cards import Card, Host
 from ..controls import Controls, button
-from ..plots.curves import Pinned, at_own_value, study_chart
+from ..plots.curves import Pinned, at_own_value, mu_text, study_chart
 from ..settings import SETTINGS, Values
 from ..state import parsed, query
 from ..theme import PIN_DASHES, figure
@@ -40,10 +41,7 @@ class Overview(View):
         return specs.EXPLORER
 
     def work(self, values: Values) -> Makers:
-        makers: Makers = {kind: partial(_study, kind, values, values) for kind in _KINDS}
-        for number, pin in enumerate(_pins(values)):
-            makers |= {f"{kind} {number}": partial(_pinned_study, kind, pin, values) for kind in _KINDS}
-        return makers
+        return studies(values)
 
     def draw(self, values: Values, jobs: Jobs) -> None:
         labels = [_label(pin, values) for pin in _pins(values)]
@@ -81,15 +79,22 @@ class Overview(View):
         self._pins.show(values, buttons)
 
     def act(self, values: Values, key: str, value: Any) -> None:
-        pins = [query(pin, specs.EXPLORER) or "seed=0" for pin in _pins(values)]
+        pins = [query(pin, specs.EXPLORER) for pin in _pins(values)]
         if key == "pin":
-            pins.append(query(values, specs.EXPLORER) or "seed=0")
+            pins.append(query(values, specs.EXPLORER))
         pins = [pin for i, pin in enumerate(pins) if key != f"unpin {i}"]
         self.host.edit({"pins": "|".join(dict.fromkeys(pins))})
 
     def _open(self, target: str, method: str, x: float) -> None:
         swept = "s" if target == "recovery" and self.host.values["recovery_axis"] == "sparsity" else "N"
         self.host.edit({"view": "trial", "target": target, "method": method, "trial": 1, swept: int(x)})
+
+
+def studies(values: Values) -> Makers:
+    makers: Makers = {kind: partial(_study, kind, values, values) for kind in _KINDS}
+    for number, pin in enumerate(_pins(values)):
+        makers |= {f"{kind} {number}": partial(_pinned_study, kind, pin, values) for kind in _KINDS}
+    return makers
 
 
 def _study(kind: str, values: Values, current: Values) -> Any:
@@ -119,14 +124,18 @@ def _label(pin: Values, current: Values) -> str:
 def _sentence(values: Values, jobs: Jobs) -> str:
     mu, recovery, rmse = (at_own_value(jobs[kind].work, jobs[kind].result) for kind in _KINDS)
     parts = []
-    if mu:
-        parts.append(f"μ is {mu['phi']:.2f} for Φ, {mu['phi-tilde']:.2f} for Φ̃ and {mu['phi-hat']:.2f} for Φ̂")
-    if recovery:
+    if len(mu) >= 3:
+        parts.append(
+            "μ is {} for Φ, {} for Φ̃ and {} for Φ̂".format(
+                *(mu_text(mu[name], 2) for name in (PHI, PHI_TILDE, PHI_HAT))
+            )
+        )
+    if {STANDARD, ENHANCED, DOUBLE} <= set(recovery):
         parts.append(
             f"gradients take recovery from {recovery[STANDARD]:.0%} to {recovery[ENHANCED]:.0%} "
             f"(as many extra values: {recovery[DOUBLE]:.0%})"
         )
-    if rmse:
+    if {STANDARD, ENHANCED} <= set(rmse):
         parts.append(f"they take the RMSE from {figure(rmse[STANDARD])} to {figure(rmse[ENHANCED])}")
     settled = all(jobs[kind].done for kind in _KINDS)
     if not parts:

@@ -39,7 +39,9 @@ class PaperView(View):
         name, job = values["preset"], jobs["figure"]
         preset = PRESETS[name]
         self._card.title = f"Fig. {name[3]}, {name[5:]}: {preset.title}"
-        self._card.show(job, lambda summary: replace(study_chart(job.work, summary), marker=None))
+        self._card.show(
+            job, lambda summary: replace(study_chart(job.work, summary), marker=None, advice=None)
+        )
         controls = [
             button("open", "Open in the explorer", "Load these settings into the controls.", primary=True)
         ]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gradl1_core.solvers.certificate import LEAST_SQUARES
+from gradl1_core.solvers.result import LEAST_SQUARES
 from gradl1_core.studies.kinds.moments import Fields, MomentStudy
 
 from .. import specs

@@ -8,12 +8,12 @@ import numpy as np
 
 from gradl1_core.checks import whole_number
 from gradl1_core.studies.inspection import Inspection, error_history, inspect_trial
-from gradl1_core.studies.kinds.recovery import TOLERANCE
+from gradl1_core.studies.kinds.transition import TOLERANCE
 
 from .. import specs
 from ..cards import Card, Host
 from ..controls import Controls, Field, button, field
-from ..jobs import Call, Job
+from ..jobs import Call, Job, shared_hub
 from ..plots import trial as plots
 from ..settings import DEFAULTS, Values
 from ..theme import figure, style
@@ -64,8 +64,10 @@ class TrialView(View):
         def history() -> Call:
             # Made apart from N where possible, so that it is not computed again while N plays.
             study = specs.study(values["target"], {**values, "N": 1})
-            study = replace(study, values=(max(study.values[-1], values["N"]),))
-            return Call(error_history, (study, values["trial"] - 1), study.working_bytes)
+            study = replace(study, values=(*study.values, max(study.values[-1], values["N"])))
+            return Call(
+                error_history, (study, values["trial"] - 1, shared_hub().outcomes), study.working_bytes
+            )
 
         return {"trial": inspection, "history": history}
 

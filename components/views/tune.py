@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from gradl1_core.studies.planner import Costs, Need, need_for
+from gradl1_core.studies.planner import Costs, Need, fresh_trials, need_for
 
 from .. import specs
 from ..cards import Card, Host
 from ..controls import Controls, Field
-from ..jobs import Call
+from ..jobs import Call, shared_hub
 from ..plots.chart import Chart, Trace
 from ..plots.phase import phase_chart
 from ..settings import LIMITS, Values
@@ -53,7 +53,7 @@ class TuneView(View):
             )
             goal = values["probability" if study.binary else "rmse"]
             largest = 5 * min(16 * study.terms**2, LIMITS.matrix_mb * 10**6)
-            return Call(need_for, (study, goal, percent, LIMITS), largest, serial=True)
+            return Call(need_for, (study, goal, percent, LIMITS, shared_hub().outcomes), largest, serial=True)
 
         return {"phase": phase} | {
             f"need {percent:g}": partial(need, percent) for percent in _percentages(values)
@@ -82,7 +82,7 @@ class TuneView(View):
         self._answer.show(
             ("lead", _conclusion(needs, costs, d) if final else "Searching…"),
             ("table", [["Gradients", "Smallest N (95%)", "N to run", "On fresh seeds", "Cost (95%)"], *rows]),
-            ("small", _method_note(first.work.arguments[0], needs)),
+            ("small", _method_note(first.work.arguments[0], first.work.arguments[1], needs)),
         )
 
 
@@ -119,12 +119,13 @@ def _conclusion(needs: list[Need], costs: Costs, d: int) -> str:
     return f"Cheapest plan: {plan} at N = {best.confirmed:,}, for the cost of {cost:,.6g} plain runs."
 
 
-def _method_note(study: Any, needs: list[Need]) -> str:
+def _method_note(study: Any, target: float, needs: list[Need]) -> str:
     share = "recovered" if study.binary else "within the RMSE, where half is the aim"
     doubtful = sum(need.uncertified for need in needs)
     return (
-        f"From {study.trials} trials at each N tried. The N to run is the first that as many fresh trials do not "
-        f"refute; their share {share} stands beside it."
+        f"From {study.trials} trials at each N tried. The N to run is the first at which "
+        f"{fresh_trials(study, target)} fresh trials show, with 95% confidence, that the target is met; "
+        f"their share {share} stands beside it."
     ) + (f" {doubtful:,} solves were not certified." if doubtful else "")
 
 

@@ -50,7 +50,9 @@ class Frame(JSComponent):
 
 
 class Prose(JSComponent):
-    blocks = param.List(doc="Pairs of a kind (heading, lead, text, small, warning, table) and its content.")
+    blocks = param.List(
+        doc="Pairs of a kind (heading, lead, text, small, warning, maths, table) and its content."
+    )
 
     _esm, _stylesheets = _script("prose"), _styles("prose")
 

@@ -111,7 +111,10 @@ export function render({model, el}) {
       const edit = (value) => { sent = send(model, {key: field.key, value}) }
       const [nodes, show] = BUILDERS[field.kind](field, edit, `field-${field.key}`)
       const note = element("div", {class: "note"})
-      built.set(field.key, {shape, show, note, node: element("div", {class: `field ${field.kind}`}, ...nodes, note)})
+      const toggle = field.toggle && element("button", {class: "toggle", title: field.toggle.help, onclick: () => {
+        sent = send(model, {key: field.toggle.key, value: toggle.ariaPressed === "true" ? "off" : "on"})
+      }})
+      built.set(field.key, {shape, show, note, toggle, node: element("div", {class: `field ${field.kind}`}, ...nodes, note, toggle)})
     }
     return built.get(field.key).node
   }
@@ -143,6 +146,7 @@ export function render({model, el}) {
       if (!entry) continue
       entry.show(values[field.key] ?? "", field)
       entry.note.textContent = notes[field.key] ?? ""
+      if (entry.toggle) Object.assign(entry.toggle, {textContent: field.toggle.label, ariaPressed: field.toggle.on})
     }
   }
 

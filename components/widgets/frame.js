@@ -21,12 +21,13 @@ function swatch({colour, marker, dash, line, hollow}) {
 export function render({model, el}) {
   const title = element("h2"), legend = element("ul", {class: "legend"}), note = element("p", {class: "note"})
   const error = element("p", {class: "error", role: "alert"}), items = element("div", {class: "items"})
+  const advice = element("p", {class: "advice"})
   const summary = element("summary", {title: "Download"}, "⤓")
   const menu = element("details", {class: "menu", onkeydown: (event) => { if (event.key === "Escape") menu.open = false }}, summary, items)
   const plot = element("div", {class: "plot", role: "img"}, model.get_child("plot"))
   const control = element("div", {class: "control"}, model.control ? model.get_child("control") : null)
   const root = element("section", {}, element("header", {}, title, control, menu), legend,
-    element("div", {class: "stage"}, plot, error), note)
+    element("div", {class: "stage"}, plot, error), advice, note)
   const close = (event) => { if (!event.composedPath().includes(menu)) menu.open = false }
   document.addEventListener("pointerdown", close)
   model.on("remove", () => document.removeEventListener("pointerdown", close))
@@ -45,6 +46,11 @@ export function render({model, el}) {
     root.classList.toggle("failed", !!shown.error)
     if (changed("legend")) {
       legend.replaceChildren(...(shown.legend ?? []).map((entry) => element("li", {}, swatch(entry), entry.label)))
+    }
+    if (changed("advice")) {
+      const cures = (shown.advice?.cures ?? []).map(([label, key, value]) =>
+        element("button", {onclick: () => send(model, {key, value})}, label))
+      advice.replaceChildren(...(shown.advice ? [shown.advice.text, ...cures] : []))
     }
     if (changed("exports") || !items.firstChild) {
       const buttons = (shown.exports ?? []).map(([kind, label]) =>

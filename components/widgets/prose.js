@@ -4,10 +4,32 @@ function table([head, ...rows]) {
     element("table", {}, element("thead", {}, row("th", head)), element("tbody", {}, ...rows.map((cells) => row("td", cells)))))
 }
 
+// MathJax is 1.8 MB, so it is fetched only when there is a formula. Bokeh's server has a copy.
+function mathJax() {
+  return window.gradl1MathJax ??= new Promise((resolve) => {
+    const bokeh = [...document.scripts].map((script) => script.src).find((src) => /\/bokeh(-[\d.]+)?(\.min)?\.js/.test(src))
+    const onload = () => resolve(window.Bokeh.require("models/text/mathjax/index"))
+    document.head.append(element("script", {src: bokeh.replace(/\/bokeh(?=[^/]*$)/, "/bokeh-mathjax"), onload}))
+  })
+}
+
+// Formulas stand between double dollar signs. Only the page's own text is of this kind, never a user's.
+function maths(text) {
+  const parts = text.split("$$"), display = parts.length === 3 && !parts[0] && !parts[2]
+  return element("p", {class: display ? "maths display" : "maths"}, ...parts.map((part, i) => {
+    if (i % 2 === 0) return part
+    const place = element("span", {role: "math", "aria-label": part})
+    mathJax().then(({tex2svg}) => place.append(tex2svg(part, {display})))
+    return place
+  }))
+}
+
+const BUILDERS = {table, maths}
+
 export function render({model}) {
   const root = element("div", {class: "prose"})
   const show = () => root.replaceChildren(...model.blocks.map(([kind, content]) =>
-    kind === "table" ? table(content) : element(kind === "heading" ? "h2" : "p", {class: kind}, content)))
+    BUILDERS[kind]?.(content) ?? element(kind === "heading" ? "h2" : "p", {class: kind}, content)))
   model.on("blocks", show)
   show()
   return root

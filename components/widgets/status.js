@@ -22,12 +22,16 @@ export function render({model}) {
     setTimeout(() => { link.textContent = "Copy link" }, 1500)
   }}, "Copy link")
 
+  const action = element("button", {onclick: () => send(model, {key: "stop"})})
+
   let noticed = null, lost = false
   function show() {
     const {text = "Starting…", progress = 0, notice: words = "", query, seen = 0} = model.shown
     document.documentElement.dataset.shade = model.shown.theme
     const current = seen >= (window.gradl1Edits ?? 0)
     line.textContent = lost ? "The server is gone. Reload the page: its link holds your settings." : current ? text : "Computing…"
+    action.textContent = model.shown.action ?? ""
+    action.hidden = lost || !model.shown.action
     bar.style.width = `${current ? 100 * progress : 0}%`
     bar.style.opacity = current && progress >= 1 ? 0 : 1
     if (noticed !== `${seen} ${words}`) {
@@ -50,5 +54,5 @@ export function render({model}) {
   const layout = window.Bokeh.documents[0]?.roots().find((root) => root.data?.sidebar_open)
   if (layout && window.innerWidth < 600) layout.data.sidebar_open = false
   show()
-  return element("div", {class: "status"}, line, link, element("div", {class: "track"}, bar), notice)
+  return element("div", {class: "status"}, line, action, link, element("div", {class: "track"}, bar), notice)
 }

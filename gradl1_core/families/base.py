@@ -47,6 +47,15 @@ class Family(ABC):
         """The largest degree up to ``wanted`` for which the moments exist and can be computed."""
         return wanted
 
+    @property
+    def comfortable_degree(self) -> int:
+        """Up to this degree, the default sampling gives matrices that are far from singular.
+
+        Few natural samples fall in an unbounded tail, where the high polynomials differ. At d = 2, μ(Φ̂) passes
+        0.99 beyond about these degrees for Hermite, with two tails, and for Laguerre, with one long one.
+        """
+        return (20, 6, 10)[int(np.isinf(self.support).sum())]
+
     def chebyshev_ratio(self, x: Array) -> Array:
         """ρ over the arcsine density on the same interval."""
         low, high = self.support

@@ -7,16 +7,17 @@ import numpy as np
 from scipy.linalg import blas
 
 from ..checks import Array, InputError, one_of, real_array, real_number
-from ..stopping import check_stop, stop_flag
-from . import highs, homotopy, spectral
-from .certificate import FAILED, LEAST_SQUARES, OPTIMAL
-from .result import STATUSES, Answer, SolveResult
+from ..stopping import check_stop
+from . import highs, homotopy, routes, spectral
+from .conditioning import spectrum
+from .result import FAILED, LEAST_SQUARES, OPTIMAL, STATUSES, UNCERTIFIED, Answer, SolveResult
+from .settling import is_met
 
-__all__ = ["SOLVERS", "STATUSES", "SolveResult", "check_solver", "solve_l1", "solve_nested"]
+__all__ = ["SOLVERS", "STATUSES", "SolveResult", "check_solver", "solve_l1", "solve_nested", "solve_scaled"]
 
 #: Each takes A and b, both non-zero and scaled to a largest entry near one, and σ.
 SOLVERS: dict[str, Callable[[Array, Array, float], Answer]] = {
-    "homotopy": homotopy.solve,
+    "homotopy": routes.solve,
     "spgl1": spectral.solve,
     "highs": highs.solve,
 }
@@ -39,10 +40,9 @@ def solve_l1(A: Any, b: Any, sigma: float = 0.0, solver: str = "homotopy") -> So
     if A.size == 0:
         raise InputError(f"A needs at least one row and one column, but its shape is {A.shape}.")
     check_solver(solver, sigma > 0)
-    X, codes, gaps = solve_nested(
-        A, b, np.array([len(b)]), np.ones((1, A.shape[1])), np.array([sigma]), solver
-    )
-    return SolveResult(X[0], STATUSES[codes[0]], blas.dnrm2(A @ X[0] - b), float(gaps[0]))
+    x, code, gap = solve_scaled(A, b, np.ones(A.shape[1]), sigma, solver)
+    condition = spectrum(A / np.abs(A).max()).condition if code == UNCERTIFIED else None
+    return SolveResult(x, STATUSES[code], blas.dnrm2(A @ x - b), float(gap), condition)
 
 
 def check_solver(solver: str, denoising: bool) -> None:
@@ -53,23 +53,42 @@ def check_solver(solver: str, denoising: bool) -> None:
         )
 
 
-def solve_nested(
-    A: Array, b: Array, counts: Array, scales: Array, sigmas: Array, solver: str = "homotopy"
-) -> tuple[Array, Array, Array]:
-    """Solve ``A[:counts[t]] * scales[t]`` for every t, unchecked. Returns solutions, codes and gaps."""
-    if solver == "homotopy":
-        X, codes, gaps = homotopy.solve_leading_rows(
-            _writable(A), _writable(b), counts, scales, sigmas, stop_flag()
-        )
-    else:
-        X, codes, gaps = np.zeros(scales.shape), np.full(len(counts), FAILED), np.zeros(len(counts))
-    for t in codes.nonzero()[0]:
-        check_stop()
-        X[t], codes[t], gaps[t] = _normalised(
-            SOLVERS[solver], A[: counts[t]] * scales[t], b[: counts[t]], sigmas[t]
-        )
+def solve_scaled(
+    A: Array, b: Array, scales: Array, sigma: float, solver: str = "homotopy", path: Answer | None = None
+) -> Answer:
+    """The answer for the matrix ``A * scales``, unchecked. ``path`` is the homotopy's, if that has been tried."""
     check_stop()
-    return X, codes, gaps
+    if solver != "homotopy":
+        return _normalised(SOLVERS[solver], A * scales, b, sigma)
+    if len(A) < A.shape[1] or sigma > 0:
+        path = path or homotopy.solve(_writable(A), _writable(b), _writable(scales), sigma)
+        if path.code == OPTIMAL:  # as it nearly always is, and without a copy of the matrix
+            return path
+    return _normalised(routes.solve, A * scales, b, sigma, path if path and path.code != FAILED else None)
+
+
+def solve_nested(
+    A: Array, data: Array, counts: Array, scales: Array, sigmas: Array, solver: str, warm: bool
+) -> tuple[Array, Array]:
+    """For each t and k, the c with the least ‖c / scales[t]‖₁ that fits ``data[k]`` in ``counts[t]`` rows.
+
+    ``sigmas`` and the codes are (k, t), and c is (k, t, M). ``warm`` starts exact solves from the one before.
+    """
+    C, codes = np.zeros((len(data), *scales.shape)), np.full(sigmas.shape, UNCERTIFIED)
+    wide = int(np.searchsorted(counts, A.shape[1]))
+    if warm and solver == "homotopy" and wide and not sigmas.any():
+        C[:, :wide], codes[:, :wide] = routes.sweep(A, data, counts[:wide], scales[:wide])
+    for k, t in np.argwhere(codes != OPTIMAL):
+        # The one solution of fewer rows is the one solution of more, if it meets them.
+        unique = warm and t > wide and codes[k, t - 1] == OPTIMAL and not sigmas[k].any()
+        if unique and is_met(A[: counts[t]], data[k, : counts[t]].copy(), C[k, t - 1]):
+            C[k, t], codes[k, t] = C[k, t - 1], OPTIMAL
+            continue
+        x, codes[k, t], _ = solve_scaled(
+            A[: counts[t]], data[k, : counts[t]], scales[t], sigmas[k, t], solver
+        )
+        C[k, t] = x * scales[t]
+    return C, codes
 
 
 def _writable(array: Array) -> Array:
@@ -77,7 +96,9 @@ def _writable(array: Array) -> Array:
     return array if array.flags.writeable else array.copy()
 
 
-def _normalised(solve: Callable[[Array, Array, float], Answer], A: Array, b: Array, sigma: float) -> Answer:
+def _normalised(
+    solve: Callable[..., Answer], A: Array, b: Array, sigma: float, path: Answer | None = None
+) -> Answer:
     """Solve at unit scale. ``A`` is overwritten."""
     A_size, b_size = max(A.max(), -A.min()), np.abs(b).max()
     nothing = np.zeros(A.shape[1])
@@ -87,9 +108,12 @@ def _normalised(solve: Callable[[Array, Array, float], Answer], A: Array, b: Arr
         return Answer(nothing, OPTIMAL, 0.0)
     if A_size == 0:
         return Answer(nothing, LEAST_SQUARES, 0.0)
+    # Powers of two round nothing, so the certificate is about the very numbers that were given.
+    A_size, b_size = np.ldexp(1.0, np.frexp([A_size, b_size])[1] - 1)
     A /= A_size
     try:
-        answer = solve(A, b / b_size, sigma / b_size)
+        tried = [path._replace(x=path.x * (A_size / b_size))] if path else []
+        answer = solve(A, b / b_size, sigma / b_size, *tried)
     except np.linalg.LinAlgError:
         return Answer(nothing, FAILED, np.inf)
     with np.errstate(all="ignore"):

@@ -1,10 +1,52 @@
-"""Equivalent forms of Ax = b that are easier to solve."""
+"""How near a matrix is to singular, and equivalent forms of Ax = b that are easier to solve."""
 
+import contextlib
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
 from ..checks import Array
+from ..stopping import check_stop, interruptible
+from .certificate import EPSILON
+
+#: Beyond this condition number, rounding the data can move a solution in its fourth digit.
+NEARLY_SINGULAR = 1e12
+#: Singular values at rounding level are true zeros only if all others stay this far from them.
+_CLEARLY_SINGULAR = 1e8
+
+
+class Spectrum(NamedTuple):
+    """The singular values of an m × M matrix, descending."""
+
+    values: Array
+    shape: tuple[int, ...]
+
+    @property
+    def rank(self) -> int:
+        return int(np.sum(self.values > EPSILON * np.sqrt(max(self.shape)) * self.values[0]))
+
+    @property
+    def condition(self) -> float:
+        """Held at 1/ε, past which nothing is known of it."""
+        return float(self.values[0] / max(self.values[-1], EPSILON * self.values[0]))
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether floating point can tell what the matrix sees from what it does not."""
+        limit = NEARLY_SINGULAR if self.rank == len(self.values) else _CLEARLY_SINGULAR
+        return bool(self.values[0] < limit * self.values[self.rank - 1])
+
+
+def svd_seconds(A: Array) -> float:
+    """Roughly, on one core."""
+    return 1e-9 * A.size * min(A.shape)
+
+
+def spectrum(A: Array) -> Spectrum:
+    """With rows of unit length, since the scale of an equation is arbitrary."""
+    rows = equilibrate(A, np.zeros(len(A)))[0]
+    return Spectrum(interruptible(svd_seconds(A), np.linalg.svd, rows, compute_uv=False), A.shape)
 
 
 class Whitened(NamedTuple):
@@ -14,13 +56,14 @@ class Whitened(NamedTuple):
     b: Array
     #: Turns a dual vector of this system into one of the original.
     dual_map: Array
+    spectrum: Spectrum
 
 
 def whiten(A: Array, b: Array) -> Whitened:
-    U, values, Vt = np.linalg.svd(A, full_matrices=False)
-    rank = int(np.sum(values > 1e-14 * values[0]))
+    U, values, Vt = interruptible(svd_seconds(A), np.linalg.svd, A, full_matrices=False)
+    rank = int(np.sum(values > 1e-14 * values[0]))  # smaller ones would magnify b's rounding to its own size
     dual_map = U[:, :rank] / values[:rank]
-    return Whitened(np.ascontiguousarray(Vt[:rank]), b @ dual_map, dual_map)
+    return Whitened(np.ascontiguousarray(Vt[:rank]), b @ dual_map, dual_map, Spectrum(values, A.shape))
 
 
 def equilibrate(A: Array, b: Array) -> tuple[Array, Array, Array]:
@@ -28,3 +71,26 @@ def equilibrate(A: Array, b: Array) -> tuple[Array, Array, Array]:
     lengths = np.linalg.norm(A, axis=1)
     factors = 1 / np.where(lengths > 0, lengths, 1)
     return A * factors[:, None], b * factors, factors
+
+
+def product(A: Array, B: Array) -> Array:
+    """A @ B, in bands between which a stop is noticed."""
+    result, band = np.empty((len(A), B.shape[1])), max(5 * 10**9 // max(B.size, 1), 1)
+    for start in range(0, len(A), band):
+        check_stop()
+        np.matmul(A[start : start + band], B, out=result[start : start + band])
+    return result
+
+
+def orthonormaliser(A: Array) -> Array:
+    """A lower triangle T such that TA has orthonormal rows, for as many leading rows as are independent."""
+    rows, _, factors = equilibrate(A, np.zeros(len(A)))
+    L = np.zeros((1, 1))
+    with contextlib.suppress(np.linalg.LinAlgError):
+        L = np.linalg.cholesky(product(rows, rows.T))
+    if not L.diagonal().min() > 1e-5:  # the Gram matrix squares the condition number, but is far quicker
+        L = interruptible(svd_seconds(A) / 10, np.linalg.qr, rows.T, mode="r").T
+    independent = int(np.argmin(np.append(np.abs(L.diagonal()) * NEARLY_SINGULAR > 1, False)))
+    if not independent:
+        return np.zeros((0, 0))
+    return lapack.dtrtri(L[:independent, :independent], lower=True)[0] * factors[:independent]

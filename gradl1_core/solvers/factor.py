@@ -10,14 +10,14 @@ from math import sqrt
 import numpy as np
 
 from ..checks import Array
-from ..compiled import kernel
-from .lanes import WIDTH, load, padded, spread, store, total
+from ..compiled import inner
+from ..lanes import WIDTH, load, padded, spread, store, total
 
 #: A column that keeps less than this share of its length depends on the active ones.
 _DEPENDENT = 1e-13
 
 
-@kernel
+@inner
 def dot(u: Array, v: Array) -> float:
     sums = spread(0.0)
     for i in range(0, len(u), WIDTH):
@@ -25,29 +25,14 @@ def dot(u: Array, v: Array) -> float:
     return total(sums)
 
 
-@kernel
+@inner
 def add_multiple(u: Array, factor: float, v: Array) -> None:
     """u += factor · v"""
     for i in range(0, len(u), WIDTH):
         store(u, i, load(u, i) + spread(factor) * load(v, i))
 
 
-@kernel
-def multiply(A: Array, rows: int, v: Array, out: Array) -> None:
-    """out = A[:rows] v"""
-    n = A.shape[1]
-    for i in range(0, rows, 4):
-        # A last, short block repeats its final row.
-        i1, i2, i3 = min(i + 1, rows - 1), min(i + 2, rows - 1), min(i + 3, rows - 1)
-        s0 = s1 = s2 = s3 = spread(0.0)
-        for j in range(0, n, WIDTH):
-            x = load(v, j)
-            s0, s1 = s0 + load(A, i * n + j) * x, s1 + load(A, i1 * n + j) * x
-            s2, s3 = s2 + load(A, i2 * n + j) * x, s3 + load(A, i3 * n + j) * x
-        out[i], out[i1], out[i2], out[i3] = total(s0), total(s1), total(s2), total(s3)
-
-
-@kernel
+@inner
 def correlate(A: Array, v: Array, out: Array, columns: int) -> None:
     """out = Aᵀ v, for the first ``columns`` of A and on to a whole lane."""
     m, n = A.shape
@@ -64,7 +49,7 @@ def correlate(A: Array, v: Array, out: Array, columns: int) -> None:
             store(out, j, load(out, j) + spread(v[i]) * load(A, i * n + j))
 
 
-@kernel
+@inner
 def project_out(Q: Array, k: int, q: Array, parts: Array) -> None:
     """Take from q its parts along Q[:k], and add them to ``parts``. Four rows are used twice while in cache."""
     n = Q.shape[1]
@@ -87,7 +72,7 @@ def project_out(Q: Array, k: int, q: Array, parts: Array) -> None:
         add_multiple(q, -part, Q[i])
 
 
-@kernel
+@inner
 def append_column(Q: Array, R: Array, k: int, q: Array) -> bool:
     """Make ``q`` column k, and leave its orthonormal part in ``q``. False if it depends on the others."""
     length = before = dot(q, q)
@@ -110,7 +95,7 @@ def append_column(Q: Array, R: Array, k: int, q: Array) -> bool:
     return True
 
 
-@kernel
+@inner
 def remove_column(Q: Array, R: Array, k: int, position: int, u: Array, v: Array, turns: Array) -> None:
     """Remove one of k columns by Givens rotations, which also turn the coordinate vectors u and v.
 
@@ -156,13 +141,13 @@ def remove_column(Q: Array, R: Array, k: int, position: int, u: Array, v: Array,
             store(Q, at + m, c0 * lower - s0 * upper)
 
 
-@kernel
+@inner
 def _rotate_neighbours(array: Array, at: int, c: float, s: float) -> None:
     first, second = array.flat[at], array.flat[at + 1]
     array.flat[at], array.flat[at + 1] = c * first + s * second, c * second - s * first
 
 
-@kernel
+@inner
 def back_substitute(R: Array, k: int, u: Array, v: Array, x: Array, y: Array, work: Array) -> None:
     """Solve the triangle for two right-hand sides at once: x from u, and y from v. ``work`` has two rows."""
     n = R.shape[1]
@@ -189,7 +174,7 @@ def back_substitute(R: Array, k: int, u: Array, v: Array, x: Array, y: Array, wo
             store(work, n + i, rest - spread(y1) * r1 - spread(y0) * r0)
 
 
-@kernel
+@inner
 def _solve_block(R: Array, j: int, work: Array, row: int) -> tuple[float, float, float, float]:
     """The 4 × 4 triangle at j, for the right-hand side that starts at ``row`` of ``work``."""
     n, T, w = R.shape[1], R.flat, work.flat
@@ -198,3 +183,26 @@ def _solve_block(R: Array, j: int, work: Array, row: int) -> tuple[float, float,
     x2 = (w[row + j + 2] - x3 * T[at3 + 2]) * (1.0 / T[at2 + 2])
     x1 = (w[row + j + 1] - x3 * T[at3 + 1] - x2 * T[at2 + 1]) * (1.0 / T[at1 + 1])
     return (w[row + j] - x3 * T[at3] - x2 * T[at2] - x1 * T[at1]) * (1.0 / T[at0]), x1, x2, x3
+
+
+@inner
+def swap_columns(A: Array, first: int, second: int, column: Array, place: Array) -> None:
+    """``column`` says which column is at each place of A, and ``place`` the reverse."""
+    entries = A.flat
+    for row in range(0, A.size, A.shape[1]):
+        entries[row + first], entries[row + second] = entries[row + second], entries[row + first]
+    column[first], column[second] = column[second], column[first]
+    place[column[first]], place[column[second]] = first, second
+
+
+@inner
+def largest_place(values: Array, count: int) -> int:
+    """Where the first ``count`` values, none of them negative, are largest."""
+    # Such floats order as their bit patterns do, and an integer maximum vectorises.
+    bits, largest = values.view(np.int64), 0
+    for j in range(count):
+        largest = max(largest, bits[j] & 0x7FFFFFFFFFFFFFFF)
+    for j in range(count):
+        if bits[j] == largest:
+            return j
+    return 0

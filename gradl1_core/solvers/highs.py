@@ -1,42 +1,48 @@
-"""Basis pursuit as a linear programme, by HiGHS."""
+"""Basis pursuit as a linear programme, by HiGHS: min Σ(u + v) with A(u − v) = b and u, v ≥ 0."""
 
 import numpy as np
 
 from ..checks import Array
-from .certificate import FAILED, LEAST_SQUARES, judged
-from .conditioning import equilibrate, whiten
-from .result import Answer
+from ..stopping import interruptible
+from .certificate import judged
+from .conditioning import equilibrate, spectrum, whiten
+from .result import FAILED, LEAST_SQUARES, UNCERTIFIED, Answer
+from .settling import polished, settled
+
+#: Presolve finds nothing in a dense matrix, and takes as long as the solve. The tolerances are its tightest.
+OPTIONS = {"presolve": False, "primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-9}
 
 
 def solve(A: Array, b: Array, sigma: float) -> Answer:
-    iterations = 30 * len(b) + 1000
-    answer = attempt(A, b, iterations)
-    if answer.code <= LEAST_SQUARES:
-        return answer
-    # The whitened system is always consistent, and much better conditioned.
-    return min(answer, _programme(A, b, *whiten(A, b), iterations), key=lambda each: each.code)
+    answer = Answer(np.zeros(A.shape[1]), FAILED, np.inf)
+    rows, data, factors = equilibrate(A, b)
+    if found := _programme(rows, data):
+        answer = _best(A, b, found[0], factors * found[1])
+    if answer.code > LEAST_SQUARES:
+        white = whiten(A, b)  # always consistent, and much better conditioned
+        if found := _programme(white.A, white.b):
+            answer = min(answer, settled(A, b, *found, white), key=lambda each: each.code)
+    if answer.code <= LEAST_SQUARES and len(A) >= A.shape[1] and not spectrum(A).is_clear:
+        return answer._replace(code=UNCERTIFIED)
+    return answer
 
 
-def attempt(A: Array, b: Array, iterations: int) -> Answer:
-    return _programme(A, b, *equilibrate(A, b), iterations)
+def _best(A: Array, b: Array, x: Array, y: Array) -> Answer:
+    """HiGHS meets the equations to its tolerance, and the certificate asks for rounding level."""
+    refined = judged(A, b, 0.0, polished(A, b, x), y)
+    return refined if refined.code <= LEAST_SQUARES else judged(A, b, 0.0, x, y)
 
 
-def _programme(A: Array, b: Array, rows: Array, data: Array, dual_map: Array, iterations: int) -> Answer:
+def _programme(A: Array, b: Array) -> tuple[Array, Array] | None:
+    """A solution and its dual vector, if HiGHS finds them."""
     from scipy.optimize import linprog  # slow to import, and the default solver rarely needs it
 
-    M = A.shape[1]
-    size = float(np.linalg.norm(data))
+    (m, M), size = A.shape, float(np.linalg.norm(b))
     if size == 0:
-        return judged(A, b, 0.0, np.zeros(M), np.zeros(len(b)))
-    options = {
-        "presolve": False,
-        "primal_feasibility_tolerance": 1e-10,
-        "dual_feasibility_tolerance": 1e-9,
-        "maxiter": iterations,
-    }
-    solution = linprog(np.ones(2 * M), A_eq=np.hstack([rows, -rows]), b_eq=data / size, options=options)
-    if solution.status != 0:
-        return Answer(np.zeros(M), FAILED, np.inf)
-    x = size * (solution.x[:M] - solution.x[M:])
-    dual = solution.eqlin.marginals
-    return judged(A, b, 0.0, x, dual_map @ dual if dual_map.ndim == 2 else dual_map * dual)
+        return np.zeros(M), np.zeros(m)
+    options = OPTIONS | {"maxiter": 30 * m + 1000}  # ten times the usual number
+    seconds = 3e-8 * m * A.size
+    solution = interruptible(
+        seconds, linprog, np.ones(2 * M), A_eq=np.hstack([A, -A]), b_eq=b / size, options=options
+    )
+    return None if solution.status else (size * (solution.x[:M] - solution.x[M:]), solution.eqlin.marginals)

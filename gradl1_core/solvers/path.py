@@ -7,7 +7,8 @@ Between two events the active columns A_S = QR and their signs s are fixed, and 
     Aᵀ(b − Ax) = p + λa      p = Aᵀr,       a = Aᵀu
 
 An event adds one direction q to the span or takes one away, so one product Aᵀq updates both p and a. Working
-with Q, not with a Cholesky factor of AᵀA, keeps the condition number unsquared.
+with Q, not with a Cholesky factor of AᵀA, keeps the condition number unsquared. The path is that of Osborne,
+Presnell and Turlach (IMA J. Numer. Anal. 20, 2000).
 """
 
 from math import sqrt
@@ -15,22 +16,35 @@ from math import sqrt
 import numpy as np
 
 from ..checks import Array
-from ..compiled import kernel
-from .factor import add_multiple, append_column, back_substitute, correlate, dot, project_out, remove_column
-from .lanes import WIDTH, lane_matrix, lane_vector, load, spread, store
+from ..compiled import allocating, inner
+from ..lanes import WIDTH, lane_matrix, lane_vector, load, spread, store
+from .certificate import find_residual
+from .factor import (
+    add_multiple,
+    append_column,
+    back_substitute,
+    correlate,
+    dot,
+    largest_place,
+    project_out,
+    remove_column,
+    swap_columns,
+)
 
 #: A residual below this share of ‖b‖ is rounding error.
 ROUNDING = 4e-15
 
 
-@kernel
-def follow_path(A: Array, b: Array, sigmas: Array, X: Array, Y: Array, knots: Array, stop: Array) -> int:
+@allocating
+def follow_path(
+    A: Array, M: int, b: Array, sigmas: Array, X: Array, Y: Array, knots: Array, stop: Array
+) -> None:
     """Put in ``X[t]`` the point of the path whose residual norm is ``sigmas[t]``; sigmas descend.
 
-    ``A`` is a lane matrix. ``Y[t]`` receives each point's dual vector, and ``knots`` the residual norm at
-    each event; its length bounds the number of events. Returns that number, or −1 if the path was cut short.
+    ``A`` is a lane matrix of M columns. ``Y[t]`` receives each point's dual vector, and ``knots`` the residual
+    norm at each event; its length bounds the number of events.
     """
-    m, M = len(A), X.shape[1]
+    m = len(A)
     most, none = min(m, M), b[:0]
     Q, R, scratch = lane_matrix(most, m), lane_matrix(most, most), lane_matrix(2, most)
     beta, z = lane_vector(none, most), lane_vector(none, most)
@@ -74,12 +88,12 @@ def follow_path(A: Array, b: Array, sigmas: Array, X: Array, Y: Array, knots: Ar
             active[k], signs[k] = column[joining], 1.0 if p[joining] > 0.0 else -1.0
             beta[k], z[k] = dot(q, r), (signs[k] - a[joining]) / R[k, k]
             last = M - k - 1
-            _swap_columns(A, joining, last, column, place)
+            swap_columns(A, joining, last, column, place)
             p[joining], a[joining], barred[joining] = p[last], a[last], barred[last]
             _move_direction(A, last, q, -beta[k], z[k], r, u, p, a, g)
             newest, k = k, k + 1
         else:
-            _swap_columns(A, place[active[leaving]], M - k, column, place)
+            swap_columns(A, place[active[leaving]], M - k, column, place)
             p[M - k], a[M - k] = 0.0, signs[leaving]  # as they are for every active column
             remove_column(Q, R, k, leaving, beta, z, scratch)
             newest, k = -1, k - 1
@@ -104,20 +118,18 @@ def follow_path(A: Array, b: Array, sigmas: Array, X: Array, Y: Array, knots: Ar
 
     for j in range(M):
         if column[j] != j:
-            _swap_columns(A, j, place[j], column, place)
-    return -1 if cut_short else events
+            swap_columns(A, j, place[j], column, place)
+    if sigmas[-1] == 0.0 and rr == 0.0 and not cut_short:
+        # One step of iterative refinement takes out what the updates of Q and R have gathered.
+        find_residual(A, b, X[-1, :M], r, q)
+        beta.fill(0.0)
+        project_out(Q, k, r, beta)
+        back_substitute(R, k, beta, z, fit, slope, scratch)
+        for i in range(k):
+            X[-1, active[i]] += fit[i]
 
 
-@kernel
-def _swap_columns(A: Array, first: int, second: int, column: Array, place: Array) -> None:
-    entries = A.flat
-    for row in range(0, A.size, A.shape[1]):
-        entries[row + first], entries[row + second] = entries[row + second], entries[row + first]
-    column[first], column[second] = column[second], column[first]
-    place[column[first]], place[column[second]] = first, second
-
-
-@kernel
+@inner
 def _move_direction(
     A: Array, free: int, q: Array, in_r: float, in_u: float, r: Array, u: Array, p: Array, a: Array, g: Array
 ) -> None:
@@ -129,24 +141,17 @@ def _move_direction(
         store(a, j, load(a, j) + spread(in_u) * load(g, j))
 
 
-@kernel
+@inner
 def _next_to_join(p: Array, a: Array, barred: Array, entry: Array, free: int) -> tuple[float, int]:
     """The largest λ at which a free column's correlation p + λa reaches ±λ."""
     for j in range(free):
         room = 1.0 - (a[j] if p[j] > 0.0 else -a[j])
         entry[j] = (1.0 - barred[j]) * abs(p[j]) / room if room > 1e-12 else 0.0
-    # Non-negative floats order as their bit patterns do, and an integer maximum vectorises.
-    bits = entry.view(np.int64)
-    largest = 0
-    for j in range(free):
-        largest = max(largest, bits[j] & 0x7FFFFFFFFFFFFFFF)
-    for j in range(free):
-        if bits[j] == largest:
-            return entry[j], j
-    return 0.0, 0
+    joining = largest_place(entry, free)
+    return entry[joining], joining
 
 
-@kernel
+@inner
 def _next_to_leave(
     fit: Array, slope: Array, signs: Array, k: int, newest: int, exact: bool
 ) -> tuple[float, int]:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from ..checks import Array
 
-#: Indexed by the certificate's codes.
+OPTIMAL, LEAST_SQUARES, UNCERTIFIED, FAILED = range(4)
+#: Indexed by those codes.
 STATUSES = ("optimal", "least_squares", "uncertified", "failed")
 _MESSAGES = (
     "Feasibility and a dual certificate prove this solution optimal.",
@@ -33,12 +34,14 @@ class SolveResult:
     status : ``"optimal"`` or ``"least_squares"`` when certified, else ``"uncertified"`` or ``"failed"``.
     residual : ‖Ax − b‖₂.
     gap : the duality gap, relative to ‖x‖₁.
+    condition : of A with rows of unit length. It is computed only for an uncertified answer.
     """
 
     x: Array
     status: str
     residual: float
     gap: float
+    condition: float | None = None
 
     @property
     def certified(self) -> bool:
@@ -46,4 +49,10 @@ class SolveResult:
 
     @property
     def message(self) -> str:
-        return _MESSAGES[STATUSES.index(self.status)]
+        message = _MESSAGES[STATUSES.index(self.status)]
+        if self.condition is None:
+            return message
+        message += f" The condition number of A is about {self.condition:.0e}"
+        if self.condition < 1e9:  # below this, seven digits can be proved and the solver is to blame
+            return f"{message}."
+        return f"{message}: it is nearly singular, so rounding hides the solution. Use a lower degree, or sigma > 0."

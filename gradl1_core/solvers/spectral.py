@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..checks import Array
-from ..stopping import check_stop
+from ..stopping import check_stop, interruptible
 from .certificate import judged
-from .conditioning import whiten
+from .conditioning import svd_seconds, whiten
 from .result import Answer
 
 # Its line searches complain often; the certificate reports what matters.
@@ -20,16 +20,16 @@ _OPTIONS = {"opt_tol": 1e-7, "dec_tol": 1e-7, "bp_tol": 1e-8, "ls_tol": 1e-10, "
 
 def solve(A: Array, b: Array, sigma: float) -> Answer:
     if sigma == 0:
-        rows, data, dual_map = whiten(A, b)
-        x, y = _iterate(rows, data, 0.0)
-        y = dual_map @ y
+        white = whiten(A, b)
+        x, y = iterate(white.A, white.b, 0.0)
+        y = white.dual_map @ y
     else:  # only a uniform scaling keeps the meaning of σ
-        norm = np.linalg.norm(A, 2)
-        x, y = _iterate(A / norm, b / norm, sigma / norm)
+        norm = interruptible(svd_seconds(A), np.linalg.norm, A, 2)
+        x, y = iterate(A / norm, b / norm, sigma / norm)
     return judged(A, b, sigma, x, y)
 
 
-def _iterate(A: Array, b: Array, sigma: float) -> tuple[Array, Array]:
+def iterate(A: Array, b: Array, sigma: float) -> tuple[Array, Array]:
     from scipy.sparse.linalg import LinearOperator
     from spgl1 import spgl1
 
@@ -41,9 +41,8 @@ def _iterate(A: Array, b: Array, sigma: float) -> tuple[Array, Array]:
     if size <= sigma:
         return np.zeros(A.shape[1]), b
     operator = LinearOperator(A.shape, matvec=forward, rmatvec=A.T.__matmul__, dtype=float)
-    operator.imag = np.zeros(
-        1
-    )  # spgl1 asks np.isreal about the operator, which fails from NumPy 2.5 without this
+    # spgl1 asks np.isreal about the operator, which fails from NumPy 2.5 without this.
+    operator.imag = np.zeros(1)
     with np.errstate(all="ignore"):
         x, residual, _, _ = spgl1(operator, b / size, sigma=sigma / size, **_OPTIONS)
     return size * np.ascontiguousarray(x, dtype=float), np.ascontiguousarray(residual, dtype=float)

@@ -1,6 +1,6 @@
 """One of the very trials behind a curve, opened up."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil
 
 import numpy as np
@@ -14,8 +14,10 @@ from ..solvers import STATUSES
 from ..solvers.conditioning import equilibrate
 from ..solvers.homotopy import trace
 from .kinds.incoherence import PHI, PHI_HAT, PHI_TILDE
-from .kinds.solving import ENHANCED, TargetStudy
-from .trial import System, Trial
+from .kinds.solving import ENHANCED, SolvingStudy, TargetStudy
+from .running.runner import one_trial
+from .running.store import OutcomeStore
+from .trial import System
 
 _MAP_CELLS = 120
 _GRID = 48
@@ -66,8 +68,7 @@ def inspect_trial(
     """Trial ``number`` (from 0) at the study's own N and s, by the code that the curves use."""
     attempts, maps, methods = {}, {}, study.compared
     for trial, system, places in study.systems(number, np.array([study.N]), methods):
-        b = study.exact_data(trial, system)
-        solved = study.solve(trial, system, b)
+        b, solved = study.exact_data(trial, system), study.solve_target(trial, system)
         errors = study.errors(trial, solved.coefficients)
         for i, (t,) in places.items():
             name, one = methods[i].name, system.at(t)
@@ -99,17 +100,20 @@ def inspect_trial(
     )
 
 
-def error_history(study: TargetStudy, number: int) -> tuple[Array, Array]:
+def error_history(study: TargetStudy, number: int, store: OutcomeStore | None = None) -> tuple[Array, Array]:
     """Sizes N up to the end of the sweep, and one trial's error at each, shape (methods, sizes)."""
     top = study.values[-1]
-    affordable = int(np.clip(_HISTORY_SECONDS / study.seconds_at(top), 6, 60))
+    affordable = int(np.clip(_HISTORY_SECONDS / SolvingStudy.cell_seconds(study)[-1], 6, 60))
     sizes = np.arange(top, 0, -ceil(top / affordable))[::-1]
-
-    def score(trial: Trial, system: System) -> tuple[Array, Array]:
-        solved = study.solve(trial, system, study.exact_data(trial, system))
-        return study.errors(trial, solved.coefficients), solved.codes
-
-    return sizes, study.compare(number, sizes, study.compared, score)[0]
+    if not study.binary:  # these errors are the outcomes that the curves have too
+        swept = replace(study, values=tuple(sizes), trials=number + 1)
+        return sizes, one_trial(swept, number, store)
+    errors = np.zeros((len(study.compared), len(sizes)))
+    for trial, system, places in study.systems(number, sizes, study.compared):
+        found = study.errors(trial, study.solve_target(trial, system).coefficients)
+        for i, place in places.items():
+            errors[i] = found[place]
+    return sizes, errors
 
 
 def _cosine_maps(system: System) -> dict[str, CosineMap]:

@@ -8,13 +8,16 @@ import numpy as np
 
 from ..checks import InputError, real_number
 from ..limits import Limits, core_limits, largest_fitting
-from ..solvers.certificate import LEAST_SQUARES
-from ..stopping import check_stop
+from ..solvers.result import LEAST_SQUARES
 from .kinds.solving import ENHANCED, TargetStudy
-from .running.results import wilson
+from .running.results import Results, wilson
+from .running.runner import fill_trial
+from .running.store import OutcomeStore
 
 #: The search gives up once the rows outnumber the terms by this factor: the basis is then the limit.
 _MOST_ROWS_PER_TERM = 2
+#: These can prove a probability of 99.8%.
+_MOST_FRESH_TRIALS = 2000
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,7 @@ class Need:
     N: int | None
     low: int | None
     high: int | None
-    #: The N to run: from ``N`` upward, the first that fresh seeds do not refute, and their share of successes.
+    #: The N to run: from ``N`` upward, the first at which fresh seeds prove the target, and their share of successes.
     confirmed: int | None
     fresh_share: float | None
     searched: int
@@ -65,7 +68,13 @@ def plan_runs(
     return [need_for(study, target, percent, limits) for percent in percentages]
 
 
-def need_for(study: TargetStudy, target: float, percent: float, limits: Limits | None = None) -> Need:
+def need_for(
+    study: TargetStudy,
+    target: float,
+    percent: float,
+    limits: Limits | None = None,
+    store: OutcomeStore | None = None,
+) -> Need:
     check_target(study, target)
     limits = limits or core_limits()
     single = replace(
@@ -74,7 +83,7 @@ def need_for(study: TargetStudy, target: float, percent: float, limits: Limits |
     most_rows = min(_MOST_ROWS_PER_TERM * study.terms + 20, limits.most_rows(study.terms))
     top = largest_fitting(min(limits.points, most_rows), lambda N: single.rows_at(N) <= most_rows)
     level, trials = (target if study.binary else 0.5), study.trials
-    tally = _Tally(single, target)
+    tally = _Tally(single, target, store or OutcomeStore(0))
     # The successes that it takes for the estimate, and for each end of its interval, to reach the level.
     counts = np.arange(trials + 1)
     lows, highs = wilson(counts, trials)
@@ -86,7 +95,10 @@ def need_for(study: TargetStudy, target: float, percent: float, limits: Limits |
         low = _first(lambda n: tally.reaches(possible, n), 1, N)
         if proven <= trials:  # with few trials, not even all successes would be proof
             high = _first(lambda n: tally.reaches(proven, n), N, top)
-        confirmed = _first(lambda n: tally.reaches(possible, n, fresh=True), N, top)
+        fresh = tally.fresh_trials
+        # A target so near 1 that no count proves it asks for every fresh trial to succeed.
+        proof = min(int(np.searchsorted(wilson(np.arange(fresh + 1), fresh)[0], level)), fresh)
+        confirmed = _first(lambda n: tally.reaches(proof, n, fresh=True), N, top)
     fresh_share = tally.fresh_share(confirmed) if confirmed else None
     return Need(percent, N, low, high, confirmed, fresh_share, top, tally.uncertified)
 
@@ -94,25 +106,45 @@ def need_for(study: TargetStudy, target: float, percent: float, limits: Limits |
 class _Tally:
     """Successes at each N. Trials are run only until the question asked is settled."""
 
-    def __init__(self, study: TargetStudy, target: float) -> None:
-        self._study, self._target = study, target
-        self._successes: dict[tuple[int, bool], list[bool]] = {}
-        self.uncertified = 0
+    def __init__(self, study: TargetStudy, target: float, store: OutcomeStore) -> None:
+        self._study, self._target, self._store = study, target, store
+        self._results: dict[int, Results] = {}
+        self.fresh_trials = fresh_trials(study, target)
 
     def reaches(self, count: int, N: int, fresh: bool = False) -> bool:
-        study = replace(self._study, values=(N,))
-        known = self._successes.setdefault((N, fresh), [])
-        while sum(known) < count <= sum(known) + study.trials - len(known):
-            check_stop()
-            # Later trial numbers have streams of their own.
-            outcome, code = study.run_trial(study.trials * fresh + len(known), (0,))
-            known.append(bool(outcome.item() if study.binary else outcome.item() <= self._target))
-            self.uncertified += int(code.item() > LEAST_SQUARES)
-        return sum(known) >= count
+        trials, successes, left = self._trials(fresh), 0, len(self._trials(fresh))
+        if N not in self._results:
+            study = replace(self._study, values=(N,), trials=self._trials(True).stop)
+            self._results[N] = self._store.load(Results(study))
+        results = self._results[N]
+        for number in trials:
+            if not successes < count <= successes + left:
+                break
+            fill_trial(results, number)
+            outcome = results.outcomes[0, 0, number]
+            successes += int(outcome if self._study.binary else outcome <= self._target)
+            left -= 1
+        self._store.save(results)
+        return successes >= count
+
+    def _trials(self, fresh: bool) -> range:
+        """Later trial numbers have streams of their own."""
+        own = self._study.trials
+        return range(own, own + self.fresh_trials) if fresh else range(own)
 
     def fresh_share(self, N: int) -> float:
-        trials = self._study.trials
-        return largest_fitting(trials, lambda count: self.reaches(count, N, fresh=True)) / trials
+        found = largest_fitting(self.fresh_trials, lambda count: self.reaches(count, N, fresh=True))
+        return found / self.fresh_trials
+
+    @property
+    def uncertified(self) -> int:
+        return sum(int(np.sum(results.codes > LEAST_SQUARES)) for results in self._results.values())
+
+
+def fresh_trials(study: TargetStudy, target: float) -> int:
+    """How many trials confirm a plan: enough for about twenty of them to fail at the target itself."""
+    failures = max(1 - target, 20 / _MOST_FRESH_TRIALS) if study.binary else 0.5
+    return max(study.trials, round(20 / failures))
 
 
 def check_target(study: TargetStudy, target: float) -> None:

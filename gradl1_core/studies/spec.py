@@ -1,7 +1,7 @@
 """The settings that all studies share, and what the runner asks of a study."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import lru_cache
 from math import comb
@@ -12,15 +12,13 @@ import numpy as np
 from ..basis import Basis
 from ..checks import Array, InputError, one_of, quoted, real_number, whole_number
 from ..families import Family, named_families
-from ..limits import Limits, core_limits, largest_fitting
+from ..limits import Limits, core_limits
 from ..sampling import derivative_count, named_sampling
+from .sizes import check_size, fits, working_bytes
+from .sweeps import default_sweep
 
 MEASUREMENTS = ("partials", "directional", "independent")
 HIGHEST_ORDER = 4
-
-#: A task should take about this long: short enough to stream and to share a pool, long enough to be worth it.
-_TASK_SECONDS = 0.05
-_ROUND_TOPS = (10, 20, 30, 40, 60, 80, 100, 120, 160, 200, 300, 400, 600, 800, 1000, 1200, 1600, 2000)
 
 
 class Series(NamedTuple):
@@ -28,13 +26,6 @@ class Series(NamedTuple):
 
     name: str
     quantity: str = ""
-
-
-class Task(NamedTuple):
-    """Some cells of the sweep, in some trials."""
-
-    cells: tuple[int, ...]
-    trials: range
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +66,7 @@ class Study(ABC):
         values = self._listed("values") or self._default_values()
         self._set(values=tuple(sorted({whole_number("values", value, 1, 10**9) for value in values})))
         self._check_values()
-        self._check_size(core_limits())
+        check_size(self, core_limits())
 
     def _set(self, **settings: Any) -> None:
         for name, value in settings.items():
@@ -162,69 +153,24 @@ class Study(ABC):
     def needs_gramian(self) -> bool:
         return self.use_p and self.preconditioner == "full" and not all(f.classical for f in self.families)
 
-    def _most_terms(self, limits: Limits) -> int:
-        return min(limits.terms, limits.gramian_terms) if self.needs_gramian else limits.terms
-
-    def _fits(self, value: int, limits: Limits) -> bool:
-        if self.swept == "n" and value > limits.n:
-            return False
-        N, M = self.shape_at(value)
-        return limits.points >= N and self._most_terms(limits) >= M and self.rows_at(N) <= limits.most_rows(M)
-
-    def _check_size(self, limits: Limits) -> None:
-        M = limits.check_basis(self.d, self.n)
-        whole_number("N", self.N, 1, limits.points)
-        whole_number(
-            "trials", self.trials, 1, min(limits.trials, limits.most_rows(len(self.series) * self.cells))
-        )
-        if self._most_terms(limits) < M:
-            replace(limits, terms=self._most_terms(limits)).check_basis(self.d, self.n)
-        if self.rows_at(self.N) > limits.most_rows(M):
-            nearest = largest_fitting(self.N, lambda N: self.rows_at(N) <= limits.most_rows(M))
-            raise InputError(
-                f"N = {self.N:,} makes a {self.rows_at(self.N):,} × {M:,} matrix, over the limit of "
-                f"{limits.matrix_mb:,} MB. The nearest that fits is N = {nearest}.",
-                {"N": nearest},
-            )
-        if not self._fits(self.values[-1], limits):
-            nearest = largest_fitting(self.values[-1], lambda value: self._fits(value, limits))
-            raise InputError(
-                f"values reach {self.swept} = {self.values[-1]:,}, which passes the limit on terms "
-                f"({limits.terms:,}) or on one matrix ({limits.matrix_mb:,} MB). The largest that fits is {nearest}."
-            )
-
     def within(self, limits: Limits) -> Self:
         """This study with its sweep cut to what fits. Raises if its own settings do not fit."""
-        values = tuple(value for value in self.values if self._fits(value, limits)) or (1,)
+        values = tuple(value for value in self.values if fits(self, value, limits)) or (1,)
         study = self if values == self.values else replace(self, values=values)
-        study._check_size(limits)
+        check_size(study, limits)
         return study
 
     @property
     def working_bytes(self) -> int:
-        """A bound on the memory of one task: the matrix, a scaled copy, and two factors."""
-        N, M = self.shape_at(self.values[-1])
-        return int(8 * M * (5 * self.rows_at(N) + (len(self.values) + 5) * M * self.needs_gramian))
+        return working_bytes(self)
 
     # The sweep
 
     def _default_values(self) -> Sequence[int]:
-        if self.swept == "n":
-            top = largest_fitting(
-                max(self.n + 2, 2 * self.n), lambda n: self.shape_at(n)[1] <= 4 * self.terms
-            )
-            top = min([top, *(f.highest_degree(top) for f in set(self.families))])
-        else:
-            wanted = max(self._likely_top(), 1.2 * getattr(self, self.swept))
-            top = next((top for top in _ROUND_TOPS if top >= wanted), int(wanted))
-        step = -(-top // (12 if top % 12 == 0 else 10))
-        limits = core_limits()
-        # Gradients put the transition at small N, where points are cheap too.
-        finer = range(step // 2, top // 3, step) if self.swept == "N" and step >= 6 else ()
-        values = [value for value in (*finer, *range(step, top + 1, step)) if self._fits(value, limits)]
-        return [*values, getattr(self, self.swept)]
+        return default_sweep(self)
 
-    def _likely_top(self) -> float:
+    def likely_top(self) -> float:
+        """Where the sweep has probably shown all there is to see."""
         return 100
 
     @property
@@ -245,35 +191,26 @@ class Study(ABC):
     def series(self) -> tuple[Series, ...]: ...
 
     @abstractmethod
-    def run_trial(self, number: int, cells: tuple[int, ...]) -> tuple[Array, Array]:
-        """Outcomes and solver codes, each (series, cells). They depend on the seed and ``number`` alone."""
+    def run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
+        """Outcomes and solver codes. All three arrays are (series, cells), and only the ``wanted`` entries count.
 
-    def seconds_at(self, value: int) -> float:
-        """A rough cost of one trial at one value. It only decides how the work is cut."""
-        N, M = self.shape_at(value)
+        Each depends on the seed, on ``number`` and on its own key alone.
+        """
+
+    def cell_keys(self) -> list[Hashable]:
+        """For each series and then each cell, all that its outcomes depend on. Other studies may share a key."""
+        common = self.kind, self._identity(self.swept)
+        return [(*common, series, value) for series in self.series for value in self.values]
+
+    def _identity(self, *ignored: str) -> str:
+        """The settings as text, less the ignored ones and those that only say how much is computed."""
+        ignored += ("axis", "values", "trials")
+        return repr([(f.name, getattr(self, f.name)) for f in fields(self) if f.name not in ignored])
+
+    def cell_seconds(self) -> Array:
+        """A rough cost of each cell in one trial. It only decides how the work is cut."""
+        N, M = np.transpose([self.shape_at(value) for value in self.values])
         return 1e-4 + 1e-10 * self.rows_at(N) * M * M
-
-    def tasks(self) -> Iterator[Task]:
-        costs = [self.seconds_at(value) for value in self.values]
-        return self._cut(range(self.cells), costs, range(self.trials))
-
-    def _cut(
-        self, cells: Sequence[int], costs: Sequence[float], trials: range, small_start: bool = True
-    ) -> Iterator[Task]:
-        groups: list[list[int]] = [[]]
-        spent = 0.0
-        for cell, cost in zip(cells, costs, strict=True):
-            # The first task is the smallest, so that first points come at once.
-            if groups[-1] and spent + cost > _TASK_SECONDS * (1 if len(groups) == 1 else 3):
-                groups.append([])
-                spent = 0.0
-            groups[-1].append(cell)
-            spent += cost
-        batch, start = max(int(_TASK_SECONDS / sum(costs)), 1), trials.start
-        while start < trials.stop:
-            stop = min(start + (min(start + 1, batch) if small_start else batch), trials.stop)
-            yield from (Task(tuple(group), range(start, stop)) for group in groups)
-            start = stop
 
 
 @lru_cache(maxsize=64)

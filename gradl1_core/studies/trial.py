@@ -1,11 +1,12 @@
 """One trial's random draws, and the linear systems that methods make of them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from ..checks import Array
+from ..compiled import kernel
 from ..design import Design, Measurements
 from ..directional import DirectionalDesign
 from ..models import Model
@@ -36,11 +37,21 @@ class System:
     #: For each N, the number of rows and P.
     counts: Array
     P: Array
+    #: The rows of WΦ̃ that have been needed so far. The systems of single sizes share this list of one.
+    _assembled: list[Array] = field(default_factory=list)
 
-    @cached_property
+    def leading(self, rows: int) -> Array:
+        """The first rows of WΦ̃. Later ones are not assembled until they are asked for."""
+        have = len(self._assembled[0]) if self._assembled else 0
+        if have < rows:
+            more = self.design.rows(self.order[have : rows + rows // 2])
+            self._assembled[:] = [np.vstack([*self._assembled, more]) if have else more]
+        return self._assembled[0][:rows]
+
+    @property
     def A(self) -> Array:
         """WΦ̃"""
-        return self.design.rows(self.order)
+        return self.leading(len(self.order))
 
     @property
     def W(self) -> Array:
@@ -66,24 +77,46 @@ class System:
         return np.concatenate([values[..., None], gradients], axis=-1)[self.point, ..., self.slot]
 
 
+def sparse_data(A: Array, target: Array) -> Array:
+    """Ac, summed term by term so that a row's value does not depend on how many rows there are."""
+    sums = np.zeros(len(A))
+    _add_columns(A, target, sums)
+    return sums
+
+
+@kernel
+def _add_columns(A: Array, weights: Array, sums: Array) -> None:
+    for j in range(len(weights)):
+        if weights[j] != 0.0:
+            for i in range(len(A)):
+                sums[i] += A[i, j] * weights[j]
+
+
 class Trial:
     """All methods of a trial share its points and target, and a larger N or s extends a smaller one."""
 
     def __init__(self, study: Study, number: int, most_points: int) -> None:
         self.study, self.number, self.basis = study, number, study.basis
         self.points = sample_points(self.basis, most_points, study.sampling, self._stream(POINTS))
-        rng = self._stream(TARGET)
-        self._direction_order = rng.permutation(study.d)
-        self._positions = rng.permutation(len(self.basis))
-        self._amplitudes = rng.standard_normal(len(self.basis))
+        self._target_stream = self._stream(TARGET)
+        self._direction_order = self._target_stream.permutation(study.d)
 
     def _stream(self, purpose: int) -> np.random.Generator:
         return stream(self.study.seed, self.number, purpose)
 
+    @cached_property
+    def _terms(self) -> tuple[Array, Array]:
+        return self._target_stream.permutation(len(self.basis)), self._target_stream.standard_normal(
+            len(self.basis)
+        )
+
+    def target_terms(self, s: int) -> tuple[Array, Array]:
+        """s uniformly chosen positions, and a standard normal number for each."""
+        return self._terms[0][:s], self._terms[1][:s]
+
     def target(self, s: int) -> Array:
-        """Coefficients with s standard normal entries at uniformly chosen positions."""
-        c = np.zeros(len(self.basis))
-        c[self._positions[:s]] = self._amplitudes[:s]
+        c, (positions, amplitudes) = np.zeros(len(self.basis)), self.target_terms(s)
+        c[positions] = amplitudes
         return c
 
     def noise(self, system: System) -> Array:

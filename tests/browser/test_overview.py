@@ -110,3 +110,36 @@ def test_controls_work_from_the_keyboard_and_the_plots_fit_the_screen(visit):
     expect(tab.page.get_by_role("slider", name="Dimension d")).to_be_focused()
     tab.page.get_by_role("radio", name="Overview").press("ArrowRight")
     tab.shows("Play N upward")
+
+
+def test_n_follows_until_it_is_set_and_one_click_resumes(visit):
+    tab = visit("trials=3").done().slide("Dimension d", 10).shows("M = 286 terms").shows("follows d")
+    tab.slide("Degree n", 2).shows("M = 66 terms").slide("Dimension d", 6).shows("M = 28 terms")
+    assert "n=5" in tab.press("Follow d").shows("M = 462 terms").done().page.url
+
+
+def test_a_nearly_singular_system_is_explained_and_cured_in_one_click(visit):
+    tab = visit("family=laguerre&trials=10").done().shows("Nearly singular")
+    distances = {name: y for name, N, y in tab.plotted()["Mutual incoherence"] if N == 20}
+    assert 0 < distances["phi-tilde"] < distances["phi-hat"] < 0.1
+    tab.page.get_by_role("button", name="Christoffel sampling").first.click()
+    expect(tab.done().page.get_by_text("Nearly singular")).to_have_count(0)
+
+
+def test_stop_keeps_what_has_come_and_the_work_can_go_on(visit):
+    tab = (
+        visit("d=6&n=8&trials=1000")
+        .shows(re.compile(r"about \d+ (s|min) left"))
+        .shows("of 200 trials so far")
+    )
+    before = tab.press("Stop").shows("Stopped at").plotted()
+    assert len(pd.read_csv(tab.download("CSV", RMSE))) and tab.plotted() == before
+    tab.press("Go on").shows("Computing…")
+
+
+def test_the_overview_loads_little(visit):
+    loaded = (
+        visit(SMALL).done().page.evaluate("performance.getEntriesByType('resource').map((e) => e.toJSON())")
+    )
+    assert not any("mathjax" in entry["name"] for entry in loaded)
+    assert sum(entry["encodedBodySize"] for entry in loaded) < 2e6

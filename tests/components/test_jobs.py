@@ -7,6 +7,7 @@ import pytest
 
 from components.jobs import Call, Hub, Visitor
 from components.jobs.cache import Cache
+from components.jobs.eventloop import EventLoop
 from components.jobs.job import Job
 from components.jobs.pool import Account, FairPool, Lane
 from gradl1_core import make_study, run_study
@@ -94,7 +95,7 @@ def test_long_tasks_of_one_visitor_do_not_block_another(hub):
 
 @dataclass(frozen=True, kw_only=True)
 class BrokenStudy(RecoveryStudy):
-    def run_trial(self, number, cells):
+    def run_trial(self, number, wanted):
         raise ZeroDivisionError("secret detail")
 
 
@@ -150,4 +151,15 @@ def test_the_page_can_send_its_studies_to_a_cluster():
         job = finished(visit(Hub(1, 10**9, 10**6, address), a=SMALL), "a")
     pd.testing.assert_frame_equal(pd.DataFrame(job.result), run_study(SMALL))
     unanswered = Hub(1, 10**9, 10**6, f"tcp://127.0.0.1:{free_port()}")
-    assert "did not answer" in finished(visit(unanswered, a=SMALL), "a").error
+    visitor = visit(unanswered, a=SMALL, b=Call(int, ("7",)))
+    assert (
+        finished(visitor, "b").result == 7 and not visitor.jobs["a"].done
+    )  # the hub went on while connecting
+    assert "did not answer" in finished(visitor, "a").error
+
+
+def test_a_page_that_works_on_another_thread_holds_the_workers_back():
+    loop = EventLoop()
+    with loop.serving():
+        until(loop.is_behind)
+    assert not loop.is_behind()

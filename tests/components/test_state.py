@@ -66,7 +66,7 @@ def frames_when_done(page, link):
 )
 def test_a_bad_or_oversized_setting_gets_a_message_and_the_nearest_that_fits(page, link, message, result):
     state = type(page.state)(page.plan)
-    state.edit(dict(parse_qsl(link)))
+    state.open(dict(parse_qsl(link)))
     assert message in state.notice
     assert {key: state.values[key] for key in result} == result
     assert not any(isinstance(work, InputError) for work in state.work.values())
@@ -88,6 +88,37 @@ def test_any_link_gives_valid_settings_that_survive_the_url(shared_page, data, v
         "could not be computed" in str(work) for work in state.work.values() if isinstance(work, InputError)
     )
     assert parsed(dict(parse_qsl(query(state.values), keep_blank_values=True))) == (state.values, [])
+
+
+def test_n_follows_d_and_the_family_until_it_is_set_by_hand(page):
+    state = type(page.state)(page.plan)
+    state.open({})
+    for edit, n in [
+        ({"d": 6}, 5),
+        ({"d": 10}, 3),
+        ({"d": 3}, 10),
+        ({"d": 2}, 20),
+        ({"family": "hermite"}, 10),
+    ]:
+        state.edit(edit)
+        assert (state.values["n"], state.notice) == (n, "")
+    state.edit({"n": 7})
+    state.edit({"d": 5})
+    assert state.values["n"] == 7
+    state.edit({"follow": "on"})
+    assert "n=6" in query(state.values) and "follow=on" in query(state.values)
+    state.edit({"n": 7})
+    state.edit({"d": 20})
+    assert state.values["n"] == 2 and "now follows d" in state.notice
+
+
+@pytest.mark.parametrize(
+    ("link", "n"), [("d=3", 20), ("family=hermite", 20), ("d=10", 5), ("d=6&n=4&follow=on", 4)]
+)
+def test_a_link_keeps_its_degree(page, link, n):
+    state = type(page.state)(page.plan)
+    state.open(dict(parse_qsl(link)))
+    assert (state.values["n"], state.values["follow"]) == (n, False)
 
 
 def test_only_the_plots_that_depend_on_a_setting_are_computed_again(page):

@@ -1,5 +1,6 @@
 """Mutual incoherence against N or M."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -38,25 +39,40 @@ class IncoherenceStudy(Study):
     def series(self) -> tuple[Series, ...]:
         return tuple(map(Series, (PHI, PHI_TILDE, PHI_HAT, *[WEIGHTED_PHI] * self.weighted_phi)))
 
-    def seconds_at(self, value: int) -> float:
-        # Against N, each Gram matrix grows out of the one before.
-        return super().seconds_at(value) / (len(self.values) / 2 if self.axis == "N" else 1)
+    def cell_keys(self) -> list[Hashable]:
+        common = self.kind, self._identity("n", "N", "gradients", "weighted_phi")
+        return [
+            (*common, name, self.gradients * (name in (PHI_TILDE, PHI_HAT)), *self.shape_at(value))
+            for name, _ in self.series
+            for value in self.values
+        ]
 
-    def run_trial(self, number: int, cells: tuple[int, ...]) -> tuple[Array, Array]:
-        values = [self.values[cell] for cell in cells]
+    def cell_seconds(self) -> Array:
+        # Against N, each Gram matrix grows out of the one before.
+        return super().cell_seconds() / (2 * len(self.values) if self.axis == "N" else 4) + 5e-4 / self.cells
+
+    def run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
+        mu, cells, values = np.zeros(wanted.shape), np.flatnonzero(wanted.any(axis=0)), np.array(self.values)
         if self.axis == "N":
-            mu = self._against_points(number, np.array(values))
+            mu[:, cells] = self._against_points(number, values[cells], wanted.max(axis=1))
         else:
-            mu = np.hstack([replace(self, n=n)._against_points(number, np.array([self.N])) for n in values])
+            for cell in cells:
+                at_degree = replace(self, n=self.values[cell])
+                mu[:, [cell]] = at_degree._against_points(number, np.array([self.N]), wanted[:, cell])
         return mu, np.zeros(mu.shape, int)
 
-    def _against_points(self, number: int, sizes: Array) -> Array:
+    def _against_points(self, number: int, sizes: Array, wanted: Array) -> Array:
         trial = Trial(self, number, sizes[-1])
-        system = trial.system(self.gradients, sizes)
-        raw = system.design.rows(system.order, weighted=False)
-        mu = [nested_incoherence(raw[system.slot == 0], sizes)[0], nested_incoherence(raw, system.counts)[0]]
-        del raw
-        mu.append(preconditioned_incoherence(system))
-        if self.weighted_phi:
-            mu.append(nested_incoherence(trial.system(0, sizes).A, sizes)[0])
-        return np.array(mu)
+        system = trial.system(self.gradients if wanted[1:3].any() else 0, sizes)
+        raw, mu = system.design.rows(system.order, weighted=False), np.zeros((len(wanted), len(sizes)))
+        if wanted[0]:
+            mu[0] = nested_incoherence(raw[system.slot == 0], sizes)[0]
+        if wanted[1]:
+            mu[1] = nested_incoherence(raw, system.counts)[0]
+        if wanted[2] and system.P.ndim == 2:
+            mu[2] = nested_incoherence(raw, system.counts, system.W)[0]
+        elif wanted[2]:
+            mu[2] = preconditioned_incoherence(system)
+        if wanted[3:].any():
+            mu[3] = nested_incoherence(raw[system.slot == 0], sizes, trial.system(0, sizes).W)[0]
+        return mu

@@ -21,6 +21,7 @@ class MomentStudy(SolvingStudy):
 
     kind = "pde"
     outcome = "error"
+    dense = True
 
     d: int = 3
     n: int = 10
@@ -49,31 +50,28 @@ class MomentStudy(SolvingStudy):
         names = [*(method.name for method in self.compared), FLOOR]
         return tuple(Series(name, quantity) for name in names for quantity in self.quantities)
 
-    def _likely_top(self) -> float:
+    def likely_top(self) -> float:
         return min(0.5 * self.terms, 200) / (1 + self.gradients * self.d / 100)
 
-    def seconds_at(self, value: int) -> float:
-        return len(PROBES) ** 2 * super().seconds_at(value)
+    def cell_seconds(self) -> Array:
+        return 3 * super().cell_seconds()
 
-    def run_trial(self, number: int, cells: tuple[int, ...]) -> tuple[Array, Array]:
-        model, exact = EllipticModel(self.d, probes=PROBES), reference(self.reference, self.d)
-        wanted = [QUANTITIES.index(quantity) for quantity in self.quantities]
+    def run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
+        errors, codes = super().run_trial(number, wanted)
+        floors = reference(self.reference, self.d).floors
+        errors[-len(self.quantities) :] = floors[[QUANTITIES.index(name) for name in self.quantities], None]
+        return errors, codes
 
-        def score(trial: Trial, system: System) -> tuple[Array, Array]:
-            data = system.measure(model).reshape(len(system.point), -1)
-            solves = [self.solve(trial, system, system.W * probe) for probe in data.T]
-            c = np.array([solved.coefficients for solved in solves])
-            moments = np.array([c[..., 0], np.sum(c[..., 1:] ** 2, axis=-1)])
-            errors = np.linalg.norm(moments - exact.moments[..., None], axis=1)
-            errors /= np.linalg.norm(exact.moments, axis=1)[:, None]
-            worst = np.max([solved.codes for solved in solves], axis=0)
-            return errors[wanted], np.tile(worst, (len(wanted), 1))
-
-        errors, codes = self.compare(
-            number, np.array([self.values[cell] for cell in cells]), self.compared, score
-        )
-        floors = np.repeat(exact.floors[wanted, None], len(cells), axis=1)
-        return np.vstack([*errors, floors]), np.vstack([*codes, np.zeros(floors.shape, int)])
+    def score(
+        self, trial: Trial, system: System, size: Array, s: Array, series: Array
+    ) -> tuple[Array, Array]:
+        exact = reference(self.reference, self.d).moments
+        data = system.measure(EllipticModel(self.d, probes=PROBES)).reshape(len(system.point), -1)
+        c, codes, _ = self.solve(trial, system, system.W * data.T)
+        moments = np.array([c[..., 0], np.sum(c[..., 1:] ** 2, axis=-1)])
+        errors = np.linalg.norm(moments - exact[..., None], axis=1) / np.linalg.norm(exact, axis=1)[:, None]
+        quantity = np.array([QUANTITIES.index(each.quantity) for each in self.series])[series]
+        return errors[quantity, size], codes.max(axis=0)[size]
 
     def fields(self, side: int = 33) -> "Fields":
         """One draw, and the gradient-enhanced surrogate of the first trial at N, on a grid."""
@@ -86,15 +84,15 @@ class MomentStudy(SolvingStudy):
         amplitudes, weights, modes = np.linalg.svd(data, full_matrices=False)
         kept = min(int(np.sum(weights > 1e-4 * weights[0])), 12)
         # Noise and σ are given for one probe, so each mode is scaled to the size of one.
-        solves = [self.solve(trial, system, amplitudes[:, k] * weights[k] / side) for k in range(kept)]
-        c = side * np.vstack([solved.coefficients for solved in solves]).T @ modes[:kept]
+        solved = self.solve(trial, system, (amplitudes[:, :kept] * weights[:kept]).T / side)
+        c = side * solved.coefficients[:, 0].T @ modes[:kept]
         draw = trial.points[:1]
         return Fields(
             np.repeat(model.coefficient(draw, y).T, side, axis=1),
             model.values(draw)[0],
             c[0].reshape(side, side),
             np.linalg.norm(c[1:], axis=0).reshape(side, side),
-            np.concatenate([solved.codes for solved in solves]),
+            solved.codes[:, 0],
         )
 
 

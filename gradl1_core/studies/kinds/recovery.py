@@ -2,32 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import log
 
 import numpy as np
 
 from ...checks import Array, InputError, whole_number
-from ...compiled import kernel
 from ...expansion import Expansion
-from ..trial import System, Trial
-from .solving import Method, TargetStudy
-
-#: A trial succeeds if no coefficient is off by more than this.
-TOLERANCE = 1e-3
-
-
-def sparse_data(system: System, target: Array) -> Array:
-    """WΦ̃c, summed term by term so that a row's value does not depend on how many rows there are."""
-    return _sum_columns(system.A, target, target.nonzero()[0])
-
-
-@kernel
-def _sum_columns(A: Array, weights: Array, columns: Array) -> Array:
-    sums = np.zeros(len(A))
-    for j in columns:
-        for i in range(len(A)):
-            sums[i] += A[i, j] * weights[j]
-    return sums
+from ..trial import System, Trial, sparse_data
+from .solving import Solved, TargetStudy
+from .transition import TOLERANCE, likely_rows, recover, successes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,11 +39,9 @@ class RecoveryStudy(TargetStudy):
                 f"values reach s = {self.values[-1]}, but the basis has only {self.terms} terms."
             )
 
-    def _likely_top(self) -> float:
-        if self.axis == "N":  # where values alone succeed, by Donoho and Tanner's curve
-            return min(
-                self.s * (2 * log(self.terms / self.s) + 0.8) + self.s**2 / self.terms, 1.2 * self.terms
-            )
+    def likely_top(self) -> float:
+        if self.axis == "N":
+            return float(likely_rows(self.s, self.terms))
         share = min(self.rows_at(self.N) / self.terms, 1)
         return share * self.terms * (0.3 + 0.7 * share**2)
 
@@ -69,12 +49,22 @@ class RecoveryStudy(TargetStudy):
         values = super()._default_values()
         return [min(s, self.terms) for s in values] if self.axis == "s" else values
 
-    def _likely_events(self, rank: Array, value: int) -> Array:
-        s = value if self.axis == "s" else self.s
-        return np.where(rank > 6 * s, 2 * s, 2 * rank)
+    @property
+    def _is_monotone(self) -> bool:
+        """Whether one cell's outcome can prove another's. Other solvers are chosen to see what they do."""
+        return self.is_exact and self.solver == "homotopy" and not self.needs_gramian
+
+    def cell_seconds(self) -> Array:
+        if not self._is_monotone:
+            return super().cell_seconds()
+        # About three solves for each curve and sparsity, all near the transition.
+        _, _, s = self.layout
+        rows = np.minimum(0.65 * likely_rows(s, self.terms), self.rows_at(self.shape_at(self.values[-1])[0]))
+        solve = 1e-4 + 5e-10 * rows**2 * self.terms
+        return np.sum(3 * solve / (len(self.values) if self.axis == "N" else 3), axis=0)
 
     def exact_data(self, trial: Trial, system: System) -> Array:
-        return sparse_data(system, trial.target(self.s))
+        return sparse_data(system.A, trial.target(self.s))
 
     def exact_values(self, trial: Trial, points: Array) -> Array:
         return Expansion(self.basis, trial.target(self.s)).predict(points)
@@ -85,23 +75,23 @@ class RecoveryStudy(TargetStudy):
     def errors(self, trial: Trial, coefficients: Array) -> Array:
         return np.abs(coefficients - trial.target(self.s)).max(axis=1)
 
-    def run_trial(self, number: int, cells: tuple[int, ...]) -> tuple[Array, Array]:
-        values = [self.values[cell] for cell in cells]
-        sizes, sparsities = (values, [self.s]) if self.axis == "N" else ([self.N], values)
-        return self._successes(number, sizes, sparsities, self.compared)
+    def solve_target(self, trial: Trial, system: System) -> Solved:
+        if not self._is_monotone:
+            return super().solve_target(trial, system)
+        target = trial.target(self.s)
+        found = [recover(system, rows, P, target) for rows, P in zip(system.counts, system.P, strict=True)]
+        return Solved(
+            np.array([c for c, _ in found]), np.array([code for _, code in found]), np.zeros(len(found))
+        )
 
-    def _successes(
-        self, number: int, sizes: Sequence[int], sparsities: Sequence[int], methods: tuple[Method, ...]
+    def score(
+        self, trial: Trial, system: System, size: Array, s: Array, series: Array
     ) -> tuple[Array, Array]:
-        """Successes and codes, each (methods, sparsities × sizes)."""
-
-        def score(trial: Trial, system: System) -> tuple[Array, Array]:
-            successes, codes = [], []
-            for target in map(trial.target, sparsities):
-                solved = self.solve(trial, system, sparse_data(system, target))
-                successes.append(np.abs(solved.coefficients - target).max(axis=1) <= TOLERANCE)
-                codes.append(solved.codes)
-            return np.array(successes), np.array(codes)
-
-        successes, codes = self.compare(number, np.array(sizes), methods, score)
-        return successes.reshape(len(methods), -1), codes.reshape(len(methods), -1)
+        if self._is_monotone:
+            return successes(trial, system, size, s)
+        found, codes = np.zeros(len(s)), np.zeros(len(s), int)
+        for t, sparsity in dict.fromkeys(zip(size, s, strict=True)):
+            one, target, cells = system.at(t), trial.target(sparsity), (size == t) & (s == sparsity)
+            solved = self.solve(trial, one, sparse_data(one.A, target))
+            found[cells], codes[cells] = np.abs(solved.coefficients - target).max() <= TOLERANCE, solved.codes
+        return found, codes

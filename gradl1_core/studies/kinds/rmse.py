@@ -1,10 +1,13 @@
 """The error of approximating a test function, against N."""
 
+import threading
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from cachetools import LRUCache, cached
 from scipy.linalg import solve
+from scipy.sparse import csr_array
 
 from ...basis import Basis
 from ...checks import Array
@@ -17,6 +20,8 @@ from ..trial import TEST_POINTS, System, Trial, stream
 from .solving import TargetStudy
 
 TEST_POINT_COUNT = 2000
+#: Bases stay evaluated at the test points up to this size in all, which holds the page's largest.
+_KEPT_BYTES = 100 * 10**6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +30,7 @@ class RmseStudy(TargetStudy):
 
     kind = "rmse"
     outcome = "rmse"
+    dense = True
 
     function: str = "f3"
     formula: str = ""
@@ -39,7 +45,7 @@ class RmseStudy(TargetStudy):
     def model(self) -> Model:
         return named_model(self.function, self.families, self.formula)
 
-    def _likely_top(self) -> float:
+    def likely_top(self) -> float:
         return min(0.75 * self.terms, 300) / (1 + self.gradients * self.d / 100)
 
     def exact_data(self, trial: Trial, system: System) -> Array:
@@ -53,24 +59,38 @@ class RmseStudy(TargetStudy):
 
     def errors(self, trial: Trial, coefficients: Array) -> Array:
         points, values = _test_set(self.model, self.basis, self.seed)
-        squares = np.zeros(len(coefficients))
-        for batch in batches(len(points), len(self.basis)):
-            squares += np.sum(
-                (coefficients @ self.basis.evaluate(points[batch]).T - values[batch]) ** 2, axis=1
-            )
-        return np.sqrt(squares / len(points))
+        # Sparse rows skip the unused terms, and each is summed alike however many others there are.
+        rows = csr_array(coefficients)
+        if 8 * len(points) * self.terms <= _KEPT_BYTES:
+            predicted = rows @ _test_columns(self.basis, self.seed)
+        else:
+            parts = batches(len(points), self.terms)
+            predicted = np.hstack([rows @ self.basis.evaluate(points[part]).T for part in parts])
+        return np.sqrt(np.mean((predicted - values) ** 2, axis=1))
 
-    def run_trial(self, number: int, cells: tuple[int, ...]) -> tuple[Array, Array]:
-        def score(trial: Trial, system: System) -> tuple[Array, Array]:
-            solved = self.solve(trial, system, self.exact_data(trial, system))
-            return self.errors(trial, solved.coefficients), solved.codes
+    def score(
+        self, trial: Trial, system: System, size: Array, s: Array, series: Array
+    ) -> tuple[Array, Array]:
+        solved = self.solve_target(trial, system)
+        return self.errors(trial, solved.coefficients)[size], solved.codes[size]
 
-        return self.compare(number, np.array([self.values[cell] for cell in cells]), self.compared, score)
+
+def _test_points(basis: Basis, seed: int) -> Array:
+    return sample_points(basis, TEST_POINT_COUNT, "natural", stream(seed, 0, TEST_POINTS))
+
+
+@cached(LRUCache(_KEPT_BYTES, lambda columns: columns.nbytes), condition=threading.Condition())
+def _test_columns(basis: Basis, seed: int) -> Array:
+    """The basis at the test points, (M, points)."""
+    points, columns = _test_points(basis, seed), np.empty((len(basis), TEST_POINT_COUNT))
+    for part in batches(len(points), len(basis)):
+        columns[:, part] = basis.evaluate(points[part]).T
+    return columns
 
 
 @lru_cache(maxsize=32)
 def _test_set(model: Model, basis: Basis, seed: int) -> tuple[Array, Array]:
-    points = sample_points(basis, TEST_POINT_COUNT, "natural", stream(seed, 0, TEST_POINTS))
+    points = _test_points(basis, seed)
     return points, model(points)[0]
 
 

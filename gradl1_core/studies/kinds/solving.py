@@ -1,9 +1,10 @@
 """What the studies that solve ℓ₁ problems share: the methods compared, noise, and σ."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from ..spec import Series, Study
 from ..trial import System, Trial
 
 STANDARD, ENHANCED, DOUBLE = METHODS = ("standard", "gradient-enhanced", "standard-double")
+
+#: The settings whose effect on an outcome is all in the layout.
+_LAID_OUT = ("N", "s", "gradients", "methods", "percentages", "versus", "levels", "quantities")
 
 
 class Method(NamedTuple):
@@ -44,6 +48,9 @@ class SolvingStudy(Study):
     ``percentages`` adds gradient-enhanced curves. The noise levels are standard deviations. ``sigma`` is a
     number, ``"cv"``, or ``"auto"`` for the expected norm of the weighted noise, which is zero without noise.
     """
+
+    #: Whether solutions use about as many terms as there are rows. Each solve then starts from the one before.
+    dense: ClassVar[bool] = False
 
     methods: tuple[str, ...] = METHODS
     percentages: tuple[float, ...] = ()
@@ -74,6 +81,11 @@ class SolvingStudy(Study):
         return bool(self.noise or self.gradient_noise)
 
     @property
+    def is_exact(self) -> bool:
+        """Whether the data have no noise, and σ is zero."""
+        return not self._noisy and self.sigma in ("auto", 0)
+
+    @property
     def compared(self) -> tuple[Method, ...]:
         return self._methods_at(self.gradients)
 
@@ -89,15 +101,51 @@ class SolvingStudy(Study):
     def rows_at(self, N: Any) -> Any:
         return N + derivative_count(N, self.d, max([self.gradients, *self.percentages]))
 
-    def seconds_at(self, value: int) -> float:
-        N, M = self.shape_at(value)
-        rows = np.array([N + derivative_count(N, self.d, m.percent + m.doubled) for m in self.compared])
-        seconds = np.sum(5e-5 + 4e-10 * self._likely_events(np.minimum(rows, M), value) * rows * M)
-        slower = {"homotopy": 0, "highs": 60, "spgl1": 500}.get(self.solver, 0)
-        return float(seconds * (1 + slower + 5 * (self.sigma == "cv")) + 3e-9 * M**3 * self.needs_gramian)
+    @cached_property
+    def layout(self) -> tuple[Array, Array, Array]:
+        """The gradient percentage, the number of points and the sparsity behind each outcome: (series, cells)."""
+        own = {"N": self.N, "s": getattr(self, "s", 0), "gradients": self.gradients} | self.coordinates()
+        N, s, gradients = (np.broadcast_to(own[key], self.cells) for key in ("N", "s", "gradients"))
+        percents, points = np.zeros((2, len(self.series), self.cells))
+        for level in np.unique(gradients):
+            methods, cells = {method.name: method for method in self._methods_at(level)}, gradients == level
+            for row, series in enumerate(self.series):
+                if method := methods.get(series.name):
+                    percents[row, cells], points[row, cells] = method.percent, method.points(N[cells], self.d)
+        return percents, points.astype(int), np.broadcast_to(s, points.shape)
 
-    def _likely_events(self, rank: Array, value: int) -> Array:
-        return 2 * rank
+    def cell_keys(self) -> list[Hashable]:
+        # Neither a curve's name nor the axis counts: standard-double at one N is standard at another.
+        common = self.outcome, self._identity(*_LAID_OUT)
+        rows = zip(self.series, *(part.tolist() for part in self.layout), strict=True)
+        return [(*common, series.quantity, *cell) for series, *row in rows for cell in zip(*row, strict=True)]
+
+    def cell_seconds(self) -> Array:
+        (percents, points, _), M = self.layout, self.terms
+        rows = points * (1 + percents * self.d / 100)
+        seconds = np.sum(1e-4 + 4e-10 * np.minimum(rows, M) * rows * M, axis=0)
+        if self.dense and self.is_exact and self.solver == "homotopy":
+            seconds /= 2
+        slower = {"highs": 100, "spgl1": 1000}.get(self.solver, 0)
+        return seconds * (1 + slower + 5 * (self.sigma == "cv")) + 3e-9 * M**3 * self.needs_gramian
+
+    def run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
+        percents, points, s = self.layout
+        wanted = wanted & (points > 0)  # a curve that is no method's has no points
+        outcomes, codes = np.zeros(wanted.shape), np.zeros(wanted.shape, int)
+        trial = Trial(self, number, points[wanted].max(initial=1))
+        for percent in sorted(set(percents[wanted].tolist())):
+            own = wanted & (percents == percent)
+            sizes = np.array(sorted(set(points[own].tolist())))
+            system, size = trial.system(percent, sizes), np.searchsorted(sizes, points[own])
+            outcomes[own], codes[own] = self.score(trial, system, size, s[own], own.nonzero()[0])
+        return outcomes, codes
+
+    @abstractmethod
+    def score(
+        self, trial: Trial, system: System, size: Array, s: Array, series: Array
+    ) -> tuple[Array, Array]:
+        """Outcomes and codes of some cells, each given by its place among the system's sizes, its s and its series."""
 
     def systems(
         self, number: int, sizes: Array, methods: tuple[Method, ...]
@@ -121,20 +169,26 @@ class SolvingStudy(Study):
         return system.W * np.where(system.slot == 0, self.noise, self.gradient_noise)
 
     def solve(self, trial: Trial, system: System, b: Array) -> Solved:
-        """Recover c at every size of the system from the exact weighted data ``b``."""
-        b = self.noisy(trial, system, b)
-        sigmas = self._sigmas(system, b)
+        """Recover c at every size of the system from the exact weighted data ``b``, or from each row of ``b``."""
+        data = np.atleast_2d(self.noisy(trial, system, b))
+        sigmas = np.array([self._sigmas(system, row) for row in data])
         if system.P.ndim == 2:
-            X, codes, _ = solve_nested(system.A, b, system.counts, system.P, sigmas, self.solver)
-            return Solved(X * system.P, codes, sigmas)
-        X, codes = np.zeros(system.P.shape[:2]), np.zeros(len(sigmas), int)
-        for t, (rows, P) in enumerate(zip(system.counts, system.P, strict=True)):
-            one = slice(t, t + 1)
-            x, codes[one], _ = solve_nested(
-                system.A[:rows] @ P, b, system.counts[one], np.ones((1, len(P))), sigmas[one], self.solver
-            )
-            X[one] = x @ P
-        return Solved(X, codes, sigmas)
+            C, codes = solve_nested(system.A, data, system.counts, system.P, sigmas, self.solver, self.dense)
+        else:
+            C, codes = np.zeros((*sigmas.shape, self.terms)), np.zeros(sigmas.shape, int)
+            for t, (rows, P) in enumerate(zip(system.counts, system.P, strict=True)):
+                one, ones = slice(t, t + 1), np.ones((1, len(P)))
+                X, codes[:, one] = solve_nested(
+                    system.A[:rows] @ P,
+                    data,
+                    system.counts[one],
+                    ones,
+                    sigmas[:, one],
+                    self.solver,
+                    self.dense,
+                )
+                C[:, one] = X @ P
+        return Solved(C, codes, sigmas) if b.ndim == 2 else Solved(C[0], codes[0], sigmas[0])
 
     def _sigmas(self, system: System, b: Array) -> Array:
         if self.sigma == "cv":
@@ -148,22 +202,6 @@ class SolvingStudy(Study):
         if self.sigma == "auto" and self._noisy:
             return np.sqrt(np.cumsum(self._noise_levels(system) ** 2)[system.counts - 1])
         return np.full(len(system.counts), 0.0 if self.sigma == "auto" else self.sigma)
-
-    def compare(
-        self,
-        number: int,
-        sizes: Array,
-        methods: tuple[Method, ...],
-        score: Callable[[Trial, System], tuple[Array, Array]],
-    ) -> tuple[Array, Array]:
-        """Outcomes and codes by method. ``score`` gives them for one system, with its sizes on the last axis."""
-        outcomes, codes = {}, {}
-        for trial, system, places in self.systems(number, sizes, methods):
-            scores, statuses = score(trial, system)
-            for i, place in places.items():
-                outcomes[i], codes[i] = scores[..., place], statuses[..., place]
-        order = range(len(methods))
-        return np.array([outcomes[i] for i in order]), np.array([codes[i] for i in order])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -183,3 +221,6 @@ class TargetStudy(SolvingStudy):
     @abstractmethod
     def errors(self, trial: Trial, coefficients: Array) -> Array:
         """The error of each row of coefficients."""
+
+    def solve_target(self, trial: Trial, system: System) -> Solved:
+        return self.solve(trial, system, self.exact_data(trial, system))

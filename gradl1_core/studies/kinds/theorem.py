@@ -11,10 +11,10 @@ from ...limits import largest_fitting
 from ...stopping import check_stop
 from ...theory import coherence, guaranteed_sparsity, nullity, theorem_bounds
 from ..spec import Series, Study
-from ..trial import System, Trial
+from ..trial import System, Trial, sparse_data
 from .incoherence import PHI, PHI_HAT, PHI_TILDE, preconditioned_incoherence
-from .recovery import TOLERANCE, sparse_data
 from .solving import ENHANCED, STANDARD, SolvingStudy
+from .transition import TOLERANCE
 
 MU_L, BETA_L, BOUND_B, BOUND_CB = "mu-l", "beta-l", "bound-b", "bound-cb"
 
@@ -46,19 +46,17 @@ class CoherenceStudy(Study):
     def series(self) -> tuple[Series, ...]:
         return tuple(map(Series, (MU_L, BETA_L, *((BOUND_B, BOUND_CB) if self.bounds else ()))))
 
-    def seconds_at(self, value: int) -> float:
-        N, M = self.shape_at(value)
-        return 5e-4 + 3e-8 * self.rows_at(N) * M
+    def cell_seconds(self) -> Array:
+        return 5e-4 + 3e-8 * self.rows_at(self.N) * self.coordinates()["M"]
 
-    def run_trial(self, number: int, cells: tuple[int, ...]) -> tuple[Array, Array]:
-        bounds = np.cumprod(self.bounds or ())
-        columns = []
-        for cell in cells:
+    def run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
+        outcomes = np.zeros(wanted.shape)
+        for cell in np.flatnonzero(wanted.any(axis=0)):
             trial = Trial(replace(self, n=self.values[cell]), number, self.N)
             design = trial.system(self.gradients, np.array([self.N])).design
             assert isinstance(design, Design)
-            columns.append([*coherence(design), *bounds])
-        return np.transpose(columns), np.zeros((len(self.series), len(cells)), int)
+            outcomes[:, cell] = [*coherence(design), *np.cumprod(self.bounds or ())]
+        return outcomes, np.zeros(wanted.shape, int)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,23 +72,23 @@ class NullspaceStudy(Study):
     def series(self) -> tuple[Series, ...]:
         return Series(PHI), Series(PHI_TILDE), Series(PHI_HAT)
 
-    def _likely_top(self) -> float:
+    def likely_top(self) -> float:
         return min(self.terms, 400) / (1 + self.gradients * self.d / 100) * 1.2
 
-    def seconds_at(self, value: int) -> float:
-        return 10 * super().seconds_at(value)
+    def cell_seconds(self) -> Array:
+        return 10 * super().cell_seconds()
 
-    def run_trial(self, number: int, cells: tuple[int, ...]) -> tuple[Array, Array]:
-        sizes = np.array([self.values[cell] for cell in cells])
+    def run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
+        cells, outcomes = np.flatnonzero(wanted.any(axis=0)), np.zeros(wanted.shape)
+        sizes = np.array(self.values)[cells]
         system = Trial(self, number, sizes[-1]).system(self.gradients, sizes)
         raw = system.design.rows(system.order, weighted=False)
-        columns = []
-        for m, P in zip(system.counts, system.P, strict=True):
-            check_stop()
-            columns.append(
-                [nullity(A) for A in (raw[:m][system.slot[:m] == 0], raw[:m], times(system.A[:m], P))]
-            )
-        return np.transpose(columns), np.zeros((3, len(cells)), int)
+        for cell, m, P in zip(cells, system.counts, system.P, strict=True):
+            matrices = raw[:m][system.slot[:m] == 0], raw[:m], times(system.A[:m], P)
+            for row in np.flatnonzero(wanted[:, cell]):
+                check_stop()
+                outcomes[row, cell] = nullity(matrices[row])
+        return outcomes, np.zeros(wanted.shape, int)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,23 +107,19 @@ class GuaranteeStudy(SolvingStudy):
             Series(m.name, quantity) for m in self.compared for quantity in ("recovered", "guaranteed")
         )
 
-    def _likely_top(self) -> float:
+    def likely_top(self) -> float:
         return min(0.5 * self.terms, 200) / (1 + self.gradients * self.d / 100)
 
-    def seconds_at(self, value: int) -> float:
-        return 5 * super().seconds_at(value)
+    def cell_seconds(self) -> Array:
+        return 5 * super().cell_seconds()
 
-    def run_trial(self, number: int, cells: tuple[int, ...]) -> tuple[Array, Array]:
-        def score(trial: Trial, system: System) -> tuple[Array, Array]:
-            found = [self._largest_recovered(trial, system.at(t)) for t in range(len(system.counts))]
-            recovered, codes = np.transpose(found)
-            guaranteed = [guaranteed_sparsity(mu, self.terms) for mu in preconditioned_incoherence(system)]
-            return np.array([recovered, guaranteed]), np.array([codes, 0 * codes])
-
-        sparsities, codes = self.compare(
-            number, np.array([self.values[cell] for cell in cells]), self.compared, score
-        )
-        return np.vstack(list(sparsities)), np.vstack(list(codes))
+    def score(
+        self, trial: Trial, system: System, size: Array, s: Array, series: Array
+    ) -> tuple[Array, Array]:
+        found = [self._largest_recovered(trial, system.at(t)) for t in range(len(system.counts))]
+        recovered, codes = np.transpose(found)
+        guaranteed = [guaranteed_sparsity(mu, self.terms) for mu in preconditioned_incoherence(system)]
+        return np.array([recovered, guaranteed])[series % 2, size], codes[size] * (series % 2 == 0)
 
     def _largest_recovered(self, trial: Trial, system: System) -> tuple[int, int]:
         """Bisection is exact here: whatever recovers a target recovers any part of it."""
@@ -133,7 +127,7 @@ class GuaranteeStudy(SolvingStudy):
 
         def recovers(s: int) -> bool:
             target = trial.target(s)
-            solved = self.solve(trial, system, sparse_data(system, target))
+            solved = self.solve(trial, system, sparse_data(system.A, target))
             codes.append(int(solved.codes[0]))
             return bool(np.abs(solved.coefficients - target).max() <= TOLERANCE)
 

@@ -11,7 +11,6 @@ import numpy as np
 
 from ...checks import InputError
 from ...storage import write_atomically
-from ..spec import Task
 from .results import Block, Results
 
 FORMAT_VERSION = 1
@@ -46,8 +45,8 @@ class Checkpoint:
             )
 
     def add(self, block: Block) -> None:
-        cells, trials = block.task
-        record = [cells, trials.start, trials.stop, block.outcomes.tolist(), block.codes.tolist()]
+        cells, trials, outcomes, codes = block
+        record = [cells.tolist(), trials.start, trials.stop, outcomes.tolist(), codes.tolist()]
         with self.path.open("a") as file:
             file.write(json.dumps(record) + "\n")
 
@@ -56,7 +55,7 @@ def _restore(line: str, results: Results) -> bool:
     try:
         cells, start, stop, outcomes, codes = json.loads(line)
         block = Block(
-            Task(tuple(cells), range(start, stop)), np.array(outcomes, float), np.array(codes, np.int8)
+            np.array(cells), range(start, stop), np.array(outcomes, float), np.array(codes, np.int8)
         )
         if not block.outcomes.shape == block.codes.shape == (len(results.outcomes), len(cells), stop - start):
             return False

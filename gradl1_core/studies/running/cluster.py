@@ -1,10 +1,15 @@
 """A Dask cluster as an executor."""
 
 import logging
+import sys
+import threading
 import time
+from collections.abc import Iterator
 from concurrent.futures import Executor
+from contextlib import contextmanager
 
 from ...checks import InputError
+from ...stopping import StopSignal
 
 _CONNECT_SECONDS = 4
 
@@ -52,3 +57,26 @@ class Cluster:
 
     def close(self) -> None:
         self._client.close(timeout=_CONNECT_SECONDS)
+
+
+@contextmanager
+def stopped_when_cancelled(signal: StopSignal) -> Iterator[None]:
+    """On a Dask worker, set the signal once the task is cancelled. It is a copy there, which nobody else can set."""
+    try:
+        worker = sys.modules["distributed"].get_worker()
+        task = worker.state.tasks[worker.get_current_task()]
+    except (KeyError, ValueError, AttributeError):  # this is no task of Dask's
+        task = None
+    finished = threading.Event()
+
+    def watch() -> None:
+        while task and not finished.wait(0.1):
+            if task.state == "cancelled":
+                return signal.set()
+
+    if task:
+        threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        finished.set()

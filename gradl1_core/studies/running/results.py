@@ -6,16 +6,17 @@ import numpy as np
 import pandas as pd
 
 from ...checks import Array
-from ...solvers.certificate import LEAST_SQUARES
-from ..spec import Study, Task
+from ...solvers.result import LEAST_SQUARES
+from ..spec import Study
 
 _Z95 = 1.959963984540054
 
 
 class Block(NamedTuple):
-    """What a task produced: outcomes and solver codes, each (series, cells, trials)."""
+    """What a task produced: outcomes and solver codes, each (series, cells, trials). NaN was not asked for."""
 
-    task: Task
+    cells: Array
+    trials: range
     outcomes: Array
     codes: Array
 
@@ -36,25 +37,22 @@ class Results:
         shape = (len(study.series), study.cells, study.trials)
         self.outcomes = np.full(shape, np.nan)
         self.codes = np.zeros(shape, np.int8)
-        self._finished = 0
         self._summary: dict[str, Array] | None = None
 
-    def _place(self, task: Task) -> tuple[slice, list[int], slice]:
-        return slice(None), list(task.cells), slice(task.trials.start, task.trials.stop)
-
     def add(self, block: Block) -> None:
-        place = self._place(block.task)
-        self._finished += int(np.isnan(self.outcomes[place][0]).sum())
-        self.outcomes[place] = np.where(np.isnan(block.outcomes), np.inf, block.outcomes)
-        self.codes[place] = block.codes
+        place = np.s_[:, block.cells, block.trials.start : block.trials.stop]
+        new = ~np.isnan(block.outcomes)
+        self.outcomes[place] = np.where(new, block.outcomes, self.outcomes[place])
+        self.codes[place] = np.where(new, block.codes, self.codes[place])
         self._summary = None
 
-    def has(self, task: Task) -> bool:
-        return not np.isnan(self.outcomes[self._place(task)]).any()
+    @property
+    def missing(self) -> Array:
+        return np.isnan(self.outcomes)
 
     @property
     def progress(self) -> float:
-        return self._finished / self.outcomes[0].size
+        return 1 - np.count_nonzero(self.missing) / self.outcomes.size
 
     def summary(self) -> dict[str, Array]:
         """The columns of :meth:`rows`, as arrays."""

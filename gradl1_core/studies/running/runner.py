@@ -9,25 +9,43 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from ...checks import whole_number
+from ...checks import Array, whole_number
 from ...limits import available_cores
 from ...stopping import StopSignal, check_stop
-from ..spec import Study, Task
+from ..spec import Study
+from .cluster import stopped_when_cancelled
 from .results import Block, Results
+from .store import OutcomeStore
+from .tasks import Task, cut
 
 
 def run_task(study: Study, task: Task) -> Block:
-    outcomes, codes = [], []
+    found, cells = [], task.cells
     for number in task.trials:
         check_stop()
-        outcome, code = study.run_trial(number, task.cells)
-        outcomes.append(outcome)
-        codes.append(code)
-    return Block(task, np.stack(outcomes, axis=2).astype(float), np.stack(codes, axis=2).astype(np.int8))
+        found.append(study.run_trial(number, task.wanted))
+    outcomes, codes = (np.stack(part, axis=2)[:, cells] for part in zip(*found, strict=True))
+    outcomes = np.where(task.wanted[:, cells, None], np.where(np.isnan(outcomes), np.inf, outcomes), np.nan)
+    return Block(cells, task.trials, outcomes, codes.astype(np.int8))
+
+
+def fill_trial(results: Results, number: int) -> None:
+    """Compute, on this thread, what ``results`` lacks of one trial."""
+    if (wanted := np.isnan(results.outcomes[:, :, number])).any():
+        results.add(run_task(results.study, Task(wanted, range(number, number + 1))))
+
+
+def one_trial(study: Study, number: int, store: OutcomeStore | None = None) -> Array:
+    """The outcomes of one trial, (series, cells)."""
+    store = store or OutcomeStore(0)
+    results = store.load(Results(study))
+    fill_trial(results, number)
+    store.save(results)
+    return results.outcomes[:, :, number]
 
 
 def _run_watched(study: Study, task: Task, signal: StopSignal) -> Block:
-    with signal.watched():
+    with stopped_when_cancelled(signal), signal.watched():
         return run_task(study, task)
 
 
@@ -39,7 +57,7 @@ class Run:
         self.pending: list[Future[Block]] = []
         self._executor, self._window = executor, window
         self._signal = StopSignal()
-        self._tasks = (task for task in results.study.tasks() if not results.has(task))
+        self._tasks = cut(results.study, results.missing)
         self._submit()
 
     def _submit(self) -> None:

@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog, minimize
 
 from gradl1_core import Basis, Design, Hermite, InputError, Laguerre, Legendre, sample_points, solve_l1
-from gradl1_core.solvers import homotopy
-from gradl1_core.solvers.certificate import LEAST_SQUARES, OPTIMAL, UNCERTIFIED, judged
+from gradl1_core.solvers import homotopy, routes
+from gradl1_core.solvers.certificate import judged
+from gradl1_core.solvers.result import LEAST_SQUARES, OPTIMAL, UNCERTIFIED, Answer
 from gradl1_core.stopping import Stopped, StopSignal
 
 SOLVERS = ["homotopy", "spgl1", "highs"]
@@ -161,10 +162,9 @@ def test_the_certificate_rejects_what_is_infeasible_or_not_minimal():
     assert judged(A, b, 0, x * np.nan, y).code > UNCERTIFIED > LEAST_SQUARES
 
 
-def test_a_path_that_breaks_down_falls_back(monkeypatch):
+def test_a_path_that_breaks_down_falls_back():
     A, b, x = sparse_problem()
-    monkeypatch.setattr(homotopy, "trace", lambda A, b, sigmas: (np.zeros((1, A.shape[1])), b, None))
-    answer = homotopy.solve(A, b, 0.0)
+    answer = routes.solve(A, b, 0.0, Answer(np.zeros(len(x)), UNCERTIFIED, 1.0))
     assert answer.code == OPTIMAL
     np.testing.assert_allclose(answer.x, x, atol=1e-8)
 
@@ -183,8 +183,8 @@ def test_another_thread_can_stop_a_solve_inside_the_kernel():
     A, b = rng.normal(size=(1500, 3000)), rng.normal(size=1500)
     solve_l1(A[:5], b[:5])
     threading.Timer(0.1, signal.set).start()
-    arguments = np.array([1500]), np.ones((1, 3000)), np.zeros(1), signal.flag
-    assert homotopy.solve_leading_rows(A, b, *arguments)[1][0] == UNCERTIFIED
+    x, knots = np.zeros(3000), np.empty(10**5)
+    assert homotopy._solve(A, b, np.ones(3000), 0.0, knots, signal.flag, x)[0] == UNCERTIFIED
     with pytest.raises(Stopped), signal.watched():
         solve_l1(A, b)
 

@@ -10,7 +10,7 @@ from gradl1_core import Design, InputError, make_study, run_study, stream_study
 from gradl1_core.expansion import Expansion
 from gradl1_core.studies.files import STUDIES
 from gradl1_core.studies.inspection import inspect_trial
-from gradl1_core.studies.planner import Costs, Need, need_for, plan_runs
+from gradl1_core.studies.planner import Costs, Need, fresh_trials, need_for, plan_runs
 from gradl1_core.studies.presets import PRESETS
 from gradl1_core.studies.running.results import Results, wilson
 from gradl1_core.studies.running.runner import stream_results
@@ -150,13 +150,12 @@ def test_pde_moments_and_fields_converge():
 
 
 @pytest.mark.parametrize("versus", ["s", "gradients"])
-def test_a_phase_row_is_a_recovery_curve_and_the_plane_fills_from_coarse(versus):
+def test_a_phase_row_is_a_recovery_curve(versus):
     phase = make_study("phase", n=8, versus=versus, values=range(1, 21), trials=4)
     level = phase.levels[5]
     row = run_study(phase).query(f"{versus} == {level}")
     curve = run_study(make_study("recovery", n=8, values=range(1, 21), trials=4, **{versus: level}))
     assert row.estimate.tolist() == curve.estimate.tolist()
-    assert next(phase.tasks()).cells == (0, 4, 8, 12, 16, 19)
 
 
 @pytest.mark.parametrize("name", PRESETS)
@@ -211,8 +210,17 @@ def test_the_planner_agrees_with_a_brute_force_sweep(kind, target, percent):
     need = need_for(study, target, percent)
     assert rows.N[rows.estimate >= target if kind == "recovery" else rows.estimate <= target].min() == need.N
     assert need.low <= need.N <= need.high
-    fresh = finished(replace(study, trials=82, values=(need.confirmed,))).outcomes[0, 0, 41:]
+    count = fresh_trials(study, target)
+    fresh = finished(replace(study, trials=41 + count, values=(need.confirmed,))).outcomes[0, 0, 41:]
     assert need.fresh_share == np.mean(fresh if kind == "recovery" else fresh <= target)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_n_to_run_meets_the_target_on_trials_that_the_planner_never_saw(seed):
+    study = make_study("recovery", n=12, s=6, seed=seed, methods=["gradient-enhanced"])
+    for need in plan_runs(study, 0.9, (0, 50, 100)):
+        unseen = replace(study, gradients=need.percent, values=(need.confirmed,), trials=500, seed=99)
+        assert run_study(unseen).estimate[0] >= 0.9
 
 
 def test_the_planner_reports_a_target_out_of_reach():

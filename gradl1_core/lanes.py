@@ -1,4 +1,4 @@
-"""Eight floats as one value inside Numba kernels.
+"""A cache line of floats as one value inside Numba kernels: eight doubles, or sixteen singles.
 
 The solver's loops are tens of entries long. At that length a compiler's own vectorisation spends most of
 its time on overlap checks and scalar remainders, so the kernels pad their arrays and step by whole lanes.
@@ -13,73 +13,90 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, overload, register_model
 
-from ..checks import Array
-from ..compiled import kernel
+from .checks import Array
+from .compiled import allocating, inner
 
-WIDTH = 8
-_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+WIDTH, SINGLE_WIDTH = 8, 16
 _INDEX = ir.IntType(32)
 
 
 class Lanes(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
-
-
-_LANES = Lanes()
+    def __init__(self, number: Any) -> None:
+        self.number, self.width = number, 512 // number.bitwidth
+        self.vector = ir.VectorType(ir.DoubleType() if number.bitwidth == 64 else ir.FloatType(), self.width)
+        super().__init__(name=f"Lanes({number})")
 
 
 @register_model(Lanes)
 class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+    def __init__(self, manager: Any, lanes: Any) -> None:
+        super().__init__(manager, lanes, lanes.vector)
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    return builder.bitcast(builder.gep(data, [arguments[1]]), _VECTOR.as_pointer())
+    array = signature.args[0]
+    data = context.make_array(array)(context, builder, arguments[0]).data
+    return builder.bitcast(builder.gep(data, [arguments[1]]), Lanes(array.dtype).vector.as_pointer())
 
 
 @intrinsic
 def load(_: Any, array: Any, offset: Any) -> Any:
-    """``array.flat[offset : offset + WIDTH]``, unchecked."""
+    """One lane from ``array.flat[offset]`` on, unchecked."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=8)
+        return builder.load(_address(context, builder, signature, arguments), align=4)
 
-    return _LANES(array, types.intp), emit
+    return Lanes(array.dtype)(array, types.intp), emit
 
 
 @intrinsic
 def store(_: Any, array: Any, offset: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
+        builder.store(arguments[2], _address(context, builder, signature, arguments), align=4)
         return context.get_dummy_value()
 
-    return types.none(array, types.intp, _LANES), emit
+    return types.none(array, types.intp, Lanes(array.dtype)), emit
 
 
 @intrinsic
 def spread(_: Any, number: Any) -> Any:
-    """One number in every lane."""
+    """One number in every place of a lane."""
+    lanes = Lanes(number)
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        first = builder.insert_element(_VECTOR(None), arguments[0], _INDEX(0))
-        return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, WIDTH)(None))
+        first = builder.insert_element(lanes.vector(None), arguments[0], _INDEX(0))
+        return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, lanes.width)(None))
 
-    return _LANES(types.float64), emit
+    return lanes(number), emit
 
 
 @intrinsic
 def total(_: Any, lanes: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        (value,), width = arguments, WIDTH
+        (value,), width = arguments, lanes.width
         while width := width // 2:
             halves = [ir.VectorType(_INDEX, width)(list(range(start, start + width))) for start in (0, width)]
             value = builder.fadd(*(builder.shuffle_vector(value, value, half) for half in halves))
         return builder.extract_element(value, _INDEX(0))
 
-    return types.float64(_LANES), emit
+    return lanes.number(lanes), emit
+
+
+@intrinsic
+def any_above(_: Any, left: Any, right: Any) -> Any:
+    """Whether ``left`` is greater than ``right``, or NaN, in any place."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        places = builder.bitcast(builder.fcmp_unordered(">", *arguments), ir.IntType(left.width))
+        return builder.icmp_unsigned("!=", places, places.type(0))
+
+    return types.boolean(left, left), emit
+
+
+@intrinsic
+def fused(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """a·b + c for three doubles, rounded once."""
+    return types.float64(a, b, c), lambda context, builder, signature, arguments: builder.fma(*arguments)
 
 
 def _define(symbol: Any, instruction: str) -> None:
@@ -88,11 +105,11 @@ def _define(symbol: Any, instruction: str) -> None:
         def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             return getattr(builder, instruction)(*arguments, flags=("contract",))
 
-        return _LANES(_LANES, _LANES), emit
+        return left(left, left), emit
 
     @overload(symbol)
     def select(left, right):  # type: ignore[no-untyped-def]  # Numba wants it to match the lambda
-        return (lambda left, right: apply(left, right)) if left == right == _LANES else None
+        return (lambda left, right: apply(left, right)) if isinstance(left, Lanes) and left == right else None
 
 
 _define(operator.add, "fadd")
@@ -100,12 +117,12 @@ _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
 
 
-@kernel
+@inner
 def padded(length: int) -> int:
     return (length + WIDTH - 1) // WIDTH * WIDTH
 
 
-@kernel
+@allocating
 def lane_matrix(rows: int, columns: int) -> Array:
     """An uninitialised matrix whose rows are whole lanes and start on cache lines."""
     size = rows * padded(columns)
@@ -114,16 +131,16 @@ def lane_matrix(rows: int, columns: int) -> Array:
     return memory[skip : skip + size].reshape((rows, padded(columns)))
 
 
-@kernel
+@allocating
 def lane_vector(values: Array, length: int) -> Array:
     """``values``, then zeros up to ``length`` and on to a whole lane."""
-    vector = lane_matrix(1, length)[0]
+    vector = lane_matrix(len(values) * 0 + 1, length)[0]  # a literal 1 would compile lane_matrix again
     for i in range(len(vector)):
         vector[i] = values[i] if i < len(values) else 0.0
     return vector
 
 
-@kernel
+@allocating
 def lane_copy(A: Array, rows: int, scales: Array) -> Array:
     """``A[:rows] * scales`` as a lane matrix, padded with zero columns."""
     copy = lane_matrix(rows, A.shape[1])
@@ -133,4 +150,19 @@ def lane_copy(A: Array, rows: int, scales: Array) -> Array:
             store(copy, i * width + j, load(A, i * M + j) * load(scales, j))
         for j in range(M - M % WIDTH, width):
             copy[i, j] = A[i, j] * scales[j] if j < M else 0.0
+    return copy
+
+
+def zeros_in_lanes(rows: int, columns: int, dtype: Any = float) -> Array:
+    """As :func:`lane_matrix`, for Python, and filled with zeros."""
+    size = np.dtype(dtype).itemsize
+    width = -(-columns * size // 64) * 64 // size
+    memory = np.zeros(rows * width + 64 // size, dtype)
+    return memory[-memory.ctypes.data % 64 // size :][: rows * width].reshape(rows, width)
+
+
+def in_lanes(A: Array, dtype: Any = float) -> Array:
+    """A as a lane matrix, padded with zero columns."""
+    copy = zeros_in_lanes(len(A), A.shape[1], dtype)
+    copy[:, : A.shape[1]] = A
     return copy

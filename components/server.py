@@ -1,0 +1,32 @@
+"""What the page asks of the server that runs it. Bokeh does not offer all of it openly, so each part fails soft."""
+
+import asyncio
+import contextlib
+import gc
+from functools import cache
+from typing import Any
+
+from bokeh.server.tornado import BokehTornado
+from tornado.web import GZipContentEncoding
+
+
+class _QuickGzip(GZipContentEncoding):
+    # Compression runs on the event loop. The lowest level gives most of the gain in a third of the time.
+    GZIP_LEVEL = 1
+
+
+@cache
+def compress_responses() -> None:
+    """``panel serve`` has no option for it, and hands its application to nobody."""
+    with contextlib.suppress(Exception):
+        (server,) = (thing for thing in gc.get_objects() if type(thing) is BokehTornado)
+        if not any(issubclass(each, GZipContentEncoding) for each in server.transforms):
+            server.transforms.insert(0, _QuickGzip)
+
+
+def event_loop(document: Any) -> asyncio.AbstractEventLoop | None:
+    """The loop that serves this document, whichever thread asks."""
+    with contextlib.suppress(AttributeError):
+        loop = document.session_context.server_context.application_context.io_loop
+        return getattr(loop, "asyncio_loop", loop)  # type: ignore[no-any-return]
+    return None

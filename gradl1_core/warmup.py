@@ -1,0 +1,85 @@
+"""``python -m gradl1_core.warmup`` compiles every kernel, so that no user waits for that later."""
+
+import contextlib
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .compiled import awaits_disk_cache, compiling_paused
+from .solvers import solve_l1
+from .solvers.homotopy import trace
+from .solvers.simplex import solve_growing
+from .studies.files import make_study
+from .studies.running.runner import one_trial
+
+
+def _trial(kind: str, **settings: Any) -> None:
+    one_trial(make_study(kind, n=4, N=2, values=(2, 12), trials=1, **settings), 0)
+
+
+def _paths() -> None:
+    trace(np.eye(2), np.ones(2), np.zeros(1))
+    solve_l1(np.ones((2, 3)), [1.0, 2.0])
+
+
+#: Small pieces of work that between them use every kernel.
+_WORK: dict[str, Callable[[], None]] = {
+    "incoherence": partial(_trial, "incoherence"),
+    "recovery": partial(_trial, "recovery"),
+    "rmse": partial(_trial, "rmse"),
+    "paths": _paths,
+    "pde": partial(_trial, "rmse", function="pde"),
+}
+#: Numba compiles on one thread, so two processes share the work: first what the Overview needs, then the rest.
+_FIRST, _LATER = (("recovery",), ("incoherence", "rmse")), (("paths",), ("pde",))
+_ready = threading.Event()
+
+
+def _in_processes(shares: tuple[tuple[str, ...], ...]) -> None:
+    """Each leaves its kernels in the disk cache. What fails here is compiled when it is needed."""
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(Path(__file__).parents[1]), *sys.path])}
+    with contextlib.suppress(OSError), contextlib.ExitStack() as children:
+        for names in shares:
+            command = [sys.executable, "-m", "gradl1_core.warmup", *names]
+            children.enter_context(subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL))
+
+
+def compile_kernels() -> None:
+    cold = awaits_disk_cache(solve_growing)
+    if cold:
+        with compiling_paused():  # or this process would do the same work again
+            _in_processes(_FIRST)
+    for name in sum(_FIRST, ()):
+        _WORK[name]()
+    _ready.set()
+    if cold:
+        _in_processes(_LATER)
+
+
+@cache
+def start_compiling() -> None:
+    """Compile in the background, once. If that fails, the work that needs the kernel will say why."""
+
+    def work() -> None:
+        with contextlib.suppress(Exception):
+            compile_kernels()
+        _ready.set()
+
+    threading.Thread(target=work, name="gradl1-compiler", daemon=True).start()
+
+
+def is_compiled() -> bool:
+    """Whether the Overview's kernels are ready."""
+    return _ready.is_set()
+
+
+if __name__ == "__main__":
+    for piece in [_WORK[name] for name in sys.argv[1:]] or [compile_kernels]:
+        piece()

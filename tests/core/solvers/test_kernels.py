@@ -1,0 +1,91 @@
+"""Each hand-written vector kernel beside its plain NumPy twin, at sizes on both sides of a lane's width."""
+
+from fractions import Fraction
+from functools import cache
+
+import numba
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gradl1_core.diagnostics import nested_incoherence
+from gradl1_core.lanes import in_lanes, zeros_in_lanes
+from gradl1_core.solvers import factor, pivots
+from gradl1_core.solvers.certificate import residual_of
+
+seeds, sizes = st.integers(0, 10**6), st.integers(1, 37)
+
+
+@cache
+def callable_from_python(part):
+    return numba.njit(part.py_func)
+
+
+def vector(values):
+    return in_lanes(np.atleast_2d(values))[0]
+
+
+@given(seeds, sizes, sizes)
+def test_products(seed, m, M):
+    rng = np.random.default_rng(seed)
+    A, v, u, out = rng.normal(size=(m, M)), rng.normal(size=m), rng.normal(size=m), vector(np.ones(M))
+    callable_from_python(factor.correlate)(in_lanes(A), v, out, M)
+    np.testing.assert_allclose(out[:M], v @ A, atol=1e-12)
+    assert np.isclose(callable_from_python(factor.dot)(vector(u), vector(v)), u @ v)
+    callable_from_python(factor.add_multiple)(total := vector(u), 0.3, vector(v))
+    np.testing.assert_allclose(total[:m], u + 0.3 * v, atol=1e-14)
+    chosen, singles = rng.permutation(M)[: rng.integers(1, M + 1)], in_lanes(A.T, np.float32)
+    callable_from_python(pivots._products)(singles, v, 0 * singles[0], chosen, out)
+    np.testing.assert_allclose(out[: len(chosen)], v @ A[:, chosen], atol=1e-4)
+
+
+@given(seeds, sizes)
+def test_a_factorisation_that_gains_and_loses_columns(seed, k):
+    rng, m = np.random.default_rng(seed), k + 3
+    A, b, gone = rng.normal(size=(m, k)), rng.normal(size=(2, m)), int(rng.integers(k))
+    Q, R, work = zeros_in_lanes(k, m), zeros_in_lanes(k, k), zeros_in_lanes(2, k)
+    assert all(callable_from_python(factor.append_column)(Q, R, j, vector(A[:, j])) for j in range(k))
+    u, v = (vector(Q[:, :m] @ side) for side in b)
+    callable_from_python(factor.remove_column)(Q, R, k, gone, u, v, work)
+    callable_from_python(factor.back_substitute)(R, k - 1, u, v, *(found := np.zeros((2, k))), work)
+    np.testing.assert_allclose(found[:, :-1].T, np.linalg.lstsq(np.delete(A, gone, 1), b.T)[0], atol=1e-9)
+
+
+@given(seeds, sizes)
+def test_the_exchange_of_a_column_in_an_inverse(seed, m):
+    rng = np.random.default_rng(seed)
+    B, entering, b, i = (
+        np.linalg.qr(rng.normal(size=(m, m)))[0],
+        *rng.normal(size=(2, m)),
+        int(rng.integers(m)),
+    )
+    inverse, x, lengths = in_lanes(B.T), vector(b @ B), np.zeros(m)
+    rate = B[:, i] @ entering
+    arguments = vector(entering), vector(B[:, i] / rate), x[i] / rate, x, lengths
+    callable_from_python(pivots._exchange)(inverse, m, i, *arguments)
+    B[:, i] = entering
+    np.testing.assert_allclose(inverse[:, :m], np.linalg.inv(B), atol=1e-9 / rate**2)
+    np.testing.assert_allclose(x[:m], np.linalg.solve(B, b), atol=1e-9 / rate**2)
+    np.testing.assert_allclose(lengths, np.sum(inverse**2, axis=1))
+
+
+@given(seeds, sizes)
+def test_residuals_are_exact_where_plain_ones_are_rounding_error(seed, M):
+    rng = np.random.default_rng(seed)
+    A, x = rng.normal(size=(3, M)), rng.normal(size=M)
+    exact = [
+        Fraction(side) - sum(Fraction(a) * Fraction(c) for a, c in zip(row, x, strict=True))
+        for row, side in zip(A, A @ x, strict=True)
+    ]
+    np.testing.assert_allclose(residual_of(A, A @ x, x)[0], np.array(exact, float), rtol=1e-9, atol=1e-29)
+
+
+@given(seeds, st.integers(2, 150), st.sampled_from([1, 1e-3, 1e-7]), st.sampled_from([0, 3, 30]))
+def test_screening_in_single_precision_finds_the_double_precision_mu(seed, M, spread, decades):
+    """Also where all cosines tie in single precision, and where rows differ by many decades."""
+    rng, counts = np.random.default_rng(seed), np.array([2, 7, 8, 40])
+    A, weights = rng.normal(size=(40, 1)) + spread * rng.normal(size=(40, M)), np.logspace(-decades, 0, 40)
+    for count, mu in zip(counts, nested_incoherence(A, counts, weights)[0], strict=True):
+        unit = (weights[:, None] * A)[:count]
+        unit /= np.linalg.norm(unit, axis=0)
+        assert abs(mu - np.abs(np.triu(unit.T @ unit, 1)).max()) < 1e-14

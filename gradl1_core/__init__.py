@@ -14,9 +14,9 @@ from .sampling import sample_points
 from .solvers import solve_l1
 from .studies.files import load_study, make_study
 from .studies.running.runner import run_study, stream_study
+from .surrogate.exchange.modelfile import load_model, save_model
 from .surrogate.fitting import fit
 from .surrogate.model import SurrogateWarning
-from .surrogate.modelfile import load_model, save_model
 
 __all__ = [
     "Basis",

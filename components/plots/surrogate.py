@@ -3,8 +3,8 @@
 import numpy as np
 
 from gradl1_core.checks import Array
+from gradl1_core.surrogate.exchange.report import coefficient_table
 from gradl1_core.surrogate.model import Surrogate
-from gradl1_core.surrogate.report import coefficient_table
 
 from ..theme import AMBER, DASHED, GREY, PINK, SKY, Style, style
 from .chart import Chart, Trace, span, stems

@@ -8,12 +8,12 @@ from typing import Any
 
 from gradl1_core.limits import MB
 from gradl1_core.storage import check_file_size, csv_text
-from gradl1_core.surrogate.example import EXAMPLE_INPUTS
+from gradl1_core.surrogate.exchange.example import EXAMPLE_INPUTS
+from gradl1_core.surrogate.exchange.modelfile import models_json
+from gradl1_core.surrogate.exchange.report import coefficient_table, headline, input_table
+from gradl1_core.surrogate.exchange.roles import IGNORE, INPUT, OUTPUT, Role, guess_roles
 from gradl1_core.surrogate.inputs import FORMS
 from gradl1_core.surrogate.model import Surrogate
-from gradl1_core.surrogate.modelfile import models_json
-from gradl1_core.surrogate.report import coefficient_table, headline, input_table
-from gradl1_core.surrogate.roles import IGNORE, INPUT, OUTPUT, Role, guess_roles
 from gradl1_core.tables import Table
 
 from ..cards import Card, Host

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from gradl1_core.checks import Array, InputError, whole_number
 from gradl1_core.limits import MB
 from gradl1_core.storage import csv_text
-from gradl1_core.surrogate.example import example_table
+from gradl1_core.surrogate.exchange.example import example_table
+from gradl1_core.surrogate.exchange.modelfile import parse_models
+from gradl1_core.surrogate.exchange.roles import Role
+from gradl1_core.surrogate.exchange.workflow import fit_table, predict_table, sample_table
 from gradl1_core.surrogate.inputs import Input, described_inputs
 from gradl1_core.surrogate.model import Surrogate
-from gradl1_core.surrogate.modelfile import parse_models
-from gradl1_core.surrogate.roles import Role
-from gradl1_core.surrogate.workflow import fit_table, predict_table, sample_table
 from gradl1_core.tables import Table, parse_table
 
 from ..settings import LIMITS

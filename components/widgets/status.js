@@ -30,7 +30,7 @@ export function render({model}) {
     document.documentElement.dataset.shade = model.shown.theme
     const current = seen >= (window.gradl1Edits ?? 0)
     line.textContent = lost ? "The server is gone. Reload the page: its link holds your settings." : current ? text : "Computing…"
-    action.textContent = model.shown.action ?? ""
+    action.textContent = model.shown.action || "Stop"
     action.hidden = lost || !model.shown.action
     bar.style.width = `${current ? 100 * progress : 0}%`
     bar.style.opacity = current && progress >= 1 ? 0 : 1

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 from ..checks import InputError, quoted
 from ..storage import write_atomically
-from ..surrogate.modelfile import models_json
-from ..surrogate.report import Block, summary
-from ..surrogate.roles import guess_roles, parse_role
-from ..surrogate.workflow import fit_table
+from ..surrogate.exchange.modelfile import models_json
+from ..surrogate.exchange.report import Block, summary
+from ..surrogate.exchange.roles import guess_roles, parse_role
+from ..surrogate.exchange.workflow import fit_table
 from ..tables import read_table
 from .terminal import check_target, declare_inputs, inputs_of, progress_bar, tell
 

@@ -2,8 +2,8 @@
 
 import argparse
 
-from ..surrogate.modelfile import load_models
-from ..surrogate.workflow import predict_table
+from ..surrogate.exchange.modelfile import load_models
+from ..surrogate.exchange.workflow import predict_table
 from ..tables import read_table
 from .terminal import check_target, deliver, tell
 

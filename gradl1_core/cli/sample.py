@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from ..checks import InputError
-from ..surrogate.workflow import sample_table
+from ..surrogate.exchange.workflow import sample_table
 from .terminal import check_target, declare_inputs, deliver, inputs_of
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..checks import Array
 from ..expansion import Expansion
-from .runs import Runs
+from .method.runs import Runs
 
 _MOST_POINTS = 400
 

@@ -15,13 +15,13 @@ from ..checks import Array, InputError, one_of, whole_number
 from ..expansion import Expansion
 from ..indices import by_degree
 from ..limits import available_cores
-from .candidates import Fitted, candidates
 from .consistency import contradictions
+from .method.candidates import Fitted, candidates
+from .method.projection import project, rms
+from .method.runs import Runs
+from .method.selection import Blend, HeldOut, cross_validate
 from .model import Surrogate, SurrogateWarning, Validation
 from .preparation import Prepared, prepare
-from .projection import project, rms
-from .runs import Runs
-from .selection import Blend, HeldOut, cross_validate
 
 SAMPLINGS = ("natural", "chebyshev", "auto")
 _SHARE_OF_VALIDATION = 0.65

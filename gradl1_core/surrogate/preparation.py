@@ -10,7 +10,7 @@ from ..checks import Array, InputError, real_array, whole_number
 from ..limits import Limits, core_limits
 from ..sampling import named_sampling
 from .inputs import Input
-from .runs import Runs
+from .method.runs import Runs
 
 LEAST_RUNS = 3
 _LEAST_TERMS = 225

@@ -19,7 +19,7 @@ from gradl1_core import (
 )
 from gradl1_core.models import FormulaModel
 from gradl1_core.surrogate.inputs import Input
-from gradl1_core.surrogate.posterior import Posterior
+from gradl1_core.surrogate.method.posterior import Posterior
 
 pytestmark = pytest.mark.filterwarnings("error::gradl1_core.SurrogateWarning")
 SMOOTH = FormulaModel("exp(0.5*x1 - 0.3*x2) + sin(x3) + 0.4*x1*x3", 3)

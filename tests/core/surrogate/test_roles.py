@@ -2,7 +2,7 @@ import pytest
 
 from gradl1_core import InputError
 from gradl1_core.limits import core_limits
-from gradl1_core.surrogate.roles import check_roles, guess_roles
+from gradl1_core.surrogate.exchange.roles import check_roles, guess_roles
 from gradl1_core.tables import parse_table
 
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..indices import term_name
-from .model import Surrogate
+from ...indices import term_name
+from ..model import Surrogate
 
 #: A kind (heading, lead, text, small, warning or table) and its content.
 Block = tuple[str, Any]

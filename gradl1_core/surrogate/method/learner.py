@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..basis import Basis
-from ..checks import Array
-from ..expansion import Expansion
-from ..stopping import check_stop
+from ...basis import Basis
+from ...checks import Array
+from ...expansion import Expansion
+from ...stopping import check_stop
 from .growth import first_terms, neighbours
 from .posterior import Posterior
 from .runs import Runs

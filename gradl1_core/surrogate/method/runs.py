@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..basis import VALUE, Basis
-from ..checks import Array
-from ..design import Design
-from ..families import Family
-from ..limits import Limits
+from ...basis import VALUE, Basis
+from ...checks import Array
+from ...design import Design
+from ...families import Family
+from ...limits import Limits
 
 #: W vanishes at the ends of an interval, where tables often have points. Their derivatives still count.
 _LEAST_WEIGHT = 0.2

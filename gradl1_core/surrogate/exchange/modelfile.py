@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import InputError, one_of, quoted, real_array, real_number, whole_number
-from ..families.names import scipy_distribution
-from ..limits import Limits, core_limits
-from ..storage import decoded, read_limited, write_atomically
-from .inputs import Input
-from .model import Surrogate, Validation
+from ...checks import InputError, one_of, quoted, real_array, real_number, whole_number
+from ...families.names import scipy_distribution
+from ...limits import Limits, core_limits
+from ...storage import decoded, read_limited, write_atomically
+from ..inputs import Input
+from ..model import Surrogate, Validation
 
 FORMAT, VERSION = "gradl1-model", 1
 _HELD_OUT = ("actual", "predicted", "predicted_from_values")

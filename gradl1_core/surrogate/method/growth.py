@@ -4,9 +4,9 @@ from math import comb
 
 import numpy as np
 
-from ..checks import Array
-from ..indices import total_degree
-from ..limits import largest_fitting
+from ...checks import Array
+from ...indices import total_degree
+from ...limits import largest_fitting
 
 
 def first_terms(d: int, most: int, highest: int) -> Array:

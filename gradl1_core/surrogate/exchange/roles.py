@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import InputError, quoted
-from ..tables import Table
+from ...checks import InputError, quoted
+from ...tables import Table
 
 
 class Role(NamedTuple):

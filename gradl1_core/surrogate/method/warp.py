@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from ..checks import Array
+from ...checks import Array
 from .runs import Runs
 
 _LOG_GAPS = (-5.0, 5.0)

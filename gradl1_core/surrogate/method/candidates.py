@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from ..basis import Basis
-from ..checks import Array
-from ..crossvalidation import RELATIVE_SIGMAS
-from ..expansion import Expansion
-from ..families import Hermite
-from ..solvers.homotopy import trace
+from ...basis import Basis
+from ...checks import Array
+from ...crossvalidation import RELATIVE_SIGMAS
+from ...expansion import Expansion
+from ...families import Hermite
+from ...solvers.homotopy import trace
 from .growth import first_terms
 from .learner import learn
 from .runs import Runs

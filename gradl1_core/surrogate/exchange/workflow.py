@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..basis import Basis
-from ..checks import InputError, one_of, quoted, whole_number
-from ..limits import Limits, core_limits
-from ..sampling import named_sampling
-from ..tables import Table
-from .fitting import SAMPLINGS, fit_prepared
-from .inputs import Input
-from .model import Surrogate
-from .preparation import prepare
+from ...basis import Basis
+from ...checks import InputError, one_of, quoted, whole_number
+from ...limits import Limits, core_limits
+from ...sampling import named_sampling
+from ...tables import Table
+from ..fitting import SAMPLINGS, fit_prepared
+from ..inputs import Input
+from ..model import Surrogate
+from ..preparation import prepare
 from .roles import IGNORE, INPUT, OUTPUT, Role, check_roles, looks_like_derivative
 
 

@@ -1,0 +1,1 @@
+"""What comes in and goes out: the roles of columns, model files and reports."""

@@ -6,18 +6,19 @@ dependencies:
   - python>=3.11,<3.14
   - pip
   - pip:
-      - bokeh>=3.9
+      - bokeh>=3.9,<3.11
       - cachetools>=6
       - contourpy>=1.2
       - defusedxml>=0.7
       - holoviews>=1.23
       - matplotlib>=3.9
-      - numba>=0.61
+      - numba>=0.61,<0.63; sys_platform == 'darwin' and platform_machine == 'x86_64'
+      - numba>=0.61; sys_platform != 'darwin' or platform_machine != 'x86_64'
       - numpy>=2.0
       - openpyxl>=3.1
       - pandas>=2.2
-      - panel>=1.9,<2
-      - panel-material-ui>=0.16
+      - panel>=1.9,<1.12
+      - panel-material-ui>=0.16,<0.18
       - param>=2.2
       - platformdirs>=4
       - scipy>=1.15

@@ -30,6 +30,11 @@ SECTIONS = {
     "crowd": "classroom",
     "accuracy": "fit",
     "fit_speed": "fit",
+    "outputs": "fit",
+    "honesty": "trust",
+    "intervals": "trust",
+    "next_runs": "trust",
+    "reading": "reading",
 }
 
 

@@ -1,83 +1,71 @@
 """The accuracy of ``fit`` beside other surrogates, and its speed."""
 
 import warnings
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
+from functools import partial
 
 import chaospy
 import numpy as np
 from scipy import stats
-from threadpoolctl import threadpool_limits
 
-from gradl1_core import Basis, Legendre, fit
+from gradl1_core import Basis, Legendre, fit, next_points
 from gradl1_core.checks import Array
 from gradl1_core.expansion import Expansion
-from gradl1_core.surrogate.model import Surrogate
 
 from .fit_peers import PEERS
-from .fit_problems import HELD_BACK, TUNED_ON, Split, airfoil
-from .measure import against, best_of, peak_mb, seconds, table, timed, times
+from .fit_problems import HELD_BACK, PROBLEMS, airfoil, ours
+from .measure import best_of, in_parallel, peak_mb, seconds, table, timed, times
 
-_DESIGNS = 5
-_PROBLEMS = TUNED_ON | HELD_BACK
-
-
-def _ours(split: Split, workers: int | None = None) -> Surrogate:
-    inputs = [stats.uniform(low, high - low) for low, high in split.limits]
-    with warnings.catch_warnings(action="ignore"):
-        return fit(split.x, split.y, split.gradients, inputs, workers=workers)
+_DESIGNS = 3
 
 
-def _errors(name: str) -> tuple[Split, Array]:
-    """The median errors: ours, our own held-out estimate, and each peer's."""
-
-    def error(predict: Callable[[Split], Array]) -> float:
-        return float(np.sqrt(np.mean((predict(split) - split.test_y) ** 2)) / split.test_y.std())
-
+def _errors(name: str) -> tuple[tuple[int, ...], Array]:
+    """N and d, and the median errors: our own held-out estimate, ours, and each peer's."""
     rows = []
-    with threadpool_limits(1):
-        for split in map(_PROBLEMS[name], range(_DESIGNS)):
-            model = _ours(split, 1)
-            ours = error(lambda split: model.predict(split.test_x, warn=False))  # noqa: B023
-            rows.append([ours, model.validation.error, *map(error, PEERS.values())])
-    return split, np.median(rows, axis=0)
+    for split in map(PROBLEMS[name], range(_DESIGNS)):
+        model = ours(split, 1)
+        own = split.error(model.predict(split.test_x, warn=False))
+        rows.append([model.validation.error, own, *(split.error(peer(split)) for peer in PEERS.values())])
+    return split.x.shape, np.median(rows, axis=0)
 
 
 def accuracy() -> str:
     rows, ratios = [], {}
-    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
-        for name, (split, (ours, estimate, *peers)) in zip(
-            _PROBLEMS, pool.map(_errors, _PROBLEMS), strict=True
-        ):
-            ratios[name] = ours / min(peers)
-            cells = [f"**{e:.2g}**" if e == min(ours, *peers) else f"{e:.2g}" for e in (ours, *peers)]
-            rows.append(
-                [
-                    name + " †" * (name in HELD_BACK),
-                    *split.x.shape[::-1],
-                    *cells,
-                    f"{ratios[name]:.2g}",
-                    f"{estimate:.2g}",
-                ]
-            )
-    overall, held_back = (stats.gmean([ratios[name] for name in names]) for names in (_PROBLEMS, HELD_BACK))
-    losses = [name for name, ratio in ratios.items() if ratio >= 1]
-    return (
-        table(
-            ["problem", "d", "N", "gradl1", *PEERS, "ours over the best peer", "our held-out estimate"], rows
+    for name, (shape, (estimate, *errors)) in zip(PROBLEMS, in_parallel(_errors, PROBLEMS), strict=True):
+        ratios[name] = errors[0] / min(errors[2:])
+        cells = [f"**{e:.2g}**" if e == min(errors) else f"{e:.2g}" for e in errors]
+        rows.append(
+            [
+                name + " †" * (name in HELD_BACK),
+                *shape[::-1],
+                *cells,
+                f"{ratios[name]:.2g}",
+                f"{estimate:.2g}",
+            ]
         )
-        + f"\n\nGeometric mean of the ratios: {overall:.2g}, and {held_back:.2g} on the † problems alone "
-        f"({against('target 0.5', overall <= 0.5)}). Losses: {', '.join(losses) or 'none'}."
+    rough = [name for name in PROBLEMS if name.startswith(("airfoil", "rough"))]
+    held_back, on_rough = (stats.gmean([ratios[name] for name in names]) for names in (HELD_BACK, rough))
+    losses = [name for name, ratio in ratios.items() if ratio >= 1]
+    head = [
+        "problem",
+        "d",
+        "N",
+        "`fit`",
+        *PEERS,
+        "`fit` over the best other library or kriging",
+        "its held-out estimate",
+    ]
+    return (
+        f"{table(head, rows)}\n\nThe ratio's geometric mean is {held_back:.2g} on the † problems, and {on_rough:.2g} "
+        f"on the airfoil and the rough polars. `fit` loses on: {', '.join(losses) or 'none'}."
     )
 
 
 def fit_speed() -> str:
-    _ours(airfoil(10, 0))
+    ours(airfoil(10, 0))
     small, large = [airfoil(100, seed) for seed in range(_DESIGNS)], airfoil(1000, 0)
-    took, models = zip(*(timed(lambda: _ours(split)) for split in small), strict=True)  # noqa: B023
-    large_took = timed(lambda: _ours(large))[0]
-    memory, large_memory = peak_mb(lambda: _ours(small[0])), peak_mb(lambda: _ours(large))
+    took, models = zip(*(timed(lambda: ours(split)) for split in small), strict=True)  # noqa: B023
+    large_took = timed(lambda: ours(large))[0]
+    memory, large_memory = peak_mb(lambda: ours(small[0])), peak_mb(lambda: ours(large))
     model, x = models[0], np.tile(large.x, (1000, 1))
     predicting, predicting_memory = timed(lambda: model.predict(x))[0], peak_mb(lambda: model.predict(x))
 
@@ -89,31 +77,56 @@ def fit_speed() -> str:
         theirs = timed(
             lambda: [f(polynomial, inputs) for f in (chaospy.E, chaospy.Var, chaospy.Sens_m, chaospy.Sens_t)]
         )[0]
-    (ours,) = best_of(5, lambda: ((e := Expansion(basis, c)).mean, e.variance, e.sobol()))
+    (own,) = best_of(5, lambda: ((e := Expansion(basis, c)).mean, e.variance, e.sobol()))
     median = float(np.median(took))
+    choosing = timed(lambda: next_points(small[0].x, small[0].y, small[0].gradients, small[0].inputs, 8))[0]
     rows = [
-        [
-            "fit, airfoil, d = 16, N = 100",
-            f"{seconds(median)} (worst {seconds(max(took))}), {memory:.0f} MB",
-            against("10 s", median <= 10),
-        ],
-        [
-            "the same at N = 1000",
-            f"{seconds(large_took)}, {large_memory:.0f} MB",
-            against("at most 10× both", large_took <= 10 * median and large_memory <= 10 * memory),
-        ],
+        ["fit, airfoil, d = 16, N = 100", f"{seconds(median)} (worst {seconds(max(took))}), {memory:.0f} MB"],
+        ["the same at N = 1000", f"{seconds(large_took)}, {large_memory:.0f} MB"],
+        ["8 next runs, d = 16, N = 100", seconds(choosing)],
         [
             f"predict at 10⁶ points, {len(model.basis):,} terms",
             f"{seconds(predicting)}, {predicting_memory:.0f} MB",
-            against(
-                f"within twice the points' own {x.nbytes / 1e6:.0f} MB",
-                predicting_memory <= 2 * x.nbytes / 1e6,
-            ),
         ],
         [
             "moments and Sobol' indices, d = 4, n = 4",
-            f"{seconds(ours)}, {times(theirs / ours)} chaospy",
-            against("100×", theirs >= 100 * ours),
+            f"{seconds(own)}, {times(theirs / own)} faster than chaospy",
         ],
     ]
-    return table(["work", "time, peak memory", "target"], rows)
+    return table(["work", "time, peak memory"], rows)
+
+
+def _oscillator(x: Array, t: Array) -> tuple[Array, Array]:
+    """A damped oscillation with four uncertain inputs: values (N, K) and gradients (N, K, 4)."""
+    a, damping, frequency, phase = (x * [0.2, 0.08, 0.25, 0.3] + [1, 0.25, 2, 0]).T[:, :, None]
+    decay, angle = np.exp(-damping * t), frequency * t + phase
+    y, turned = a * decay * np.cos(angle), -a * decay * np.sin(angle)
+    return y, np.stack([0.2 * y / a, -0.08 * t * y, 0.25 * t * turned, 0.3 * turned], axis=-1)
+
+
+def outputs() -> str:
+    t, (x, test) = (
+        np.linspace(0.02, 10, 500),
+        np.split(np.random.default_rng(0).uniform(-1, 1, (2040, 4)), [40]),
+    )
+    (y, gradients), truth, inputs = _oscillator(x, t), _oscillator(test, t)[0], ["uniform(-1, 1)"] * 4
+    some, took, errors = np.arange(25, 500, 50), [], []
+    with warnings.catch_warnings(action="ignore"):
+        fit(x, y[:, 0], gradients[:, 0], inputs)
+        together, models = timed(lambda: fit(x, y, gradients, inputs))
+        for k in some:
+            seconds_alone, model = timed(partial(fit, x, y[:, k], gradients[:, k], inputs))
+            took.append(seconds_alone)
+            errors.append(
+                [np.std(each.predict(test) - truth[:, k]) / truth[:, k].std() for each in (models[k], model)]
+            )
+    shared, alone = np.sqrt(np.mean(np.square(errors), axis=0))
+    rows = [
+        [
+            "all 500 together",
+            f"{seconds(together)}, that of {together / np.mean(took):.1f} single fits",
+            f"{shared:.2g}",
+        ],
+        ["ten of them, one by one", f"{seconds(np.mean(took))} each", f"{alone:.2g}"],
+    ]
+    return table(["fit", "time", "RMS error over those ten"], rows)

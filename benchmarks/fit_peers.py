@@ -13,6 +13,11 @@ import openturns as ot
 from smt.surrogate_models import GEKPLS, GENN, KRG
 
 from gradl1_core.checks import Array
+from gradl1_core.surrogate.method.candidates import candidates
+from gradl1_core.surrogate.method.kriging import Kernel
+from gradl1_core.surrogate.method.runs import Runs
+from gradl1_core.surrogate.method.selection import cross_validate
+from gradl1_core.surrogate.preparation import Options, Prepared, prepare
 
 from .fit_problems import Split
 
@@ -60,9 +65,39 @@ def _genn(split: Split) -> Any:
     return GENN(is_normalize=True, seed=0, print_global=False)
 
 
+def kriging_with_gradients(split: Split) -> tuple[Kernel, Runs, Prepared]:
+    """The kernel of our own kriging candidate, with its likelihood searched on all runs and for longer."""
+    (data,) = prepare(split.x, split.y, split.gradients, split.inputs, None, Options())
+    return Kernel.likeliest(data.runs, rows=1200, evaluations=100), data.runs, data
+
+
+def standard(split: Split, x: Array) -> Array:
+    low, high = split.limits.T
+    return 2 * (x - low) / (high - low) - 1
+
+
+def _kriging(split: Split) -> Array:
+    kernel, runs, data = kriging_with_gradients(split)
+    return data.offset + data.scale * kernel.predict(
+        runs, kernel.weights(runs), standard(split, split.test_x)
+    )
+
+
+def _l1_alone(split: Split) -> Array:
+    """Our ℓ₁ candidate, with its σ chosen by the same folds."""
+    (data,) = prepare(split.x, split.y, split.gradients, split.inputs, None, Options())
+    only = {"ℓ₁": candidates(data.runs)["ℓ₁"]}
+    variant = cross_validate(data.runs, only, data.runs.points[:1], map, lambda share: None).blend()["ℓ₁"][0]
+    values = only["ℓ₁"].fit(data.runs, True).predict(standard(split, split.test_x))[:, variant]
+    return data.offset + data.scale * values
+
+
+#: The first is our own, and the last two use no gradients.
 PEERS: dict[str, Callable[[Split], Array]] = {
-    "LARS": _lars,
-    "KRG": partial(_smt, lambda split: KRG(print_global=False), gradients=False),
-    "GEKPLS": partial(_smt, _gekpls),
+    "ℓ₁ alone": _l1_alone,
+    "kriging with gradients": _kriging,
     "GENN": partial(_smt, _genn),
+    "GEKPLS": partial(_smt, _gekpls),
+    "KRG": partial(_smt, lambda split: KRG(print_global=False), gradients=False),
+    "LARS": _lars,
 }

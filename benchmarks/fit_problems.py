@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -12,8 +12,10 @@ from scipy.stats import qmc
 from smt import problems
 from smt.examples.b777_engine.b777_engine import get_b777_engine
 
+from gradl1_core import fit
 from gradl1_core.checks import Array
 from gradl1_core.models import EllipticModel, FormulaModel
+from gradl1_core.surrogate.model import Surrogate
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,15 @@ class Split:
     test_x: Array
     test_y: Array
     limits: Array
+    #: The simulator, unless the runs are from a table.
+    model: Callable[[Array], tuple[Array, Array]] | None = None
+
+    @property
+    def inputs(self) -> list[str]:
+        return [f"uniform({low:.17g}, {high:.17g})" for low, high in self.limits]
+
+    def error(self, predicted: Array) -> float:
+        return float(np.sqrt(np.mean((predicted - self.test_y) ** 2)) / self.test_y.std())
 
 
 def _designed(model: Callable[[Array], tuple[Array, Array]], limits: Array, N: int, seed: int) -> Split:
@@ -31,7 +42,7 @@ def _designed(model: Callable[[Array], tuple[Array, Array]], limits: Array, N: i
     low, high = limits.T
     x = low + (high - low) * qmc.LatinHypercube(len(limits), rng=seed).random(N)
     test_x = np.random.default_rng(999).uniform(low, high, (2000, len(limits)))
-    return Split(x, *model(x), test_x, model(test_x)[0], limits)
+    return Split(x, *model(x), test_x, model(test_x)[0], limits, model)
 
 
 def _from_smt(name: str, N: int, seed: int, **options: object) -> Split:
@@ -75,7 +86,25 @@ def _spoilt(N: int, seed: int) -> Split:
         split.gradients.shape
     )
     split.gradients[:] += noise * np.abs(split.gradients).mean(axis=0)
-    return split
+    return replace(split, model=None)
+
+
+def _rough(d: int, N: int, seed: int) -> Split:
+    """Like a drag polar: a few hidden directions, a sharp rise along one, ripples, and gradients that are 10% off."""
+    rng = np.random.default_rng(d)
+    axes = rng.standard_normal((d, 12)) / np.arange(1, d + 1)[:, None] ** 0.6
+    axes *= 1.7 / np.linalg.norm(axes, axis=0)
+
+    def model(x: Array) -> tuple[Array, Array]:
+        t = x @ axes
+        rise = np.log1p(np.exp(4 * (t[:, 0] + 0.4 * t[:, 1] ** 2 - 0.8)))
+        steep = 1 - np.exp(-rise)
+        slopes = np.column_stack([4 * steep, 3.2 * steep * t[:, 1], t[:, 2], 0.45 * np.cos(3 * t[:, 3:])])
+        return rise + t[:, 2] ** 2 / 2 + 0.15 * np.sin(3 * t[:, 3:]).sum(axis=1), slopes @ axes.T
+
+    split = _designed(model, np.tile([-1.0, 1.0], (d, 1)), N, seed)
+    noise = 1 + 0.1 * np.random.default_rng(seed).standard_normal(split.x.shape)
+    return replace(split, gradients=split.gradients * noise, model=None)
 
 
 def _pde(N: int, seed: int) -> Split:
@@ -100,8 +129,10 @@ TUNED_ON: dict[str, Callable[[int], Split]] = {
     "a kink": partial(_typed, "abs(x1 + x2/2 - 0.2) + x3*x1", 3, 30),
     "wing weight, spoilt gradients": partial(_spoilt, 20),
     "elliptic PDE": partial(_pde, 20),
+    "rough polar": partial(_rough, 20, 30),
+    "rough polar, more inputs": partial(_rough, 45, 40),
 }
-#: These were first run once the constants were fixed.
+#: No constant was chosen by these.
 HELD_BACK: dict[str, Callable[[int], Split]] = {
     "B777 fuel use (real)": partial(_engine, 1, 30),
     "torsion vibration": partial(_from_smt, "TorsionVibration", 20),
@@ -112,3 +143,9 @@ HELD_BACK: dict[str, Callable[[int], Split]] = {
     "Friedman": partial(_typed, _FRIEDMAN, 6, 15),
     "two peaks": partial(_typed, _TWO_PEAKS, 3, 30),
 }
+PROBLEMS = TUNED_ON | HELD_BACK
+
+
+def ours(split: Split, workers: int | None = None) -> Surrogate:
+    with warnings.catch_warnings(action="ignore"):
+        return fit(split.x, split.y, split.gradients, split.inputs, workers=workers)

@@ -3,7 +3,13 @@
 import time
 import tracemalloc
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from gradl1_core.limits import available_cores
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:
@@ -16,6 +22,16 @@ def best_of(repeats: int, *works: Callable[[], Any]) -> list[float]:
     """Each work's least time. They take turns, so that a slow spell of the machine hits all alike."""
     rounds = [[timed(work)[0] for work in works] for _ in range(repeats)]
     return [min(times) for times in zip(*rounds, strict=True)]
+
+
+def in_parallel(work: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
+    """For work that is not timed."""
+    with ProcessPoolExecutor(available_cores(), get_context("spawn"), _one_thread) as pool:
+        return list(pool.map(work, items))
+
+
+def _one_thread() -> None:
+    threadpool_limits(1)
 
 
 def peak_mb(work: Callable[[], Any]) -> float:

@@ -2,18 +2,19 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Protocol
 
 import pandas as pd
 
-from gradl1_core.storage import csv_text
+from gradl1_core.charts.chart import Chart
+from gradl1_core.storage import csv_file
 from gradl1_core.studies.files import study_snippet, study_toml, with_settings
 from gradl1_core.studies.spec import Study
 
 from .controls import Controls
 from .failures import explained
 from .jobs import Call, Job
-from .plots.chart import Chart
 from .plots.live import Canvas
 from .plots.publication import picture
 from .settings import Values
@@ -55,13 +56,18 @@ class Card:
         host: Host,
         title: str = "",
         *,
+        subtitle: str = "",
+        aspect: float | None = None,
         log_y: bool = False,
         images: bool = False,
         switch: bool = False,
         on_tap: Callable[[str, float], None] | None = None,
         **layout: Any,
     ) -> None:
-        self.title = title
+        #: ``aspect`` is the most that the plot's width may be over its height.
+        self.title, self.subtitle, self.aspect = title, subtitle, aspect
+        self._hidden: set[str] = set()
+        self._latest: tuple[Chart, bool] | None = None
         self.controls = Controls(host.receive, "row", sizing_mode=None) if switch else None
         self._host, self._images, self._on_tap = host, images, on_tap
         self._canvas = Canvas(log_y, images, on_tap)
@@ -69,7 +75,7 @@ class Card:
         self.frame = Frame(
             plot=self._canvas.pane, control=control, margin=0, sizing_mode="stretch_width", **layout
         )
-        self.frame.on_msg(self._export)
+        self.frame.on_msg(self._clicked)
         self._drawn: Any = None
         self._chart: Chart | None = None
         self._jobs: Sequence[Job] = ()
@@ -97,26 +103,38 @@ class Card:
 
     def wait(self, error: str = "") -> None:
         """Dim what is drawn, which is no longer current."""
-        self._chart = None
+        self._chart = self._latest = None
         note = "" if error else "Stopped before the first result." if self._host.stopped else "Computing…"
-        waiting = {"title": self.title, "stale": True, "error": error, "note": note}
+        waiting = self._heading | {"stale": True, "error": error, "note": note}
         set_if_changed(self.frame, shown=waiting | {"legend": self.frame.shown.get("legend", [])})
 
+    @property
+    def _heading(self) -> dict[str, Any]:
+        return {
+            "title": self.title,
+            "subtitle": self.subtitle,
+            "aspect": self.aspect,
+            "hidden": sorted(self._hidden),
+        }
+
     def draw(self, chart: Chart, final: bool = True) -> None:
-        if chart.log_y != self._canvas.log_y:
-            self._canvas = Canvas(chart.log_y, self._images, self._on_tap)
-            self._canvas.draw(chart)
+        self._latest = chart, final
+        visible = replace(
+            chart, traces=[t for t in chart.traces if self._hidden.isdisjoint((t.style.label, *t.entries))]
+        )
+        fresh = chart.log_y != self._canvas.log_y
+        self._canvas = Canvas(chart.log_y, self._images, self._on_tap) if fresh else self._canvas
+        self._canvas.draw(visible)
+        if fresh:
             self.frame.plot = self._canvas.pane
-        self._canvas.draw(chart)
-        self._chart = chart if final else None
+        self._chart = visible if final else None
         legend = [
             {**t.style._asdict(), "dash": list(t.style.dash), "line": t.line, "hollow": t.hollow}
             for t in chart.traces
             if t.style.label
         ]
         exports = _PLOT_EXPORTS + _STUDY_EXPORTS * bool(self._studies) if final else []
-        shown: dict[str, Any] = {
-            "title": self.title,
+        shown = self._heading | {
             "legend": legend,
             "note": chart.note,
             "exports": exports,
@@ -128,8 +146,16 @@ class Card:
     def _studies(self) -> list[Job]:
         return [job for job in self._jobs if isinstance(job.work, Study) and job.result is not None]
 
-    def _export(self, event: Any) -> None:
-        kind, chart, studies = event.data.get("export"), self._chart, self._studies
+    def _clicked(self, event: Any) -> None:
+        if "toggle" in event.data and self._latest:
+            self._hidden ^= {str(event.data["toggle"])[:200]}
+            self.draw(*self._latest)
+        elif "export" in event.data:
+            self._export(str(event.data["export"]))
+        self._host.receive(event.data)
+
+    def _export(self, kind: str) -> None:
+        chart, studies = self._chart, self._studies
         name = "-".join(re.findall(r"[a-z0-9]+", self.title.lower())) or "plot"
         name = f"gradl1-{name[:60]}.{kind}"
         if chart and kind in ("svg", "png"):
@@ -137,7 +163,6 @@ class Card:
             self._host.errand(name, call, lambda content: self._host.save(name, content))
         elif chart and kind == "csv":
             tables = [with_settings(job.work, pd.DataFrame(job.result)) for job in studies] or [chart.table()]
-            self._host.save(name, csv_text(pd.concat(tables)))
+            self._host.save(name, csv_file(pd.concat(tables)))
         elif chart and studies and kind in ("toml", "py"):
             self._host.save(name, (study_toml if kind == "toml" else study_snippet)(studies[0].work))
-        self._host.receive(event.data)

@@ -7,6 +7,7 @@ from copy import copy
 from functools import partial
 from pathlib import Path
 from typing import Any
+from urllib.parse import parse_qsl, urlencode
 
 import panel as pn
 import panel_material_ui as pmui
@@ -16,7 +17,7 @@ from .controls import Controls
 from .failures import explained
 from .jobs import Call, Job, Visitor, shared_hub
 from .progress import computing_text, share_done
-from .server import compress_responses, event_loop
+from .server import compress_responses, event_loop, keep_query_on_redirect
 from .settings import SETTINGS, Values
 from .state import State, query
 from .theme import MATERIAL_STYLES, MATERIAL_THEME, PAGE_CSS
@@ -29,6 +30,7 @@ class Page(pn.viewable.Viewer):
     def __init__(self) -> None:
         super().__init__()
         pn.extension()  # with none named, the page loads no extension's scripts
+        keep_query_on_redirect()
         self._document = pn.state.curdoc
         self._served = bool(self._document and self._document.session_context)
         if self._served:  # before the hub freezes the objects that exist, among which this searches
@@ -45,13 +47,14 @@ class Page(pn.viewable.Viewer):
             styles={"min-width": "0", "flex": "1 1 0", "width": "0"},
         )
         self._sidebar = Controls(self.receive, margin=(12, 16))
+        self._dock = Controls(self.receive, "dock")
         self._status = StatusBar(margin=0, sizing_mode="stretch_width")
         self._stage = pn.Column(margin=0, sizing_mode="stretch_width")
         self._status.on_msg(lambda event: self.receive(event.data))
         #: After Stop, the jobs as they were then.
         self._stopped: dict[str, Job] | None = None
         self.state = State(self.plan)
-        self.state.open(_linked_settings())
+        self.state.open(_linked(urlencode(pn.state.session_args, doseq=True)))
         self._refresh()
         self._layout = self._build()
         if self._served:
@@ -73,6 +76,7 @@ class Page(pn.viewable.Viewer):
                 pn.Column(
                     self._status,
                     self._stage,
+                    self._dock.form,
                     margin=(8, 14, 14, 14),
                     styles={"gap": "4px"},
                     sizing_mode="stretch_width",
@@ -123,11 +127,17 @@ class Page(pn.viewable.Viewer):
 
     def receive(self, message: Mapping[str, Any]) -> None:
         self._seen, key = message.get("serial", 0), str(message.get("key", ""))
-        self.state.notice = ""
+        if key != "tab":  # which the page sends by itself
+            self.state.notice = ""
         try:
             if key in SETTINGS:
                 return self.edit({key: str(message.get("value"))})
-            if key == "stop":
+            if key in ("link", "reset"):
+                kept = {name: self.values[name] for name in ("view", "theme")}
+                self._restart(
+                    lambda: self.state.open(kept if key == "reset" else _linked(str(message.get("value"))))
+                )
+            elif key == "stop":
                 self._stop_or_go_on()
             elif key:
                 self.view.act(self.values, key, message.get("value"))
@@ -136,9 +146,12 @@ class Page(pn.viewable.Viewer):
         self._refresh()
 
     def edit(self, changes: Mapping[str, Any]) -> None:
-        self._asked, self._took, self._stopped = time.monotonic(), None, None
-        self.state.edit(changes)
+        self._restart(lambda: self.state.edit(changes))
         self._refresh()
+
+    def _restart(self, change: Callable[[], None]) -> None:
+        self._asked, self._took, self._stopped = time.monotonic(), None, None
+        change()
 
     def _stop_or_go_on(self) -> None:
         self._asked, self._took = time.monotonic(), None
@@ -217,6 +230,7 @@ class Page(pn.viewable.Viewer):
             try:
                 self._tabs.show(values, ["view"])
                 self._sidebar.show(values, view.sidebar(values), view.notes(values))
+                self._dock.show(values, view.docked)
                 view.draw(values, jobs)
             except Exception as error:
                 self.notify(explained(error))
@@ -253,8 +267,8 @@ class Page(pn.viewable.Viewer):
         )
 
 
-def _linked_settings() -> dict[str, str]:
-    texts = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()}
+def _linked(link: str) -> dict[str, str]:
+    texts = dict(parse_qsl(link, keep_blank_values=True))
     return {"view": "paper", **texts} if "preset" in texts else texts
 
 

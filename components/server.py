@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 
 from bokeh.server.tornado import BokehTornado
-from tornado.web import GZipContentEncoding
+from tornado.web import GZipContentEncoding, RequestHandler
 
 
 class _QuickGzip(GZipContentEncoding):
@@ -30,3 +30,16 @@ def event_loop(document: Any) -> asyncio.AbstractEventLoop | None:
         loop = document.session_context.server_context.application_context.io_loop
         return getattr(loop, "asyncio_loop", loop)  # type: ignore[no-any-return]
     return None
+
+
+@cache
+def keep_query_on_redirect() -> None:
+    """Panel sends ``/?view=learn`` on to ``/app`` without its settings."""
+    with contextlib.suppress(ImportError):
+        from panel.io.server import RootHandler
+
+        def redirect(handler: Any, url: str, *more: Any, **options: Any) -> None:
+            query = f"?{handler.request.query}" if handler.request.query and "?" not in url else ""
+            RequestHandler.redirect(handler, url + query, *more, **options)
+
+        RootHandler.redirect = redirect

@@ -5,10 +5,17 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gradl1_core.checks import InputError, one_of, quoted, real_number, whole_number
+from gradl1_core.families.names import FAMILIES, own_name
 from gradl1_core.limits import page_limits
-from gradl1_core.models import ALIASES
+from gradl1_core.models import ALIASES, MODELS
+from gradl1_core.sampling import SEQUENCES
+from gradl1_core.solvers import SOLVERS
+from gradl1_core.studies.kinds.solving import PENALTIES
 from gradl1_core.studies.presets import PRESETS
-from gradl1_core.studies.spec import HIGHEST_ORDER
+from gradl1_core.studies.sandbox import FUNCTIONS
+from gradl1_core.studies.spec import HIGHEST_STUDY_ORDER
+
+from .scenes import SCENES
 
 Values = Mapping[str, Any]
 LIMITS = page_limits()
@@ -41,7 +48,8 @@ class Setting:
             raise InputError(f"{self.key} is longer than {_LONGEST_TEXT:,} characters. Shorten it.")
         word = text.strip().lower()
         if self.options:
-            return one_of(self.key, ALIASES.get(word, word) if self.key == "function" else word, self.options)
+            aliased = {"function": ALIASES.get(word, word), "family": own_name(word, FAMILIES)}
+            return one_of(self.key, aliased.get(self.key, word), self.options)
         if isinstance(self.default, bool):
             return _SWITCH_WORDS[one_of(self.key, word, _SWITCH_WORDS)]
         if isinstance(self.default, str):
@@ -77,8 +85,18 @@ def _when(key: str, *values: str) -> Callable[[Values], bool]:
     return lambda settings: settings[key] in values
 
 
+def _has_shape(shape: str) -> Callable[[Values], bool]:
+    return lambda settings: settings["family"] == "mixed" or shape in FAMILIES[settings["family"]].shapes
+
+
+def _has_other_densities(settings: Values) -> bool:
+    entry = FAMILIES.get(settings["family"])
+    return entry is None or not (entry.shapes or entry.make().classical)
+
+
 VIEWS = {
     "overview": "Overview",
+    "sandbox": "Sandbox",
     "trial": "One trial",
     "tune": "Tune",
     "paper": "Paper",
@@ -87,16 +105,7 @@ VIEWS = {
     "data": "Your data",
     "learn": "Learn",
 }
-_FAMILIES = {
-    "legendre": "Legendre (uniform)",
-    "chebyshev": "Chebyshev (arcsine)",
-    "jacobi": "Jacobi (beta)",
-    "hermite": "Hermite (normal)",
-    "laguerre": "Laguerre (gamma)",
-    "truncnorm": "Truncated normal",
-    "triangular": "Triangular",
-    "mixed": "Mixed, or another density…",
-}
+_FAMILIES = {name: entry.label for name, entry in FAMILIES.items()} | {"mixed": "Mixed, or another density…"}
 _FUNCTIONS = {
     "f1": "f₁ sum of squares",
     "f2": "f₂ Gaussian",
@@ -107,6 +116,8 @@ _FUNCTIONS = {
     "pde": "Elliptic PDE, u at the centre",
     "formula": "Your own formula…",
 }
+_FUNCTIONS |= {name: name for name in MODELS if name not in _FUNCTIONS}
+_SOLVERS = {name: name for name in SOLVERS} | {"homotopy": "Homotopy", "spgl1": "SPGL1", "highs": "HiGHS"}
 _SAMPLINGS = {
     "auto": "Family's default",
     "chebyshev": "Chebyshev",
@@ -125,9 +136,11 @@ _LESSONS = {
     "weights": "4. What W and P each do",
     "cost": "5. What gradients cost",
     "failure": "6. When the method fails",
+    "beyond": "7. Beyond the paper",
 }
 _PANELS = {name: f"{name[3]} {name[5:]}: {preset.title}" for name, preset in PRESETS.items()}
 _RUNS, _NOISE, _ROWS = "Sampling, solver and trials", "Noise", "Derivatives and weights"
+_BEYOND = "Beyond the paper"
 
 # fmt: off
 _DECLARED = (
@@ -138,9 +151,9 @@ _DECLARED = (
             "Names such as hermite or scipy.logistic(0, 0.2), with commas between; a short list repeats.",
             applies=_when("family", "mixed")),
     _slider("alpha", 0.0, "Shape α", "The exponent of 1 − x for Jacobi, or of x for Laguerre.", -0.9, 1000,
-            reach=10, step=0.1, applies=_when("family", "jacobi", "laguerre", "mixed")),
+            reach=10, step=0.1, applies=_has_shape("alpha")),
     _slider("beta", 0.0, "Shape β", "The exponent of 1 + x for Jacobi.", -0.5, 1000,
-            reach=10, step=0.1, applies=_when("family", "jacobi", "mixed")),
+            reach=10, step=0.1, applies=_has_shape("beta")),
     _slider("d", 2, "Dimension d", "The number of random inputs.", 1, LIMITS.d),
     _slider("n", 20, "Degree n", "The highest total degree of the polynomials.", 1, LIMITS.n),
     _slider("N", 20, "Sample points N", "The number of simulator runs.", 1, LIMITS.points, reach=200),
@@ -151,9 +164,13 @@ _DECLARED = (
     Setting("formula", "exp(-x1^2) * sin(3*x2)", "text", "Formula",
             "Use x1, x2, …, numbers, + - * / ^ and functions such as exp, sin and sqrt.",
             applies=_when("function", "formula")),
+    _choice("penalty", "select", "Penalty", "Weights suit smooth functions, and reweighting exactly sparse ones.",
+            {name: name.capitalize() for name in PENALTIES}, fold=_BEYOND),
+    _choice("sequence", "select", "Sequence of points", "Halton and Sobol' points are spread more evenly.",
+            {name: name.capitalize() for name in SEQUENCES}, fold=_BEYOND),
     _choice("sampling", "select", "Sampling", "The density that the points are drawn from.", _SAMPLINGS, fold=_RUNS),
     _choice("solver", "select", "Solver", "Homotopy is exact and fast; SPGL1 is the paper's.",
-            {"homotopy": "Homotopy", "spgl1": "SPGL1", "highs": "HiGHS"}, fold=_RUNS),
+            _SOLVERS, fold=_RUNS),
     _number("trials", 100, "Trials", "Random repeats; costlier plots use a share of them, and say how many.",
             1, LIMITS.trials, fold=_RUNS),
     _number("seed", 0, "Seed", "The same seed gives the same numbers.", 0, 2**53 - 1, fold=_RUNS),
@@ -167,12 +184,12 @@ _DECLARED = (
             "A number, cv to cross-validate it, or auto for the expected norm of the noise.", fold=_NOISE),
     _choice("measurement", "select", "Derivatives", "What is measured besides the values.", _MEASUREMENTS, fold=_ROWS),
     _number("order", 2, "Order of the derivatives", "How many times f is differentiated along each direction.",
-            1, HIGHEST_ORDER, fold=_ROWS, applies=_when("measurement", "independent")),
+            1, HIGHEST_STUDY_ORDER, fold=_ROWS, applies=_when("measurement", "independent")),
     Setting("use_w", True, "switch", "Row weights W", "W evens out the rows.", fold=_ROWS),
     Setting("use_p", True, "switch", "Column scaling P", "P evens out the columns.", fold=_ROWS),
     _choice("preconditioner", "select", "Form of P", "The full P matters only where derivatives are not orthogonal.",
             {"diagonal": "Diagonal", "full": "Full Gramian"}, fold=_ROWS,
-            applies=_when("family", "truncnorm", "triangular", "mixed")),
+            applies=_has_other_densities),
     Setting("weighted_phi", False, "switch", "Show μ of W⁰Φ", "The weighted values, without gradients.", fold=_ROWS),
     _choice("mu_axis", "segments", "Incoherence against", "Sweep the points or the terms.",
             {"points": "N", "terms": "M"}),
@@ -200,7 +217,16 @@ _DECLARED = (
             {"sharp": "Sharp quadrature", "monte-carlo": "Monte Carlo, 6000 samples"}),
     _choice("case", "segments", "Function", "Three functions of two inputs.",
             {"runge": "Runge", "kink": "A kink", "smooth": "Sinusoids"}),
-    _choice("lesson", "list", "Lesson", "Six short lessons.", _LESSONS),
+    _slider("tilt", 0.5, "Tilt of the line", "The factor of c₁ in the one equation.", -3, 3, step=0.1),
+    Setting("improve", False, "switch", "Improve on it", "Add a better penalty and sequence, beside the paper's."),
+    _number("budget", 30, "Budget, in plain runs", "Gradients are paid from it, at the costs above.", 2, LIMITS.points),
+    _choice("scene", "list", "Scene", "Each makes one point.", {name: scene.label for name, scene in SCENES.items()}),
+    _choice("plane", "segments", "Inputs", "A line or a square.", {"1": "One input", "2": "Two inputs"}),
+    _choice("curve", "select", "Function", "What is sampled.", {name: own[0] for name, own in FUNCTIONS.items()}),
+    _slider("degree", 14, "Degree n", "The highest degree of the polynomials.", 1, 20),
+    _slider("scatter", 0.0, "Noise", "Its standard deviation, on values and slopes.", 0, 0.5, step=0.01),
+    Setting("points", "", ""),
+    _choice("lesson", "list", "Lesson", "Seven short lessons.", _LESSONS),
 )
 # fmt: on
 SETTINGS = {setting.key: setting for setting in _DECLARED}

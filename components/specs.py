@@ -8,16 +8,18 @@ from typing import Any
 
 from gradl1_core.checks import InputError, one_of, quoted
 from gradl1_core.families import named_families
+from gradl1_core.families.names import QUICK_DENSITIES
 from gradl1_core.limits import largest_fitting
 from gradl1_core.studies.files import STUDIES
 from gradl1_core.studies.spec import Study
 from gradl1_core.studies.sweeps import companion_degree
 
-from .settings import DEFAULTS, LIMITS, Values
+from .settings import DEFAULTS, LIMITS, SETTINGS, Values
 
 BASIS = ("family", "families", "alpha", "beta", "d", "n", "N", "gradients")
 SPARSITY, FUNCTION = ("s",), ("function", "formula")
-RUNS = ("sampling", "solver", "trials", "seed")
+BEYOND = ("penalty", "sequence")
+RUNS = (*BEYOND, "sampling", "solver", "trials", "seed")
 SWEEP = ("top", "percentages")
 NOISE = ("noise", "gradient_noise", "sigma")
 WEIGHTS = ("use_w", "use_p", "preconditioner")
@@ -27,11 +29,6 @@ EXPLORER = (*BASIS, *SPARSITY, *FUNCTION, *RUNS, *SWEEP, *NOISE, *ROWS, "weighte
 #: Costlier studies run one trial in so many.
 TRIAL_DIVISORS = {"rmse": 5, "phase": 4, "pde": 10, "coherence": 5, "guarantee": 10, "nullspace": 33}
 _MOST_PERCENTAGES = 4
-#: Some of SciPy's other densities take minutes to tabulate, which one visitor must not cost the rest.
-_DENSITIES = (
-    *("beta", "chi2", "expon", "gamma", "gumbel_r", "halfnorm", "laplace", "logistic", "lognorm", "norm"),
-    *("rayleigh", "t", "cauchy", "trapezoid", "triang", "truncexpon", "truncnorm", "uniform", "weibull_min"),
-)
 
 
 def study(kind: str, values: Values, /, **overrides: Any) -> Any:
@@ -51,10 +48,10 @@ def _translated_family(values: Values) -> dict[str, Any]:
     family = values["family"]
     return {
         "family": _mixed(values["families"]) if family == "mixed" else family,
-        "alpha": values["alpha"] if family in ("jacobi", "laguerre", "mixed") else 0,
-        "beta": values["beta"] if family in ("jacobi", "mixed") else 0,
+        "alpha": values["alpha"] if SETTINGS["alpha"].applies(values) else 0,
+        "beta": values["beta"] if SETTINGS["beta"].applies(values) else 0,
         "preconditioner": values["preconditioner"]
-        if family in ("truncnorm", "triangular", "mixed")
+        if SETTINGS["preconditioner"].applies(values)
         else "diagonal",
     }
 
@@ -67,6 +64,11 @@ def _translated(kind: str, values: Values) -> dict[str, Any]:
         "percentages": _percentages(values["percentages"]),
         "sigma": _sigma(values["sigma"]),
     }
+
+
+def papers(values: Values) -> Values:
+    """The same settings with the paper's own method."""
+    return {**values, **{key: DEFAULTS[key] for key in BEYOND}}
 
 
 def companion(values: Values) -> int:
@@ -84,8 +86,9 @@ def basis_fits(d: int, n: int) -> bool:
 
 
 def check_densities(text: str) -> None:
+    """One visitor's slow density must not cost the rest."""
     for name in re.findall(r"scipy\.(?:stats\.)?\s*(\w*)", text.lower()):
-        one_of("density for the page", name, _DENSITIES)
+        one_of("density for the page", name, QUICK_DENSITIES)
 
 
 def _mixed(text: str) -> str:

@@ -9,6 +9,7 @@ import param
 from gradl1_core.checks import InputError
 
 from .failures import explained
+from .scenes import scene_settings
 from .settings import DEFAULTS, SETTINGS, Values
 from .specs import basis_fits, companion
 
@@ -66,6 +67,8 @@ class State(param.Parameterized):
 
     def edit(self, texts: Mapping[str, Any]) -> None:
         values, messages = parsed(texts, self.values)
+        if "scene" in texts or "plane" in texts:  # the sandbox then starts afresh
+            values = parsed(scene_settings(values["scene"]) | dict(texts), values)[0]
         if "n" in texts:
             values["follow"] = values["follow"] and "follow" in texts
         elif not values["follow"] and not basis_fits(values["d"], values["n"]):

@@ -13,10 +13,12 @@ from .models import EllipticModel
 from .sampling import sample_points
 from .solvers import solve_l1
 from .studies.files import load_study, make_study
+from .studies.planner import plan_runs
 from .studies.running.runner import run_study, stream_study
 from .surrogate.exchange.modelfile import load_model, save_model
 from .surrogate.fitting import fit
 from .surrogate.model import SurrogateWarning
+from .surrogate.next_runs import next_points
 
 __all__ = [
     "Basis",
@@ -36,6 +38,8 @@ __all__ = [
     "load_study",
     "make_study",
     "mutual_incoherence",
+    "next_points",
+    "plan_runs",
     "run_study",
     "sample_points",
     "save_model",

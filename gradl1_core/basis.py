@@ -101,6 +101,14 @@ class Basis:
         )
 
     @cached_property
+    def peaks(self) -> Array:
+        """The largest |ψⱼ| on the domain, shape (M,)."""
+        known = {f: f.peaks(int(self._highest[inputs].max())) for f, inputs in self.input_groups}
+        return np.prod(
+            [known[family][i] for family, i in zip(self.families, self.indices.T, strict=True)], axis=0
+        )
+
+    @cached_property
     def _layout(self) -> tuple[Array, Array, Array]:
         """Each term's non-constant factors as places in a point's table, and the terms of each kind of row."""
         term, k = np.nonzero(self.indices)

@@ -17,10 +17,27 @@ _BATCH_ENTRIES = 250_000
 
 @dataclass(frozen=True)
 class SobolIndices:
-    """Shares of the variance, each (d,): from one input alone, and from all terms that involve it."""
+    """Shares of the variance: from one input alone (d,), from all terms that involve it (d,), and from two inputs
+    together and no others (d, d). The last is symmetric, with zeros on its diagonal.
+    """
 
     first: Array
     total: Array
+    second: Array
+
+
+def sobol_indices(indices: Array, coefficients: Array) -> SobolIndices:
+    """For coefficients (…, M). The indices gain the same leading axes, and are NaN for a constant."""
+    involved, d = indices > 0, indices.shape[1]
+    inputs, squares = involved.sum(axis=1), coefficients**2
+    variance = squares @ (inputs > 0)
+    constant = variance <= 1e-28 * (squares @ (inputs == 0))  # all variation is rounding error
+    shares = squares / np.where(constant, np.nan, variance)[..., None]
+    second = np.zeros((d, d, *shares.shape[:-1])) + 0 * shares[..., 0]
+    pairs = np.nonzero(involved[inputs == 2])[1].reshape(-1, 2)
+    np.add.at(second, tuple(pairs.T), np.moveaxis(shares[..., inputs == 2], -1, 0))
+    second = np.moveaxis(second + second.swapaxes(0, 1), (0, 1), (-2, -1))
+    return SobolIndices(shares * (inputs == 1) @ involved, shares @ involved, second)
 
 
 class Expansion:
@@ -50,12 +67,8 @@ class Expansion:
         return self.std <= 1e-14 * abs(self.mean)
 
     def sobol(self) -> SobolIndices:
-        """First-order and total Sobol' indices. A constant expansion has none, so they are NaN."""
-        if self.is_constant:
-            return SobolIndices(np.full(self.basis.dim, np.nan), np.full(self.basis.dim, np.nan))
-        involved = self.basis.indices > 0
-        shares = self.coefficients**2 * self._varies / self.variance
-        return SobolIndices((shares * (involved.sum(axis=1) == 1)) @ involved, shares @ involved)
+        """First-order, total and second-order Sobol' indices. A constant expansion has none, so they are NaN."""
+        return sobol_indices(self.basis.indices, self.coefficients)
 
     def predict(self, x: Any) -> Array:
         """Values at points (N, d), shape (N,)."""

@@ -10,7 +10,8 @@ import numpy as np
 from .basis import Basis
 from .checks import Array, InputError, one_of, whole_number
 from .families import Family
-from .families.discrete import discretise
+from .families.levels import Levels
+from .families.quadrature import discretise
 from .limits import check_allocation
 
 
@@ -46,10 +47,13 @@ def _christoffel_points(basis: Basis, uniform: Array) -> Array:
     degrees = basis.indices[(uniform[:, -1] * len(basis)).astype(int)]
     points = np.empty((len(uniform), basis.dim))
     for family, inputs in basis.input_groups:
-        edges, cdfs = _induced_cdfs(family, int(basis.indices[:, inputs].max()))
         wanted, u = degrees[:, inputs], uniform[:, inputs]
         for degree in np.unique(wanted):
-            u[wanted == degree] = np.interp(u[wanted == degree], cdfs[degree], edges)
+            if isinstance(family, Levels):
+                u[wanted == degree] = family.quantile(u[wanted == degree], degree)
+            else:
+                edges, cdfs = _induced_cdfs(family, int(basis.indices[:, inputs].max()))
+                u[wanted == degree] = np.interp(u[wanted == degree], cdfs[degree], edges)
         points[:, inputs] = u
     return points
 
@@ -86,11 +90,48 @@ def named_sampling(name: str, families: tuple[Family, ...]) -> Sampling:
     return SAMPLINGS[name]
 
 
-def sample_points(basis: Basis, count: int, sampling: str = "auto", rng: Any = None) -> Array:
-    """``count`` independent points, shape (count, d). From one seed, a larger count extends a smaller one."""
+def _halton(count: int, width: int, rng: np.random.Generator) -> Array:
+    from scipy.stats import qmc
+
+    return np.asarray(qmc.Halton(width, rng=rng).random(count))
+
+
+def _sobol(count: int, width: int, rng: np.random.Generator) -> Array:
+    from scipy.stats import qmc
+
+    return np.asarray(qmc.Sobol(width, rng=rng).random_base2(max(count - 1, 0).bit_length())[:count])
+
+
+#: Each gives uniform numbers (count, width), of which a larger count extends a smaller one. The last two are scrambled.
+SEQUENCES: dict[str, Callable[[int, int, np.random.Generator], Array]] = {
+    "random": lambda count, width, rng: rng.random((count, width)),
+    "halton": _halton,
+    "sobol": _sobol,
+}
+
+
+def sample_points(
+    basis: Basis, count: int, sampling: str = "auto", rng: Any = None, sequence: str = "random"
+) -> Array:
+    """``count`` points, shape (count, d). From one seed, a larger count extends a smaller one.
+
+    Parameters
+    ----------
+    sampling : the density: ``"chebyshev"``, ``"natural"``, ``"christoffel"``, or ``"auto"`` for each family's default.
+    rng : a seed or a NumPy generator.
+    sequence : ``"random"`` for independent points, or ``"halton"`` or ``"sobol"`` for evenly spread ones.
+
+    Examples
+    --------
+    >>> from gradl1_core import Basis, Legendre
+    >>> sample_points(Basis([Legendre()] * 2, 5), 8, rng=0).shape
+    (8, 2)
+    """
     check_allocation(whole_number("count", count, 0), basis.dim + 1)
-    uniform = np.maximum(np.random.default_rng(rng).random((count, basis.dim + 1)), 2.0**-54)
-    return named_sampling(sampling, basis.families).draw(basis, uniform)
+    uniform = SEQUENCES[one_of("sequence", sequence, SEQUENCES)](
+        int(count), basis.dim + 1, np.random.default_rng(rng)
+    )
+    return named_sampling(sampling, basis.families).draw(basis, np.maximum(uniform, 2.0**-54))
 
 
 def derivative_count(count: Any, d: int, percent: float) -> Any:

@@ -1,6 +1,7 @@
 """Reading and writing files safely."""
 
 import os
+import shutil
 import uuid
 from pathlib import Path
 
@@ -22,6 +23,8 @@ def write_atomically(path: str | Path, data: str | bytes) -> None:
             Path(path).write_bytes(content)
             return
         with draft.open("wb") as file:
+            if target.exists():  # before the content is there for others to read
+                shutil.copymode(target, draft)
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
@@ -55,6 +58,12 @@ def csv_text(table: pd.DataFrame) -> str:
         if not pd.api.types.is_numeric_dtype(dtype):
             guarded.isetitem(position, guarded.iloc[:, position].map(_as_text))
     return str(guarded.to_csv(index=False, lineterminator="\n"))
+
+
+def csv_file(table: pd.DataFrame) -> bytes:
+    """As :func:`csv_text`. Excel reads UTF-8 only after a byte-order mark, so a file that needs one gets it."""
+    text = csv_text(table)
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
 def _as_text(cell: object) -> object:

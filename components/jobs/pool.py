@@ -38,7 +38,7 @@ class Lane(Executor):
 
 
 class FairPool:
-    """A job's first task goes first. After that, the visitor who has had least goes next.
+    """A job's first task goes first. After that, the visitor whose tasks have run for the fewest seconds goes next.
 
     The threads are daemons, so that Ctrl-C does not wait for them.
     """
@@ -49,7 +49,7 @@ class FairPool:
         self._running: dict[Future[Any], tuple[Lane, float]] = {}
         self._clock, self._held = 0.0, False
         self._changed = threading.Condition()
-        for number in range(2 * workers + 2):
+        for number in range(2 * workers + 3):
             threading.Thread(target=self._work, name=f"gradl1-worker-{number}", daemon=True).start()
 
     def enqueue(self, lane: Lane, future: Future[Any], task: Callable[[], Any]) -> None:
@@ -70,15 +70,17 @@ class FairPool:
     def _next_lane(self) -> Lane | None:
         now, running = time.monotonic(), self._running.values()
         long = [lane for lane, start in running if now - start > _LONG_SECONDS]
-        if len(running) - len(long) >= self.workers:
+        # One more thread serves first tasks alone, which so never wait for another's later one to end.
+        spare = self.workers - (len(running) - len(long))
+        if spare < 0:
             return None
         used = sum(lane.task_bytes for lane, _ in running if lane.task_bytes > _SMALL_BYTES)
         accounts = [lane.account for lane, _ in running]
 
         def may_start(lane: Lane) -> bool:
-            if (self._held and lane.started) or accounts.count(lane.account) >= self.workers + (
-                lane.started == 0
-            ):
+            if ((self._held or not spare) and lane.started) or accounts.count(
+                lane.account
+            ) >= self.workers + (lane.started == 0):
                 return False
             return lane.task_bytes <= _SMALL_BYTES or used == 0 or used + lane.task_bytes <= self._memory
 

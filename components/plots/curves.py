@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gradl1_core.charts.chart import Advice, Chart, Trace
+from gradl1_core.charts.styles import DASHED, GREY, Style, figure, styles
 from gradl1_core.checks import Array
 from gradl1_core.studies.kinds.incoherence import PHI_HAT, PHI_TILDE
 from gradl1_core.studies.kinds.solving import ENHANCED, SolvingStudy
 from gradl1_core.studies.spec import Study
 from gradl1_core.studies.sweeps import companion_degree
-
-from ..theme import DASHED, GREY, Style, figure, styles
-from .chart import Advice, Chart, Trace
 
 Summary = dict[str, Array]
 
@@ -34,6 +33,9 @@ _SINGULAR_SHARE = 0.01
 _LOGARITHMIC = ("rmse", "error", "coherence")
 
 
+PAPERS = "the paper's method"
+
+
 class Pinned(NamedTuple):
     label: str
     dash: tuple[int, ...]
@@ -44,7 +46,13 @@ class Pinned(NamedTuple):
 def study_chart(study: Study, summary: Summary, quantity: str = "", pins: Sequence[Pinned] = ()) -> Chart:
     traces = _traces(study, summary, quantity)
     for pin in pins:
-        traces.append(Trace(Style(pin.label, GREY, dash=pin.dash), np.zeros(0), np.zeros(0)))
+        traces.append(
+            Trace(
+                Style(pin.label, GREY, "", pin.dash, "Faint curves with this dash, in each method's colour."),
+                np.zeros(0),
+                np.zeros(0),
+            )
+        )
         traces += _traces(pin.study, pin.summary, quantity, pin)
     last = max(each.coordinates()[each.axis][-1] for each in (study, *(pin.study for pin in pins)))
     chart = Chart(
@@ -152,7 +160,16 @@ def _traces(study: Study, summary: Summary, quantity: str, pin: Pinned | None = 
             )
         ]
         if pin:
-            traces.append(Trace(Style("", style.colour, dash=pin.dash), x, y, faint=True, tips=tips))
+            traces.append(
+                Trace(
+                    Style("", style.colour, dash=pin.dash),
+                    x,
+                    y,
+                    faint=True,
+                    tips=tips,
+                    entries=(pin.label, style.label),
+                )
+            )
         else:
             traces.append(Trace(style, x, y, (low, high), tips=tips, key=name))
     return traces

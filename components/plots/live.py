@@ -8,8 +8,10 @@ import panel as pn
 from bokeh import models
 from bokeh.core.property.validation import without_property_validation
 
-from ..theme import GREY
-from .chart import PALETTES, Chart, Trace
+from gradl1_core.charts.chart import Chart, Trace
+from gradl1_core.charts.styles import GREY
+
+from .palettes import PALETTES
 
 _POINT_COLUMNS = ("x", "y", "colour", "marker", "size", "fill", "alpha", "tip", "key")
 _SHORT_NUMBER = """
@@ -66,8 +68,8 @@ class Canvas:
         )
 
     def _add_traces(self) -> None:
-        bands = models.Patches(xs="xs", ys="ys", fill_color="colour", fill_alpha=0.17, line_color=None)
-        self._bands = self._source(bands, "xs", "ys", "colour").data_source
+        bands = models.Patches(xs="xs", ys="ys", fill_color="colour", fill_alpha="alpha", line_color=None)
+        self._bands = self._source(bands, "xs", "ys", "colour", "alpha").data_source
         self._marker = models.Span(dimension="height", line_color=GREY, line_dash=[4, 3], line_width=1.5)
         self._plot.add_layout(self._marker)
         lines = models.MultiLine(xs="xs", ys="ys", line_color="colour", line_alpha="alpha", line_width=2)
@@ -114,6 +116,7 @@ class Canvas:
             "xs": [[*t.x.tolist(), *t.x[::-1].tolist()] for t, _ in banded],
             "ys": [chart.drawable(np.append(low, high[::-1])).tolist() for _, (low, high) in banded],
             "colour": [t.style.colour for t, _ in banded],
+            "alpha": [t.opacity for t, _ in banded],
         }
         self._lines.data = {
             "xs": [t.x.tolist() for t in lined],

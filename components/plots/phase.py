@@ -3,11 +3,11 @@
 import numpy as np
 from contourpy import contour_generator
 
+from gradl1_core.charts.chart import Chart, Image, Trace
+from gradl1_core.charts.styles import DASHED, GREY, Style, styles
 from gradl1_core.checks import Array
 from gradl1_core.studies.kinds.phase import PhaseStudy
 
-from ..theme import DASHED, GREY, Style, styles
-from .chart import Chart, Image, Trace
 from .curves import AXIS_LABELS, Summary, certificate_note, singularity_advice, trials_note
 
 _CONTOURS = {0.5: (), 0.95: DASHED}
@@ -21,7 +21,16 @@ def phase_chart(study: PhaseStudy, summary: Summary, method: str) -> Chart:
         grid = _filled(study, summary, name)
         for level, dash in _CONTOURS.items():
             x, y = _contour(sizes, levels, grid, level)
-            traces.append(Trace(Style("" if dash else name, looks[name].colour, dash=dash), x, y))
+            traces.append(
+                Trace(
+                    Style(
+                        "" if dash else name, looks[name].colour, dash=dash, definition=looks[name].definition
+                    ),
+                    x,
+                    y,
+                    entries=(name, f"{level:.0%}"),
+                )
+            )
     traces += [
         Trace(Style(f"{p:.0%}", GREY, dash=dash), np.zeros(0), np.zeros(0)) for p, dash in _CONTOURS.items()
     ]

@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 
+from gradl1_core.charts.chart import Chart, Image, Trace, image_chart, span, stems
+from gradl1_core.charts.styles import BLUE, DASHED, GREY, ORANGE, Style, figure, style, styles
 from gradl1_core.checks import Array
+from gradl1_core.expansion import Expansion
 from gradl1_core.indices import term_name
 from gradl1_core.studies.inspection import CosineMap, Inspection
 from gradl1_core.studies.kinds.solving import TargetStudy
 from gradl1_core.studies.kinds.transition import TOLERANCE
 
-from ..theme import BLUE, DASHED, GREY, ORANGE, Style, figure, style, styles
-from .chart import Chart, Image, Trace, image_chart, span, stems
 from .curves import AXIS_LABELS
 
 _TRUE = Style("true", GREY, "circle")
@@ -19,23 +20,43 @@ _MOST_MARKERS = 300
 
 
 def points_chart(trial: Inspection, shown: tuple[int, int]) -> Chart:
-    one_input = trial.points.shape[1] == 1 or shown[0] == shown[1]
     values = np.unique(trial.points[~trial.is_derivative], axis=0)
     slopes = np.unique(trial.points[trial.is_derivative], axis=0)
 
     def trace(points: Array, look: Style, **more: Any) -> Trace:
-        y = np.zeros(len(points)) if one_input else points[:, shown[1]]
-        return Trace(look, points[:, shown[0]], y, line=False, **more)
+        return Trace(look, points[:, shown[0]], points[:, shown[1]], line=False, **more)
 
     return Chart(
         f"x{shown[0] + 1}",
-        "all on one line" if one_input else f"x{shown[1] + 1}",
+        f"x{shown[1] + 1}",
         [
             trace(values, Style("value", BLUE, "circle"), size=5),
             trace(slopes, Style("derivatives taken", ORANGE, "square"), size=12, hollow=True),
         ],
         note=f"{len(values):,} values and {trial.is_derivative.sum():,} derivatives.",
     )
+
+
+def tangents_chart(study: TargetStudy, trial: Inspection) -> Chart:
+    """For one input: the function, its samples with short tangents, and each method's curve."""
+    assert trial.tangents
+    (x,), at, (y, slopes), sloped = trial.axes, trial.points[:, 0], trial.tangents, trial.is_derivative
+    low, high = span(trial.exact)
+    y_range, looks = (low - 0.3 * (high - low), high + 0.3 * (high - low)), styles(list(trial.attempts))
+    traces = [Trace(Style("true function", GREY, dash=DASHED), x, trial.exact)]
+    for name, attempt in trial.attempts.items():
+        curve = Expansion(study.basis, attempt.coefficients).predict(x[:, None])
+        traces.append(Trace(looks[name]._replace(marker=""), x, curve))
+    # Each tangent is about as long on the screen, however steep.
+    reach = 0.05 / np.hypot(1 / np.ptp(x), slopes[sloped] / (high - low)) * [-1, 1, np.nan]
+    samples = Style("samples", GREY, "circle", definition="The short lines are their measured slopes.")
+    tangents = (at[sloped, None] + reach).ravel(), (y[sloped, None] + slopes[sloped] * reach).ravel()
+    traces += [
+        Trace(Style("", GREY), *tangents, entries=("samples",)),
+        Trace(samples, at[~sloped], y[~sloped], line=False),
+    ]
+    note = f"{np.sum(~sloped):,} values and {sloped.sum():,} derivatives, drawn without noise."
+    return Chart("x1", "value", traces, x_range=span(x), y_range=y_range, note=note)
 
 
 def _markers(study: TargetStudy, c: Array, look: Style, **more: Any) -> Trace:

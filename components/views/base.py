@@ -4,15 +4,18 @@ from collections.abc import Callable, Mapping, Sequence
 from math import comb
 from typing import Any
 
+import pandas as pd
 import panel as pn
 
+from gradl1_core.charts.styles import PAPERS_DASH
 from gradl1_core.checks import InputError
 from gradl1_core.sampling import derivative_count
+from gradl1_core.studies.verdicts import on_improvement
 
 from ..cards import Card, Host
 from ..controls import Field, field, options
 from ..jobs import Job
-from ..plots.curves import study_chart
+from ..plots.curves import PAPERS, Pinned, study_chart
 from ..settings import Values
 from ..widgets import Prose, set_if_changed
 
@@ -24,6 +27,8 @@ class View(pn.viewable.Viewer):
     """Says which controls and which work it needs, and draws what has come of that work so far."""
 
     layout: Any
+    #: The controls that stay in view on a phone.
+    docked: tuple[str, ...] = ()
 
     def __init__(self, host: Host) -> None:
         super().__init__()
@@ -83,8 +88,27 @@ def beside(wide: Any, narrow: Any) -> Any:
     return pn.FlexBox(wide, narrow, gap="16px", margin=0, sizing_mode="stretch_width")
 
 
-def show_study(card: Card, job: Job, quantity: str = "") -> None:
-    card.show(job, lambda summary: study_chart(job.work, summary, quantity))
+def papers_curves(job: Job, papers: Job | None) -> list[Pinned]:
+    """The paper's own method, to draw beside a study that departs from it."""
+    differs = papers and papers.result is not None and papers.work != job.work
+    return [Pinned(PAPERS, PAPERS_DASH, papers.work, papers.result)] if papers and differs else []
+
+
+def show_study(card: Card, job: Job, quantity: str = "", papers: Job | None = None) -> None:
+    pins = papers_curves(job, papers)
+    card.show(
+        job, lambda summary: study_chart(job.work, summary, quantity, pins), others=[papers] if papers else []
+    )
+
+
+def improvement(job: Job, papers: Job, quantity: str = "") -> str:
+    """The gain or the loss against the paper's method, once both are final."""
+    if not (job.final and papers.final and job.work != papers.work):
+        return ""
+    own, theirs = (pd.DataFrame(each.result) for each in (job, papers))
+    return on_improvement(
+        job.work, *(rows[rows.quantity == (quantity or job.work.outcome)] for rows in (own, theirs))
+    )
 
 
 def chosen_method(study: Any, values: Values) -> str:

@@ -1,29 +1,32 @@
-"""Fit your own runs. A visitor's table and models live in this view alone, never in the shared cache or the URL."""
+"""Fit your own runs. A visitor's table and models are never in the shared cache or the URL."""
 
-import re
 from base64 import b64decode
 from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
+from gradl1_core.checks import InputError, quoted
 from gradl1_core.limits import MB
-from gradl1_core.storage import check_file_size, csv_text
+from gradl1_core.storage import check_file_size, csv_file
+from gradl1_core.surrogate.derivative_units import UNITS
 from gradl1_core.surrogate.exchange.example import EXAMPLE_INPUTS
 from gradl1_core.surrogate.exchange.modelfile import models_json
-from gradl1_core.surrogate.exchange.report import coefficient_table, headline, input_table
-from gradl1_core.surrogate.exchange.roles import IGNORE, INPUT, OUTPUT, Role, guess_roles
-from gradl1_core.surrogate.inputs import FORMS
-from gradl1_core.surrogate.model import Surrogate
-from gradl1_core.tables import Table
+from gradl1_core.surrogate.exchange.report import coefficient_table, exceedance_line
+from gradl1_core.surrogate.exchange.webpage import report_page
+from gradl1_core.surrogate.inputs import SPELLINGS
 
-from ..cards import Card, Host
+from .. import uploads
+from ..cards import Host
 from ..controls import Controls, Field, button, options
 from ..jobs import Call
-from ..plots import surrogate as plots
 from ..settings import LIMITS, Values
+from ..widgets import Columns, set_if_changed
 from . import data_tasks as tasks
-from .base import Jobs, Text, View, grid, stack
-from .data_tasks import Fitted
+from .base import Jobs, Text, View, stack
+from .data_columns import confirmed, preview, with_role
+from .data_results import Results
+from .data_tasks import Detail, FitOutcome, Upload
 
 _INTRODUCTION = (
     ("heading", "Fit your own simulator's values and gradients"),
@@ -33,54 +36,81 @@ _INTRODUCTION = (
     ),
     (
         "text",
-        "2. Upload the results: CSV, TSV, text or xlsx, one run a row. Name derivatives like dy/dx1, "
-        "d(cd)/d(mach), dy_dx1 or grad_x1, and leave empty what was not observed.",
+        "2. Upload the results, or drop the file on this page: CSV, text, Tecplot or xlsx, one run a row. Name "
+        "derivatives like dy/dx1 or grad_x1, and leave empty what was not observed.",
     ),
     ("text", "3. Check the columns' roles, read the held-out error, and download the model."),
-    ("small", f"Distributions: {FORMS}. An input without one is taken as uniform over its data."),
+    ("small", f"Distributions: {SPELLINGS}. An input without one is taken as uniform over its data."),
 )
+_ANSWERS = {"inputs": "", "outputs": "y", "count": "20", "density": "natural", "derivatives": "physical"}
+_ANSWERS |= {"keep": "off", "shown": "0", "batch": "4", "threshold": ""}
+#: A change of one of these answers changes the fit.
+_FITTED_WITH = ("inputs", "density", "derivatives", "keep")
+
+
+@dataclass
+class Workspace:
+    """All that a reload would lose."""
+
+    answers: dict[str, str] = field(default_factory=_ANSWERS.copy)
+    upload: Upload | None = None
+    outcome: FitOutcome | None = None
+    detail: Detail | None = None
+    #: Whether the table or an answer has changed since the last fit.
+    unfitted: bool = False
+
+    @property
+    def size(self) -> int:
+        """In bytes, roughly. Each spread and its factor take about 3 MB."""
+        models = list(self.outcome.models) if self.outcome else []
+        spreads = {model.uncertainty.spread for model in models if model.uncertainty}
+        table = 3 * self.upload.table.cells.nbytes if self.upload else 0
+        return (
+            20_000
+            + table
+            + sum(model.coefficients.nbytes + 20_000 for model in models)
+            + 3 * MB * len(spreads)
+        )
 
 
 class DataView(View):
     def __init__(self, host: Host) -> None:
         super().__init__(host)
-        self._answers = {"inputs": "", "outputs": "y", "count": "20", "density": "natural", "shown": "0"}
-        self._table: Table | None = None
-        self._roles: list[Role] = []
-        self._source = ""
-        self._fitted: Fitted | None = None
-        self._drawn: Any = None
-        self._text, self._indices = Text(), Text()
-        self._actions, self._columns = Controls(host.receive, "row"), Controls(host.receive, "grid")
-        self._cards = [
-            Card(host, title)
-            for title in ("Predicted against actual", "Sobol' indices", "The output's distribution")
-        ]
-        self._cards.append(Card(host, "Coefficients", log_y=True))
-        # In a stack, because a grid that is hidden itself would still show.
-        self._plots = stack(grid(*self._cards, most=2, plot="250px", legend="18px", note="18px"))
-        self._columns_heading = Text()
-        parts = self._text.prose, self._actions.form, self._plots, self._indices.prose
-        self.layout = stack(*parts, self._columns_heading.prose, self._columns.form)
+        self._space, self._tab = Workspace(), ""
+        self._previewed: Upload | None = None
+        self._text, self._heading = Text(), Text()
+        self._actions, self._confirm, self._next, self._threshold = (
+            Controls(host.receive, "row") for _ in range(4)
+        )
+        self._exceedance = ""
+        self._columns = Columns(limit=LIMITS.file_mb * MB, margin=0, sizing_mode="stretch_width")
+        self._columns.on_msg(lambda event: host.receive(event.data))
+        self._results = Results(host, self._next.form, self._threshold.form)
+        parts = self._text.prose, self._actions.form, self._heading.prose, self._columns, self._confirm.form
+        self.layout = stack(*parts, self._results.layout)
 
     def sidebar(self, values: Values) -> list[str | Field]:
         densities = options({"natural": "The inputs' own", "chebyshev": "Chebyshev"})
+        units = options({name: text[0].upper() + text[1:] for name, (text, _) in UNITS.items()})
+        sample = "mach = uniform(0.3, 0.8)\nalpha = normal(2, 0.5)"
         return [
-            _upload("table", "Upload a table of runs…", "CSV, TSV, whitespace-separated text or xlsx."),
+            _upload(
+                "table",
+                "Upload a table of runs…",
+                "CSV, TSV, whitespace-separated text, Tecplot text or xlsx.",
+            ),
             button("example", "Load an example", "24 runs of the elliptic PDE, with adjoint gradients."),
             self._field(
-                "inputs",
-                "area",
-                "Inputs",
-                "One a line, as a name and a distribution.",
-                placeholder="mach = uniform(0.3, 0.8)\nalpha = normal(2, 0.5)",
+                "inputs", "area", "Inputs", "One a line, or a parameter file of SALib's.", placeholder=sample
             ),
             self._field(
-                "density",
-                "select",
-                "Density of the points",
-                "How the runs are, or were, sampled.",
-                options=densities,
+                "density", "select", "Density of the points", "How the runs are sampled.", options=densities
+            ),
+            self._field(
+                "derivatives", "select", "Derivatives are by", "Others are converted.", options=units
+            ),
+            self._field(
+                "keep", "switch", "Keep outliers", "Fit also the entries that contradict all the others."
             ),
             self._field("outputs", "text", "Output names", "For the empty columns, with commas between."),
             self._field("count", "number", "Number of runs", "How many points to write."),
@@ -94,149 +124,199 @@ class DataView(View):
         return {}
 
     def _field(self, key: str, kind: str, label: str, help: str, **more: Any) -> Field:
-        return {"key": key, "kind": kind, "label": label, "help": help, "value": self._answers[key], **more}
+        return {
+            "key": key,
+            "kind": kind,
+            "label": label,
+            "help": help,
+            "value": self._space.answers[key],
+            **more,
+        }
 
     # Drawing
 
     def draw(self, values: Values, jobs: Jobs) -> None:
-        self._columns.show(values, self._role_fields())
-        self._columns_heading.show(("heading", f"Columns of {self._source}" if self._table else ""))
-        fitted = self._fitted
-        self._plots.visible = fitted is not None
-        if fitted is None:
+        space = self._space
+        if self._tab:
+            uploads.keep(self._tab, space, space.size)
+        self._draw_columns(values, space.upload)
+        self._results.layout.visible = space.outcome is not None
+        if not (space.outcome and space.detail):
             return self._text.show(*_INTRODUCTION)
-        actions = [
+        fitting = "errand fit" in jobs
+        stale = "This model is older than the table or the settings." * (space.unfitted and not fitting)
+        self._text.show(
+            ("warning", stale), *space.detail.headline, ("small", f"From {space.outcome.source}.")
+        )
+        self._actions.show(values, self._action_fields(space.outcome))
+        self._next.show(
+            values,
+            [
+                self._field("batch", "number", "Further runs", "How many to choose."),
+                button(
+                    "next",
+                    "Download the next runs",
+                    "Those that most reduce the expected error, ready to fill.",
+                ),
+                _upload("more", "Append filled runs…", "Add them to the table, and fit again."),
+            ],
+        )
+        threshold = self._field("threshold", "text", "Threshold", "For the probability of exceeding it.")
+        self._threshold.show(values, [threshold], {"threshold": self._exceedance})
+        self._results.draw(space.outcome, space.detail, fitting)
+
+    def _draw_columns(self, values: Values, upload: Upload | None) -> None:
+        if upload is not self._previewed:
+            self._previewed = upload
+            set_if_changed(self._columns, shown=preview(upload) if upload else {})
+        self._heading.show(("heading", f"Columns of {upload.source}" if upload else ""))
+        doubtful = upload and any(guess.rival for guess in upload.guesses)
+        self._confirm.show(
+            values, [button("confirm", "These roles are right", "Settle the doubts.")] * bool(doubtful)
+        )
+
+    def _action_fields(self, outcome: FitOutcome) -> list[Field]:
+        names = options({str(k): name for k, name in enumerate(outcome.models.outputs)})
+        return [
+            *[self._field("shown", "select", "Output", "The one that is shown.", options=names)]
+            * (len(names) > 1),
             button(
-                "save",
-                "Download the model",
-                "Versioned JSON, for gradl1 predict and load_model.",
-                primary=True,
+                "save", "Download the model", "JSON. It holds the runs' inputs and outputs.", primary=True
+            ),
+            button(
+                "report",
+                "Download a report",
+                "One HTML page. It shows the runs' outputs, but not their inputs.",
             ),
             button("coefficients", "Download the coefficients", "As CSV."),
             _upload(
-                "points", "Predict at points…", "Upload a table of inputs, and get values and gradients."
+                "predict",
+                "Predict at points…",
+                "Upload a table of inputs, and get values, gradients and intervals.",
             ),
-        ]
-        if len(fitted.models) > 1:
-            names = options({str(i): model.output for i, model in enumerate(fitted.models)})
-            actions.insert(
-                0, self._field("shown", "select", "Output", "Each output has its own model.", options=names)
-            )
-        self._actions.show(values, actions)
-        model, outdated = self._model, "errand fit" in jobs
-        if self._drawn != (model, outdated):
-            self._drawn = model, outdated
-            self._text.show(*headline(model), ("small", f"From {fitted.source}."))
-            self._indices.show(input_table(model))
-            charts = (
-                plots.held_out_chart(model),
-                plots.sobol_chart(model),
-                plots.distribution_chart(model, fitted.samples[fitted.models.index(model)]),
-                plots.coefficients_chart(model),
-            )
-            for card, chart in zip(self._cards, charts, strict=True):
-                if outdated:
-                    card.wait()
-                else:
-                    card.draw(chart)
-
-    @property
-    def _model(self) -> Surrogate:
-        assert self._fitted
-        return self._fitted.models[int(self._answers["shown"])]
-
-    def _choices(self, column: int) -> dict[str, Role]:
-        """The roles that a column can be given, by their values in its control."""
-        outputs, inputs = (
-            [i for i, own in enumerate(self._roles) if own == role and i != column]
-            for role in (OUTPUT, INPUT)
-        )
-        slopes = [Role("derivative", of, by) for of in outputs[:6] for by in inputs[: LIMITS.d]]
-        return {_code(role): role for role in (INPUT, OUTPUT, IGNORE, *slopes, self._roles[column])}
-
-    def _role_fields(self) -> list[Field]:
-        names = self._table.names if self._table else ()
-        return [
-            {
-                "key": f"role {column}",
-                "kind": "select",
-                "label": name,
-                "value": _code(self._roles[column]),
-                "options": options({code: role.text(names) for code, role in self._choices(column).items()}),
-            }
-            for column, name in enumerate(names)
         ]
 
     # Acting
 
     def act(self, values: Values, key: str, value: Any) -> None:
-        if key in self._answers:
-            self._answers[key] = str(value)[:5000]
-        if key.startswith("role "):
-            column = int(key.removeprefix("role "))
-            self._roles[column] = self._choices(column)[value]
-        if key.startswith("role ") or key in ("inputs", "density"):
-            self._fit()
+        space = self._space
+        if key in space.answers:
+            space.answers[key] = str(value)[:5000]
+        if key == "example":
+            space.answers |= {
+                "inputs": "\n".join(EXAMPLE_INPUTS),
+                "outputs": "u",
+                "density": "natural",
+                "derivatives": "physical",
+            }
+            self._run("read", tasks.example, (dict(space.answers),), self._take)
         elif key == "table":
-            self._run("read", tasks.read, (_content(value),), partial(self._take, _file_name(value)))
-        elif key == "example":
-            self._answers |= {"inputs": "\n".join(EXAMPLE_INPUTS), "outputs": "u", "density": "natural"}
-            self._run("read", tasks.example, (), partial(self._take, "the example"))
+            self._run("read", tasks.read, (*_file(value), dict(space.answers)), self._take)
         elif key == "model":
-            self._run("fit", tasks.open_models, (_content(value), _file_name(value)), self._show)
+            self._run("fit", tasks.open_models, _file(value), self._opened)
         elif key == "sample":
-            self._run("sample", tasks.points, (dict(self._answers),), partial(self.host.save, "points.csv"))
-        elif key == "points" and self._fitted:
-            self._run("predict", tasks.predictions, (self._fitted.models, _content(value)), self._deliver)
-        elif key == "save" and self._fitted:
-            self.host.save("model.json", models_json(self._fitted.models))
-        elif key == "coefficients" and self._fitted:
-            self.host.save("coefficients.csv", csv_text(coefficient_table(self._model)))
+            self._run("sample", tasks.points, (dict(space.answers),), partial(self.host.save, "points.csv"))
+        elif key == "tab":
+            self._claim(str(value)[:80])
+        if space.upload:
+            self._act_on_table(space.upload, key, value)
+        if space.outcome and space.detail:
+            self._act_on_model(space.outcome, space.detail, key, value)
+
+    def _act_on_table(self, upload: Upload, key: str, value: Any) -> None:
+        if key.startswith("role "):
+            self._take(with_role(upload, int(key.removeprefix("role ")), value))
+        elif key == "confirm":
+            self._take(confirmed(upload))
+        elif key in _FITTED_WITH:
+            self._take(upload)
+        elif key == "more":
+            self._run("read", tasks.append, (upload, *_file(value)), self._take)
+        elif key == "next":
+            self._run(
+                "next",
+                tasks.next_runs,
+                (upload, dict(self._space.answers)),
+                partial(self.host.save, "next.csv"),
+            )
+
+    def _act_on_model(self, outcome: FitOutcome, detail: Detail, key: str, value: Any) -> None:
+        if key == "profile":
+            self._results.move(value)
+        elif key == "shown":
+            self._run(
+                "detail", tasks.detail, (outcome.models[int(value)],), partial(self._show_detail, outcome)
+            )
+        elif key == "threshold":
+            self._show_detail(outcome, detail)
+        elif key == "predict":
+            self._run("predict", tasks.predictions, (outcome.models, _file(value)[0]), self._deliver)
+        elif key == "save":
+            self._run("save", models_json, (list(outcome.models),), partial(self.host.save, "model.json"))
+        elif key == "report":
+            arguments = outcome.models, self._thresholds(), outcome.curve
+            self._run("report", report_page, arguments, partial(self.host.save, "report.html"))
+        elif key == "coefficients":
+            self.host.save("coefficients.csv", csv_file(coefficient_table(detail.model)))
 
     def _run(
         self, name: str, function: Callable[..., Any], arguments: tuple[Any, ...], then: Callable[[Any], None]
     ) -> None:
-        fitting = function is tasks.fit
-        size = tasks.fit_bytes(arguments[0]) if fitting else 0
-        self.host.errand(name, Call(function, arguments, size, private=True, reports=fitting), then)
+        self.host.errand(name, Call(function, arguments, private=True), then)
 
-    def _take(self, source: str, table: Table) -> None:
-        """Show the new table's columns, and fit. The old model stays until a new one is there."""
-        described = [line.split("=")[0].strip() for line in re.split(r"[\n;]", self._answers["inputs"])]
-        self._table, self._source = table, source
-        self._roles = guess_roles(table, [name for name in described if name in table.names])
-        self._fit()
+    def _claim(self, tab: str) -> None:
+        """Take up what this browser tab had before it was reloaded."""
+        if not self._tab and (kept := uploads.kept(tab)) and not (self._space.upload or self._space.outcome):
+            self._space = replace(kept, answers=dict(kept.answers))
+            if kept.unfitted:
+                self._take(kept.upload)
+        self._tab = tab
 
-    def _fit(self) -> None:
-        if self._table:
-            self._run(
-                "fit",
-                tasks.fit,
-                (self._table, tuple(self._roles), dict(self._answers), self._source),
-                self._show,
+    def _take(self, upload: Upload) -> None:
+        """Show the table's columns, and fit. The old model stays until a new one is there."""
+        self._space.upload, self._space.unfitted = upload, True
+        call = Call(
+            tasks.fit,
+            (upload, dict(self._space.answers)),
+            tasks.fit_bytes(upload.table),
+            private=True,
+            reports=True,
+        )
+        self.host.errand("fit", call, self._show)
+
+    def _opened(self, outcome: FitOutcome) -> None:
+        self._space.upload = None
+        self._show(outcome)
+
+    def _show(self, outcome: FitOutcome) -> None:
+        self._space.outcome, self._space.unfitted, self._space.answers["shown"] = outcome, False, "0"
+        self.host.notify(outcome.notice)
+        self._show_detail(outcome, outcome.detail)
+
+    def _show_detail(self, outcome: FitOutcome, detail: Detail) -> None:
+        if outcome is self._space.outcome:
+            self._space.detail, self._exceedance = detail, ""
+            self._exceedance = " ".join(
+                exceedance_line(detail.model, value)[1] for value in self._thresholds()
             )
 
-    def _show(self, result: tuple[Fitted, str]) -> None:
-        self._fitted, self._answers["shown"] = result[0], "0"
-        self.host.notify(result[1])
+    def _thresholds(self) -> list[float]:
+        text = self._space.answers["threshold"].strip()
+        try:
+            return [float(text)] if text else []
+        except ValueError:
+            raise InputError(f"The threshold must be a number, such as 0.02, not {quoted(text)}.") from None
 
-    def _deliver(self, result: tuple[str, list[str]]) -> None:
+    def _deliver(self, result: tuple[bytes, list[str]]) -> None:
         self.host.save("predictions.csv", result[0])
         self.host.notify(" ".join(result[1]))
-
-
-def _code(role: Role) -> str:
-    return f"{role.of} by {role.by}" if role.kind == "derivative" else role.kind
 
 
 def _upload(key: str, label: str, help: str) -> Field:
     return {"key": key, "kind": "file", "label": label, "help": help, "limit": LIMITS.file_mb * MB}
 
 
-def _file_name(upload: dict[str, Any]) -> str:
-    return str(upload["name"])[:80]
-
-
-def _content(upload: dict[str, Any]) -> bytes:
+def _file(upload: dict[str, Any]) -> tuple[bytes, str]:
+    """Its content and its name."""
     check_file_size(max(upload["size"], len(upload["content"]) * 3 // 4 - 2), LIMITS.file_mb)
-    return b64decode(upload["content"])
+    return b64decode(upload["content"]), str(upload["name"])[:80]

@@ -3,33 +3,89 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from gradl1_core.charts.chart import Chart
 from gradl1_core.checks import Array, InputError, whole_number
 from gradl1_core.limits import MB
-from gradl1_core.storage import csv_text
+from gradl1_core.storage import csv_file
+from gradl1_core.surrogate.exchange.charts import charts_along, charts_of
+from gradl1_core.surrogate.exchange.descriptions import described_inputs
 from gradl1_core.surrogate.exchange.example import example_table
+from gradl1_core.surrogate.exchange.guessing import Guess, guess_roles
 from gradl1_core.surrogate.exchange.modelfile import parse_models
-from gradl1_core.surrogate.exchange.roles import Role
-from gradl1_core.surrogate.exchange.workflow import fit_table, predict_table, sample_table
-from gradl1_core.surrogate.inputs import Input, described_inputs
+from gradl1_core.surrogate.exchange.report import (
+    FEW_OUTPUTS,
+    Paragraph,
+    headline,
+    index_tables,
+    quantile_table,
+)
+from gradl1_core.surrogate.exchange.workflow import (
+    appended,
+    fit_table,
+    next_table,
+    predict_table,
+    prepare_table,
+    sample_table,
+)
+from gradl1_core.surrogate.inputs import Input
 from gradl1_core.surrogate.model import Surrogate
+from gradl1_core.surrogate.next_runs import learning_curve
+from gradl1_core.surrogate.outputs import Surrogates
+from gradl1_core.surrogate.preparation import Options, Prepared
 from gradl1_core.tables import Table, parse_table
 
 from ..settings import LIMITS
 from ..specs import check_densities
 
-_MOST_COLUMNS = 130
+#: Room for 1,000 outputs with their derivatives by 10 inputs.
+_MOST_COLUMNS = 12_000
+Answers = dict[str, str]
 
 
 @dataclass(frozen=True, eq=False)
-class Fitted:
+class Upload:
     source: str
-    models: list[Surrogate]
-    #: Draws of each model's output.
-    samples: list[Array]
+    table: Table
+    guesses: tuple[Guess, ...]
 
 
-def _fitted(source: str, models: list[Surrogate]) -> Fitted:
-    return Fitted(source, models, [model.output_sample() for model in models])
+@dataclass(frozen=True, eq=False)
+class Detail:
+    """What is shown of one output."""
+
+    model: Surrogate
+    headline: list[Paragraph]
+    tables: list[Paragraph]
+    charts: dict[str, Chart]
+
+
+@dataclass(frozen=True, eq=False)
+class FitOutcome:
+    source: str
+    models: Surrogates
+    detail: Detail
+    #: Along many outputs.
+    charts: dict[str, Chart]
+    #: The learning curve, unless the models are from a file.
+    curve: tuple[Array, Array] | None = None
+    notice: str = ""
+
+
+def detail(model: Surrogate) -> Detail:
+    return Detail(model, headline(model), [*index_tables(model), quantile_table(model)], charts_of(model))
+
+
+def _outcome(
+    source: str, models: Surrogates, curve: tuple[Array, Array] | None = None, notice: str = ""
+) -> FitOutcome:
+    return FitOutcome(
+        source,
+        models,
+        detail(models[0]),
+        charts_along(models) if len(models) > FEW_OUTPUTS else {},
+        curve,
+        notice,
+    )
 
 
 def _inputs(text: str) -> list[Input]:
@@ -39,41 +95,8 @@ def _inputs(text: str) -> list[Input]:
     return inputs
 
 
-def read(content: bytes) -> Table:
-    table = parse_table(content, LIMITS)
-    if len(table.names) > _MOST_COLUMNS:
-        raise InputError(
-            f"The table has {len(table.names)} columns, over the page's limit of {_MOST_COLUMNS}. "
-            "Remove some, or use the command gradl1 fit."
-        )
-    return table
-
-
-def example() -> Table:
-    return read(csv_text(example_table()).encode())
-
-
-def points(answers: dict[str, str]) -> str:
-    count = int(answers["count"]) if answers["count"].isdecimal() else answers["count"]
-    outputs = [name.strip() for name in answers["outputs"].split(",")]
-    count = whole_number("N", count, 1, LIMITS.points)
-    whole_number("The number of outputs", len(outputs), 1, 20)
-    return csv_text(sample_table(_inputs(answers["inputs"]), count, outputs, answers["density"]))
-
-
-def fit_bytes(table: Table) -> int:
-    """About the most that a fit takes: its projection, and four matrices with a row for every other cell."""
-    return 200 * MB + 4 * min(4000 * table.cells.size, LIMITS.matrix_mb * MB)
-
-
-def fit(
-    table: Table,
-    roles: Sequence[Role],
-    answers: dict[str, str],
-    source: str,
-    progress: Callable[[float], None],
-) -> tuple[Fitted, str]:
-    """The models, and a notice about descriptions that belong to some other table."""
+def _described(table: Table, answers: Answers) -> tuple[list[Input], list[str]]:
+    """The described inputs that the table has, and the names of those that belong to some other table."""
     described, unused = [], []
     for each in _inputs(answers["inputs"]):
         try:
@@ -81,19 +104,85 @@ def fit(
             described.append(each)
         except InputError:
             unused.append(each.name)
-    models = fit_table(table, roles, described, answers["density"], LIMITS, 1, progress)
-    notice = f"These inputs are described, but the table has no such columns: {', '.join(unused)}." * bool(
-        unused
+    return described, unused
+
+
+def _table(content: bytes) -> Table:
+    table = parse_table(content, LIMITS)
+    if len(table.names) > _MOST_COLUMNS:
+        raise InputError(
+            f"The table has {len(table.names):,} columns, over the page's limit of {_MOST_COLUMNS:,}. "
+            "Remove some, or use the command gradl1 fit."
+        )
+    return table
+
+
+def read(content: bytes, source: str, answers: Answers) -> Upload:
+    table = _table(content)
+    try:
+        table = table.headed([each.name for each in _inputs(answers["inputs"])])
+        names = [each.name for each in _described(table, answers)[0]]
+    except InputError:  # the fit reports that, and the table is kept meanwhile
+        names = []
+    return Upload(source, table, tuple(guess_roles(table, names)))
+
+
+def example(answers: Answers) -> Upload:
+    return read(csv_file(example_table()), "the example", answers)
+
+
+def append(upload: Upload, content: bytes, source: str) -> Upload:
+    return Upload(
+        f"{upload.source[:80]} and {source}", appended(upload.table, _table(content)), upload.guesses
     )
-    return _fitted(source, models), notice
 
 
-def open_models(content: bytes, source: str) -> tuple[Fitted, str]:
-    return _fitted(
-        source, parse_models(content, LIMITS, check_kind=lambda kind: check_densities(f"scipy.{kind}"))
-    ), ""
+def _count(text: str, name: str) -> int:
+    return whole_number(name, int(text) if text.isdecimal() else text, 1, LIMITS.points)  # type: ignore[arg-type]
 
 
-def predictions(models: Sequence[Surrogate], content: bytes) -> tuple[str, list[str]]:
-    table, warnings = predict_table(models, read(content))
-    return csv_text(table), warnings
+def points(answers: Answers) -> bytes:
+    outputs = [name.strip() for name in answers["outputs"].split(",")]
+    whole_number("The number of outputs", len(outputs), 1, 20)
+    return csv_file(
+        sample_table(_inputs(answers["inputs"]), _count(answers["count"], "N"), outputs, answers["density"])
+    )
+
+
+def fit_bytes(table: Table) -> int:
+    """About the most that a fit takes: its projection, and four matrices with a row for every other cell."""
+    return 200 * MB + 4 * min(4000 * table.cells.size, LIMITS.matrix_mb * MB)
+
+
+def _options(answers: Answers) -> Options:
+    return Options(answers["density"], answers["derivatives"], answers["keep"] == "on", LIMITS)
+
+
+def _prepared(upload: Upload, answers: Answers) -> dict[str, Prepared]:
+    return prepare_table(
+        upload.table, upload.guesses, _described(upload.table, answers)[0], _options(answers)
+    )
+
+
+def fit(upload: Upload, answers: Answers, progress: Callable[[float], None]) -> FitOutcome:
+    prepared, unused = _prepared(upload, answers), _described(upload.table, answers)[1]
+    models = fit_table(prepared, _options(answers), 1, lambda share: progress(0.9 * share))
+    curve = learning_curve(list(prepared.values())) if any(data.scale for data in prepared.values()) else None
+    notice = f"These inputs are described, but the table has no such columns: {', '.join(unused)}."
+    return _outcome(upload.source, models, curve, notice * bool(unused))
+
+
+def next_runs(upload: Upload, answers: Answers) -> bytes:
+    count = _count(answers["batch"], "The number of further runs")
+    return csv_file(next_table(upload.table, upload.guesses, _prepared(upload, answers), count))
+
+
+def open_models(content: bytes, source: str) -> FitOutcome:
+    return _outcome(
+        source, Surrogates(parse_models(content, LIMITS, lambda kind: check_densities(f"scipy.{kind}")))
+    )
+
+
+def predictions(models: Surrogates, content: bytes) -> tuple[bytes, Sequence[str]]:
+    table, warnings = predict_table(models, _table(content), 0.9 if models[0].uncertainty else None)
+    return csv_file(table), warnings

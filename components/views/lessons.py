@@ -5,24 +5,25 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import pandas as pd
-
+from gradl1_core.charts.chart import Chart
 from gradl1_core.studies.inspection import inspect_trial
-from gradl1_core.studies.kinds.solving import DOUBLE, ENHANCED, STANDARD
-from gradl1_core.studies.kinds.transition import TOLERANCE
-from gradl1_core.studies.verdicts import crossing_text, curves
-from gradl1_core.theory import guaranteed_sparsity
+from gradl1_core.studies.kinds.solving import ENHANCED, STANDARD
 
 from .. import specs
 from ..jobs import Call
-from ..plots.chart import Chart
-from ..plots.curves import at_own_value, study_chart
+from ..plots.concepts import balls_chart, swelling_chart
+from ..plots.curves import study_chart
 from ..plots.trial import coefficients_chart, cosine_chart
-from ..settings import Values
-from ..theme import figure
-from .base import Jobs
+from ..settings import DEFAULTS, Values
+from . import findings
+from .base import Jobs, papers_curves
 
 _CASES = {"runge": ("runge", ""), "kink": ("formula", "abs(x1 + x2/2 - 0.2)"), "smooth": ("f3", "")}
+
+
+def _curves(jobs: Jobs, summary: Any) -> Chart:
+    """With the paper's method beside them, if the lesson has that and it differs."""
+    return study_chart(jobs["plot"].work, summary, pins=papers_curves(jobs["plot"], jobs.get("plot, paper")))
 
 
 @dataclass(frozen=True)
@@ -32,10 +33,17 @@ class Lesson:
     question: str
     keys: tuple[str, ...]
     plot_title: str
-    #: The work by name. The plot is of ``"plot"``, and ``chart`` gets that work and its result.
+    #: The work by name. ``chart`` gets the result of ``"plot"``. That of ``"picture"``, if any, is a chart itself.
     work: dict[str, Callable[[Values], Any]]
     finding: Callable[[Jobs], str]
-    chart: Callable[[Any, Any], Chart] = study_chart
+    answer: Callable[[Jobs], str]
+    chart: Callable[[Jobs, Any], Chart] = _curves
+    picture_title: str = ""
+
+
+def _fixed(kind: str, **settings: Any) -> Callable[[Values], Any]:
+    """A study that an answer rests on, whatever the lesson's controls say."""
+    return lambda _: specs.study(kind, DEFAULTS, **settings)
 
 
 def _first_trial(method: str, values: Values) -> Call:
@@ -46,59 +54,6 @@ def _first_trial(method: str, values: Values) -> Call:
 def _hard_case(values: Values) -> Any:
     function, formula = _CASES[values["case"]]
     return specs.study("rmse", values, function=function, formula=formula)
-
-
-def _at_own(jobs: Jobs, name: str = "plot") -> dict[str, float]:
-    return at_own_value(jobs[name].work, jobs[name].result)
-
-
-def _on_sparsity(jobs: Jobs) -> str:
-    study, error = jobs["plot"].work.arguments[0], jobs["plot"].result.attempts[STANDARD].error
-    outcome = "finds all of them" if error <= TOLERANCE else "does not find them"
-    return (
-        f"Here {study.s} of {study.terms} coefficients are non-zero. From {study.N} values, ℓ₁ {outcome}: "
-        f"its largest error is {figure(error)}."
-    )
-
-
-def _on_mu(jobs: Jobs) -> str:
-    cosines, terms = jobs["plot"].result.maps["phi"], len(jobs["plot"].result.truth)
-    return (
-        f"The closest columns are {cosines.names[0]} and {cosines.names[1]}, with μ = {cosines.mu:.3f}. "
-        f"That guarantees recovery up to s = {guaranteed_sparsity(cosines.mu, terms)}."
-    )
-
-
-def _on_raw(jobs: Jobs) -> str:
-    mu = _at_own(jobs)
-    return (
-        f"At N = {jobs['plot'].work.N}, μ is {mu['phi']:.3f} for the values, {mu['phi-tilde']:.3f} with raw "
-        f"gradients, and {mu['phi-hat']:.3f} after preconditioning."
-    )
-
-
-def _on_weights(jobs: Jobs) -> str:
-    return (
-        f"With these switches, at N = {jobs['plot'].work.N}, μ(Φ̂) is {_at_own(jobs, 'mu')['phi-hat']:.3f} and the "
-        f"gradient-enhanced method recovers {_at_own(jobs)[ENHANCED]:.0%} of the targets."
-    )
-
-
-def _on_cost(jobs: Jobs) -> str:
-    table = curves(jobs["plot"].work, pd.DataFrame(jobs["plot"].result))
-    alone, enhanced, double = (crossing_text(table[name], 0.5) for name in (STANDARD, ENHANCED, DOUBLE))
-    return (
-        f"Half the targets are recovered at N {alone} with values alone, at N {enhanced} with gradients, and at "
-        f"N {double} with a further value in place of each derivative."
-    )
-
-
-def _on_failure(jobs: Jobs) -> str:
-    last = curves(jobs["plot"].work, pd.DataFrame(jobs["plot"].result)).iloc[-1]
-    return (
-        f"At N = {last.name} the RMSE is {figure(last[STANDARD])} with values alone, {figure(last[ENHANCED])} with "
-        f"gradients, and {figure(last[DOUBLE])} with as many extra values."
-    )
 
 
 LESSONS = {
@@ -112,13 +67,19 @@ $$\min_c \lVert c \rVert_1 \quad \text{subject to} \quad \Phi c = f .$$
 
 The $$\ell_1$$ ball has its corners on the axes, so the minimum tends to lie where most coefficients are zero.""",
         "Raise N until every dot sits in its ring. Then double s: does N have to double?",
-        ("N", "s"),
+        ("N", "s", "tilt"),
         "True and recovered coefficients",
-        {"plot": partial(_first_trial, STANDARD)},
-        _on_sparsity,
-        lambda call, trial: coefficients_chart(
-            call.arguments[0], trial.truth, {STANDARD: trial.attempts[STANDARD].coefficients}
+        {
+            "plot": partial(_first_trial, STANDARD),
+            "picture": lambda values: Call(balls_chart, (values["tilt"],)),
+            **{f"s = {s}": _fixed("recovery", s=s, methods=(STANDARD,)) for s in (8, 16)},
+        },
+        findings.on_sparsity,
+        findings.sparsity_answer,
+        lambda jobs, trial: coefficients_chart(
+            jobs["plot"].work.arguments[0], trial.truth, {STANDARD: trial.attempts[STANDARD].coefficients}
         ),
+        "One equation, two unknowns",
     ),
     "mu": Lesson(
         r"""Column $$a_j$$ of $$\Phi$$ is what the samples see of term $$j$$. If two columns point the same way, no
@@ -131,9 +92,16 @@ since one bad pair decides it.""",
         "Raise N and watch the map darken. Does the worst pair improve as fast as the typical one?",
         ("N", "n"),
         "|cosine| between the columns of Φ",
-        {"plot": partial(_first_trial, ENHANCED)},
-        _on_mu,
-        lambda call, trial: cosine_chart(trial.maps["phi"], len(trial.truth)),
+        {
+            "plot": partial(_first_trial, ENHANCED),
+            **{
+                f"N = {N}": lambda _, N=N: _first_trial(ENHANCED, {**DEFAULTS, "n": 10, "N": N})
+                for N in (20, 200)
+            },
+        },  # type: ignore[misc]
+        findings.on_mu,
+        findings.mu_answer,
+        lambda jobs, trial: cosine_chart(trial.maps["phi"], len(trial.truth)),
     ),
     "raw": Lesson(
         r"""Each derivative adds a row: $$\tilde\Phi$$ stacks $$\Phi$$ on $$\partial\Phi/\partial x_k$$. More rows ought
@@ -145,8 +113,14 @@ A few rows from near the boundary then outweigh all others, and in those rows th
         "Lower the degree n. Below which degree do raw gradients stop doing harm?",
         ("n", "gradients"),
         "Mutual incoherence",
-        {"plot": partial(specs.study, "incoherence")},
-        _on_raw,
+        {
+            "plot": partial(specs.study, "incoherence"),
+            "picture": lambda values: Call(swelling_chart, (values["n"],)),
+            "degrees": _fixed("incoherence", axis="M", values=range(1, 11), trials=40),
+        },
+        findings.on_raw,
+        findings.raw_answer,
+        picture_title="The polynomial of degree n, and its derivative",
     ),
     "weights": Lesson(
         r"""The cure has two parts: $$\hat\Phi = W \tilde\Phi P$$. The row weights $$W$$ damp the points near the
@@ -159,8 +133,17 @@ their solutions alone, so without noise only $$P$$ changes what $$\ell_1$$ recov
         "Turn each off in turn. Which one moves μ, and which one moves the curve?",
         ("use_w", "use_p"),
         "Recovery probability",
-        {"plot": partial(specs.study, "recovery"), "mu": partial(specs.study, "incoherence")},
-        _on_weights,
+        {
+            "plot": partial(specs.study, "recovery"),
+            "mu": partial(specs.study, "incoherence"),
+            **{
+                f"{name}, {case}": _fixed(kind, N=12, values=(12,), **switches)
+                for name, kind in (("mu", "incoherence"), ("recovery", "recovery"))
+                for case, switches in (("both", {}), ("no W", {"use_w": False}), ("no P", {"use_p": False}))
+            },
+        },
+        findings.on_weights,
+        findings.weights_answer,
     ),
     "cost": Lesson(
         r"""A derivative is one more equation, and seldom a better one than a fresh value. Standard-double spends the
@@ -174,7 +157,8 @@ differences have $$c_\text{each} = 1$$, the price of standard-double.""",
         ("gradients", "s"),
         "Recovery probability",
         {"plot": partial(specs.study, "recovery")},
-        _on_cost,
+        findings.on_cost,
+        findings.cost_answer,
     ),
     "failure": Lesson(
         r"""Real functions are only nearly sparse. What the basis leaves out acts as noise, and differentiating
@@ -188,6 +172,29 @@ Matching them exactly can then be worse than leaving them out.""",
         ("case", "n"),
         "RMSE",
         {"plot": _hard_case},
-        _on_failure,
+        findings.on_failure,
+        findings.failure_answer,
+    ),
+    "beyond": Lesson(
+        r"""The paper charges every term alike, and draws its points at random. Both can be bettered.
+
+$$\min_c \textstyle\sum_j w_j |c_j|$$
+
+A weighted penalty takes for $$w_j$$ the largest value of $$\psi_j$$, and so charges more for high degrees. That suits
+smooth functions. A reweighted one solves again with $$w_j = 1/(|c_j| + \varepsilon)$$, which comes nearer to counting
+the terms. That suits exactly sparse ones. Halton and Sobol' points leave no gaps and no clumps.
+
+None of them wins everywhere. Under Tune, Find the best method races them on your own function.""",
+        "Try each penalty and sequence on the three functions. Which helps where, and which can do harm?",
+        ("case", "penalty", "sequence"),
+        "RMSE",
+        {
+            "plot": _hard_case,
+            "plot, paper": lambda values: _hard_case(specs.papers(values)),
+            "sparse": partial(specs.study, "recovery", methods=(ENHANCED,)),
+            "sparse, paper": _fixed("recovery", methods=(ENHANCED,)),
+        },
+        findings.on_beyond,
+        findings.beyond_answer,
     ),
 }

@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 from urllib.parse import parse_qsl
 
+from gradl1_core.charts.styles import PIN_DASHES, figure
 from gradl1_core.checks import InputError
 from gradl1_core.studies.kinds.incoherence import PHI, PHI_HAT, PHI_TILDE
 from gradl1_core.studies.kinds.solving import DOUBLE, ENHANCED, STANDARD
@@ -14,8 +15,7 @@ from ..controls import Controls, button
 from ..plots.curves import Pinned, at_own_value, mu_text, study_chart
 from ..settings import SETTINGS, Values
 from ..state import parsed, query
-from ..theme import PIN_DASHES, figure
-from .base import Jobs, Makers, Text, View, grid, stack
+from .base import Jobs, Makers, Text, View, grid, improvement, papers_curves, stack
 
 _KINDS = ("incoherence", "recovery", "rmse")
 _AXES = {"points": "N", "terms": "M", "sparsity": "s"}
@@ -23,18 +23,32 @@ _AXIS_KEYS = {"incoherence": "mu_axis", "recovery": "recovery_axis"}
 
 
 class Overview(View):
+    docked = ("family", "d", "n", "N", "gradients")
+
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self._cards = {
-            "incoherence": Card(host, "Mutual incoherence", switch=True),
-            "recovery": Card(
-                host, "Recovery probability", switch=True, on_tap=partial(self._open, "recovery")
+            "incoherence": Card(
+                host, "Mutual incoherence", subtitle="How alike two terms look. Lower is better.", switch=True
             ),
-            "rmse": Card(host, "RMSE", log_y=True, on_tap=partial(self._open, "rmse")),
+            "recovery": Card(
+                host,
+                "Recovery probability",
+                subtitle="How often a sparse polynomial is found exactly.",
+                switch=True,
+                on_tap=partial(self._open, "recovery"),
+            ),
+            "rmse": Card(
+                host,
+                "RMSE",
+                subtitle="How far the fit is from a smooth function.",
+                log_y=True,
+                on_tap=partial(self._open, "rmse"),
+            ),
         }
         self._sentence = Text(min_height=46)
         self._pins = Controls(host.receive, "row")
-        plots = grid(*self._cards.values(), plot="clamp(250px, 100vh - 405px, 560px)", note="53px")
+        plots = grid(*self._cards.values(), plot="clamp(250px, 100vh - 440px, 560px)", note="36px")
         self.layout = stack(self._sentence.prose, plots, self._pins.form)
 
     def sidebar(self, values: Values) -> tuple[str, ...]:
@@ -61,7 +75,9 @@ class Overview(View):
                 for i, other in pinned.items()
                 if other.result is not None
             ]
-            card.show(job, partial(study_chart, job.work, pins=pins), labels, others=list(pinned.values()))
+            papers = jobs[f"{kind} paper"]
+            chart = partial(study_chart, job.work, pins=papers_curves(job, papers) + pins)
+            card.show(job, chart, labels, others=[*pinned.values(), *[papers] * (papers.work != job.work)])
         problems = {
             f"Pin “{label}”: {jobs[f'{kind} {i}'].error}"
             for i, label in enumerate(labels)
@@ -69,7 +85,9 @@ class Overview(View):
             if jobs[f"{kind} {i}"].error
         }
         self._sentence.show(
-            ("lead", _sentence(values, jobs)), *(("warning", text) for text in sorted(problems))
+            ("lead", _sentence(values, jobs)),
+            ("text", _against_the_paper(jobs)),
+            *(("warning", text) for text in sorted(problems)),
         )
         full = len(labels) >= len(PIN_DASHES)
         buttons = [
@@ -92,6 +110,7 @@ class Overview(View):
 
 def studies(values: Values) -> Makers:
     makers: Makers = {kind: partial(_study, kind, values, values) for kind in _KINDS}
+    makers |= {f"{kind} paper": partial(_study, kind, specs.papers(values), values) for kind in _KINDS}
     for number, pin in enumerate(_pins(values)):
         makers |= {f"{kind} {number}": partial(_pinned_study, kind, pin, values) for kind in _KINDS}
     return makers
@@ -119,6 +138,14 @@ def _label(pin: Values, current: Values) -> str:
     keys = [key for key in specs.EXPLORER if pin[key] != current[key] and SETTINGS[key].applies(pin)]
     label = ", ".join(f"{key} = {SETTINGS[key].text(pin[key]) or 'none'}" for key in keys) or "these settings"
     return label if len(label) <= 48 else label[:47] + "…"
+
+
+def _against_the_paper(jobs: Jobs) -> str:
+    found = {
+        name: improvement(jobs[kind], jobs[f"{kind} paper"])
+        for name, kind in (("Recovery", "recovery"), ("RMSE", "rmse"))
+    }
+    return " ".join(f"{name} with gradients. {text}" for name, text in found.items() if text)
 
 
 def _sentence(values: Values, jobs: Jobs) -> str:

@@ -15,7 +15,7 @@ from ..controls import Controls, button, field
 from ..jobs import Job
 from ..plots.curves import study_chart
 from ..settings import LIMITS, Values
-from .base import Jobs, Makers, Text, View, beside, grid, stack
+from .base import Jobs, Makers, Text, View, beside, grid, improvement, papers_curves, stack
 
 #: The other solvers are hundreds of times slower, so they run a fifth of the trials.
 _SLOW_SOLVER_DIVISOR = 5
@@ -33,14 +33,17 @@ class PaperView(View):
         return ("preset",)
 
     def work(self, values: Values) -> Makers:
-        return {"figure": partial(_study, values)}
+        return {"figure": partial(_study, values), "paper": partial(_study, {**values, "improve": False})}
 
     def draw(self, values: Values, jobs: Jobs) -> None:
-        name, job = values["preset"], jobs["figure"]
+        name, job, papers = values["preset"], jobs["figure"], jobs["paper"]
         preset = PRESETS[name]
         self._card.title = f"Fig. {name[3]}, {name[5:]}: {preset.title}"
+        pins = papers_curves(job, papers)
         self._card.show(
-            job, lambda summary: replace(study_chart(job.work, summary), marker=None, advice=None)
+            job,
+            lambda summary: replace(study_chart(job.work, summary, pins=pins), marker=None, advice=None),
+            others=[papers] * (papers.work != job.work),
         )
         controls = [
             button("open", "Open in the explorer", "Load these settings into the controls.", primary=True)
@@ -57,11 +60,13 @@ class PaperView(View):
                     states=["homotopy", "spgl1"],
                 )
             )
+            controls.append(field("improve"))
         self._controls.show(values, controls)
         self._text.show(
             ("heading", "The paper's claim"),
             ("lead", preset.claim),
-            *_verdict(name, job),
+            *_verdict(name, papers),
+            *_improved(preset.improvement, improvement(job, papers)),
             ("heading", "Settings"),
             ("text", "" if job.error else job.work.description),
             ("small", f"Without a browser: gradl1 run {name} --out {name}.csv"),
@@ -75,7 +80,14 @@ def _study(values: Values) -> Any:
     study = PRESETS[values["preset"]].study
     if isinstance(study, SolvingStudy) and values["solver"] != study.solver:
         study = replace(study, solver=values["solver"], trials=study.trials // _SLOW_SOLVER_DIVISOR)
+    if values["improve"]:
+        study = replace(study, **PRESETS[values["preset"]].improvement)  # type: ignore[arg-type]
     return study.within(LIMITS)
+
+
+def _improved(settings: dict[str, str], text: str) -> list[tuple[str, str]]:
+    chosen = " and ".join(f"{key} = {value}" for key, value in settings.items())
+    return [("heading", f"With {chosen}"), ("lead", text)] if text else []
 
 
 def _verdict(name: str, job: Job) -> list[tuple[str, str]]:

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from gradl1_core.charts.chart import Chart, Image, image_chart, span
 from gradl1_core.solvers.result import LEAST_SQUARES
 from gradl1_core.studies.kinds.moments import Fields, MomentStudy
 
 from .. import specs
 from ..cards import Card, Host
 from ..jobs import Call
-from ..plots.chart import Chart, Image, image_chart, span
 from ..settings import Values
-from .base import Jobs, Makers, Text, View, grid, show_study, stack
+from .base import Jobs, Makers, Text, View, grid, improvement, show_study, stack
 
 _FIELDS = {
     "coefficient": "A draw of a",
@@ -26,9 +26,9 @@ _FIELDS = {
 class PdeView(View):
     def __init__(self, host: Host) -> None:
         super().__init__(host)
-        self._fields = {name: Card(host, title, images=True) for name, title in _FIELDS.items()}
+        self._fields = {name: Card(host, title, images=True, aspect=1.32) for name, title in _FIELDS.items()}
         self._errors = {name: Card(host, f"Error of the {name}", log_y=True) for name in ("mean", "variance")}
-        text = Text()
+        text, self._gains = Text(), Text()
         text.show(
             (
                 "lead",
@@ -36,9 +36,9 @@ class PdeView(View):
                 "Each run is a finite-element solve, and one adjoint solve gives all d derivatives.",
             )
         )
-        fields = grid(*self._fields.values(), narrowest=225, most=4, plot="185px", legend="0px")
+        fields = grid(*self._fields.values(), narrowest=300, most=2, plot="250px", legend="0px")
         errors = grid(*self._errors.values(), most=2, plot="clamp(240px, 100vh - 600px, 480px)")
-        self.layout = stack(text.prose, errors, fields)
+        self.layout = stack(text.prose, self._gains.prose, errors, fields)
 
     def sidebar(self, values: Values) -> tuple[str, ...]:
         return (
@@ -59,13 +59,23 @@ class PdeView(View):
             study = _study(values, values=(values["N"],), trials=1)
             return Call(MomentStudy.fields, (study,), study.working_bytes)
 
-        return {"fields": fields, "errors": partial(_study, values, reference=values["reference"])}
+        errors, papers = (
+            partial(_study, own, reference=values["reference"]) for own in (values, specs.papers(values))
+        )
+        return {"fields": fields, "errors": errors, "paper": papers}
 
     def draw(self, values: Values, jobs: Jobs) -> None:
         for name, card in self._fields.items():
             card.show(jobs["fields"], partial(_field_chart, name, values["N"]))
         for quantity, card in self._errors.items():
-            show_study(card, jobs["errors"], quantity)
+            show_study(
+                card,
+                jobs["errors"],
+                quantity,
+                jobs["paper"] if jobs["paper"].work != jobs["errors"].work else None,
+            )
+        gains = {name: improvement(jobs["errors"], jobs["paper"], name) for name in self._errors}
+        self._gains.show(*(("text", f"The {name}. {text}") for name, text in gains.items() if text))
 
 
 def _study(settings: Values, **overrides: Any) -> Any:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from gradl1_core.charts.styles import figure, style
 from gradl1_core.checks import whole_number
 from gradl1_core.studies.inspection import Inspection, error_history, inspect_trial
 from gradl1_core.studies.kinds.transition import TOLERANCE
@@ -16,7 +17,6 @@ from ..controls import Controls, Field, button, field
 from ..jobs import Call, Job, shared_hub
 from ..plots import trial as plots
 from ..settings import DEFAULTS, Values
-from ..theme import figure, style
 from .base import Jobs, Makers, Text, View, chosen_method, grid, method_field, stack
 
 _FRAME_SECONDS = 0.3
@@ -83,7 +83,13 @@ class TrialView(View):
         self._controls.show(values, ["target", stepper, method_field(study), play])
         self._verdicts.show(("lead", _verdicts(study, values["trial"], job)))
 
-        self._points.show(job, lambda trial: plots.points_chart(trial, shown))
+        self._points.title = "The function and its samples" if values["d"] == 1 else "Sample points"
+        self._points.show(
+            job,
+            lambda trial: (
+                plots.tangents_chart(study, trial) if trial.tangents else plots.points_chart(trial, shown)
+            ),
+        )
         self._coefficients.show(job, partial(_coefficients, study))
         self._history.show(
             job if job.error else jobs["history"], partial(plots.history_chart, study), values["N"]
@@ -136,7 +142,9 @@ def _shown(values: Values) -> tuple[int, int]:
 
 def _coefficients(study: Any, trial: Inspection) -> Any:
     found = {name: attempt.coefficients for name, attempt in trial.attempts.items()}
-    note = "A recovered coefficient sits in its ring." if study.binary else "True: the function's projection."
+    note = "A recovered coefficient sits in its ring."
+    if not study.binary:
+        note = f"True: the function's projection, known down to {figure(trial.floor, 1)}."
     return plots.coefficients_chart(study, trial.truth, found, note)
 
 

@@ -5,17 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from gradl1_core.studies.planner import Costs, Need, fresh_trials, need_for
+from gradl1_core.charts.chart import Chart, Trace
+from gradl1_core.charts.styles import style
+from gradl1_core.studies.planner import Costs, Need, conclusion, fresh_trials, need_for, plan_table
 
 from .. import specs
 from ..cards import Card, Host
 from ..controls import Controls, Field
 from ..jobs import Call, shared_hub
-from ..plots.chart import Chart, Trace
 from ..plots.phase import phase_chart
 from ..settings import LIMITS, Values
-from ..theme import style
 from .base import Jobs, Makers, Text, View, chosen_method, grid, method_field, stack
+from .race import RacePanel
 
 _PERCENTAGES = (0, 25, 50, 75, 100)
 
@@ -25,18 +26,26 @@ class TuneView(View):
         super().__init__(host)
         self._phase = Card(host, "Phase diagram", images=True, switch=True)
         self._cost = Card(host, "Total cost")
-        self._shading, self._controls = Controls(host.receive, "row"), Controls(host.receive, "row")
+        self._shading, self._target = Controls(host.receive, "row"), Controls(host.receive, "row")
+        self._controls, self._race = Controls(host.receive, "grid"), RacePanel(host)
         self._heading, self._answer = Text(), Text(min_height=290)
         self._heading.show(("heading", "How many runs?"))
-        left = stack(grid(self._phase, plot="clamp(280px, 100vh - 370px, 560px)"), self._shading.form)
+        left = stack(grid(self._phase, plot="clamp(280px, 100vh - 520px, 480px)"), self._shading.form)
         cost = grid(self._cost, plot="190px", legend="0px", note="0px")
-        right = stack(self._heading.prose, self._controls.form, self._answer.prose, cost)
-        self.layout = grid(left, right, narrowest=420, most=2)
+        right = stack(self._heading.prose, self._target.form, self._controls.form, self._answer.prose, cost)
+        self.layout = grid(stack(left, self._race.layout), right, narrowest=420, most=2)
 
     def sidebar(self, values: Values) -> list[str | Field]:
-        function = specs.FUNCTION if values["target"] == "rmse" else ()
         basis = [key for key in specs.BASIS if key != "N"]
-        return [*basis, *specs.SPARSITY, *function, *specs.RUNS, *specs.SWEEP, *specs.NOISE, *specs.ROWS]
+        return [
+            *basis,
+            *specs.SPARSITY,
+            *specs.FUNCTION,
+            *specs.RUNS,
+            *specs.SWEEP,
+            *specs.NOISE,
+            *specs.ROWS,
+        ]
 
     def notes(self, values: Values) -> dict[str, str]:
         return {"n": super().notes(values)["n"]}
@@ -65,7 +74,9 @@ class TuneView(View):
         self._phase.controls.show(values, ["versus"])
         self._phase.show(phase, lambda summary: phase_chart(phase.work, summary, method), method)
         self._shading.show(values, [method_field(phase.work) | {"label": "Shade the probability of"}])
-        self._controls.show(values, ["target", "probability", "rmse", "fixed_cost", "derivative_cost"])
+        self._race.draw(values, jobs)
+        self._target.show(values, ["target"])
+        self._controls.show(values, ["probability", "rmse", "fixed_cost", "derivative_cost"])
 
         plans = {percent: jobs[f"need {percent:g}"] for percent in _percentages(values)}
         final = all(job.final for job in plans.values())
@@ -73,50 +84,21 @@ class TuneView(View):
         costs, d = Costs(values["fixed_cost"], values["derivative_cost"]), values["d"]
         first, *others = plans.values()
         self._cost.show(first, lambda _: _cost_chart(needs, costs, d), costs, others=others)
-        rows = [
-            _row(job.result, costs, d) if job.result else [f"{p:g}%", "…", "", "", ""]
-            for p, job in plans.items()
-        ]
+        waiting = [[f"{percent:g}%", "…", "", "", ""] for percent, job in plans.items() if not job.result]
         if error := next((job.error for job in plans.values() if job.error), ""):
             return self._answer.show(("warning", error))
         self._answer.show(
-            ("lead", _conclusion(needs, costs, d) if final else "Searching…"),
-            ("table", [["Gradients", "Smallest N (95%)", "N to run", "On fresh seeds", "Cost (95%)"], *rows]),
+            ("lead", conclusion(needs, costs, d) if final else "Searching…"),
+            ("table", plan_table(needs, costs, d) + waiting),
             ("small", _method_note(first.work.arguments[0], first.work.arguments[1], needs)),
         )
+
+    def act(self, values: Values, key: str, value: Any) -> None:
+        self._race.act(values, key)
 
 
 def _percentages(values: Values) -> list[float]:
     return sorted({*map(float, _PERCENTAGES), values["gradients"]})
-
-
-def _row(need: Need, costs: Costs, d: int) -> list[str]:
-    percent = f"{need.percent:g}%"
-    if not (need.N and need.low and need.confirmed):
-        return [percent, f"over {need.searched:,}", "out of reach", "", ""]
-
-    def interval(form: Any) -> str:
-        return f"{form(need.low)}–{form(need.high)}" if need.high else f"from {form(need.low)}"
-
-    def cost(N: int) -> str:
-        return f"{costs.of(N, need.percent, d):,.6g}"
-
-    return [
-        percent,
-        f"{need.N} ({interval(str)})",
-        str(need.confirmed),
-        f"{need.fresh_share:.0%}",
-        f"{cost(need.confirmed)} ({interval(cost)})",
-    ]
-
-
-def _conclusion(needs: list[Need], costs: Costs, d: int) -> str:
-    best = costs.cheapest(needs, d)
-    if best is None or best.confirmed is None:
-        return "The target is out of reach with this basis. Raise the degree n, lower the noise, or ease the target."
-    plan = f"{best.percent:g}% gradients" if best.percent else "no gradients"
-    cost = costs.of(best.confirmed, best.percent, d)
-    return f"Cheapest plan: {plan} at N = {best.confirmed:,}, for the cost of {cost:,.6g} plain runs."
 
 
 def _method_note(study: Any, target: float, needs: list[Need]) -> str:

@@ -28,7 +28,7 @@ class Form(JSComponent):
     answers = param.Dict(
         default={}, doc="Each control's value and note, and the serial of the last edit seen."
     )
-    look = param.String("stack", doc="stack, row, grid or nav.")
+    look = param.String("stack", doc="stack, row, grid, nav or dock.")
 
     _esm, _stylesheets = _script("form"), _styles("form")
 
@@ -51,10 +51,35 @@ class Frame(JSComponent):
 
 class Prose(JSComponent):
     blocks = param.List(
-        doc="Pairs of a kind (heading, lead, text, small, warning, maths, table) and its content."
+        doc="Pairs of a kind (heading, lead, text, small, warning, maths, answer, table) and its content."
     )
 
     _esm, _stylesheets = _script("prose"), _styles("prose")
+
+
+class Columns(JSComponent):
+    """A table's first rows under their roles. It also takes files that are dropped on the page."""
+
+    shown = param.Dict(default={}, doc="columns and rows.")
+    limit = param.Integer(0, doc="The most bytes of a file.")
+
+    _esm, _stylesheets = _script("columns"), _styles("columns")
+
+
+class Profiler(JSComponent):
+    """A slider for each input, under the output's curve along it."""
+
+    shown = param.Dict(default={}, doc="inputs, range, text and the serial of the last edit seen.")
+
+    _esm, _stylesheets = _script("profiler"), _styles("profiler")
+
+
+class Sketch(JSComponent):
+    """The sandbox's pictures, with points to drag."""
+
+    shown = param.Dict(default={}, doc="points, curves, maps and the serial of the last edit seen.")
+
+    _esm, _stylesheets = _script("sketch"), _styles("sketch")
 
 
 class StatusBar(JSComponent):

@@ -18,3 +18,55 @@ function send(model, message) {
   return window.gradl1Edits
 }
 
+function svgElement(tag, attributes = {}, ...children) {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag)
+  for (const [name, value] of Object.entries(attributes)) if (value != null) node.setAttribute(name, value)
+  node.append(...children)
+  return node
+}
+
+// Most fonts draw Φ̃ and Φ̂ as blots, and none knows that μ_L has a subscript.
+function typeset(text) {
+  return text.split(/(Φ[\u0302\u0303]|[μβ]_L)/).map((part, i) => {
+    if (i % 2 === 0) return part
+    if (part[1] === "_") return element("span", {}, part[0], element("sub", {}, "L"))
+    return element("span", {class: part[1] === "\u0302" ? "hat" : "tilde"}, "Φ", element("span", {class: "unseen"}, part[1]))
+  })
+}
+
+// About `count` round numbers between the ends.
+function ticks(low, high, count) {
+  const rough = (high - low) / count, power = 10 ** Math.floor(Math.log10(rough))
+  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough), found = []
+  for (let k = Math.ceil(low / step); k * step <= high && found.length < 20; k++) found.push(Number((k * step).toPrecision(12)))
+  return found
+}
+
+// Sends one edit at a time and then only the latest, so that a drag never builds up a queue.
+function paced(model) {
+  let sent = 0, waiting = null
+  const flush = (seen) => {
+    if (waiting && seen >= sent) [sent, waiting] = [send(model, waiting), null]
+    return seen >= sent
+  }
+  return {edit: (message) => { waiting = message; flush(model.shown.seen ?? 0) }, settled: () => flush(model.shown.seen ?? 0)}
+}
+
+// Reads a stored word, after writing `value` if there is one. A browser may forbid storage.
+function remembered(storage, name, value) {
+  try {
+    if (value) window[storage].setItem(name, value)
+    return window[storage].getItem(name)
+  } catch {
+    return value
+  }
+}
+
+function readFile(file, limit, then) {
+  const done = (content) => then({name: file.name, size: file.size, content}), reader = new FileReader()
+  // The socket would drop a large message, so the server is only told the size.
+  if (file.size > limit) return done("")
+  reader.onloadend = () => done(reader.result?.split(",").pop() ?? "")
+  reader.readAsDataURL(file)
+}
+

@@ -1,7 +1,7 @@
 // Each builder returns the control's nodes, and a function that shows a value and the field's latest form.
 
 const labelled = (field, id) => element("div", {class: "name"},
-  element("label", {for: id}, field.label),
+  element("label", {for: id}, ...typeset(field.label)),
   field.help ? element("span", {class: "help", tabindex: -1, "aria-hidden": true, "data-help": field.help}, "i") : null)
 
 const input = (field, attributes) => element("input", {"aria-description": field.help, ...attributes})
@@ -88,13 +88,8 @@ const BUILDERS = {
 
   file(field, edit, id) {
     const picker = input(field, {id, type: "file", onchange: () => {
-      const [file] = picker.files, reader = new FileReader()
-      if (!file) return
-      const done = (content) => { edit({name: file.name, size: file.size, content}); picker.value = "" }
-      // The socket would drop a large message, so the server is only told the size.
-      if (file.size > field.limit) return done("")
-      reader.onloadend = () => done(reader.result?.split(",").pop() ?? "")
-      reader.readAsDataURL(file)
+      const [file] = picker.files
+      if (file) readFile(file, field.limit, (value) => { edit(value); picker.value = "" })
     }})
     return [[picker, element("label", {for: id, title: field.help}, field.label)], () => {}]
   },
@@ -125,7 +120,11 @@ export function render({model, el}) {
     nodes.forEach((node, i) => { if (parent.children[i] !== node) parent.insertBefore(node, parent.children[i] ?? null) })
   }
 
+  const phone = matchMedia("(max-width: 600px)")
+  phone.addEventListener("change", arrange)
+
   function arrange() {
+    if (model.look === "dock" && !phone.matches) return root.replaceChildren()
     const groups = new Map([["", []]])
     for (const field of model.fields) groups.set(field.fold ?? "", [...groups.get(field.fold ?? "") ?? [], control(field)])
     const nodes = [...groups].flatMap(([title, members]) => {

@@ -1,52 +1,68 @@
 const MARKERS = {
   circle: "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0", square: "M-3.5-3.5h7v7h-7z", triangle: "M0-5l4.5 8h-9z",
   diamond: "M0-5l4 5l-4 5l-4-5z", inverted_triangle: "M0 5l4.5-8h-9z", hex: "M-4.5 0l2.2-4h4.6l2.2 4l-2.2 4h-4.6z",
-  star: "M0-5l3 9l-7.6-5.6h9.2l-7.6 5.6z", x: "M-4-4l8 8m0-8l-8 8",
+  star: "M0-5l3 9l-7.6-5.6h9.2l-7.6 5.6z",
 }
 
 function swatch({colour, marker, dash, line, hollow}) {
-  const svg = document.createElementNS("http://www.w3.org/2000/svg", "svg")
-  svg.setAttribute("viewBox", "-14 -7 28 14")
-  const draw = (d, style) => {
-    const path = document.createElementNS(svg.namespaceURI, "path")
-    path.setAttribute("d", d)
-    Object.assign(path.style, {stroke: colour, ...style})
-    svg.append(path)
-  }
-  if (line) draw("M-14 0h28", {strokeWidth: 2, strokeDasharray: dash.join(" ")})
-  if (marker) draw(MARKERS[marker], {fill: hollow ? "none" : colour, strokeWidth: hollow || marker === "x" ? 1.5 : 0})
-  return svg
+  return svgElement("svg", {viewBox: "-14 -7 28 14", "aria-hidden": true, stroke: colour},
+    ...line ? [svgElement("path", {d: "M-14 0h28", "stroke-width": 2, "stroke-dasharray": dash.join(" ")})] : [],
+    ...marker ? [svgElement("path", {d: MARKERS[marker], fill: hollow ? "none" : colour, "stroke-width": hollow ? 1.5 : 0})] : [])
 }
 
-export function render({model, el}) {
-  const title = element("h2"), legend = element("ul", {class: "legend"}), note = element("p", {class: "note"})
+// A click hides or shows the curve. Its definition appears on hover, focus or tap.
+function legendEntry(model, entry) {
+  const button = element("button", {
+    "aria-description": entry.definition || null, "data-definition": entry.definition || null,
+    onclick: () => { button.focus(); send(model, {toggle: entry.label}) },
+  }, swatch(entry), element("span", {}, ...typeset(entry.label)))
+  return element("li", {}, button)
+}
+
+export function render({model}) {
+  const title = element("h2"), subtitle = element("p", {class: "subtitle"}), legend = element("ul", {class: "legend"})
+  const note = element("p", {class: "note"}), advice = element("p", {class: "advice"})
   const error = element("p", {class: "error", role: "alert"}), items = element("div", {class: "items"})
-  const advice = element("p", {class: "advice"})
-  const summary = element("summary", {title: "Download"}, "⤓")
-  const menu = element("details", {class: "menu", onkeydown: (event) => { if (event.key === "Escape") menu.open = false }}, summary, items)
+  const summary = element("summary", {title: "Download"}, "⤓"), menu = element("details", {class: "menu"}, summary, items)
   const plot = element("div", {class: "plot", role: "img"}, model.get_child("plot"))
   const control = element("div", {class: "control"}, model.control ? model.get_child("control") : null)
-  const root = element("section", {}, element("header", {}, title, control, menu), legend,
+  const enlarge = element("button", {class: "enlarge", title: "Enlarge", "aria-pressed": false, onclick: () => setEnlarged(!root.popover)}, "⤢")
+  const root = element("section", {}, element("header", {}, title, control, enlarge, menu), subtitle, legend,
     element("div", {class: "stage"}, plot, error), advice, note)
+
+  function setEnlarged(on) {
+    root.popover = on ? "manual" : null
+    if (on) root.showPopover()
+    enlarge.ariaPressed = on
+  }
+
   const close = (event) => { if (!event.composedPath().includes(menu)) menu.open = false }
+  const escape = (event) => { if (event.key === "Escape") { menu.open = false; setEnlarged(false) } }
   document.addEventListener("pointerdown", close)
-  model.on("remove", () => document.removeEventListener("pointerdown", close))
+  document.addEventListener("keydown", escape)
+  model.on("remove", () => {
+    document.removeEventListener("pointerdown", close)
+    document.removeEventListener("keydown", escape)
+  })
 
   let before = {}
   function show() {
-    const shown = model.shown, changed = (key) => JSON.stringify(shown[key]) !== JSON.stringify(before[key])
-    title.textContent = shown.title ?? ""
-    root.setAttribute("aria-label", title.textContent)
-    plot.setAttribute("aria-label", `Plot: ${title.textContent}. Its numbers can be downloaded as CSV.`)
-    summary.setAttribute("aria-label", `Download ${title.textContent}`)
-    note.textContent = shown.note ?? ""
+    const shown = model.shown, name = shown.title ?? ""
+    const changed = (key) => JSON.stringify(shown[key]) !== JSON.stringify(before[key])
+    title.replaceChildren(...typeset(name))
+    subtitle.textContent = shown.subtitle ?? ""
+    root.setAttribute("aria-label", name)
+    plot.setAttribute("aria-label", `Plot: ${name}. Its numbers can be downloaded as CSV.`)
+    summary.setAttribute("aria-label", `Download ${name}`)
+    enlarge.setAttribute("aria-label", `Enlarge ${name}`)
+    note.replaceChildren(...typeset(shown.note ?? ""))
     error.textContent = shown.error ?? ""
     error.classList.toggle("pointing", error.textContent.includes("\n"))
+    root.style.setProperty("--plot-aspect", shown.aspect ?? "")
     root.classList.toggle("stale", !!shown.stale)
     root.classList.toggle("failed", !!shown.error)
-    if (changed("legend")) {
-      legend.replaceChildren(...(shown.legend ?? []).map((entry) => element("li", {}, swatch(entry), entry.label)))
-    }
+    if (changed("legend")) legend.replaceChildren(...(shown.legend ?? []).map((entry) => legendEntry(model, entry)))
+    shown.legend?.forEach(({label}, i) => { legend.children[i].firstChild.ariaPressed = !shown.hidden?.includes(label) })
     if (changed("advice")) {
       const cures = (shown.advice?.cures ?? []).map(([label, key, value]) =>
         element("button", {onclick: () => send(model, {key, value})}, label))

@@ -24,12 +24,20 @@ function maths(text) {
   }))
 }
 
-const BUILDERS = {table, maths}
+const answer = (text) => element("details", {}, element("summary", {}, "Show the answer"), element("p", {}, ...typeset(text)))
+
+const BUILDERS = {table, maths, answer}
 
 export function render({model}) {
   const root = element("div", {class: "prose"})
-  const show = () => root.replaceChildren(...model.blocks.map(([kind, content]) =>
-    BUILDERS[kind]?.(content) ?? element(kind === "heading" ? "h2" : "p", {class: kind}, content)))
+  let question = null
+  const show = () => {
+    const open = root.querySelector("details")?.open && question === model.blocks[1]?.[1]
+    question = model.blocks[1]?.[1]
+    root.replaceChildren(...model.blocks.map(([kind, content]) =>
+    BUILDERS[kind]?.(content) ?? element(kind === "heading" ? "h2" : "p", {class: kind}, ...typeset(content))))
+    if (open) root.querySelector("details").open = true  // an answer stays open for as long as its question
+  }
   model.on("blocks", show)
   show()
   return root

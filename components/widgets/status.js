@@ -11,6 +11,38 @@ async function copy(text) {
   }
 }
 
+// One sentence for a first visit, until it is dismissed.
+function welcome(model) {
+  const go = (view, label) => element("button", {class: "link", onclick: () => send(model, {key: "view", value: view})}, label)
+  const dismiss = () => { line.hidden = true; remembered("localStorage", "gradl1-welcomed", "yes") }
+  const line = element("p", {class: "welcome"},
+    element("span", {}, "gradl1 shows how derivatives help to fit a polynomial to few simulator runs: play in ",
+      go("sandbox", "the sandbox"), ", or take ", go("learn", "the lessons"), "."),
+    element("button", {class: "link", "aria-label": "Dismiss the welcome", onclick: dismiss}, "✕"))
+  line.hidden = !!remembered("localStorage", "gradl1-welcomed")
+  return line
+}
+
+// Bokeh's own reconnection ends with the session, which lasts seconds. A reload works after any time: the link
+// holds the settings, and the server keeps uploads under this tab's key.
+async function reloadOncePossible(report) {
+  const probe = [...document.scripts].map((script) => script.src).find((src) => src.startsWith(location.origin))
+  report("The connection was lost. Reconnecting…")
+  for (let pause = 500; ; pause = Math.min(2 * pause, 3000)) {
+    await new Promise((resolve) => setTimeout(resolve, pause))
+    if (await fetch(probe, {method: "HEAD", cache: "no-store"}).then((answer) => answer.ok, () => false)) return location.reload()
+    report("The server is gone. The page will come back when it does.")
+  }
+}
+
+// A change of view is a step in the browser's history. Any other change rewrites the present step.
+function showInAddress(query) {
+  const view = (text) => new URLSearchParams(text).get("view")
+  if (query == null || location.search.slice(1) === query || window.gradl1Dragging) return
+  const step = window.gradl1Addressed && view(query) !== view(location.search)
+  history[step ? "pushState" : "replaceState"](null, "", `?${query}`)
+}
+
 export function render({model}) {
   const line = element("span", {role: "status"}), bar = element("div", {class: "bar"})
   const message = element("span", {role: "alert"})
@@ -21,17 +53,17 @@ export function render({model}) {
     link.textContent = "Copied"
     setTimeout(() => { link.textContent = "Copy link" }, 1500)
   }}, "Copy link")
-
   const action = element("button", {onclick: () => send(model, {key: "stop"})})
+  const reset = element("button", {title: "Put every setting back to its default.", onclick: () => send(model, {key: "reset"})}, "Reset")
 
-  let noticed = null, lost = false
+  let noticed = null, lost = ""
   function show() {
     const {text = "Starting…", progress = 0, notice: words = "", query, seen = 0} = model.shown
     document.documentElement.dataset.shade = model.shown.theme
     const current = seen >= (window.gradl1Edits ?? 0)
-    line.textContent = lost ? "The server is gone. Reload the page: its link holds your settings." : current ? text : "Computing…"
+    line.textContent = lost || (current ? text : "Computing…")
     action.textContent = model.shown.action || "Stop"
-    action.hidden = lost || !model.shown.action
+    action.hidden = !!lost || !model.shown.action
     bar.style.width = `${current ? 100 * progress : 0}%`
     bar.style.opacity = current && progress >= 1 ? 0 : 1
     if (noticed !== `${seen} ${words}`) {
@@ -39,7 +71,8 @@ export function render({model}) {
       message.textContent = words
       notice.hidden = !words
     }
-    if (query != null && location.search.slice(1) !== query) history.replaceState(null, "", query ? `?${query}` : location.pathname)
+    if (current) showInAddress(query)
+    window.gradl1Addressed ||= query != null
   }
 
   model.on("msg:custom", ({name, content}) => {
@@ -49,10 +82,14 @@ export function render({model}) {
   })
   model.on("shown", show)
   window.addEventListener("gradl1-edit", show)
-  window.Bokeh.documents[0]?.on_event("connection_lost", () => { lost = true; show() })
+  window.addEventListener("popstate", () => send(model, {key: "link", value: location.search.slice(1)}))
+  window.Bokeh.documents[0]?.on_event("connection_lost", () => {
+    if (!lost) reloadOncePossible((words) => { lost = words; show() })
+  })
   // On a small screen the sidebar lies over the plots, so it starts closed.
   const layout = window.Bokeh.documents[0]?.roots().find((root) => root.data?.sidebar_open)
   if (layout && window.innerWidth < 600) layout.data.sidebar_open = false
+  document.documentElement.lang = "en"
   show()
-  return element("div", {class: "status"}, line, action, link, element("div", {class: "track"}, bar), notice)
+  return element("div", {class: "status"}, line, action, reset, link, element("div", {class: "track"}, bar), welcome(model), notice)
 }

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from importlib import metadata
 
 from ..checks import InputError
-from . import fit, predict, run, sample
+from . import fit, next, plan, predict, run, sample
 
-_COMMANDS = {"run": run, "sample": sample, "fit": fit, "predict": predict}
+_COMMANDS = {"run": run, "plan": plan, "sample": sample, "fit": fit, "next": next, "predict": predict}
 
 
 def _version() -> str:
@@ -26,8 +26,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for name, module in _COMMANDS.items():
         module.declare(commands.add_parser(name, help=module.__doc__, description=module.__doc__))
     for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a console's code page may lack σ or ψ
-            stream.reconfigure(errors="replace")
+        if hasattr(stream, "reconfigure"):
+            # A console's code page may lack σ or ψ. A pipe or a file gets UTF-8, so that no name is lost.
+            stream.reconfigure(errors="replace", encoding=None if stream.isatty() else "utf-8")
     options = parser.parse_args(arguments)
     try:
         _COMMANDS[options.command].execute(options)

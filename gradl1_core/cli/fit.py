@@ -1,60 +1,58 @@
 """Fit a surrogate to a table of runs, and print its summary."""
 
 import argparse
-from collections.abc import Iterable
+import sys
 
-from ..checks import InputError, quoted
+from ..checks import InputError, real_number
 from ..storage import write_atomically
 from ..surrogate.exchange.modelfile import models_json
-from ..surrogate.exchange.report import Block, summary
-from ..surrogate.exchange.roles import guess_roles, parse_role
+from ..surrogate.exchange.report import overview
+from ..surrogate.exchange.webpage import report_page
 from ..surrogate.exchange.workflow import fit_table
-from ..tables import read_table
-from .terminal import check_target, declare_inputs, inputs_of, progress_bar, tell
+from ..surrogate.next_runs import learning_curve
+from ..surrogate.preparation import Options
+from .runs import declare_runs, read_runs
+from .terminal import check_target, progress_bar, show, tell
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("data", metavar="DATA", help="CSV, TSV, whitespace-separated text or xlsx")
+    declare_runs(parser)
     parser.add_argument("--out", metavar="MODEL.json", help="where to save the model")
-    declare_inputs(parser)
     parser.add_argument(
-        "--output", action="append", default=[], metavar="NAME", help="a column to fit; default: all outputs"
+        "--report", metavar="FILE.html", help="where to write a page with the summary and plots"
     )
     parser.add_argument(
-        "--role",
+        "--threshold",
         action="append",
         default=[],
-        metavar="COLUMN=ROLE",
-        help="correct a column's role: input, output, ignore or d(OUTPUT)/d(INPUT)",
+        type=float,
+        metavar="VALUE",
+        help="give the probability of exceeding it",
+    )
+    parser.add_argument(
+        "--keep-outliers", action="store_true", help="keep entries that contradict the other runs"
     )
     parser.add_argument("--workers", type=int, help="threads; default: all cores, up to 4")
 
 
-def execute(options: argparse.Namespace) -> None:
-    check_target(options.out, options.data, options.inputs)
-    described, table = inputs_of(options), read_table(options.data)
-    roles = guess_roles(table, [each.name for each in described], options.output)
-    for correction in options.role:
-        name, equals, role = correction.rpartition("=")
-        if not equals:
-            raise InputError(
-                f"Cannot read --role {quoted(correction)}. Write COLUMN=ROLE, such as run=ignore."
-            )
-        roles[table.find(name.strip())] = parse_role(table, role)
-    listed = [[name, role.text(table.names)] for name, role in zip(table.names, roles, strict=True)]
-    _print([("table", [["Column", "Role (correct one with --role)"], *listed])])
-    with progress_bar("fit") as show:
-        models = fit_table(table, roles, described, options.sampling, workers=options.workers, progress=show)
-    if options.out:
-        write_atomically(options.out, models_json(models))
-    for model in models:
-        _print(summary(model))
-    tell(f"Saved the model in {options.out}." if options.out else "Add --out MODEL.json to save the model.")
-
-
-def _print(blocks: Iterable[Block]) -> None:
-    for kind, content in blocks:
-        if kind == "table":
-            widths = [max(map(len, column)) for column in zip(*content, strict=True)]
-            content = "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in content)
-        print("\n" * (kind in ("table", "heading")) + content, flush=True)
+def execute(arguments: argparse.Namespace) -> None:
+    for target in (arguments.out, arguments.report):
+        check_target(target, arguments.data, arguments.inputs)
+    if arguments.out and arguments.out == arguments.report:
+        raise InputError("--out and --report name the same file. Choose another name for one.")
+    thresholds = [real_number("threshold", value, -1e300) for value in arguments.threshold]
+    options = Options(arguments.sampling, arguments.derivatives, arguments.keep_outliers)
+    _, _, prepared = read_runs(arguments, options, sys.stdout)
+    with progress_bar("fit") as progress:
+        models = fit_table(prepared, options, arguments.workers, progress)
+    if arguments.out:
+        write_atomically(arguments.out, models_json(list(models)))
+    show(overview(models, thresholds))
+    if arguments.report:
+        curve = (
+            learning_curve(list(prepared.values())) if any(data.scale for data in prepared.values()) else None
+        )
+        write_atomically(arguments.report, report_page(models, thresholds, curve))
+        tell(f"Wrote the report to {arguments.report}. It shows the runs' outputs, but not their inputs.")
+    saved = f"Saved the model in {arguments.out}. It holds the runs' inputs and outputs, but not their derivatives."
+    tell(saved if arguments.out else "Add --out MODEL.json to save the model.")

@@ -4,6 +4,7 @@ import argparse
 
 from ..surrogate.exchange.modelfile import load_models
 from ..surrogate.exchange.workflow import predict_table
+from ..surrogate.outputs import Surrogates
 from ..tables import read_table
 from .terminal import check_target, deliver, tell
 
@@ -12,11 +13,21 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL.json")
     parser.add_argument("points", metavar="POINTS", help="a table with a column for each input")
     parser.add_argument("--out", metavar="FILE.csv", help="default: print the table")
+    parser.add_argument(
+        "--interval",
+        type=float,
+        nargs="?",
+        const=0.9,
+        metavar="LEVEL",
+        help="add the ends of an interval; default: 0.9",
+    )
 
 
 def execute(options: argparse.Namespace) -> None:
     check_target(options.out, options.model, options.points)
-    table, warnings = predict_table(load_models(options.model), read_table(options.points))
+    table, warnings = predict_table(
+        Surrogates(load_models(options.model)), read_table(options.points), options.interval
+    )
     deliver(table, options.out)
     for text in warnings:
         tell(f"Warning: {text}")

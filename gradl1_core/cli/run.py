@@ -53,12 +53,15 @@ def execute(options: argparse.Namespace) -> None:
     _comment(options.study, study, rows)
 
 
-def _study(options: argparse.Namespace) -> Study:
-    name = options.study
+def named_study(name: str | None) -> Study:
     if name is None:
         raise InputError("Name a preset or a study file. gradl1 run --list names the presets.")
     is_file = name not in PRESETS and (Path(name).suffix or Path(name).exists())
-    study = load_study(name) if is_file else PRESETS[one_of("preset", name, PRESETS)].study
+    return load_study(name) if is_file else PRESETS[one_of("preset", name, PRESETS)].study
+
+
+def _study(options: argparse.Namespace) -> Study:
+    study = named_study(options.study)
     if options.solver and not isinstance(study, SolvingStudy):
         raise InputError(f"A study of {study.kind} solves nothing, so it takes no --solver.")
     changes = {key: getattr(options, key) for key in ("trials", "seed", "solver")}

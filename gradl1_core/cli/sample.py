@@ -1,11 +1,9 @@
 """Write the points at which to run your simulator, with empty columns for its results."""
 
 import argparse
-from pathlib import Path
 
-from ..checks import InputError
 from ..surrogate.exchange.workflow import sample_table
-from .terminal import check_target, declare_inputs, deliver, inputs_of
+from .terminal import check_unused, declare_inputs, deliver, inputs_of
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -18,9 +16,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
-    check_target(options.out, options.inputs)
-    if options.out and Path(options.out).is_file() and not options.force:
-        raise InputError(f"{options.out} exists, and may hold results. Choose another name, or add --force.")
+    check_unused(options, options.inputs)
     table = sample_table(
         inputs_of(options), options.points, options.output or ["y"], options.sampling, options.seed
     )

@@ -3,21 +3,30 @@
 import argparse
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import TextIO
 
 import pandas as pd
 from tqdm import tqdm
 
 from ..checks import InputError
-from ..storage import check_writable, csv_text, decoded, read_limited, write_atomically
-from ..surrogate.fitting import SAMPLINGS
-from ..surrogate.inputs import FORMS, Input, described_inputs
+from ..storage import check_writable, csv_file, csv_text, decoded, read_limited, write_atomically
+from ..surrogate.exchange.descriptions import described_inputs
+from ..surrogate.exchange.report import Paragraph
+from ..surrogate.inputs import SPELLINGS, Input
+from ..surrogate.preparation import SAMPLINGS
 
 
 def declare_inputs(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--input", action="append", default=[], metavar="NAME=DIST", help=f"one of: {FORMS}")
-    parser.add_argument("--inputs", metavar="FILE", help="a text file with one NAME = DIST a line")
+    parser.add_argument(
+        "--input", action="append", default=[], metavar="NAME=DIST", help=f"one of: {SPELLINGS}"
+    )
+    parser.add_argument(
+        "--inputs",
+        metavar="FILE",
+        help="a text file with one NAME = DIST a line, or a parameter file of SALib's",
+    )
     parser.add_argument("--sampling", choices=SAMPLINGS, default="natural", help="the density of the points")
 
 
@@ -36,11 +45,18 @@ def check_target(path: str | None, *sources: str | None) -> None:
             raise InputError(f"--out would overwrite {source}, which is being read. Choose another name.")
 
 
+def check_unused(options: argparse.Namespace, *sources: str | None) -> None:
+    """As :func:`check_target`, for a table that is to be filled in."""
+    check_target(options.out, *sources)
+    if options.out and os.path.isfile(options.out) and not options.force:
+        raise InputError(f"{options.out} exists, and may hold results. Choose another name, or add --force.")
+
+
 def deliver(table: pd.DataFrame, path: str | None) -> None:
     if path is None:
         sys.stdout.write(csv_text(table))
     else:
-        write_atomically(path, csv_text(table))
+        write_atomically(path, csv_file(table))
         tell(f"Wrote {len(table):,} rows to {path}.")
 
 
@@ -55,3 +71,11 @@ def progress_bar(label: str, done: float = 0.0) -> Iterator[Callable[[float], No
     pause = 0.1 if sys.stderr.isatty() else 5
     with tqdm(total=1000, initial=int(1000 * done), desc=label, bar_format=layout, mininterval=pause) as bar:
         yield lambda share: bar.update(int(1000 * share) - bar.n)
+
+
+def show(paragraphs: Iterable[Paragraph], file: TextIO | None = None) -> None:
+    for kind, content in paragraphs:
+        if kind == "table":
+            widths = [max(map(len, column)) for column in zip(*content, strict=True)]
+            content = "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in content)
+        print("\n" * (kind in ("table", "heading")) + content, file=file or sys.stdout, flush=True)

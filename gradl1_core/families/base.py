@@ -56,6 +56,19 @@ class Family(ABC):
         """
         return (20, 6, 10)[int(np.isinf(self.support).sum())]
 
+    def peaks(self, degree: int) -> Array:
+        """The largest |φₘ| for each m. Where the support has no ends there is none, and Legendre's √(2m+1) stands in."""
+        if not self.bounded:
+            return np.sqrt(2 * np.arange(degree + 1) + 1)
+        low, high = self.support
+        return np.abs(
+            self.evaluate(low + (high - low) * np.sin(np.linspace(0, np.pi / 2, 2001)) ** 2, degree)
+        ).max(axis=0)
+
+    def nearest(self, x: Array) -> Array:
+        """The nearest values that the input can take."""
+        return np.clip(x, *self.support)
+
     def chebyshev_ratio(self, x: Array) -> Array:
         """ρ over the arcsine density on the same interval."""
         low, high = self.support

@@ -9,7 +9,8 @@ from scipy import special
 from ..checks import Array, InputError, quoted
 from ..limits import largest_fitting
 from .base import Family
-from .discrete import discretise
+from .frozen import as_frozen, with_true_support
+from .quadrature import discretise
 
 
 def check_distribution(distribution: Any) -> None:
@@ -26,6 +27,21 @@ def check_distribution(distribution: Any) -> None:
         raise InputError(f"The parameters of scipy.stats.{distribution.dist.name} are outside their range.")
 
 
+def lanczos(nodes: Array, weights: Array, degree: int) -> tuple[Array, Array]:
+    """The recurrence of a discrete measure, with full reorthogonalisation (Gautschi, Orthogonal Polynomials, 2004)."""
+    vectors = np.zeros((degree + 1, len(nodes)))
+    vectors[0] = np.sqrt(weights)
+    a, b = np.zeros(degree), np.zeros(degree)
+    for m in range(degree):
+        vector = nodes * vectors[m]
+        a[m] = vector @ vectors[m]
+        for _ in range(2):
+            vector -= (vectors[: m + 1] @ vector) @ vectors[: m + 1]
+        b[m] = np.linalg.norm(vector)
+        vectors[m + 1] = vector / b[m]
+    return a, b
+
+
 class Density(Family):
     """Polynomials for a frozen ``scipy.stats`` distribution, by the Lanczos procedure.
 
@@ -35,8 +51,8 @@ class Density(Family):
     classical = False
 
     def __init__(self, distribution: Any) -> None:
-        check_distribution(distribution)
-        self._distribution = distribution
+        check_distribution(distribution := as_frozen(distribution))
+        self._distribution = distribution = with_true_support(distribution)
         self._recurrence = np.zeros(0), np.zeros(0)
         low, high = distribution.support()
         self._support = float(low), float(high)
@@ -89,23 +105,10 @@ class Density(Family):
                     f"scipy.stats.{self._distribution.dist.name} are too heavy for them. {way_out}",
                     {"n": highest} if highest else None,
                 )
-            a, b = self._recurrence = self._lanczos(degree)
+            nodes, weights = self._rule
+            a, b = lanczos(nodes - self._median, weights, degree)
+            a, b = self._recurrence = a + self._median, b
         return a[:degree], b[:degree]
-
-    def _lanczos(self, degree: int) -> tuple[Array, Array]:
-        nodes, weights = self._rule
-        x = nodes - self._median
-        vectors = np.zeros((degree + 1, len(x)))
-        vectors[0] = np.sqrt(weights)
-        a, b = np.zeros(degree), np.zeros(degree)
-        for m in range(degree):
-            vector = x * vectors[m]
-            a[m] = vector @ vectors[m]
-            for _ in range(2):
-                vector -= (vectors[: m + 1] @ vector) @ vectors[: m + 1]
-            b[m] = np.linalg.norm(vector)
-            vectors[m + 1] = vector / b[m]
-        return a + self._median, b
 
     def _taper(self, x: Array) -> Array:
         taper = np.ones_like(x)

@@ -86,12 +86,14 @@ _ALWAYS_SHOWN = ("family", "d", "n", "N", "gradients", "s", "function", "trials"
 
 
 def with_settings(study: Study, rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows, each with the settings and seed behind it."""
+    """The rows, each with the settings and seed behind it, and the derivatives and points that it really had."""
     settings = {"kind": study.kind, "M": study.terms, **asdict(study)}
     skipped = {*rows.columns, "values", "levels", "methods", "percentages", "quantities"}
     table = rows.assign(**{key: value for key, value in settings.items() if key not in skipped})
-    for percent in getattr(study, "percentages", ()):
-        table["gradients"] = table["gradients"].where(
-            ~table["series"].str.endswith(f" {percent:g}%"), percent
-        )
-    return table
+    percents, points = study.observations()
+    series = table["series"].map({each.name: row for row, each in enumerate(study.series)}).to_numpy(int)
+    places = pd.MultiIndex.from_frame(pd.DataFrame(study.coordinates()))
+    cell = places.get_indexer(pd.MultiIndex.from_frame(table[list(places.names)]))
+    if "gradients" not in study.coordinates():
+        table["gradients"] = percents[series, cell]
+    return table.assign(gradients_observed=percents[series, cell], points=points[series, cell])

@@ -50,7 +50,9 @@ class Inspection:
     #: The point of each of that method's rows, and whether the row is a derivative.
     points: Array
     is_derivative: Array
+    #: The true coefficients, and the size under which they are not known.
     truth: Array
+    floor: float
     attempts: dict[str, Attempt]
     maps: dict[str, CosineMap]
     #: The coefficients (steps, M) and the relative residual after each event of the path.
@@ -60,6 +62,8 @@ class Inspection:
     axes: tuple[Array, ...]
     exact: Array
     surrogate: Array
+    #: In one dimension: the function's value and slope at each of the points.
+    tangents: tuple[Array, Array] | None
 
 
 def inspect_trial(
@@ -80,16 +84,17 @@ def inspect_trial(
             if name == method:
                 chosen = one
                 path, residuals = _path(
-                    one, study.noisy(trial, system, b)[: len(one.point)], solved.sigmas[t]
+                    one, study.noisy(trial, system, b)[: len(one.point)], solved.sigmas[t], solved.scales[t]
                 )
     axes, grid = _slice(study, shown)
     shape = [len(axis) for axis in axes]
+    points = chosen.design.points[
+        chosen.order if study.measurement != "partials" and chosen.slot.any() else chosen.point
+    ]
     return Inspection(
-        chosen.design.points[
-            chosen.order if study.measurement != "partials" and chosen.slot.any() else chosen.point
-        ],
+        points,
         chosen.slot > 0,
-        study.true_coefficients(trial),
+        *study.true_coefficients(trial),
         {m.name: attempts[m.name] for m in methods},
         maps,
         path,
@@ -97,6 +102,7 @@ def inspect_trial(
         axes,
         study.exact_values(trial, grid).reshape(shape),
         Expansion(study.basis, attempts[method].coefficients).predict(grid).reshape(shape),
+        study.exact_slopes(trial, points) if study.d == 1 else None,
     )
 
 
@@ -128,8 +134,9 @@ def _cosine_maps(system: System) -> dict[str, CosineMap]:
     return maps
 
 
-def _path(system: System, b: Array, sigma: float) -> tuple[Array, Array]:
-    A = times(system.A, system.P[0])
+def _path(system: System, b: Array, sigma: float, scales: Array) -> tuple[Array, Array]:
+    full = system.P.ndim == 3  # a diagonal P is in the scales already
+    A = (system.A @ system.P[0] if full else system.A) * scales
     if sigma == 0:  # the path that the solver takes, with rows of unit length
         A, b, _ = equilibrate(A, b)
     size = float(np.linalg.norm(b)) or 1.0
@@ -138,7 +145,7 @@ def _path(system: System, b: Array, sigma: float) -> tuple[Array, Array]:
     knots = np.minimum.accumulate(knots[::-1][::stride][::-1])
     X = trace(A, b, knots)[0]
     X[np.abs(X) < 1e-12 * np.abs(X).max()] = 0
-    return times(X, system.P[0]), np.linalg.norm(X @ A.T - b, axis=1) / size
+    return X * scales @ system.P[0] if full else X * scales, np.linalg.norm(X @ A.T - b, axis=1) / size
 
 
 def _slice(study: TargetStudy, shown: tuple[int, int]) -> tuple[tuple[Array, ...], Array]:

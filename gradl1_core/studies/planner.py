@@ -13,6 +13,7 @@ from .kinds.solving import ENHANCED, TargetStudy
 from .running.results import Results, wilson
 from .running.runner import fill_trial
 from .running.store import OutcomeStore
+from .spec import Study
 
 #: The search gives up once the rows outnumber the terms by this factor: the basis is then the limit.
 _MOST_ROWS_PER_TERM = 2
@@ -59,13 +60,65 @@ class Costs:
 
 
 def plan_runs(
-    study: TargetStudy,
-    target: float,
+    study: Study,
+    target: float | None = None,
     percentages: Sequence[float] = (0, 25, 50, 100),
     limits: Limits | None = None,
 ) -> list[Need]:
-    """What each percentage needs to reach a recovery probability, or a median RMSE, of ``target``."""
-    return [need_for(study, target, percent, limits) for percent in percentages]
+    """How many runs each gradient percentage needs.
+
+    Parameters
+    ----------
+    study : of the kind ``"recovery"`` or ``"rmse"``. Its own N, sweep and percentage are not used.
+    target : the recovery probability to reach, 0.9 by default, or the median RMSE, 0.001 by default.
+
+    Returns
+    -------
+    For each percentage, ``N`` is the smallest that meets the target in the study's trials, and ``confirmed`` the N to
+    run, which fresh trials prove to meet it. Both are None if the target is out of reach.
+
+    Examples
+    --------
+    >>> from gradl1_core import make_study
+    >>> without, with_all = plan_runs(make_study("recovery", n=8, s=3, trials=20), 0.8, [0, 100])
+    >>> with_all.confirmed < without.confirmed
+    True
+    """
+    if not isinstance(study, TargetStudy) or study.kind == "phase":
+        raise InputError("Only a study of the kind recovery or rmse can be planned for.")
+    goal = (0.9 if study.binary else 1e-3) if target is None else target
+    return [need_for(study, goal, percent, limits) for percent in percentages]
+
+
+def plan_table(needs: Sequence[Need], costs: Costs, d: int) -> list[list[str]]:
+    """A row for each need, under the heads."""
+    head = ["Gradients", "Smallest N (95%)", "N to run", "On fresh seeds", "Cost"]
+    return [head, *(_row(need, costs, d) for need in needs)]
+
+
+def _row(need: Need, costs: Costs, d: int) -> list[str]:
+    percent = f"{need.percent:g}%"
+    if not need.N:
+        return [percent, f"over {need.searched:,}", "out of reach", "", ""]
+    smallest = f"{need.N} ({need.low}–{need.high})" if need.high else f"{need.N} (from {need.low})"
+    if not need.confirmed:
+        return [percent, smallest, "not confirmed", "", ""]
+    return [
+        percent,
+        smallest,
+        str(need.confirmed),
+        f"{need.fresh_share:.0%}",
+        f"{costs.of(need.confirmed, need.percent, d):,.6g}",
+    ]
+
+
+def conclusion(needs: Sequence[Need], costs: Costs, d: int) -> str:
+    best = costs.cheapest(needs, d)
+    if best is None or best.confirmed is None:
+        return "The target is out of reach with this basis. Raise the degree n, lower the noise, or ease the target."
+    plan = f"{best.percent:g}% gradients" if best.percent else "no gradients"
+    cost = costs.of(best.confirmed, best.percent, d)
+    return f"Cheapest plan: {plan} at N = {best.confirmed:,}, for the cost of {cost:,.6g} plain runs."
 
 
 def need_for(

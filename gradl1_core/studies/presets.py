@@ -36,6 +36,17 @@ class Preset:
     def claim(self) -> str:
         return _CLAIMS[self.kind][0]
 
+    @property
+    def improvement(self) -> dict[str, str]:
+        """What goes beyond the paper for this kind of panel. It is one rule for all, not each panel's best."""
+        if self.kind == "incoherence":
+            return {}
+        return (
+            {"penalty": "reweighted"}
+            if self.kind == "recovery"
+            else {"penalty": "weighted", "sequence": "halton"}
+        )
+
     def verdict(self, study: Study, rows: pd.DataFrame) -> Verdict:
         return _CLAIMS[self.kind][1](study, rows)
 

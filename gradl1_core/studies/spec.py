@@ -13,12 +13,13 @@ from ..basis import Basis
 from ..checks import Array, InputError, one_of, quoted, real_number, whole_number
 from ..families import Family, named_families
 from ..limits import Limits, core_limits
-from ..sampling import derivative_count, named_sampling
+from ..sampling import SEQUENCES, derivative_count, named_sampling
 from .sizes import check_size, fits, working_bytes
 from .sweeps import default_sweep
 
 MEASUREMENTS = ("partials", "directional", "independent")
-HIGHEST_ORDER = 4
+#: Test functions get higher derivatives by interpolating their slope, which loses about two digits an order.
+HIGHEST_STUDY_ORDER = 4
 
 
 class Series(NamedTuple):
@@ -42,6 +43,8 @@ class Study(ABC):
     axes: ClassVar[tuple[str, ...]] = ("N",)
     #: Whether outcomes are successes, with Wilson intervals, or measurements, with quartiles.
     binary: ClassVar[bool] = False
+    #: The series that use no derivatives, in a study that compares no methods.
+    values_only: ClassVar[tuple[str, ...]] = ()
 
     family: str = "legendre"
     alpha: float = 0.0
@@ -51,6 +54,7 @@ class Study(ABC):
     N: int = 20
     gradients: float = 100.0
     sampling: str = "auto"
+    sequence: str = "random"
     measurement: str = "partials"
     order: int = 2
     use_w: bool = True
@@ -91,12 +95,13 @@ class Study(ABC):
             n=whole_number("n", self.n, 1),
             N=whole_number("N", self.N, 1, 10**9),
             gradients=real_number("gradients", self.gradients, 0, 100),
-            order=whole_number("order", self.order, 1, HIGHEST_ORDER),
+            order=whole_number("order", self.order, 1, HIGHEST_STUDY_ORDER),
             trials=whole_number("trials", self.trials, 1),
             seed=whole_number("seed", self.seed, 0, 2**63 - 1),
         )
         core_limits().check_basis(self.d, self.n)
         one_of("axis", self.axis, self.axes)
+        one_of("sequence", self.sequence, SEQUENCES)
         one_of("measurement", self.measurement, MEASUREMENTS)
         one_of("preconditioner", self.preconditioner, ("diagonal", "full"))
         named_sampling(self.sampling, self.families)
@@ -183,6 +188,15 @@ class Study(ABC):
         if self.swept == "n":
             columns["M"] = np.array([self.shape_at(n)[1] for n in self.values])
         return columns
+
+    def observations(self) -> tuple[Array, Array]:
+        """The gradient percentage and the number of points behind each outcome, both (series, cells)."""
+        percents = [
+            [self.gradients * (each.name not in self.values_only)] * self.cells for each in self.series
+        ]
+        return np.array(percents), np.tile(
+            [self.shape_at(value)[0] for value in self.values], (len(percents), 1)
+        )
 
     # The work
 

@@ -97,7 +97,9 @@ class Trial:
 
     def __init__(self, study: Study, number: int, most_points: int) -> None:
         self.study, self.number, self.basis = study, number, study.basis
-        self.points = sample_points(self.basis, most_points, study.sampling, self._stream(POINTS))
+        self.points = sample_points(
+            self.basis, most_points, study.sampling, self._stream(POINTS), study.sequence
+        )
         self._target_stream = self._stream(TARGET)
         self._direction_order = self._target_stream.permutation(study.d)
 
@@ -152,7 +154,7 @@ class Trial:
         points, order = self.points[point], 1
         if study.measurement == "independent":
             points[slot > 0] = sample_points(
-                self.basis, observed.sum(), study.sampling, self._stream(DERIVATIVE_POINTS)
+                self.basis, observed.sum(), study.sampling, self._stream(DERIVATIVE_POINTS), study.sequence
             )
             order = study.order
         design = DirectionalDesign(

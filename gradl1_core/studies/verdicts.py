@@ -5,9 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..charts.styles import figure
 from .kinds.incoherence import PHI, PHI_HAT, PHI_TILDE
 from .kinds.solving import DOUBLE, ENHANCED, STANDARD, SolvingStudy
 from .spec import Study
+
+#: Differences between errors below this mean nothing.
+ROUNDING = 1e-12
 
 
 class Verdict(NamedTuple):
@@ -62,9 +66,8 @@ def on_recovery(study: Study, rows: pd.DataFrame) -> Verdict:
 
 
 def on_error(study: Study, rows: pd.DataFrame) -> Verdict:
-    # Differences between errors at rounding level mean nothing.
-    errors = curves(study, rows).clip(lower=1e-12)
-    contested = errors[errors[[STANDARD, ENHANCED]].max(axis=1) > 1e-12]
+    errors = curves(study, rows).clip(lower=ROUNDING)
+    contested = errors[errors[[STANDARD, ENHANCED]].max(axis=1) > ROUNDING]
     wins, beats_double = (
         int((contested[ENHANCED] < contested[other] / 2).sum()) for other in (STANDARD, DOUBLE)
     )
@@ -75,4 +78,35 @@ def on_error(study: Study, rows: pd.DataFrame) -> Verdict:
         f"is above rounding, and standard-double's at {beats_double}. At N = {middle.name} the errors are "
         f"{middle[STANDARD]:.1e} (standard), {middle[ENHANCED]:.1e} (gradient-enhanced) and "
         f"{middle[DOUBLE]:.1e} (standard-double).",
+    )
+
+
+def on_improvement(study: Study, rows: pd.DataFrame, papers_rows: pd.DataFrame) -> str:
+    """What the gradient-enhanced curve gains or loses against the paper's method, over the whole sweep."""
+    own, papers = (curves(study, each)[ENHANCED] for each in (rows, papers_rows))
+    if study.binary:
+        rising, change = study.axis == "N", 100 * (own - papers).mean()
+        return (
+            f"{'A gain' if change > 0.5 else 'A loss' if change < -0.5 else 'No change'}: half the targets are recovered at "
+            f"{study.axis} {crossing_text(own, 0.5, rising)}, against {crossing_text(papers, 0.5, rising).removeprefix('= ')} by "
+            f"the paper's method. The probability changes by {change:+.1f} points on average."
+        )
+    ratios = (papers.clip(lower=ROUNDING) / own.clip(lower=ROUNDING))[np.maximum(own, papers) > ROUNDING]
+    if ratios.empty:
+        return "No change: both are exact up to rounding."
+    typical = float(np.exp(np.log(ratios).mean()))
+    return (
+        f"{'A gain' if typical > 1.1 else 'A loss' if typical < 1 / 1.1 else 'No change'}: the error is "
+        f"{times_text(typical)} the paper's in the geometric mean, and lower at {int((ratios > 1).sum())} of the "
+        f"{len(ratios)} sizes where either is above rounding."
+    )
+
+
+def times_text(gain: float) -> str:
+    """Such as "12 times lower than", for the old error over the new."""
+    size = max(gain, 1 / gain)
+    return (
+        "about the same as"
+        if size < 1.1
+        else f"{figure(size)} times {'lower' if gain > 1 else 'higher'} than"
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..checks import Array
 from ..expansion import Expansion
+from .chords import neighbour_pairs, promised_changes
 from .method.runs import Runs
 
 _MOST_POINTS = 400
@@ -58,12 +59,10 @@ def _along_chords(runs: Runs) -> list[str]:
     runs = runs.subset(np.isfinite(runs.gradients.sum(axis=1)))
     if len(runs) < 8:
         return []
-    distances = np.linalg.norm(
-        (runs.points[:, None] - runs.points) / (runs.points.std(axis=0) + 1e-300), axis=2
-    )
-    i, j = np.repeat(np.arange(len(runs)), 2), np.argsort(distances, axis=1)[:, 1:3].ravel()
-    actual = runs.values[j] - runs.values[i]
-    promised = np.sum((runs.gradients[i] + runs.gradients[j]) / 2 * (runs.points[j] - runs.points[i]), axis=1)
+    i, j = pairs = neighbour_pairs(runs.points)
+    if len(i) < 8:
+        return []
+    actual, promised = runs.values[j] - runs.values[i], promised_changes(runs.points, runs.gradients, pairs)
     agreement = np.mean(np.sign(actual) * np.sign(promised))
     factor = np.median(np.abs(promised)) / (np.median(np.abs(actual)) or np.inf)
     if agreement < -0.55:

@@ -1,30 +1,31 @@
-"""``fit``: from runs in physical units to a validated surrogate."""
+"""``fit``: from runs in physical units to validated surrogates."""
 
 import contextvars
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache, partial
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ..basis import Basis
-from ..checks import Array, InputError, one_of, whole_number
-from ..expansion import Expansion
-from ..indices import by_degree
+from ..checks import InputError, whole_number
 from ..limits import available_cores
+from .components import fitted_together, screened_alike
 from .consistency import contradictions
-from .method.candidates import Fitted, candidates
-from .method.projection import project, rms
-from .method.runs import Runs
-from .method.selection import Blend, HeldOut, cross_validate
-from .model import Surrogate, SurrogateWarning, Validation
-from .preparation import Prepared, prepare
+from .method.selection import Mapper
+from .model import Surrogate, SurrogateWarning
+from .outputs import Surrogates
+from .preparation import Options, Prepared, pandas_names, prepare
+from .screening import screened
+from .single import Progress, fitted, full_basis, surrogate
 
-SAMPLINGS = ("natural", "chebyshev", "auto")
-_SHARE_OF_VALIDATION = 0.65
+#: A fold has about this many costly candidates to fit at once.
+_MOST_WORKERS = 4
+#: Up to this many outputs are always fitted one by one.
+_FEW_OUTPUTS = 4
 
 
 def fit(
@@ -35,122 +36,123 @@ def fit(
     *,
     sampling: str = "natural",
     names: Sequence[str] | None = None,
-    output: str = "y",
+    output: str | Sequence[str] | None = None,
+    derivatives: str = "physical",
+    keep_outliers: bool = False,
     progress: Callable[[float], None] | None = None,
     workers: int | None = None,
-) -> Surrogate:
+) -> Any:
     """A polynomial chaos expansion of simulator runs, chosen by cross-validation over whole points.
 
     Parameters
     ----------
-    x : (N, d) points, in physical units.
-    y : (N,) values. NaN marks a failed run, which is reported and left out.
-    gradients : (N, d) derivatives ∂y/∂xₖ. NaN marks one that is not observed.
-    inputs : one frozen ``scipy.stats`` distribution an input, or text such as ``"normal(0, 0.1)"``.
+    x : (N, d) points in physical units. A DataFrame also gives the inputs their names.
+    y : (N,) values, or (N, K) for K outputs. NaN marks a failed run, which is reported and left out.
+    gradients : (N, d) derivatives ∂y/∂xₖ, or (N, K, d). NaN marks one that is not observed.
+    inputs : one ``scipy.stats`` distribution an input, or text such as ``"normal(0, 0.1)"``.
         None, for all or for one, means uniform over the data's range.
     sampling : ``"natural"`` if the points were drawn from those distributions, or ``"chebyshev"``.
-    names, output : what the inputs and the output are called in messages and files.
+    names, output : what the inputs and the outputs are called in messages and files.
+    derivatives : ``"physical"``, or what else they are by: ``"scaled"`` for inputs scaled to [−1, 1], ``"unit"``
+        for [0, 1], ``"standardised"`` or ``"log"``.
+    keep_outliers : True keeps the few entries that contradict all the others, which are otherwise left out.
     progress : called with the share of the work that is done.
-    workers : threads; all cores by default. The result does not depend on it.
+    workers : threads; by default all cores, up to four. The result does not depend on it.
 
-    What looks wrong in the data is raised as ``SurrogateWarning``, and kept in the result's ``warnings``.
+    Returns
+    -------
+    A ``Surrogate``, or ``Surrogates`` for K > 1 outputs. What looks wrong in the data is raised as
+    ``SurrogateWarning``, and kept in the result's ``warnings``.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> x = np.linspace(0, 2, 9)
+    >>> model = fit(x, x**2, 2 * x, ["uniform(0, 2)"])
+    >>> print(f"{model.predict(1.5):.3f} {model.mean:.3f}")
+    2.250 1.333
     """
-    prepared = prepare(x, y, gradients, inputs, names, one_of("sampling", sampling, SAMPLINGS))
-    model = fit_prepared(prepared, output, progress, workers)
-    for message in model.warnings:
+    options = Options(sampling, derivatives, keep_outliers)
+    prepared = prepare(x, y, gradients, inputs, pandas_names(x) if names is None else names, options)
+    outputs = _output_names(pandas_names(y) or "y" if output is None else output, len(prepared))
+    models = Surrogates(fit_outputs(prepared, outputs, options, workers, progress or (lambda share: None)))
+    for message in models.warnings[:20]:
         warnings.warn(message, SurrogateWarning, stacklevel=2)
-    return model
+    return models if len(models) > 1 else models[0]
 
 
-def fit_prepared(
-    data: Prepared, output: str, progress: Callable[[float], None] | None = None, workers: int | None = None
-) -> Surrogate:
-    report = progress or (lambda share: None)
-    workers = min(available_cores(), 4) if workers is None else whole_number("workers", workers, 1)
-    runs, alarms = data.runs, list(data.warnings)
-    if data.scale == 0:
-        expansion, held = Expansion(Basis(runs.families, 0), [0.0]), np.arange(len(runs))
-        errors = plain_errors = np.zeros(len(runs))
-        distance, blend = 0.0, Blend()
-    else:
-        with threadpool_limits(1), ThreadPoolExecutor(workers) as pool:
+def _output_names(given: str | Sequence[str], count: int) -> list[str]:
+    if isinstance(given, str):
+        return [given] if count == 1 else [f"{given}{k + 1}" for k in range(count)]
+    if len(set(given)) != count or len(given) != count:
+        raise InputError(
+            f"output must be one name, or a list of different names for the {count} columns of y."
+        )
+    return [str(name) for name in given]
 
-            def mapper(function: Callable[[Any], Any], items: Iterable[Any]) -> Iterable[Any]:
-                if workers == 1:
-                    return map(function, items)
-                context = contextvars.copy_context()  # so that the threads obey the caller's stop signal
-                return pool.map(lambda item: context.copy().run(function, item), items)
 
-            ways = candidates(runs)
-            refit = cache(lambda name: ways[name].fit(runs, True))
-            try:
-                judged = cross_validate(
-                    runs, ways, mapper, lambda share: report(_SHARE_OF_VALIDATION * share)
-                )
-                expansion, errors, distance, blend = _final(runs, judged, partial(mapper, refit), report)
-            except np.linalg.LinAlgError:
-                raise InputError(
-                    "The data span too many orders of magnitude to fit. Look for wild entries."
-                ) from None
-        held = judged.points
-        plain_errors = judged.among(name for name in ways if not ways[name].uses_gradients).honest_errors()
-    # What the projection loses, it would lose for a fit of the values alone too.
-    error, plain_error = (float(np.hypot(rms(each), distance)) for each in (errors, plain_errors))
+def fit_outputs(
+    prepared: Sequence[Prepared],
+    outputs: Sequence[str],
+    options: Options,
+    workers: int | None,
+    progress: Progress,
+) -> list[Surrogate]:
+    models: dict[int, Surrogate] = {}
+    groups: dict[tuple[bytes, bytes, bool], list[int]] = {}  # outputs that were observed alike
+    for k, data in enumerate(prepared):
+        groups.setdefault(
+            (data.rows.tobytes(), np.isnan(data.runs.gradients).tobytes(), data.scale > 0), []
+        ).append(k)
+
+    def step(count: int) -> Progress:
+        return lambda share: progress((len(models) + count * share) / len(prepared))
+
+    with threads(workers) as mapper:
+        for (_, _, varies), group in groups.items():
+            if varies and len(group) > _FEW_OUTPUTS:
+                own = [prepared[k] for k in group]
+                own = own if options.keep_outliers else screened_alike(own, mapper)
+                if fits := fitted_together(own, mapper, step(len(group))):
+                    basis = full_basis(own[0], fits[0].blended.expansion.basis)
+                    models |= {
+                        k: surrogate(data, found, basis, outputs[k])
+                        for k, data, found in zip(group, own, fits, strict=True)
+                    }
+                    continue
+            for k in group:
+                data = prepared[k] if options.keep_outliers else screened(prepared[k], outputs[k])
+                models[k] = _alone(data, outputs[k], mapper, step(1))
+    progress(1.0)
+    return [models[k] for k in range(len(prepared))]
+
+
+def _alone(data: Prepared, output: str, mapper: Mapper, progress: Progress) -> Surrogate:
+    found = fitted(data, mapper, progress)
+    expansion, error = found.blended.expansion, found.blended.error
     if data.scale:
-        alarms += contradictions(runs, expansion, error, data.varying_names, data.stretch)
-    if error > 0.5:
-        alarms.append(
-            f"The held-out error is {error:.0%} of the output's spread. Add runs before relying on it."
-        )
-    actual = data.offset + data.scale * runs.values[held]
-    validation = Validation(
-        error,
-        plain_error if runs.is_derivative.any() else error,
-        len(runs),
-        int(runs.is_derivative.sum()),
-        actual,
-        actual + data.scale * errors,
-        actual + data.scale * plain_errors,
-        {name: weight for name, (_, weight) in blend.items()},
-    )
-    indices = np.zeros((len(expansion.basis), len(data.inputs)), int)
-    indices[:, data.varying] = expansion.basis.indices
-    coefficients = data.scale * expansion.coefficients
-    coefficients[0] += data.offset
-    report(1.0)
-    return Surrogate(data.inputs, indices, coefficients, output, validation, data.notes, alarms)
+        alarms = contradictions(data.runs, expansion, error, data.varying_names, data.stretch)
+        data = replace(data, warnings=data.warnings + alarms)
+    return surrogate(data, found, full_basis(data, expansion.basis), output)
 
 
-def _final(
-    runs: Runs, judged: HeldOut, refit: Callable[[Blend], Iterable[Fitted]], report: Callable[[float], None]
-) -> tuple[Expansion, Array, float, Blend]:
-    """The blend refitted on all runs, its held-out errors, what its projection lost, and its weights."""
-    blend, errors = judged.blend(), judged.honest_errors()
-    fits = dict(zip(blend, refit(blend), strict=True))
-    report(0.85)
-    parts = [(blend[name][1], fit.expansion(blend[name][0])) for name, fit in fits.items() if fit.expansion]
-    error, distance = rms(errors), 0.0
-    if others := [(*blend[name], fit) for name, fit in fits.items() if not fit.expansion]:
-        projected, distance = project(
-            lambda points: np.sum([weight * fit.predict(points)[:, v] for v, weight, fit in others], axis=0),
-            runs,
-            tolerance=max(0.1 * error, 1e-9),
-        )
-        parts.append((1.0, projected))
-        polynomials = judged.among(name for name, way in judged.ways.items() if way.polynomial)
-        if distance > 0.5 * error and rms(polynomials.honest_errors()) < np.hypot(error, distance):
-            # The projection lost what the transforms had gained.
-            return _final(runs, polynomials, refit, report)
-    return _summed(parts, negligible=max(1e-3 * error, 1e-15)), errors, distance, blend
+@contextmanager
+def threads(workers: int | None) -> Iterator[Mapper]:
+    """A ``map`` over threads that obey the caller's stop signal."""
+    count = min(available_cores(), _MOST_WORKERS) if workers is None else whole_number("workers", workers, 1)
+    with threadpool_limits(1), ThreadPoolExecutor(count) as pool:
 
+        def mapper(function: Callable[[Any], Any], items: Iterable[Any]) -> Iterable[Any]:
+            context = contextvars.copy_context()
+            return (
+                map(function, items)
+                if count == 1
+                else pool.map(lambda item: context.copy().run(function, item), items)
+            )
 
-def _summed(parts: list[tuple[float, Expansion]], negligible: float) -> Expansion:
-    """The weighted sum, by degree, less the smallest terms as long as together they are ``negligible``."""
-    indices, place = np.unique(
-        np.vstack([part.basis.indices for _, part in parts]), axis=0, return_inverse=True
-    )
-    c = np.bincount(place.ravel(), np.concatenate([weight * part.coefficients for weight, part in parts]))
-    rising = np.argsort(np.abs(c), kind="stable")
-    kept = np.union1d(rising[np.cumsum(c[rising] ** 2) > negligible**2], [0])
-    kept = kept[by_degree(indices[kept])]
-    return Expansion(Basis(parts[0][1].basis.families, indices=indices[kept]), c[kept])
+        try:
+            yield mapper
+        except np.linalg.LinAlgError:
+            raise InputError(
+                "The data span too many orders of magnitude to fit. Look for wild entries."
+            ) from None

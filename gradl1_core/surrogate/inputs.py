@@ -1,39 +1,34 @@
 """Inputs in physical units, and their maps to the standard coordinates of the polynomial families."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ..checks import Array, InputError, one_of, quoted
+from ..checks import Array, InputError
 from ..families import Density, Family, Hermite, Jacobi, Laguerre, Legendre
 from ..families.density import check_distribution
-from ..families.names import parse_call, scipy_distribution
+from ..families.frozen import as_frozen, parameters_of, with_true_support
+from ..families.levels import MOST_LEVELS, Levels
+from ..families.names import FORMS, named_distribution, parse_call, scipy_distribution
 
 #: For an unbounded input, the range is taken to end this far into each tail.
 _TAIL = 1e-5
-
-#: Each name's parameters, and their translation into SciPy's name, shapes, loc and scale.
-_KINDS: dict[str, tuple[str, Callable[..., tuple[Any, ...]]]] = {
-    "uniform": ("low, high", lambda a, b: ("uniform", a, b - a)),
-    "beta": ("a, b, low, high", lambda p, q, a, b: ("beta", p, q, a, b - a)),
-    "normal": ("mean, sd", lambda m, s: ("norm", m, s)),
-    "gamma": ("shape, scale", lambda k, s: ("gamma", k, 0, s)),
-    "lognormal": ("mean of log, sd of log", lambda m, s: ("lognorm", s, 0, np.exp(m))),
-    "truncnormal": ("mean, sd, low, high", lambda m, s, a, b: ("truncnorm", (a - m) / s, (b - m) / s, m, s)),
-    "triangular": ("low, mode, high", lambda a, c, b: ("triang", (c - a) / (b - a), a, b - a)),
-}
-FORMS = ", ".join(f"{name}({parameters})" for name, (parameters, _) in _KINDS.items())
+#: The kinds that are not SciPy's. LOG_UNIFORM has polynomials of log x, where SciPy's loguniform has them of x.
+CONSTANT, DISCRETE, LOG_UNIFORM = OWN_KINDS = ("constant", "discrete", "uniform in log")
+SPELLINGS = ", ".join(
+    [*(f"{name}({form.parameters})" for name, form in FORMS.items()), "discrete(level, level, …)"]
+)
 
 
 @dataclass(frozen=True)
 class Input:
     """x = loc + scale·t, where t has the ``scipy.stats`` distribution of this ``kind`` and these ``shapes``.
 
-    The kind ``"constant"`` is an input that never varied.
+    The shapes of LOG_UNIFORM are its two ends, and those of DISCRETE its levels and then their probabilities.
     """
 
     name: str
@@ -44,25 +39,39 @@ class Input:
 
     @classmethod
     def of(cls, name: str, distribution: Any) -> "Input":
-        """From a frozen ``scipy.stats`` distribution, or from text such as ``"uniform(2, 5)"``."""
-        if isinstance(distribution, str):
-            distribution = _parsed(distribution)
-        check_distribution(distribution)
-        maker = distribution.dist
-        keys = [*re.findall(r"\w+", maker.shapes or ""), "loc", "scale"]
-        given = {"loc": 0, "scale": 1} | dict(zip(keys, distribution.args, strict=False)) | distribution.kwds
-        *shapes, loc, scale = (float(given[key]) for key in keys)
-        if type(scipy_distribution(str(maker.name), [*shapes, loc, scale]).dist) is not type(maker):
+        """From a ``scipy.stats`` distribution, or from text such as ``"uniform(2, 5)"``."""
+        if levels := _levels(distribution):
+            return cls.discrete(name, *levels)
+        frozen = (
+            named_distribution(distribution) if isinstance(distribution, str) else as_frozen(distribution)
+        )
+        check_distribution(frozen)
+        kind, shapes, loc, scale = parameters_of(frozen := with_true_support(frozen))
+        if type(scipy_distribution(kind, [*shapes, loc, scale]).dist) is not type(frozen.dist):
             raise InputError(
                 f"The distribution of {name} is not one of scipy.stats' own, so it could not be saved."
             )
         if not np.isfinite([loc, scale]).all():
             raise InputError(f"The parameters of {name} must be finite.")
-        return cls(name, maker.name, tuple(shapes), loc, scale)
+        return cls(name, LOG_UNIFORM if kind in ("loguniform", "reciprocal") else kind, shapes, loc, scale)
+
+    @classmethod
+    def discrete(cls, name: str, levels: Any, weights: Any) -> "Input":
+        levels, weights = np.array(levels, float), np.array(weights, float)
+        valid = levels.shape == weights.shape and np.isfinite(levels + weights).all() and (weights > 0).all()
+        if not valid or not 2 <= len(set(levels)) == len(levels) <= MOST_LEVELS:
+            raise InputError(
+                f"A discrete input needs 2 to {MOST_LEVELS} different levels, and may have a weight above 0 for "
+                "each: discrete(1, 2, 3), or discrete(1, 2, 3 with 0.5, 0.3, 0.2)."
+            )
+        order = np.argsort(levels)
+        return cls(
+            name, DISCRETE, (*levels[order].tolist(), *(weights[order] / weights.sum()).tolist()), 0.0, 1.0
+        )
 
     @cached_property
     def family(self) -> Family:
-        if self.kind in ("uniform", "constant"):
+        if self.kind in ("uniform", CONSTANT, LOG_UNIFORM):
             return Legendre()
         if self.kind in ("norm", "lognorm"):
             return Hermite()
@@ -70,39 +79,44 @@ class Input:
             return Jacobi(self.shapes[1] - 1, self.shapes[0] - 1)
         if self.kind in ("gamma", "expon"):
             return Laguerre(self.shapes[0] - 1 if self.shapes else 0)
+        if self.kind == DISCRETE:
+            levels, probabilities = np.reshape(self.shapes, (2, -1))
+            return Levels(tuple((levels - self._map[0]) / self._map[1]), tuple(probabilities))
         return Density(scipy_distribution(self.kind, self.shapes))
 
     @property
-    def _on_jacobi_interval(self) -> bool:
-        return isinstance(self.family, Jacobi) and self.kind != "constant"
+    def is_logarithmic(self) -> bool:
+        return self.kind in ("lognorm", LOG_UNIFORM)
+
+    @cached_property
+    def _map(self) -> tuple[float, float]:
+        """The centre and the width that turn t, or log t, into the standard coordinate."""
+        if self.kind == "lognorm":
+            return 0.0, self.shapes[0]
+        if self.kind in (LOG_UNIFORM, DISCRETE):
+            ends = np.log(self.shapes) if self.kind == LOG_UNIFORM else self.shapes[: len(self.shapes) // 2]
+            return (ends[0] + ends[-1]) / 2, (ends[-1] - ends[0]) / 2
+        return (0.5, 0.5) if isinstance(self.family, Jacobi) and self.kind != CONSTANT else (0.0, 1.0)
 
     def standard(self, x: Array) -> Array:
         t = (x - self.loc) / self.scale
-        if self.kind == "lognorm":
-            if (t <= 0).any():
-                raise InputError(
-                    f"{self.name} is lognormal, so it must be above {self.loc:g}, not {x.min():g}."
-                )
-            return np.log(t) / self.shapes[0]
-        return 2 * t - 1 if self._on_jacobi_interval else t
+        if self.is_logarithmic and (t <= 0).any():
+            raise InputError(f"{self.name} is {self}, so it must be above {self.loc:g}, not {x.min():g}.")
+        return ((np.log(t) if self.is_logarithmic else t) - self._map[0]) / self._map[1]
 
     def physical(self, z: Array) -> Array:
-        if self.kind == "constant":
+        if self.kind == CONSTANT:
             return self.loc + 0 * z
-        t = (
-            np.exp(self.shapes[0] * z)
-            if self.kind == "lognorm"
-            else (z + 1) / 2
-            if self._on_jacobi_interval
-            else z
-        )
-        return self.loc + self.scale * t
+        t = self._map[0] + self._map[1] * z
+        if self.kind == DISCRETE:
+            levels = np.array(self.shapes[: len(self.shapes) // 2])
+            return levels[np.abs(np.asarray(t)[..., None] - levels).argmin(axis=-1)]
+        with np.errstate(over="ignore"):
+            return self.loc + self.scale * (np.exp(t) if self.is_logarithmic else t)
 
     def stretch(self, x: Array) -> Array | float:
         """dx/dz, the factor of the chain rule."""
-        if self.kind == "lognorm":
-            return (x - self.loc) * self.shapes[0]
-        return self.scale / 2 if self._on_jacobi_interval else self.scale
+        return self._map[1] * (x - self.loc if self.is_logarithmic else self.scale)
 
     @cached_property
     def limits(self) -> tuple[float, float]:
@@ -112,58 +126,55 @@ class Input:
         )
         return float(low), float(high)
 
+    def at_share(self, share: Array) -> Array:
+        """Values from 0 to 1 of the way over the input's range, which stops 0.5% into an endless tail."""
+        ends = np.array(self.family.support)
+        low, high = np.where(np.isfinite(ends), ends, self.family.quantile(np.array([0.005, 0.995])))
+        return self.physical(low + (high - low) * share)
+
     def __str__(self) -> str:
-        if self.kind == "constant":
+        if self.kind == CONSTANT:
             return f"constant at {self.loc:.6g}"
         a, s, shapes = self.loc, self.scale, self.shapes
+        if self.kind == DISCRETE:
+            levels, weights = (", ".join(f"{x:.6g}" for x in part) for part in np.reshape(shapes, (2, -1)))
+            return f"discrete({levels}{f' with {weights}' * (len(set(weights.split(', '))) > 1)})"
         forms: dict[str, Callable[[], tuple[Any, ...]]] = {
             "uniform": lambda: ("uniform", a, a + s),
             "beta": lambda: ("beta", *shapes, a, a + s),
             "norm": lambda: ("normal", a, s),
             "truncnorm": lambda: ("truncnormal", a, s, a + s * shapes[0], a + s * shapes[1]),
             "triang": lambda: ("triangular", a, a + s * shapes[0], a + s),
+            LOG_UNIFORM: lambda: ("scipy.loguniform", *shapes, a, s),
         }
         if a == 0:
             forms |= {
                 "gamma": lambda: ("gamma", *shapes, s),
                 "lognorm": lambda: ("lognormal", np.log(s), *shapes),
+                LOG_UNIFORM: lambda: ("loguniform", s * shapes[0], s * shapes[1]),
             }
         name, *numbers = forms.get(self.kind, lambda: (f"scipy.{self.kind}", *shapes, a, s))()
         return f"{name}({', '.join(f'{number:.6g}' for number in numbers)})"
 
 
-def _parsed(text: str) -> Any:
-    text = text.strip().lower().replace("−", "-")
-    if text.startswith("scipy."):
-        return scipy_distribution(*parse_call(text.removeprefix("scipy.").removeprefix("stats.")))
-    name, numbers = parse_call(text)
-    parameters, translate = _KINDS[one_of("distribution", name, _KINDS)]
-    try:
-        with np.errstate(all="ignore"):
-            kind, *arguments = translate(*numbers)
-        return scipy_distribution(kind, arguments)
-    except (TypeError, ZeroDivisionError, InputError):
-        raise InputError(
-            f"{quoted(text)} is not a valid {name}({parameters}). Give these numbers, in rising order where they "
-            "are positions, and above 0 where they are widths or shapes."
-        ) from None
+def _levels(distribution: Any) -> tuple[Any, Any] | None:
+    """The levels and weights of a discrete distribution with finitely many, or else None."""
+    from scipy import stats
 
-
-def described_inputs(lines: Sequence[str]) -> list[Input]:
-    """From lines such as ``mach = uniform(0.3, 0.8)``. Semicolons also part them, and # starts a comment."""
-    inputs: dict[str, Input] = {}
-    for entry in (part.strip() for line in lines for part in line.split("#")[0].split(";")):
-        if not entry:
-            continue
-        match = re.fullmatch(r"(.*\S)\s*[=~:]\s*([^=~:]+)", entry)
-        if not match:
-            raise InputError(
-                f"Cannot read {quoted(entry)}. Write a name and a distribution: mach = uniform(0.3, 0.8)"
+    if isinstance(distribution, str):
+        if not (
+            match := re.fullmatch(
+                r"\s*discrete\s*\((.*?)(?:with(.*))?\)\s*", distribution.lower().replace("−", "-")
             )
-        if match[1] in inputs:
-            raise InputError(f"The input {quoted(match[1])} is described twice.")
-        try:
-            inputs[match[1]] = Input.of(match[1], match[2])
-        except InputError as error:
-            raise InputError(f"Input {quoted(match[1])}: {error}") from None
-    return list(inputs.values())
+        ):
+            return None
+        levels = parse_call(f"discrete({match[1]})")[1]
+        return levels, parse_call(f"discrete({match[2]})")[1] if match[2] else np.ones(len(levels))
+    maker = getattr(distribution, "dist", distribution)
+    if not isinstance(maker, stats.rv_discrete) or (maker is distribution and maker.shapes):
+        return None
+    low, high = distribution.support()
+    if hasattr(maker, "xk"):
+        return maker.xk[maker.pk > 0] + (low - maker.xk[0]), maker.pk[maker.pk > 0]
+    levels = np.arange(low, high + 1) if high - low < MOST_LEVELS else None
+    return None if levels is None else (levels, distribution.pmf(levels))

@@ -1,21 +1,42 @@
 """Checks users' arrays, and brings them to standard coordinates and unit variance."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from ..checks import Array, InputError, real_array, whole_number
+from ..checks import Array, InputError, one_of, real_array, whole_number
+from ..families.levels import Levels
 from ..limits import Limits, core_limits
 from ..sampling import named_sampling
-from .inputs import Input
+from ..tables.sheet import listed_rows
+from .coverage import SPREAD, mismatches
+from .derivative_units import UNITS, in_physical_units, unit_warnings
+from .inputs import CONSTANT, Input
 from .method.runs import Runs
 
+SAMPLINGS = ("natural", "chebyshev", "auto")
 LEAST_RUNS = 3
+#: The fewest terms that the adaptive fit starts from, for which the matrix must have room.
 _LEAST_TERMS = 225
 #: A point may lie this share of an input's range outside it, as after rounding in a file.
 _ROUNDING = 1e-3
+
+
+@dataclass(frozen=True)
+class Options:
+    """What a user may say about the runs, besides the inputs' distributions."""
+
+    sampling: str = "natural"
+    derivatives: str = "physical"
+    keep_outliers: bool = False
+    limits: Limits = field(default_factory=core_limits)
+
+    def __post_init__(self) -> None:
+        one_of("sampling", self.sampling, SAMPLINGS)
+        one_of("unit of the derivatives", self.derivatives, UNITS)
 
 
 @dataclass(frozen=True)
@@ -25,15 +46,44 @@ class Prepared:
     runs: Runs
     inputs: list[Input]
     varying: Array
+    #: For each run, dx/dz of each varying input, and its number for messages.
     stretch: Array
-    offset: float
-    scale: float
+    rows: Array
+    #: The standard coordinates of the runs that gave no value.
+    failed: Array
+    #: Whether the runs look like draws of the inputs.
+    representative: bool
     notes: list[str]
     warnings: list[str]
+    offset: float = 0.0
+    scale: float = 1.0
 
     @property
     def varying_names(self) -> list[str]:
         return [self.inputs[k].name for k in self.varying]
+
+    def with_data(self, values: Array, gradients: Array) -> "Prepared":
+        """With these physical values, and their derivatives by the standard coordinates."""
+        offset = float(np.median(values))
+        scale = (
+            0.0
+            if _is_constant(values)
+            else float(np.ptp(values) * np.std((values - offset) / np.ptp(values)))
+        )
+        unit = scale or np.inf
+        runs = replace(self.runs, values=(values - offset) / unit, gradients=gradients / unit)
+        return replace(self, runs=runs, offset=offset, scale=scale)
+
+    @property
+    def data(self) -> tuple[Array, Array]:
+        """The arguments of :meth:`with_data`."""
+        return self.offset + self.scale * self.runs.values, self.scale * self.runs.gradients
+
+    def physical(self, points: Array) -> Array:
+        """Standard points of the varying inputs, as rows of all inputs in their own units."""
+        full = np.zeros((len(points), len(self.inputs)))
+        full[:, self.varying] = points
+        return np.column_stack([each.physical(z) for each, z in zip(self.inputs, full.T, strict=True)])
 
 
 def prepare(
@@ -42,28 +92,39 @@ def prepare(
     gradients: Any,
     distributions: Sequence[Any] | None,
     names: Sequence[str] | None,
-    sampling: str,
+    options: Options,
     rows: Array | None = None,
-    limits: Limits | None = None,
-) -> Prepared:
-    """``rows`` are the runs' numbers in their file, for messages."""
+) -> list[Prepared]:
+    """One for each column of y. ``rows`` are the runs' numbers in their file, for messages."""
     x, y, gradients = _arrays(x, y, gradients)
-    limits = limits or core_limits()
-    d = whole_number("d", x.shape[1], 1, limits.d)
+    d = whole_number("d", x.shape[1], 1, options.limits.d)
     names = _one_each("names", names, [f"x{k + 1}" for k in range(d)])
     distributions = _one_each("inputs", distributions, [None] * d)
     rows = np.arange(len(x)) if rows is None else rows
+    # Outputs that failed in the same runs share all that concerns the points.
+    designs: dict[bytes, Prepared] = {}
+    prepared = []
+    for values, slopes in zip(y.T, gradients.transpose(1, 0, 2), strict=True):
+        done = ~np.isnan(values)
+        if done.tobytes() not in designs:
+            designs[done.tobytes()] = _design(x, done, distributions, names, options, rows)
+        prepared.append(_output(designs[done.tobytes()], x[done], values[done], slopes[done], options))
+    return prepared
+
+
+def _design(
+    x: Array, done: Array, distributions: list[Any], names: list[str], options: Options, rows: Array
+) -> Prepared:
     notes, alarms = [], []
-    if (failed := np.isnan(y)).any():
+    if not done.all():
         alarms.append(
-            f"{failed.sum():,} of {len(y):,} runs have no value and are left out: {listed_rows(rows[failed])}."
+            f"{np.sum(~done):,} of {len(x):,} runs have no value and are left out: {listed_rows(rows[~done].tolist())}."
         )
-        x, y, gradients, rows = x[~failed], y[~failed], gradients[~failed], rows[~failed]
+    failed, x, rows = x[~done], x[done], rows[done]
     if (distinct := len(np.unique(x, axis=0))) < LEAST_RUNS:
         raise InputError(
             f"A fit needs values at {LEAST_RUNS} or more different points, and there are {distinct}. Add runs."
         )
-
     inputs = [_described(*each) for each in zip(names, distributions, x.T, strict=True)]
     varying = np.flatnonzero([not _is_constant(column) for column in x.T])
     if not len(varying):
@@ -72,45 +133,76 @@ def prepare(
         notes.append(
             f"Taken as uniform over the data's range, since no distribution was given: {'; '.join(assumed)}."
         )
-    if constant := [names[k] for k in range(d) if k not in varying]:
+    if constant := [name for k, name in enumerate(names) if k not in varying]:
         alarms.append(
             f"These inputs are constant in the runs, so the model ignores them: {', '.join(constant)}."
         )
     points = np.column_stack([_standard(inputs[k], x[:, k], rows) for k in varying])
     stretch = np.column_stack([inputs[k].stretch(x[:, k]) + np.zeros(len(x)) for k in varying])
     families = tuple(inputs[k].family for k in varying)
-    named_sampling(sampling, families)
+    named_sampling(options.sampling, families)
     for family in families:
         family.recurrence(1)
+    failed = failed[
+        np.all(
+            [
+                failed[:, k] > inputs[k].loc if inputs[k].is_logarithmic else np.isfinite(failed[:, k])
+                for k in varying
+            ],
+            axis=0,
+        )
+    ]
+    failed = np.column_stack([inputs[k].standard(failed[:, k]) for k in varying])
+    runs = Runs(
+        families, points, np.zeros(len(x)), np.full(points.shape, np.nan), options.sampling, options.limits
+    )
+    unlike = mismatches(points, [inputs[k] for k in varying])
+    return Prepared(runs, inputs, varying, stretch, rows, failed, not unlike, notes, alarms + unlike)
 
-    offset = float(np.median(y))
-    scale = 0.0 if _is_constant(y) else float(np.ptp(y) * np.std((y - offset) / np.ptp(y)))
-    if scale == 0:
+
+def _output(design: Prepared, x: Array, y: Array, gradients: Array, options: Options) -> Prepared:
+    inputs, x = [design.inputs[k] for k in design.varying], x[:, design.varying]
+    gradients = in_physical_units(options.derivatives, inputs, x, gradients[:, design.varying])
+    data = design.with_data(
+        y, np.where([isinstance(f, Levels) for f in design.runs.families], np.nan, gradients * design.stretch)
+    )
+    options.limits.check_matrix(len(y) + np.sum(~np.isnan(gradients)), _LEAST_TERMS)
+    notes = []
+    alarms = [text.replace(SPREAD, f"{data.scale:.3g}") for text in design.warnings]
+    alarms += unit_warnings(inputs, x, y, gradients) if options.derivatives == "physical" else []
+    if data.scale == 0:
         notes.append("The output is constant, so it has no Sobol' indices.")
-        if np.nan_to_num(gradients[:, varying]).any():
+        if np.nan_to_num(gradients).any():
             alarms.append(
                 "The gradients contradict the values: they are not zero, though the output is constant."
             )
-    unit = scale or np.inf
-    runs = Runs(
-        families, points, (y - offset) / unit, gradients[:, varying] * stretch / unit, sampling, limits
+    return replace(data, notes=design.notes + notes, warnings=alarms)
+
+
+def pandas_names(data: Any) -> list[str] | None:
+    """The names of a DataFrame's columns or of a Series, if they are text."""
+    names = (
+        list(data.columns)
+        if isinstance(data, pd.DataFrame)
+        else [data.name]
+        if isinstance(data, pd.Series)
+        else []
     )
-    limits.check_matrix(len(runs.data), _LEAST_TERMS)
-    return Prepared(runs, inputs, varying, stretch, offset, scale, notes, alarms)
-
-
-def listed_rows(rows: Array) -> str:
-    more = f" and {len(rows) - 10:,} more" if len(rows) > 10 else ""
-    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:10]))}{more}"
+    return names if names and all(isinstance(name, str) for name in names) else None
 
 
 def _arrays(x: Any, y: Any, gradients: Any) -> tuple[Array, Array, Array]:
+    """x (N, d), y (N, K) and gradients (N, K, d)."""
     x = real_array("x", _as_columns(x), (None, None))
     y = real_array("y", _as_columns(y), (len(x), None), gaps=True)
-    if y.shape[1] != 1:
-        raise InputError(f"y has {y.shape[1]} columns. Fit the outputs one by one.")
-    gradients = np.full(x.shape, np.nan) if gradients is None else _as_columns(gradients)
-    return x, y[:, 0], real_array("gradients", gradients, x.shape, gaps=True)
+    shape = (*y.shape, x.shape[1])
+    if y.shape[1] == 0:
+        raise InputError("y has no columns. Give at least one output.")
+    if gradients is None:
+        return x, y, np.broadcast_to(np.nan, shape)
+    if y.shape[1] == 1 and getattr(gradients, "ndim", 0) != 3:
+        return x, y, real_array("gradients", _as_columns(gradients), x.shape, gaps=True)[:, None]
+    return x, y, real_array("gradients", gradients, shape, gaps=True)
 
 
 def _as_columns(data: Any) -> Any:
@@ -134,12 +226,12 @@ def _is_constant(values: Array) -> bool:
 
 def _described(name: str, distribution: Any, column: Array) -> Input:
     if _is_constant(column):
-        return Input(name, "constant", (), float(column[0]), 1.0)
+        return Input(name, CONSTANT, (), float(column[0]), 1.0)
     if distribution is None:
         return Input(name, "uniform", (), float(column.min()), float(np.ptp(column)))
-    if isinstance(distribution, Input):
-        return Input(name, distribution.kind, distribution.shapes, distribution.loc, distribution.scale)
-    return Input.of(name, distribution)
+    return (
+        replace(distribution, name=name) if isinstance(distribution, Input) else Input.of(name, distribution)
+    )
 
 
 def _standard(described: Input, column: Array, rows: Array) -> Array:
@@ -147,10 +239,11 @@ def _standard(described: Input, column: Array, rows: Array) -> Array:
     low, high = family.quantile(np.array([1e-15, 1 - 1e-15]))
     slack = _ROUNDING * np.diff(family.quantile(np.array([0.01, 0.99])))[0]
     ends = np.where(np.isfinite(family.support), family.support, [low, high])
-    if (outside := (z < ends[0] - slack) | (z > ends[1] + slack)).any():
+    possible = np.clip(family.nearest(z), *ends)
+    if (outside := np.abs(z - possible) > slack).any():
         i = outside.argmax()
         raise InputError(
             f"Row {rows[i]}: {described.name} = {column[i]:g} cannot come from {described}. Check the distribution "
             "and the unit."
         )
-    return z
+    return possible if isinstance(family, Levels) else z

@@ -4,7 +4,9 @@ import re
 from collections.abc import Iterable
 
 _MISSING = {"", "-", "--", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "fail", "failed", "error"}
-_MISSING |= {"#value!", "#div/0!", "#num!", "-nan(ind)", "1.#qnan", "-1.#ind"}
+_MISSING |= {"-nan(ind)", "1.#qnan", "-1.#ind", "<na>", "<missing>"}
+#: Spreadsheets' errors, in any language: #REF!, #NAME?, #N/A, #NV, Err:502, and #### for a narrow column.
+_ERROR_CODE = re.compile(r"#[^\s#]{2,20}[!?]|#(n/[ad]|nv|n/b|getting_data)|err:\d{3}|#{3,}")
 _INFINITE = re.compile(r"[-+]?(inf|infinity)|\*+")  # Fortran fills a field with stars when it overflows
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,'’ ]\d+)*\.?|[.,]\d+))(?:[edq]([-+]?\d+)|([-+]\d{3}))?", re.ASCII)
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}'’ ]\d{{3}})+") for mark in ".,"}
@@ -18,7 +20,19 @@ def _plain(cell: str) -> str:
 
 def is_missing(cell: str) -> bool:
     word = _plain(cell)
-    return word in _MISSING or bool(_INFINITE.fullmatch(word))
+    return word in _MISSING or bool(_INFINITE.fullmatch(word)) or is_error_code(word)
+
+
+def is_error_code(cell: str) -> bool:
+    return bool(_ERROR_CODE.fullmatch(cell.lower()))
+
+
+def vector_entries(cell: str) -> list[str]:
+    """The numbers of an array in one cell, such as "[1. 2.5]" from NumPy and OpenMDAO. Empty for any other cell."""
+    if not (cell.startswith("[") and cell.endswith("]")):
+        return []
+    entries = re.findall(r"[^\s,;\[\]]+", cell)
+    return entries if all(is_number(entry) or entry.lower() == "nan" for entry in entries) else []
 
 
 def is_number(cell: str) -> bool:

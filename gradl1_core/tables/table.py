@@ -1,24 +1,27 @@
-"""Finds the header and the numbers among a sheet's rows."""
+"""A file as named columns of numbers."""
 
+import io
 import re
-from collections import Counter
-from dataclasses import dataclass
-from math import ceil
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from statistics import median
 
 import numpy as np
 
 from ..checks import Array, InputError, quoted
 from ..limits import Limits, core_limits
-from ..storage import FORMULA_MARKS, check_file_size, read_limited
-from .cells import MOST_COLUMNS, Row, Sheet, read_sheet
-from .numbers import decimal_marks, is_missing, is_number, number
+from ..storage import check_file_size, decoded, read_limited
+from .header import column_names, extent, header_and_body, spelt_out
+from .numbers import decimal_marks, is_number, number, vector_entries
+from .sheet import MOST_COLUMNS, Row, Sheet
+from .tecplot import is_tecplot, tecplot_sheet
+from .text import text_sheet
+from .workbook import workbook_sheet
 
-_UNIT = re.compile(r"\[.*\]|\(.*\)|[-=_+:]*")
-_TOTAL = re.compile(r"(grand |sub)?(totals?|sum|mean|average):?", re.IGNORECASE)
-_NO_NUMBERS = "The file has no rows of numbers. It needs a header, then one row for each run."
-_LONGEST_NAME = 200
+#: Of a longer text, these first lines are read cell by cell. If they are plain, NumPy reads the rest.
+_CAREFUL_LINES = 1000
+#: A unit at the end of a name. An index, such as x[1] or x(1), is none.
+UNIT = re.compile(r"\s+\[[^\]]*\]$|\[(?![\d,\s]+\])[^\]]*\]$|\s+\([^()]*\)$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +35,12 @@ class Table:
     rows: Array
     #: For each column with a bad cell, the message about the first.
     faults: dict[int, str]
-    text_columns: frozenset[int]
+    #: For each column of text, its number of different entries.
+    text_columns: dict[int, int]
     has_header: bool
     notes: tuple[str, ...]
+    #: Other names by which columns may be asked for.
+    aliases: dict[str, int] = field(default_factory=dict)
 
     def column(self, index: int) -> Array:
         if index in self.faults:
@@ -45,19 +51,35 @@ class Table:
         values = self.column(index)
         if (gaps := np.isnan(values) & needed).any():
             raise InputError(
-                f"Row {self.rows[gaps.argmax()]}, column {quoted(self.names[index])}: an input has no value. "
-                "Fill it in, or remove the row."
+                f"Row {self.rows[gaps.argmax()]}, column {quoted(self.names[index])}: an input has no value, or a "
+                "spreadsheet's error in its place. Fill it in, or remove the row."
             )
         return values
 
     def find(self, name: str) -> int:
-        """The column of this name, whatever its letter case and spaces."""
-        for simplify in (str, lambda text: "".join(text.casefold().split())):
+        """The column of this name, whatever its letter case, spaces and unit."""
+        for simplify in (str, _squeezed, lambda text: _squeezed(UNIT.sub("", text))):
             matches = [i for i, own in enumerate(self.names) if simplify(own) == simplify(name)]
             if len(matches) == 1:
                 return matches[0]
+        if name in self.aliases:
+            return self.aliases[name]
         shown = ", ".join(self.names[:30]) + ", …" * (len(self.names) > 30)
         raise InputError(f"The table has no column {quoted(name)}. Its columns are: {shown}.")
+
+    def headed(self, names: Sequence[str]) -> "Table":
+        """A table without a header, with these names for its first columns. Any other table as it is."""
+        if self.has_header or not 0 < len(names) < len(self.names) or set(names) & set(self.names):
+            return self
+        note = f"Its first columns were taken for {', '.join(names)}, in the order of their descriptions."
+        aliases = {name: index for index, name in enumerate(self.names)}
+        return replace(
+            self, names=(*names, *self.names[len(names) :]), notes=(*self.notes, note), aliases=aliases
+        )
+
+
+def _squeezed(name: str) -> str:
+    return "".join(name.casefold().split())
 
 
 def read_table(path: str | Path) -> Table:
@@ -70,103 +92,113 @@ def read_table(path: str | Path) -> Table:
 
 
 def parse_table(data: bytes, limits: Limits) -> Table:
-    """CSV, TSV, whitespace-separated text or xlsx."""
+    """Delimited text, Tecplot text or an xlsx workbook."""
     check_file_size(len(data), limits.file_mb)
-    sheet = read_sheet(data, limits.unzipped_mb)
-    header, body = _header_and_body(sheet)
-    width = max(map(_extent, [header] if header else (cells for _, cells in body)))
+    if data.startswith(b"PK\x03\x04"):
+        return _table(workbook_sheet(data, limits.unzipped_mb), limits)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("This is an old or password-protected Excel file. Save it as plain xlsx or as CSV.")
+    text, guessed = decoded(data)
+    if "\0" in text:
+        raise InputError(
+            "This is not a text file or an xlsx workbook. Save the table as CSV: with savetxt in NumPy, or "
+            "writetable in MATLAB."
+        )
+    if is_tecplot(text):
+        table = _table(tecplot_sheet(text), limits)
+    else:
+        table = _long_plain_table(text, limits) or _table(text_sheet(text), limits)
+    if guessed:
+        return replace(
+            table, notes=("The file is not UTF-8, so its names were read as Windows-1252.", *table.notes)
+        )
+    return table
+
+
+def _long_plain_table(text: str, limits: Limits) -> Table | None:
+    """Without a string for every cell. None if the text is short, or needs any of the careful rules."""
+    *first, rest = text.split("\n", _CAREFUL_LINES)
+    if len(first) < _CAREFUL_LINES or not (rest := rest.rstrip()):
+        return None
+    sheet, count = text_sheet("\n".join(first)), rest.count("\n") + 1
+    try:
+        head = _table(sheet, limits)
+    except InputError:
+        return None
+    limits.check_matrix(len(head.rows) + count, len(head.names))
+    if set(head.faults) - set(head.text_columns) or (
+        sheet.delimiter != "," and any("," in line for line in first)
+    ):
+        return None
+    try:
+        cells = np.loadtxt(
+            io.BytesIO(rest.encode()),
+            delimiter=sheet.delimiter.strip(" ") or None,
+            comments=None,
+            quotechar='"',
+            converters=dict.fromkeys(head.text_columns, lambda cell: np.nan),
+            encoding="utf-8",
+            ndmin=2,
+        )
+    except ValueError:
+        return None
+    if cells.shape != (count, len(head.names)) or (np.abs(cells) > 1e150).any():
+        return None
+    rows = np.append(head.rows, _CAREFUL_LINES + 1 + np.arange(count))
+    return replace(head, cells=np.vstack([head.cells, cells]), rows=rows)
+
+
+def _table(sheet: Sheet, limits: Limits) -> Table:
+    header, body = header_and_body(sheet)
+    width = max(map(extent, [header] if header else (cells for _, cells in body)))
     if width > MOST_COLUMNS:
         raise InputError(f"The table has more than {MOST_COLUMNS:,} columns. Put one run in each row.")
     limits.check_matrix(len(body), width)
     for place, cells in body:
-        if _extent(cells) > width or (len(cells) < width and sheet.delimiter):
+        if extent(cells) > width or (len(cells) < width and sheet.delimiter):
             hint = (
                 "Write NaN for an empty cell."
                 if sheet.delimiter == " "
                 else "Check its separators and decimal marks."
             )
-            found = len(cells) if len(cells) < width else _extent(cells)
+            found = len(cells) if len(cells) < width else extent(cells)
             raise InputError(f"Row {place} has {found} cells, but the table has {width} columns. {hint}")
-    columns = [[cells[k] if k < len(cells) else "" for _, cells in body] for k in range(width)]
-    kept = [k for k in range(width) if any(columns[k]) or (header and header[k])]
-    names = _names([header[k] for k in kept] if header else None, len(kept))
-    rows = np.array([place for place, _ in body])
-    mark = _decimal_mark([columns[k] for k in kept], sheet.delimiter)
-
-    values, faults, texts = np.full((len(body), len(kept)), np.nan), {}, set()
-    for index, column in enumerate(columns[k] for k in kept):
+    header, columns = _columns(header, body, width)
+    written = column_names(header, len(columns))
+    names, rows, mark = (
+        spelt_out(written, sheet),
+        np.array([place for place, _ in body]),
+        _decimal_mark(columns, sheet.delimiter),
+    )
+    values, faults, texts = np.full((len(body), len(columns)), np.nan), {}, {}
+    for index, column in enumerate(columns):
         if bad := _fill(values[:, index], column, mark or _own_mark(column)):
             i, reason = bad[0]
             faults[index] = f"Row {rows[i]}, column {quoted(names[index])}: {quoted(column[i])} {reason}."
             if sum(not is_number(column[i]) for i, _ in bad) > sum(map(bool, column)) / 2:
-                texts.add(index)
+                texts[index] = len(set(filter(None, column)))
     if not header:
         sheet.notes.append("The table has no header, so its columns are numbered.")
-    return Table(names, values, rows, faults, frozenset(texts), bool(header), tuple(sheet.notes))
+    aliases = {name: index for index, name in enumerate(written) if name != names[index]}
+    return Table(names, values, rows, faults, texts, bool(header), tuple(sheet.notes), aliases)
 
 
-def _extent(cells: list[str]) -> int:
-    return next((k + 1 for k in reversed(range(len(cells))) if cells[k]), 0)
-
-
-def _header_and_body(sheet: Sheet) -> tuple[list[str] | None, list[Row]]:
-    counts = [sum(map(is_number, cells)) for _, cells in sheet.rows[:500]]
-    if not any(counts):
-        raise InputError(_NO_NUMBERS)
-    needed = ceil(0.6 * median(count for count in counts if count))
-    data = [cells for (_, cells), count in zip(sheet.rows, counts, strict=False) if count >= needed]
-    width = Counter(map(_extent, data)).most_common(1)[0][0]
-    filled = median(sum(map(bool, cells)) for cells in data)
-    first = next(place for (place, _), count in zip(sheet.rows, counts, strict=False) if count >= needed)
-
-    def headers(rows: list[Row], slack: int) -> list[Row]:
-        """Rows of names above the data. ``slack`` is how many too few or too many names they may have."""
-        return [
-            (place, cells)
-            for place, cells in rows
-            if place < first
-            and sum(map(bool, cells)) >= max(filled - 1 - slack, min(filled, 2))
-            and (slack or _extent(cells) >= width)
-            and not any(map(is_number, cells))
-            and not all(_UNIT.fullmatch(cell) or is_missing(cell) for cell in cells)
-        ]
-
-    # A comment is the header only if it fits the columns exactly. A header that fits badly gets its error later.
-    widths = {width, max(map(_extent, data)), *map(len, data)}
-    commented = [row for row in headers(sheet.comments, 0) if _extent(row[1]) in widths]
-    found = headers(sheet.rows, 0) or commented or headers(sheet.rows, width // 3)
-    distinct = [
-        row for row in found if len(set(row[1])) == len(row[1])
-    ]  # a row of units tends to repeat itself
-    start, header = (distinct or found)[-1] if found else (first - 1, None)
-    body = [
-        (place, cells)
-        for place, cells in sheet.rows
-        if place > start and cells != header and (place >= first or any(map(is_number, cells)))
-    ]
-    if totals := [place for place, cells in body if _TOTAL.fullmatch(next(filter(None, cells)))]:
-        sheet.notes.append(f"Taken for totals, and skipped: rows {', '.join(map(str, totals[:10]))}.")
-        body = [row for row in body if not _TOTAL.fullmatch(next(filter(None, row[1])))]
-    if not body:
-        raise InputError(_NO_NUMBERS)
-    if skipped := [place for place, _ in sheet.rows if place < body[0][0] and place != (header and start)]:
-        sheet.notes.append(
-            f"Taken for titles or units, and skipped: rows {', '.join(map(str, skipped[:10]))}."
-        )
-    return header, body
-
-
-def _names(header: list[str] | None, count: int) -> tuple[str, ...]:
-    names = []
-    for k, cell in enumerate(header or [""] * count):
-        name = " ".join("".join(c if c.isprintable() else " " for c in cell[:_LONGEST_NAME]).split())
-        # Our own exports guard such names from spreadsheets with an apostrophe.
-        names.append(
-            name[1:] if name[:1] == "'" and name[1:].startswith(FORMULA_MARKS) else name or f"column {k + 1}"
-        )
-    if twice := [name for name, times in Counter(names).items() if times > 1]:
-        raise InputError(f"The header has two columns named {quoted(twice[0])}. Rename one.")
-    return tuple(names)
+def _columns(
+    header: list[str] | None, body: list[Row], width: int
+) -> tuple[list[str] | None, list[list[str]]]:
+    """Without those that have neither name nor content, and with a column for each entry of an array."""
+    names, columns = [], []
+    for k in range(width):
+        name, column = header[k] if header else "", [cells[k] if k < len(cells) else "" for _, cells in body]
+        size = len(vector_entries(next(filter(None, column), "")))
+        arrays = [vector_entries(cell) if cell else [""] * size for cell in column] if size else []
+        if arrays and all(len(entries) == size for entries in arrays):
+            names += [f"{name}[{i}]" if size > 1 and name else name for i in range(size)]
+            columns += map(list, zip(*arrays, strict=True))
+        elif name or any(column):
+            names.append(name)
+            columns.append(column)
+    return names if header else None, columns
 
 
 def _decimal_mark(columns: list[list[str]], delimiter: str) -> str:

@@ -28,6 +28,7 @@ class IncoherenceStudy(Study):
     kind = "incoherence"
     outcome = "mu"
     axes = ("N", "M")
+    values_only = (PHI, WEIGHTED_PHI)
 
     weighted_phi: bool = False
 
@@ -42,7 +43,7 @@ class IncoherenceStudy(Study):
     def cell_keys(self) -> list[Hashable]:
         common = self.kind, self._identity("n", "N", "gradients", "weighted_phi")
         return [
-            (*common, name, self.gradients * (name in (PHI_TILDE, PHI_HAT)), *self.shape_at(value))
+            (*common, name, self.gradients * (name not in self.values_only), *self.shape_at(value))
             for name, _ in self.series
             for value in self.values
         ]

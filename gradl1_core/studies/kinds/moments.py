@@ -67,7 +67,7 @@ class MomentStudy(SolvingStudy):
     ) -> tuple[Array, Array]:
         exact = reference(self.reference, self.d).moments
         data = system.measure(EllipticModel(self.d, probes=PROBES)).reshape(len(system.point), -1)
-        c, codes, _ = self.solve(trial, system, system.W * data.T)
+        c, codes, *_ = self.solve(trial, system, system.W * data.T)
         moments = np.array([c[..., 0], np.sum(c[..., 1:] ** 2, axis=-1)])
         errors = np.linalg.norm(moments - exact[..., None], axis=1) / np.linalg.norm(exact, axis=1)[:, None]
         quantity = np.array([QUANTITIES.index(each.quantity) for each in self.series])[series]

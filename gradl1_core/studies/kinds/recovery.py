@@ -52,7 +52,7 @@ class RecoveryStudy(TargetStudy):
     @property
     def _is_monotone(self) -> bool:
         """Whether one cell's outcome can prove another's. Other solvers are chosen to see what they do."""
-        return self.is_exact and self.solver == "homotopy" and not self.needs_gramian
+        return self.is_exact and self.solver == "homotopy" and not (self.needs_gramian or self.is_reweighted)
 
     def cell_seconds(self) -> Array:
         if not self._is_monotone:
@@ -69,8 +69,12 @@ class RecoveryStudy(TargetStudy):
     def exact_values(self, trial: Trial, points: Array) -> Array:
         return Expansion(self.basis, trial.target(self.s)).predict(points)
 
-    def true_coefficients(self, trial: Trial) -> Array:
-        return trial.target(self.s)
+    def exact_slopes(self, trial: Trial, points: Array) -> tuple[Array, Array]:
+        target = Expansion(self.basis, trial.target(self.s))
+        return target.predict(points), target.gradient(points)
+
+    def true_coefficients(self, trial: Trial) -> tuple[Array, float]:
+        return trial.target(self.s), 0.0
 
     def errors(self, trial: Trial, coefficients: Array) -> Array:
         return np.abs(coefficients - trial.target(self.s)).max(axis=1)
@@ -78,17 +82,17 @@ class RecoveryStudy(TargetStudy):
     def solve_target(self, trial: Trial, system: System) -> Solved:
         if not self._is_monotone:
             return super().solve_target(trial, system)
-        target = trial.target(self.s)
-        found = [recover(system, rows, P, target) for rows, P in zip(system.counts, system.P, strict=True)]
-        return Solved(
-            np.array([c for c, _ in found]), np.array([code for _, code in found]), np.zeros(len(found))
+        target, scales = trial.target(self.s), system.P / self.term_weights
+        C, codes = zip(
+            *(recover(system, *size, target) for size in zip(system.counts, scales, strict=True)), strict=True
         )
+        return Solved(np.array(C), np.array(codes), np.zeros(len(codes)), scales)
 
     def score(
         self, trial: Trial, system: System, size: Array, s: Array, series: Array
     ) -> tuple[Array, Array]:
         if self._is_monotone:
-            return successes(trial, system, size, s)
+            return successes(trial, system, system.P / self.term_weights, size, s)
         found, codes = np.zeros(len(s)), np.zeros(len(s), int)
         for t, sparsity in dict.fromkeys(zip(size, s, strict=True)):
             one, target, cells = system.at(t), trial.target(sparsity), (size == t) & (s == sparsity)

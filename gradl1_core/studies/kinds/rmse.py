@@ -6,16 +6,14 @@ from functools import lru_cache
 
 import numpy as np
 from cachetools import LRUCache, cached
-from scipy.linalg import solve
 from scipy.sparse import csr_array
 
 from ...basis import Basis
 from ...checks import Array
-from ...design import Design
 from ...expansion import batches
 from ...models import ALIASES, Model, named_model
 from ...sampling import sample_points
-from ...stopping import check_stop
+from ..projection import projection
 from ..trial import TEST_POINTS, System, Trial, stream
 from .solving import TargetStudy
 
@@ -54,8 +52,11 @@ class RmseStudy(TargetStudy):
     def exact_values(self, trial: Trial, points: Array) -> Array:
         return self.model(points)[0]
 
-    def true_coefficients(self, trial: Trial) -> Array:
-        return _projection(self.model, self.basis)
+    def exact_slopes(self, trial: Trial, points: Array) -> tuple[Array, Array]:
+        return self.model(points)
+
+    def true_coefficients(self, trial: Trial) -> tuple[Array, float]:
+        return projection(self.model, self.basis)
 
     def errors(self, trial: Trial, coefficients: Array) -> Array:
         points, values = _test_set(self.model, self.basis, self.seed)
@@ -92,18 +93,3 @@ def _test_columns(basis: Basis, seed: int) -> Array:
 def _test_set(model: Model, basis: Basis, seed: int) -> tuple[Array, Array]:
     points = _test_points(basis, seed)
     return points, model(points)[0]
-
-
-@lru_cache(maxsize=32)
-def _projection(model: Model, basis: Basis) -> Array:
-    """The function's own coefficients, by least squares on 4M Christoffel points, where it is well posed."""
-
-    M = len(basis)
-    points = sample_points(basis, 4 * M + 100, "christoffel", 0)
-    gram, moments = np.zeros((M, M)), np.zeros(M)
-    for start in range(0, len(points), 1000):
-        check_stop()
-        design = Design(basis, points[start : start + 1000], "christoffel", observed=False)
-        gram += design.phi_hat.T @ design.phi_hat
-        moments += design.W * model(design.points)[0] @ design.phi_hat
-    return solve(gram, moments, assume_a="pos", overwrite_a=True)

@@ -13,10 +13,12 @@ from ...crossvalidation import cross_validated_sigma
 from ...design import times
 from ...sampling import derivative_count
 from ...solvers import check_solver, solve_nested
+from ...solvers.reweighting import reweighted
 from ..spec import Series, Study
 from ..trial import System, Trial
 
 STANDARD, ENHANCED, DOUBLE = METHODS = ("standard", "gradient-enhanced", "standard-double")
+PENALTIES = ("plain", "weighted", "reweighted", "both")
 
 #: The settings whose effect on an outcome is all in the layout.
 _LAID_OUT = ("N", "s", "gradients", "methods", "percentages", "versus", "levels", "quantities")
@@ -34,11 +36,12 @@ class Method(NamedTuple):
 
 
 class Solved(NamedTuple):
-    """Coefficients c (sizes, M), with each solve's code and σ."""
+    """Coefficients c (sizes, M), with each solve's code, σ and final scales: the inverse weights of its norm."""
 
     coefficients: Array
     codes: Array
     sigmas: Array
+    scales: Array
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +58,7 @@ class SolvingStudy(Study):
     methods: tuple[str, ...] = METHODS
     percentages: tuple[float, ...] = ()
     solver: str = "homotopy"
+    penalty: str = "plain"
     noise: float = 0.0
     gradient_noise: float = 0.0
     sigma: float | str = "auto"
@@ -72,6 +76,7 @@ class SolvingStudy(Study):
             gradient_noise=real_number("gradient_noise", self.gradient_noise, 0, 10**6),
             sigma=self.sigma if isinstance(self.sigma, str) else real_number("sigma", self.sigma, 0),
         )
+        one_of("penalty", self.penalty, PENALTIES)
         if not self.compared:
             raise InputError(f"methods is empty. Choose from: {', '.join(METHODS)}.")
         check_solver(self.solver, self._noisy if self.sigma == "auto" else self.sigma != 0)
@@ -79,6 +84,15 @@ class SolvingStudy(Study):
     @property
     def _noisy(self) -> bool:
         return bool(self.noise or self.gradient_noise)
+
+    @property
+    def is_reweighted(self) -> bool:
+        return self.penalty in ("reweighted", "both")
+
+    @property
+    def term_weights(self) -> Array | float:
+        """w in Σ wⱼ|ĉⱼ|, before any reweighting (Rauhut and Ward, Appl. Comput. Harmon. Anal. 40, 2016)."""
+        return self.basis.peaks if self.penalty in ("weighted", "both") else 1.0
 
     @property
     def is_exact(self) -> bool:
@@ -114,6 +128,9 @@ class SolvingStudy(Study):
                     percents[row, cells], points[row, cells] = method.percent, method.points(N[cells], self.d)
         return percents, points.astype(int), np.broadcast_to(s, points.shape)
 
+    def observations(self) -> tuple[Array, Array]:
+        return self.layout[:2]
+
     def cell_keys(self) -> list[Hashable]:
         # Neither a curve's name nor the axis counts: standard-double at one N is standard at another.
         common = self.outcome, self._identity(*_LAID_OUT)
@@ -127,7 +144,10 @@ class SolvingStudy(Study):
         if self.dense and self.is_exact and self.solver == "homotopy":
             seconds /= 2
         slower = {"highs": 100, "spgl1": 1000}.get(self.solver, 0)
-        return seconds * (1 + slower + 5 * (self.sigma == "cv")) + 3e-9 * M**3 * self.needs_gramian
+        return (
+            seconds * (1 + slower + 5 * self.is_reweighted + 5 * (self.sigma == "cv"))
+            + 3e-9 * M**3 * self.needs_gramian
+        )
 
     def run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
         percents, points, s = self.layout
@@ -173,22 +193,27 @@ class SolvingStudy(Study):
         data = np.atleast_2d(self.noisy(trial, system, b))
         sigmas = np.array([self._sigmas(system, row) for row in data])
         if system.P.ndim == 2:
-            C, codes = solve_nested(system.A, data, system.counts, system.P, sigmas, self.solver, self.dense)
+            found = self._solve_scaled(system.A, data, system.counts, system.P, sigmas)
         else:
-            C, codes = np.zeros((*sigmas.shape, self.terms)), np.zeros(sigmas.shape, int)
+            parts = []
             for t, (rows, P) in enumerate(zip(system.counts, system.P, strict=True)):
-                one, ones = slice(t, t + 1), np.ones((1, len(P)))
-                X, codes[:, one] = solve_nested(
-                    system.A[:rows] @ P,
-                    data,
-                    system.counts[one],
-                    ones,
-                    sigmas[:, one],
-                    self.solver,
-                    self.dense,
+                X, *rest = self._solve_scaled(
+                    system.A[:rows] @ P, data, system.counts[[t]], np.ones((1, len(P))), sigmas[:, [t]]
                 )
-                C[:, one] = X @ P
-        return Solved(C, codes, sigmas) if b.ndim == 2 else Solved(C[0], codes[0], sigmas[0])
+                parts.append((X @ P, *rest))
+            found = Solved(*(np.concatenate(each, axis=1) for each in zip(*parts, strict=True)))
+        return found if b.ndim == 2 else Solved(*(part[0] for part in found))
+
+    def _solve_scaled(self, A: Array, data: Array, counts: Array, P: Array, sigmas: Array) -> Solved:
+        C, codes = solve_nested(A, data, counts, P / self.term_weights, sigmas, self.solver, self.dense)
+        scales = np.tile(P / self.term_weights, (len(data), 1, 1))
+        for k, t in np.ndindex(codes.shape) if self.is_reweighted else ():
+            rows = counts[t]
+            C[k, t], code, scales[k, t] = reweighted(
+                A[:rows], data[k, :rows], scales[k, t], sigmas[k, t], self.solver, C[k, t]
+            )
+            codes[k, t] = max(codes[k, t], code)
+        return Solved(C, codes, sigmas, scales)
 
     def _sigmas(self, system: System, b: Array) -> Array:
         if self.sigma == "cv":
@@ -197,7 +222,10 @@ class SolvingStudy(Study):
             )
             sizes = zip(system.counts, system.P, strict=True)
             return np.array(
-                [cross_validated_sigma(times(system.A[:m], P), b[:m], point[:m]) for m, P in sizes]
+                [
+                    cross_validated_sigma(times(system.A[:m], P) / self.term_weights, b[:m], point[:m])
+                    for m, P in sizes
+                ]
             )
         if self.sigma == "auto" and self._noisy:
             return np.sqrt(np.cumsum(self._noise_levels(system) ** 2)[system.counts - 1])
@@ -216,7 +244,12 @@ class TargetStudy(SolvingStudy):
     def exact_values(self, trial: Trial, points: Array) -> Array: ...
 
     @abstractmethod
-    def true_coefficients(self, trial: Trial) -> Array: ...
+    def exact_slopes(self, trial: Trial, points: Array) -> tuple[Array, Array]:
+        """Values (N,) and gradients (N, d)."""
+
+    @abstractmethod
+    def true_coefficients(self, trial: Trial) -> tuple[Array, float]:
+        """With the size of their own error."""
 
     @abstractmethod
     def errors(self, trial: Trial, coefficients: Array) -> Array:

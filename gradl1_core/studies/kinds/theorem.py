@@ -26,6 +26,7 @@ class CoherenceStudy(Study):
     kind = "coherence"
     outcome = "coherence"
     axes = ("n",)
+    values_only = (MU_L, BOUND_B)
 
     axis: str = "n"
     trials: int = 20
@@ -65,6 +66,7 @@ class NullspaceStudy(Study):
 
     kind = "nullspace"
     outcome = "nullity"
+    values_only = (PHI,)
 
     trials: int = 3
 

@@ -43,9 +43,12 @@ def recover(system: System, rows: int, P: Array, target: Array) -> tuple[Array, 
     return path.x * P, path.code
 
 
-def successes(trial: Trial, system: System, size: Array, s: Array) -> tuple[Array, Array]:
-    """Success and code for each cell i, which has the system's size number ``size[i]`` and sparsity ``s[i]``."""
-    rows, weights = system.counts[size], 1 / system.P
+def successes(trial: Trial, system: System, scales: Array, size: Array, s: Array) -> tuple[Array, Array]:
+    """Success and code for each cell i, which has the system's size number ``size[i]`` and sparsity ``s[i]``.
+
+    ``scales`` is P over the weights of the norm, for each size.
+    """
+    rows, weights = system.counts[size], 1 / scales
     positions, amplitudes = trial.target_terms(s.max())
     # By how much a success may undercut the target's norm, and a certified solve exceed the minimum.
     slack = np.minimum(np.abs(amplitudes), TOLERANCE) + WIDEST_GAP * np.abs(amplitudes)
@@ -55,7 +58,7 @@ def successes(trial: Trial, system: System, size: Array, s: Array) -> tuple[Arra
     place, aim = np.log(rows / likely_rows(s, weights.shape[1])), np.log(0.65)
     while unsettled.any():
         i = int(np.argmin(np.where(unsettled, np.abs(place - aim), np.inf)))
-        P, target = system.P[size[i]], trial.target(s[i])
+        P, target = scales[size[i]], trial.target(s[i])
         # Where P has changed, the rows that were enough before most likely still are, and cost less.
         for used in sorted({int(min(enough[i], rows[i])), int(rows[i])}):
             c, codes[i] = recover(system, used, P, target)
@@ -67,7 +70,7 @@ def successes(trial: Trial, system: System, size: Array, s: Array) -> tuple[Arra
         if exact:
             easier = unsettled & (rows >= used) & (s <= s[i])
             enough[easier] = np.minimum(enough[easier], used)
-            proved = easier & (system.P == P).all(axis=1)[size]
+            proved = easier & (scales == P).all(axis=1)[size]
             found[proved], unsettled[proved] = True, False
         elif codes[i] == OPTIMAL:
             saving = weights @ (np.abs(target) - np.abs(c))

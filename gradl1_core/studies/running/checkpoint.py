@@ -4,7 +4,7 @@ The file is JSON lines: a header with the study, then one task a line.
 """
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from pathlib import Path
 
 import numpy as np
@@ -24,14 +24,16 @@ class Checkpoint:
         header = json.dumps({"version": FORMAT_VERSION, "kind": study.kind, **asdict(study)})
         lines = path.read_text(errors="replace").splitlines() if path.is_file() else []
         if lines:
-            self._check_header(lines[0], json.loads(header))
+            # Settings that a release has added since were then at their defaults.
+            defaults = {field.name: field.default for field in fields(study)}
+            self._check_header(lines[0], json.loads(header), defaults)
         # A line that the kill cut short is dropped, and its task is run again.
         intact = [line for line in lines[1:] if _restore(line, results)]
         write_atomically(path, "".join(f"{line}\n" for line in [header, *intact]))
 
-    def _check_header(self, line: str, wanted: dict[str, object]) -> None:
+    def _check_header(self, line: str, wanted: dict[str, object], defaults: dict[str, object]) -> None:
         try:
-            found = dict(json.loads(line))
+            found = defaults | dict(json.loads(line))
         except (ValueError, TypeError):
             raise InputError(
                 f"{self.path} is not a checkpoint. Delete it, or choose another --out."

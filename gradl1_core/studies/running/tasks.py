@@ -12,7 +12,7 @@ from ..spec import Study
 _BATCH_SECONDS = 0.04
 #: A first trial that takes longer than this is cut along the sweep, so that its first points come at once.
 #: Later trials are not, because the points of one trial share most of their work.
-_FIRST_POINTS_SECONDS = 0.25
+_FIRST_POINTS_SECONDS = 0.03
 
 
 class Task(NamedTuple):
@@ -36,8 +36,8 @@ def cut(study: Study, missing: Array) -> Iterator[Task]:
             most = min(start + min(batch, int(_BATCH_SECONDS / spent[-1])), study.trials)
             while stop < most and np.array_equal(missing[:, :, stop], wanted):
                 stop += 1
-            # Each piece may take four times as long as the one before.
-            pieces = np.ceil(np.log2(np.maximum(spent / _FIRST_POINTS_SECONDS, 1)) / 2) * (batch == 1)
+            # Each piece may take sixteen times as long as the one before.
+            pieces = np.ceil(np.log2(np.maximum(spent / _FIRST_POINTS_SECONDS, 1)) / 4) * (batch == 1)
             for piece in np.unique(pieces[wanted.any(axis=0)]):
                 yield Task(wanted & (pieces == piece), range(start, stop))
             batch = min(4 * batch, study.trials + 1)

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ...models import EllipticModel
-from ..inputs import described_inputs
+from .descriptions import described_inputs
 from .workflow import sample_table
 
 _DIM, _RUNS = 6, 24

@@ -1,26 +1,59 @@
-"""A surrogate's summary, in the same words for the command line and the page."""
+"""A surrogate's summary, in the same words for the command line, the page, notebooks and reports."""
 
+from collections.abc import Iterable, Sequence
+from html import escape
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ...checks import Array
 from ...indices import term_name
 from ..model import Surrogate
+from ..outputs import Surrogates
+from ..uncertainty import Estimate
 
 #: A kind (heading, lead, text, small, warning or table) and its content.
-Block = tuple[str, Any]
-_LEVELS = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
+Paragraph = tuple[str, Any]
+_PROBABILITIES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
+#: What a model is good enough for, below each held-out error.
+_USES = (
+    (
+        0.01,
+        "It can stand in for the simulator within the inputs' range, for single points and for statistics.",
+    ),
+    (
+        0.1,
+        "It is good for the mean, the spread and Sobol' indices. Check single points and far tails by their intervals.",
+    ),
+    (0.3, "It is good for trends, the mean and ranking the main inputs, but not for single points or tails."),
+    (0.5, "It shows rough trends and the strongest inputs, and no more."),
+    (np.inf, "It is not yet good enough to rely on."),
+)
+#: Up to this many outputs get a whole summary each.
+FEW_OUTPUTS = 4
 
 
-def headline(model: Surrogate) -> list[Block]:
+def headline(model: Surrogate) -> list[Paragraph]:
     report = model.validation
     comparison = f"; from the values alone it is {report.values_only_error:.2g}" * bool(report.derivatives)
     blend = ", ".join(f"{weight:.0%} {name}" for name, weight in report.blend.items()) or "a constant"
+    use = next(text for limit, text in _USES if report.error < limit)
+    moments = (
+        f"Mean {model.mean:.6g}, standard deviation {model.std:.4g}. A file of version 1 has no intervals."
+    )
+    if model.uncertainty:
+        moments = "Mean {}, standard deviation {}. Brackets hold 90% intervals.".format(*model.moments())
     return [
         ("heading", f"Model of {model.output}"),
         ("lead", f"Held-out error: {report.error:.2g} of the output's standard deviation{comparison}."),
-        ("lead", f"Mean {model.mean:.6g}, standard deviation {model.std:.4g}."),
+        (
+            "text",
+            f"Settle the warnings first. By its error alone: {use[0].lower()}{use[1:]}"
+            if model.warnings
+            else use,
+        ),
+        ("lead", moments),
         *(("warning", f"Warning: {text}") for text in model.warnings),
         (
             "small",
@@ -39,37 +72,120 @@ def coefficient_table(model: Surrogate) -> pd.DataFrame:
     )
 
 
-def input_table(model: Surrogate) -> Block:
-    sobol = model.sobol()
+def _share(parts: Sequence[Any], name: str, place: Any) -> str:
+    """An index from the model's own and, if known, its two ends. Nobody acts on more than four decimals."""
+    value, *ends = (float(getattr(part, name)[place]) for part in parts)
+    if ends and ends[1] - ends[0] >= 1e-3:
+        return str(Estimate(value, *ends))
+    return (
+        "none" if np.isnan(value) else f"{value:.4f}" + (" ({:.4f} to {:.4f})".format(*ends) if ends else "")
+    )
+
+
+def index_tables(model: Surrogate) -> list[Paragraph]:
+    """Each input's indices, and the pairs that interact by more than a thousandth of the variance."""
+    parts = model.sobol(), *(model.sobol_interval() if model.uncertainty else ())
     rows = [
-        [each.name, str(each), *("none" if np.isnan(index) else f"{index:.4f}" for index in indices)]
-        for each, *indices in zip(model.inputs, sobol.first, sobol.total, strict=True)
+        [each.name, str(each), _share(parts, "first", k), _share(parts, "total", k)]
+        for k, each in enumerate(model.inputs)
     ]
-    return "table", [["Input", "Distribution", "First-order Sobol'", "Total Sobol'"], *rows]
+    second = np.triu(parts[0].second)
+    pairs = sorted(map(tuple, np.argwhere(second > 1e-3)), key=lambda pair: -second[pair])[:5]
+    together = [
+        [" and ".join(model.inputs[k].name for k in pair), _share(parts, "second", pair)] for pair in pairs
+    ]
+    return [
+        ("table", [["Input", "Distribution", "First-order Sobol'", "Total Sobol'"], *rows]),
+        *[("table", [["Inputs together", "Second-order Sobol'"], *together])] * bool(together),
+    ]
 
 
-def summary(model: Surrogate) -> list[Block]:
+def quantile_table(model: Surrogate) -> Paragraph:
+    if model.uncertainty:
+        quantiles = [str(model.quantile(probability)) for probability in _PROBABILITIES]
+    else:
+        quantiles = [f"{q:.5g}" for q in np.quantile(model.output_sample(), _PROBABILITIES)]
+    return "table", [
+        ["Quantile", model.output],
+        *([f"{p:.0%}", q] for p, q in zip(_PROBABILITIES, quantiles, strict=True)),
+    ]
+
+
+def exceedance_line(model: Surrogate, threshold: float) -> Paragraph:
+    return (
+        "lead",
+        f"The probability that {model.output} exceeds {threshold:g} is {model.exceedance(threshold)}.",
+    )
+
+
+def summary(model: Surrogate, thresholds: Iterable[float] = ()) -> list[Paragraph]:
     report = model.validation
     largest = coefficient_table(model).iloc[np.argsort(-np.abs(model.coefficients), kind="stable")[:10]]
-    quantiles = np.quantile(model.output_sample(), _LEVELS)
     worst = np.argsort(-np.abs(report.predicted - report.actual), kind="stable")[:5]
     misses = [[f"{report.actual[i]:.6g}", f"{report.predicted[i]:.6g}"] for i in worst]
+    terms = [[term, f"{c:.6g}"] for term, _, c in largest.itertuples(index=False)]
     return [
         *headline(model),
-        input_table(model),
-        (
-            "table",
-            [
-                ["Quantile", *(f"{level:.0%}" for level in _LEVELS)],
-                [model.output, *(f"{q:.5g}" for q in quantiles)],
-            ],
-        ),
-        (
-            "table",
-            [
-                ["Largest terms", "Coefficient"],
-                *([t, f"{c:.6g}"] for t, _, c in largest.itertuples(index=False)),
-            ],
-        ),
+        *(exceedance_line(model, threshold) for threshold in thresholds),
+        *index_tables(model),
+        quantile_table(model),
+        ("table", [["Largest terms", "Coefficient"], *terms]),
         ("table", [["Worst held-out runs: actual", "Predicted"], *misses]),
     ]
+
+
+def overview(models: Surrogates, thresholds: Sequence[float] = ()) -> list[Paragraph]:
+    """Whole summaries of a few outputs, or a line each for a spread of many."""
+    if len(models) <= FEW_OUTPUTS:
+        return [paragraph for model in models for paragraph in summary(model, thresholds)]
+    errors, rows = models.errors, []
+    shown = np.union1d(np.linspace(0, len(models) - 1, 20).round().astype(int), [errors.argmax()])
+    for model in (models[k] for k in shown):
+        moments = (
+            map(str, model.moments()) if model.uncertainty else (f"{model.mean:.6g}", f"{model.std:.4g}")
+        )
+        strongest = "none" if model.is_constant else model.inputs[int(model.sobol().total.argmax())].name
+        above = (str(model.exceedance(threshold)) for threshold in thresholds)
+        rows.append([model.output, f"{model.validation.error:.2g}", *moments, strongest, *above])
+    head = ["Output", "Held-out error", "Mean", "Standard deviation", "Strongest input"]
+    return [
+        ("heading", f"Models of {len(models):,} outputs"),
+        (
+            "lead",
+            f"Held-out error: {np.median(errors):.2g} in the median, and at worst {errors.max():.2g}, for {models.outputs[errors.argmax()]}.",
+        ),
+        *(("warning", f"Warning: {text}") for text in models.warnings[:8]),
+        ("table", [[*head, *(f"Probability above {threshold:g}" for threshold in thresholds)], *rows]),
+        ("small", f"{len(rows)} of the outputs are listed. Brackets hold 90% intervals."),
+        *(("small", text) for text in models.notes[:8]),
+    ]
+
+
+def paying_line(sizes: Array, errors: Array) -> Paragraph:
+    """What a learning curve says of more runs."""
+    if len(sizes) < 2:
+        return "text", "There are too few runs to tell whether more will pay."
+    gain = 2 ** -np.polyfit(np.log(sizes), np.log(errors + 1e-15), 1)[0]
+    course = ", ".join(f"{error:.2g} at N = {N}" for N, error in zip(sizes, errors, strict=True))
+    verdict = f"More runs are paying: doubling them has divided the error by about {gain:,.{int(gain < 10)}f}"
+    if errors[-1] < 1e-6:
+        verdict = "More runs are not needed: the error is near the limit of the method"
+    elif gain < 1.2:
+        verdict = "More runs have hardly paid so far, as when the output is noisy or rough"
+    return "text", f"{verdict}. A quick fit's held-out error is {course}."
+
+
+def as_html(paragraphs: Iterable[Paragraph]) -> str:
+    """Every word is escaped, since names come from users' files."""
+    parts = []
+    for kind, content in paragraphs:
+        if kind == "table":
+            rows = (
+                "".join(f"<{'td' if i else 'th'}>{escape(cell)}</{'td' if i else 'th'}>" for cell in row)
+                for i, row in enumerate(content)
+            )
+            parts.append(f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>")
+        else:
+            tag = {"heading": "h2", "small": "small", "warning": "strong"}.get(kind, "span")
+            parts.append(f'<div class="{kind}"><{tag}>{escape(content)}</{tag}></div>')
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

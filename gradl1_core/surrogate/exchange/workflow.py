@@ -7,15 +7,18 @@ import numpy as np
 import pandas as pd
 
 from ...basis import Basis
-from ...checks import InputError, one_of, quoted, whole_number
-from ...limits import Limits, core_limits
+from ...checks import Array, InputError, one_of, quoted, whole_number
+from ...limits import core_limits
 from ...sampling import named_sampling
 from ...tables import Table
-from ..fitting import SAMPLINGS, fit_prepared
+from ..fitting import fit_outputs
 from ..inputs import Input
-from ..model import Surrogate
-from ..preparation import prepare
-from .roles import IGNORE, INPUT, OUTPUT, Role, check_roles, looks_like_derivative
+from ..next_runs import MOST_NEXT, best_points
+from ..outputs import Surrogates
+from ..preparation import SAMPLINGS, Options, Prepared, prepare
+from .column_names import looks_like_derivative
+from .guessing import Guess, doubts
+from .roles import IGNORE, INPUT, OUTPUT, Role, check_roles
 
 
 def derivative_name(output: str, name: str) -> str:
@@ -48,19 +51,12 @@ def sample_table(
     return pd.DataFrame(columns | dict.fromkeys(results, np.nan))
 
 
-def fit_table(
-    table: Table,
-    roles: Sequence[Role],
-    described: Sequence[Input] = (),
-    sampling: str = "natural",
-    limits: Limits | None = None,
-    workers: int | None = None,
-    progress: Callable[[float], None] = lambda share: None,
-) -> list[Surrogate]:
-    """One surrogate for each output. Inputs that are not ``described`` are uniform over the data's range."""
-    check_roles(table, roles)
-    one_of("sampling", sampling, SAMPLINGS)
-    limits = limits or core_limits()
+def prepare_table(
+    table: Table, guesses: Sequence[Guess], described: Sequence[Input], options: Options
+) -> dict[str, Prepared]:
+    """By output. Inputs that are not ``described`` are uniform over the data's range."""
+    check_roles(table, roles := [guess.role for guess in guesses])
+    limits = options.limits
     inputs, outputs = ([index for index, own in enumerate(roles) if own == role] for role in (INPUT, OUTPUT))
     if len(inputs) > limits.d:
         raise InputError(f"{len(inputs)} columns are inputs, over the limit of {limits.d}. Ignore some.")
@@ -73,33 +69,68 @@ def fit_table(
         raise InputError(
             f"{quoted(stray[0])} has a distribution, but its role is not input. Change one of the two."
         )
-    names = [table.names[index] for index in inputs]
+    y = np.column_stack([table.column(index) for index in outputs])
+    x = np.column_stack([table.complete_column(index, ~np.isnan(y).all(axis=1)) for index in inputs])
+    gradients = np.full((*y.shape, len(inputs)), np.nan)
+    for index, role in enumerate(roles):
+        if role.of in outputs and role.by in inputs:
+            gradients[:, outputs.index(role.of), inputs.index(role.by)] = table.column(index)
+    if (empty := np.isnan(y).all(axis=0)).any():
+        raise InputError(
+            f"The output {quoted(table.names[outputs[empty.argmax()]])} has no values. Fill them in, or ignore it."
+        )
+    # A failed run may lack its inputs too. It is then placed where no proposal can be nearest to it.
+    x[np.isnan(x)] = 1e100
+    given, names = [distributions.get(index) for index in inputs], [table.names[index] for index in inputs]
+    notes, alarms = (
+        [*table.notes, *_left_out(table, guesses)],
+        [*doubts(table, guesses), *_unused(table, roles)],
+    )
+    return {
+        table.names[output]: replace(data, notes=notes + data.notes, warnings=alarms + data.warnings)
+        for output, data in zip(
+            outputs, prepare(x, y, gradients, given, names, options, table.rows), strict=True
+        )
+    }
 
-    prepared = []
-    for output in outputs:
-        y = table.column(output)
-        x = np.column_stack([table.complete_column(index, ~np.isnan(y)) for index in inputs])
-        slopes = [Role("derivative", output, index) for index in inputs]
-        gradients = np.column_stack(
-            [table.column(roles.index(r)) if r in roles else np.nan * y for r in slopes]
-        )
-        given = [distributions.get(index) for index in inputs]
-        try:
-            data = prepare(np.nan_to_num(x), y, gradients, given, names, sampling, table.rows, limits)
-        except InputError as error:
-            raise InputError(f"Output {quoted(table.names[output])}: {error}") from None
-        prepared.append(
-            replace(
-                data, notes=[*table.notes, *data.notes], warnings=[*_unused(table, roles), *data.warnings]
-            )
-        )
-    models: list[Surrogate] = []
-    for output, data in zip(outputs, prepared, strict=True):
-        name = table.names[output]
-        models.append(
-            fit_prepared(data, name, lambda share: progress((len(models) + share) / len(outputs)), workers)
-        )
-    return models
+
+def fit_table(
+    prepared: dict[str, Prepared], options: Options, workers: int | None, progress: Callable[[float], None]
+) -> Surrogates:
+    return Surrogates(fit_outputs(list(prepared.values()), list(prepared), options, workers, progress))
+
+
+def next_table(
+    table: Table, guesses: Sequence[Guess], prepared: dict[str, Prepared], count: int
+) -> pd.DataFrame:
+    """Further runs in the table's own columns, ready to fill and append."""
+    rows = pd.DataFrame(np.nan, range(whole_number("count", count, 1, MOST_NEXT)), table.names)
+    rows.iloc[:, [index for index, guess in enumerate(guesses) if guess.role == INPUT]] = best_points(
+        list(prepared.values()), count
+    )
+    return rows
+
+
+def appended(table: Table, more: Table) -> Table:
+    """The table with further rows, whose columns are matched by name. What they lack was not observed."""
+    cells = np.full((len(more.rows), len(table.names)), np.nan)
+    for index, name in enumerate(more.names):
+        if (place := table.find(name)) not in table.text_columns:
+            cells[:, place] = more.column(index)
+    rows = np.append(table.rows, table.rows[-1] + 1 + np.arange(len(cells)))
+    return replace(table, cells=np.vstack([table.cells, cells]), rows=rows)
+
+
+def _left_out(table: Table, guesses: Sequence[Guess]) -> list[str]:
+    reasons: dict[str, list[str]] = {}
+    for name, guess in zip(table.names, guesses, strict=True):
+        if guess.role == IGNORE:
+            reasons.setdefault(guess.reason, []).append(name)
+    parts = [
+        f"{', '.join(names[:8])}{', …' * (len(names) > 8)} ({reason})" for reason, names in reasons.items()
+    ]
+    count = sum(map(len, reasons.values()))
+    return [f"{count} of {len(guesses)} columns are left out: {'; '.join(parts)}."] * bool(count)
 
 
 def _unused(table: Table, roles: Sequence[Role]) -> list[str]:
@@ -115,8 +146,10 @@ def _unused(table: Table, roles: Sequence[Role]) -> list[str]:
     ] * bool(idle)
 
 
-def predict_table(models: Sequence[Surrogate], table: Table) -> tuple[pd.DataFrame, list[str]]:
-    """The points with each model's values and gradients, and any warnings."""
+def predict_table(
+    models: Surrogates, table: Table, level: float | None = None
+) -> tuple[pd.DataFrame, list[str]]:
+    """The points with each model's values, gradients and, given a level, interval. Also any warnings."""
     names = [each.name for each in models[0].inputs]
     if not table.has_header and len(table.names) != len(names):
         raise InputError(
@@ -124,12 +157,15 @@ def predict_table(models: Sequence[Surrogate], table: Table) -> tuple[pd.DataFra
         )
     columns = [table.find(name) for name in names] if table.has_header else range(len(names))
     x = np.column_stack([table.complete_column(index) for index in columns])
-    result, alarms = dict(zip(names, x.T, strict=True)), []
-    for model in models:
-        alarms.append(model.out_of_range(x))
-        result[model.output] = model.predict(x, warn=False)
+    result: dict[str, Array] = dict(zip(names, x.T, strict=True))
+    values, gradients = models.predict(x, warn=False), models.gradient(x, warn=False)
+    ends = models.interval(x, level, warn=False) if level is not None else ()
+    for k, output in enumerate(models.outputs):
+        result[output] = values[:, k]
         result |= {
-            derivative_name(model.output, name): g
-            for name, g in zip(names, model.gradient(x, warn=False).T, strict=True)
+            derivative_name(output, name): own for name, own in zip(names, gradients[:, k].T, strict=True)
         }
-    return pd.DataFrame(result), list(dict.fromkeys(filter(None, alarms)))
+        result |= {f"{output} {side}": end[:, k] for side, end in zip(("low", "high"), ends, strict=False)}
+    return pd.DataFrame(result), list(
+        dict.fromkeys(filter(None, (model.out_of_range(x) for model in models)))
+    )

@@ -13,17 +13,18 @@ from ...expansion import Expansion
 from ...families import Hermite
 from ...solvers.homotopy import trace
 from .growth import first_terms
+from .kriging import Kernel
 from .learner import learn
 from .runs import Runs
 
-_L1_TERMS, _L1_ROWS = 500, 600
-_LEAST_SQUARES_TERMS = 200
+#: Sizes at which each of these costs about as much as one adaptive fit.
+_L1_TERMS, _L1_ROWS, _LEAST_SQUARES_TERMS, _KRIGING_ROWS = 500, 600, 200, 2600
 #: How far a warped fit may go beyond the values seen, as shares of their range.
 _MARGINS = (0.3, 2.0)
 
 
 @dataclass(frozen=True)
-class Fitted:
+class CandidateFit:
     """``predict`` gives one column for each variant, such as each σ, from cautious to bold.
 
     A polynomial also gives each variant's expansion.
@@ -36,15 +37,17 @@ class Fitted:
 @dataclass(frozen=True)
 class Candidate:
     #: From the runs, and whether this is the final fit.
-    fit: Callable[[Runs, bool], Fitted]
+    fit: Callable[[Runs, bool], CandidateFit]
     uses_gradients: bool = True
     polynomial: bool = True
+    #: Its weight in a blend beside another with the same error.
+    votes: float = 1.0
 
 
-def _l1(runs: Runs, final: bool) -> Fitted:
+def _l1(runs: Runs, final: bool) -> CandidateFit:
     """The paper's method on a total-degree basis, with one variant for each σ along the homotopy's path."""
     most = min(_L1_TERMS, runs.most_terms // 2)
-    basis = Basis(runs.families, indices=first_terms(len(runs.families), most, runs.highest_degree))
+    basis = Basis(runs.families, indices=first_terms(most, runs.highest_degrees))
     P = 1 / np.sqrt(1 + np.mean(~np.isnan(runs.gradients), axis=0) @ basis.derivative_energy)
     system = np.column_stack([runs.matrix(basis) * P, runs.data]) * runs.weights[:, None]
     if len(system) > max(_L1_ROWS, len(basis) + 1):  # the triangle has the same residuals in fewer rows
@@ -54,9 +57,9 @@ def _l1(runs: Runs, final: bool) -> Fitted:
     return _variants(basis, C)
 
 
-def _least_squares(runs: Runs, final: bool) -> Fitted:
+def _least_squares(runs: Runs, final: bool) -> CandidateFit:
     """One variant for each low degree. It is exact for a plain polynomial, from the fewest runs."""
-    indices = first_terms(len(runs.families), _LEAST_SQUARES_TERMS, min(runs.highest_degree, 6))
+    indices = first_terms(_LEAST_SQUARES_TERMS, np.minimum(runs.highest_degrees, 6))
     basis, degrees = Basis(runs.families, indices=indices), indices.sum(axis=1)
     A, b = runs.matrix(basis) * runs.weights[:, None], runs.data * runs.weights
     C = np.zeros((basis.degree, len(basis)))
@@ -65,17 +68,20 @@ def _least_squares(runs: Runs, final: bool) -> Fitted:
     return _variants(basis, C)
 
 
-def _variants(basis: Basis, C: Array) -> Fitted:
-    return Fitted(lambda points: basis.evaluate(points) @ C.T, lambda variant: Expansion(basis, C[variant]))
+def _variants(basis: Basis, C: Array) -> CandidateFit:
+    return CandidateFit(
+        lambda points: basis.evaluate(points) @ C.T, lambda variant: Expansion(basis, C[variant])
+    )
 
 
-def _adaptive(runs: Runs, final: bool) -> Fitted:
-    expansion = learn(runs, False, final)[0]
-    return Fitted(lambda points: expansion.predict(points)[:, None], lambda _: expansion)
+def _adaptive(runs: Runs, final: bool) -> CandidateFit:
+    expansion = learn(runs, warped=False, final=final).expansion()
+    return CandidateFit(lambda points: expansion.predict(points)[:, None], lambda _: expansion)
 
 
-def _warped(runs: Runs, final: bool) -> Fitted:
-    expansion, warp = learn(runs, True, final)
+def _warped(runs: Runs, final: bool) -> CandidateFit:
+    learner = learn(runs, warped=True, final=final)
+    expansion, warp = learner.expansion(), learner.warp
     assert warp
     low, high = runs.values.min(), runs.values.max()
     limits = [(low - margin * (high - low), high + margin * (high - low)) for margin in _MARGINS]
@@ -84,15 +90,14 @@ def _warped(runs: Runs, final: bool) -> Fitted:
         z = expansion.predict(points)
         return np.column_stack([warp.undo(z, each) for each in limits])
 
-    return Fitted(predict)
+    return CandidateFit(predict)
 
 
-def _rotated(runs: Runs, final: bool) -> Fitted:
+def _rotated(runs: Runs, final: bool) -> CandidateFit:
     """In the coordinates along which the gradients mostly point, for outputs that hang on a few combinations."""
     whole = runs.gradients[~np.isnan(runs.gradients).any(axis=1)]
-    tempered = whole / np.sqrt(
-        np.linalg.norm(whole, axis=1, keepdims=True) + 1e-300
-    )  # so that outliers do not rule
+    # So that a few steep runs do not rule.
+    tempered = whole / np.sqrt(np.linalg.norm(whole, axis=1, keepdims=True) + 1e-300)
     axes = np.linalg.eigh(tempered.T @ tempered)[1][:, ::-1]
     turned = runs.points @ axes
     centre, widths = (
@@ -107,15 +112,15 @@ def _rotated(runs: Runs, final: bool) -> Fitted:
         sampling="natural",
     )
     predict = _warped(inner, final).predict
-    return Fitted(lambda points: predict((points @ axes - centre) / widths))
+    return CandidateFit(lambda points: predict((points @ axes - centre) / widths))
 
 
-def _without_gradients(fit: Callable[[Runs, bool], Fitted], runs: Runs, final: bool) -> Fitted:
+def _without_gradients(fit: Callable[[Runs, bool], CandidateFit], runs: Runs, final: bool) -> CandidateFit:
     return fit(runs.values_only(), final)
 
 
 def candidates(runs: Runs) -> dict[str, Candidate]:
-    ways = {
+    own = {
         "ℓ₁": Candidate(_l1),
         "least squares": Candidate(_least_squares),
         "adaptive": Candidate(_adaptive),
@@ -123,9 +128,22 @@ def candidates(runs: Runs) -> dict[str, Candidate]:
     }
     observed = ~np.isnan(runs.gradients)
     plain = {
-        f"{name}, values only": Candidate(partial(_without_gradients, way.fit), False, way.polynomial)
-        for name, way in ways.items()
+        f"{name}, values only": Candidate(partial(_without_gradients, each.fit), False, each.polynomial)
+        for name, each in own.items()
     }
     if len(runs.families) > 1 and observed.all(axis=1).mean() >= 0.5:
-        ways["adaptive, rotated inputs"] = Candidate(_rotated, polynomial=False)
-    return ways | plain if observed.any() else plain
+        own["adaptive, rotated inputs"] = Candidate(_rotated, polynomial=False)
+    return own | plain if observed.any() else plain
+
+
+def _kriged(kernel: Kernel, runs: Runs, final: bool) -> CandidateFit:
+    weights = kernel.weights(runs)
+    return CandidateFit(lambda points: kernel.predict(runs, weights, points)[:, None])
+
+
+def rough_candidates(runs: Runs) -> dict[str, Candidate]:
+    """Worth their cost only where the others leave much error. The kernel's four numbers come from all the runs."""
+    if runs.points.size + len(runs) > _KRIGING_ROWS:
+        return {}
+    # The three adaptive fits err alike, and would outvote the one candidate that errs differently.
+    return {"kriging": Candidate(partial(_kriged, Kernel.likeliest(runs)), polynomial=False, votes=2.5)}

@@ -13,6 +13,9 @@ from .growth import first_terms, neighbours
 from .posterior import Posterior
 from .runs import Runs
 
+#: A point near the runs is this much of one run, and for the rest normal noise, so that the variance is kept.
+_OWN_SHARE = 0.85
+#: The numbers of terms that are tried in turn. The last takes about two seconds.
 _SIZES = (150, 300, 550, 950, 1500)
 
 
@@ -23,14 +26,16 @@ def project(function: Callable[[Array], Array], runs: Runs, tolerance: float) ->
     of their box, and that is where predictions are asked for.
     """
     rng = np.random.default_rng(0)
-    fresh = _near(runs, 1500, rng)
+    fresh = points_near(runs, 1500, rng)
     wanted = function(fresh)
-    indices, emphasis = first_terms(len(runs.families), _SIZES[0], runs.highest_degree), 1.0
+    indices, emphasis = first_terms(_SIZES[0], runs.highest_degrees), 1.0
     for size in (*_SIZES[1:], 0):
         check_stop()
         basis = Basis(runs.families, indices=indices)
         count = 3 * len(basis) + 600
-        points = np.vstack([sample_points(basis, count, "christoffel", rng), _near(runs, count // 3, rng)])
+        points = np.vstack(
+            [sample_points(basis, count, "christoffel", rng), points_near(runs, count // 3, rng)]
+        )
         A = basis.evaluate(points)
         weights = 1 / np.sqrt(np.einsum("ij,ij->i", A, A) / len(basis))
         weights[count:] = emphasis
@@ -42,7 +47,7 @@ def project(function: Callable[[Array], Array], runs: Runs, tolerance: float) ->
         if not size or max(distance, rms(residual[:count]) / 3) <= tolerance:
             break
         emphasis = float(np.clip(rms(residual[:count]) / (distance + 1e-300), 1, 5))
-        indices = _grown(expansion, points, weights, residual, size, runs.highest_degree)
+        indices = _grown(expansion, points, weights, residual, size, runs.highest_degrees)
     return expansion, distance
 
 
@@ -50,17 +55,19 @@ def rms(values: Array) -> float:
     return float(np.sqrt(np.mean(values**2)))
 
 
-def _near(runs: Runs, count: int, rng: np.random.Generator) -> Array:
+def points_near(runs: Runs, count: int, rng: np.random.Generator) -> Array:
     """Points with about the runs' own spread and correlations."""
     first, second = runs.points[rng.integers(len(runs), size=(2, count))] - runs.points.mean(axis=0)
     shuffled = rng.standard_normal((count, min(len(runs), 200))) @ second[: min(len(runs), 200)]
     return runs.clipped(
-        runs.points.mean(axis=0) + 0.85 * first + 0.53 * shuffled / np.sqrt(min(len(runs), 200))
+        runs.points.mean(axis=0)
+        + _OWN_SHARE * first
+        + np.sqrt(1 - _OWN_SHARE**2) * shuffled / np.sqrt(min(len(runs), 200))
     )
 
 
 def _grown(
-    expansion: Expansion, points: Array, weights: Array, residual: Array, size: int, highest: int
+    expansion: Expansion, points: Array, weights: Array, residual: Array, size: int, highest: Array
 ) -> Array:
     """The largest terms so far, and the neighbours that would take most from the residual."""
     indices, families = expansion.basis.indices, expansion.basis.families

@@ -13,6 +13,7 @@ from ...limits import Limits
 
 #: W vanishes at the ends of an interval, where tables often have points. Their derivatives still count.
 _LEAST_WEIGHT = 0.2
+#: No fit on the benchmark's problems gained from more.
 _HIGHEST_DEGREE = 30
 
 
@@ -45,11 +46,13 @@ class Runs:
         )
 
     def clipped(self, points: Array) -> Array:
-        return np.clip(points, *np.transpose([family.support for family in self.families]))
+        return np.column_stack([family.nearest(z) for family, z in zip(self.families, points.T, strict=True)])
 
     @cached_property
-    def highest_degree(self) -> int:
-        return min(family.highest_degree(_HIGHEST_DEGREE) for family in set(self.families))
+    def highest_degrees(self) -> Array:
+        """For each input."""
+        known = {family: family.highest_degree(_HIGHEST_DEGREE) for family in set(self.families)}
+        return np.array([known[family] for family in self.families])
 
     @property
     def point(self) -> Array:

@@ -1,50 +1,66 @@
 """Cross-validation over whole points: every candidate is fitted afresh without the points it is judged on."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from ...checks import Array
 from .candidates import Candidate
+from .folds import assign_folds
 from .runs import Runs
 
-FOLDS = 5
-#: No further fold is run once this many points have been held out.
+#: No further fold is run once this many points have been held out. An RMS error is then known to about 15%.
 _ENOUGH_POINTS = 100
+#: A candidate with less than this weight beside the best one's is not worth its refit.
 _LEAST_WEIGHT = 0.15
 #: An error above this share of the output's spread counts as rough.
-_ROUGH = 0.03
+ROUGH = 0.03
 #: A fit without the gradients has had far less evidence, so a near tie is more likely its luck.
 _VALUES_ONLY_HANDICAP = 1.4
+#: A fold has collapsed if its error is this many times that of the others. It then held a point that the others
+#: could reach only by extrapolating, which the final fit need not.
+_COLLAPSE = 10
+#: A candidate leaves the race when it is behind by the first factor, plus the second over the points seen so far.
+_SAFE_LEAD, _LUCK_OF_FEW = 2.0, 12.0
+#: Among the fits of the values alone, which only serve as a comparison, the lead may be this much smaller.
+_COMPARISON_DISCOUNT = 0.8
 
 #: ``map`` over threads.
-Mapper = Callable[..., Iterable[Array]]
+Mapper = Callable[..., Iterable[Any]]
 #: For each candidate in a blend, its variant and its weight.
 Blend = dict[str, tuple[int, float]]
 
 
 @dataclass(frozen=True)
 class HeldOut:
-    """For the points that were held out: each candidate's errors (points, variants)."""
+    """For the points that were held out: their folds, and each candidate's errors (points, variants)."""
 
     points: Array
-    ways: dict[str, Candidate]
+    folds: Array
+    candidates: dict[str, Candidate]
     errors: dict[str, Array]
+    #: What each candidate's fit in each fold gave at some fresh points: (folds, points, variants).
+    probed: dict[str, Array]
 
     def among(self, names: Iterable[str]) -> "HeldOut":
-        return HeldOut(
-            self.points, self.ways, {name: self.errors[name] for name in names if name in self.errors}
-        )
+        return replace(self, errors={name: self.errors[name] for name in names if name in self.errors})
+
+    def joined(self, other: "HeldOut") -> "HeldOut":
+        """With further candidates that were judged on the same points."""
+        merged = (getattr(self, part) | getattr(other, part) for part in ("candidates", "errors", "probed"))
+        return HeldOut(self.points, self.folds, *merged)
 
     def blend(self, rows: Array | slice = slice(None)) -> Blend:
         """Weights fall steeply with the error: near ties are averaged, which is safer than picking one."""
         variants = {name: _variant(errors[rows]) for name, errors in self.errors.items()}
         losses = np.array([_loss(self.errors[name][rows, variant]) for name, variant in variants.items()])
-        losses *= [1 if self.ways[name].uses_gradients else _VALUES_ONLY_HANDICAP for name in variants]
+        losses *= [1 if self.candidates[name].uses_gradients else _VALUES_ONLY_HANDICAP for name in variants]
         # Rough fits err in different places, so they gain more from averaging.
-        weights = (losses.min() / losses) ** (2 if losses.min() > _ROUGH else 4)
-        weights[weights < _LEAST_WEIGHT] = 0
+        weights = (losses.min() / losses) ** (3 if losses.min() > ROUGH else 4)
+        weights *= [self.candidates[name].votes for name in variants]
+        weights[weights < _LEAST_WEIGHT * weights.max()] = 0
         shares = zip(variants.items(), weights / weights.sum(), strict=True)
         return {name: (variant, float(share)) for (name, variant), share in shares if share}
 
@@ -58,6 +74,27 @@ class HeldOut:
                 errors[own] += weight * self.errors[name][own, variant]
         return errors
 
+    def probed_by(self, blend: Blend) -> Array:
+        """The blend's values at the fresh points, (folds, points)."""
+        return np.sum(
+            [weight * self.probed[name][:, :, variant] for name, (variant, weight) in blend.items()], axis=0
+        )
+
+    def without_collapse(self) -> "HeldOut":
+        """Without the worst fold, if it has collapsed and three or more others remain."""
+        worst = self.folds[np.argmax(np.abs(self.honest_errors()))]
+        kept = self.folds != worst
+        if len(np.unique(self.folds)) < 4 or kept.sum() < 12:
+            return self
+        rest = replace(
+            self,
+            points=self.points[kept],
+            folds=self.folds[kept],
+            errors={k: e[kept] for k, e in self.errors.items()},
+        )
+        collapsed = np.mean(self.honest_errors() ** 2) > _COLLAPSE**2 * np.mean(rest.honest_errors() ** 2)
+        return rest if collapsed else self
+
 
 def _loss(errors: Array) -> float:
     """Between the RMS and the mean error: one wild point should not decide alone."""
@@ -67,52 +104,55 @@ def _loss(errors: Array) -> float:
 def _variant(errors: Array) -> int:
     """Among near ties, the most cautious variant of a rough fit, and the boldest of an accurate one."""
     squares = np.mean(errors**2, axis=0)
-    if squares.min() > _ROUGH**2:
+    if squares.min() > ROUGH**2:
         return int(np.flatnonzero(squares <= 1.1 * squares.min())[0])
     return int(np.flatnonzero(squares <= 1.001 * squares.min())[-1])
 
 
 def cross_validate(
-    runs: Runs, ways: dict[str, Candidate], mapper: Mapper, progress: Callable[[float], None]
+    runs: Runs,
+    candidates: dict[str, Candidate],
+    probes: Array,
+    mapper: Mapper,
+    progress: Callable[[float], None],
 ) -> HeldOut:
-    folds = _folds(runs)
+    folds = assign_folds(runs.points)
     count = int(min(np.searchsorted(np.cumsum(np.bincount(folds)), _ENOUGH_POINTS) + 1, folds.max() + 1))
-    errors: dict[str, list[Array]] = {name: [] for name in ways}
+    errors: dict[str, list[Array]] = {name: [] for name in candidates}
+    probed: dict[str, list[Array]] = {name: [] for name in candidates}
     for fold in range(count):
         held, rest = runs.subset(folds == fold), runs.subset(folds != fold)
 
-        def held_out_errors(name: str, held: Runs = held, rest: Runs = rest) -> Array:
-            return ways[name].fit(rest, False).predict(held.points) - held.values[:, None]
+        def predictions(name: str, held: Runs = held, rest: Runs = rest) -> Array:
+            return candidates[name].fit(rest, False).predict(np.vstack([held.points, probes]))
 
-        for done, (name, new) in enumerate(zip(errors, mapper(held_out_errors, list(errors)), strict=True)):
-            errors[name].append(new)
+        for done, (name, new) in enumerate(zip(errors, mapper(predictions, list(errors)), strict=True)):
+            errors[name].append(new[: len(held)] - held.values[:, None])
+            probed[name].append(new[len(held) :])
             progress((fold + (done + 1) / len(errors)) / count)
-        errors = _still_in_the_race(errors, ways)
+        errors = _still_in_the_race(errors, candidates)
     points = np.concatenate([np.flatnonzero(folds == fold) for fold in range(count)])
-    return HeldOut(points, ways, {name: np.vstack(parts) for name, parts in errors.items()})
+    stacked = {name: np.vstack(parts) for name, parts in errors.items()}
+    return HeldOut(
+        points, folds[points], candidates, stacked, {name: np.array(probed[name]) for name in errors}
+    )
 
 
-def _folds(runs: Runs) -> Array:
-    """Repeats of a point share a fold, or each would give the other away."""
-    first, label = np.unique(runs.points, axis=0, return_index=True, return_inverse=True)[1:]
-    rank = np.argsort(np.argsort(first))
-    return np.random.default_rng(1).permutation(len(first))[rank][label.ravel()] % FOLDS
-
-
-def _still_in_the_race(errors: dict[str, list[Array]], ways: dict[str, Candidate]) -> dict[str, list[Array]]:
+def _still_in_the_race(
+    errors: dict[str, list[Array]], candidates: dict[str, Candidate]
+) -> dict[str, list[Array]]:
     """Drop candidates that are too far behind to matter. The best of each sort stays, for comparison."""
-    losses = {name: min(map(_loss, np.vstack(parts).T)) for name, parts in errors.items()}
-    held = sum(map(len, next(iter(errors.values()))))
-    margin = 2 + 12 / held
-
-    def best(names: Iterable[str]) -> float:
-        return min((losses[name] for name in names), default=0)
-
-    overall, plain = best(errors), best(name for name in errors if not ways[name].uses_gradients)
-    polynomial = best(name for name in errors if ways[name].polynomial)
-    return {
-        name: parts
-        for name, parts in errors.items()
-        if losses[name] <= (margin * overall if ways[name].uses_gradients else (margin - 0.8) * plain)
-        or losses[name] == polynomial
-    }
+    stacked = {name: np.vstack(parts) for name, parts in errors.items()}
+    lead = _SAFE_LEAD + _LUCK_OF_FEW / len(next(iter(stacked.values())))
+    kept = set[str]()
+    # By the median too, so that one point in a far tail cannot put out the best candidate.
+    for measure in (_loss, lambda own: float(np.median(np.abs(own))) + 1e-14):
+        losses = {name: min(map(measure, own.T)) for name, own in stacked.items()}
+        overall = min(losses.values())
+        plain = min((loss for name, loss in losses.items() if not candidates[name].uses_gradients), default=0)
+        polynomial = min((loss for name, loss in losses.items() if candidates[name].polynomial), default=0)
+        for name, loss in losses.items():
+            bar = lead * overall if candidates[name].uses_gradients else (lead - _COMPARISON_DISCOUNT) * plain
+            if loss in (overall, polynomial) or (measure is _loss and loss <= bar):
+                kept.add(name)
+    return {name: parts for name, parts in errors.items() if name in kept}

@@ -1,4 +1,4 @@
-"""A Box–Cox transform of the output, with a free origin so that offset and scale do not matter.
+"""A Box–Cox transform (J. R. Stat. Soc. B 26, 1964) of the output, with a free origin so that offset and scale do not matter.
 
 Simulators often multiply their inputs' effects. The logarithm of such an output needs far fewer terms.
 """
@@ -12,6 +12,7 @@ from scipy import special
 from ...checks import Array
 from .runs import Runs
 
+#: The origin may lie from 0.7% to 150 times the reach away: all but touching the data, or all but linear.
 _LOG_GAPS = (-5.0, 5.0)
 _POWERS = (-2.0, 3.0)
 
@@ -38,6 +39,10 @@ class Warp:
 
     def _slopes(self, runs: Runs) -> Array:
         return (1 + runs.values[runs.point] / self._distance) ** (self.power - 1)
+
+    def slope(self, y: Array) -> Array:
+        """dz/dy"""
+        return self.scale * (1 + y / self._distance) ** (self.power - 1)
 
     def normalised(self, runs: Runs) -> "Warp":
         """With a Jacobian of one, so that the misfits of different warps can be compared."""

@@ -5,19 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from bokeh import palettes
 
-from gradl1_core.checks import Array
-
-from ..theme import Style
+from ..checks import Array
+from .styles import Style
 
 #: On a log axis, smaller values are drawn here. They are rounding error.
 LOG_FLOOR = 1e-16
-PALETTES = {
-    "amount": palettes.interp_palette(palettes.Viridis11, 64),
-    "signed": palettes.interp_palette(palettes.RdBu11, 63),
-    "backdrop": palettes.interp_palette(("#2b2f36", "#f7f7f2"), 32),
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,10 +25,19 @@ class Trace:
     size: float = 7
     hollow: bool = False
     faint: bool = False
+    #: Whether the band is filled in, as a bar is.
+    solid: bool = False
     #: What hovering says at each point. By default, its coordinates.
     tips: list[str] | None = None
     #: What a click on one of its points reports.
     key: str = ""
+    #: The legend entries of other traces with which it is hidden too.
+    entries: tuple[str, ...] = ()
+
+    @property
+    def opacity(self) -> float:
+        """Of the band."""
+        return 0.85 if self.solid else 0.17
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,4 +136,4 @@ def span(*arrays: Array) -> tuple[float, float]:
 def stems(x: Array, y: Array, style: Style) -> Trace:
     """Vertical lines from zero to each point."""
     ends = np.column_stack([0 * y, y, np.nan * y]).ravel()
-    return Trace(style._replace(label="", marker=""), np.repeat(x, 3), ends)
+    return Trace(style._replace(label="", marker=""), np.repeat(x, 3), ends, entries=(style.label,))

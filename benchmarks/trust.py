@@ -1,0 +1,186 @@
+"""Can what ``fit`` says of itself be trusted: its error, its intervals, and its choice of further runs?"""
+
+import warnings
+from dataclasses import replace
+
+import numpy as np
+from scipy import special, stats
+from scipy.stats import qmc
+
+from gradl1_core import fit, next_points
+from gradl1_core.checks import Array
+from gradl1_core.models import FormulaModel
+
+from .fit_peers import kriging_with_gradients, standard
+from .fit_problems import PROBLEMS, Split, ours
+from .measure import in_parallel, table
+
+_FORMULAS = (
+    ("exp(0.5*x1 - 0.3*x2) + sin(x3) + 0.4*x1*x3", 3),
+    ("sin(3*x1) * cos(2*x2) + x2", 2),
+    ("1/(1 + 4*(x1^2 + x2^2))", 2),
+    ("abs(x1 - 0.2) + x2*x3", 3),
+    ("exp(x1 + x2/2) * (2 + x3) / (3 + x4)", 4),
+    ("tanh(2*x1 + x2) + 0.3*x3^2 + 0.2*x4*x5", 5),
+    ("log(2.2 + x1) * sqrt(1.5 + x2)", 2),
+)
+_CLEAN = ("Latin hypercube", "random", "grid", "Chebyshev")
+#: Each way of spoiling a table, with the words of the warning that names its cause.
+_SPOILT = {
+    "a mistyped value": "contradict the other runs",
+    "three wild values": "contradict the other runs",
+    "wild derivatives": "contradict the",
+    "near repeats": "no warning is needed",
+    "a small part of the domain": "cover only",
+    "correlated inputs": "correlate",
+}
+_CAUSES = ("contradict", "cover only", "correlate", "do not look like", "seem to be by")
+_FITS = 320
+
+
+def _points(kind: str, N: int, d: int, rng: np.random.Generator) -> Array:
+    x = 2 * qmc.LatinHypercube(d, rng=rng).random(N) - 1
+    if kind == "grid":
+        side = max(round(N ** (1 / d)), 3)
+        return np.linspace(-1, 1, side)[np.indices([side] * d).reshape(d, -1).T]
+    if kind == "near repeats":
+        return (0.999 * x[: max(N // (d + 1), 6), None] + 1e-4 * np.eye(d + 1, d)).reshape(-1, d)
+    if kind == "correlated inputs":
+        normal = rng.standard_normal((N, d))
+        normal[:, 1] = 0.95 * normal[:, 0] + 0.31 * normal[:, 1]
+        return 2 * special.ndtr(normal) - 1
+    others = {"random": rng.uniform(-1, 1, (N, d)), "Chebyshev": np.cos(np.pi * rng.random((N, d)))}
+    return (others | {"a small part of the domain": 0.3 * x + 0.5}).get(kind, x)
+
+
+def _judged(number: int) -> tuple[str, bool, bool, bool]:
+    """The kind, whether the true error is over three times the reported one, and which warnings came."""
+    rng, kind = np.random.default_rng(number), (*_CLEAN, *_SPOILT)[number % 10]
+    formula, d = _FORMULAS[number % 7]
+    model, x = FormulaModel(formula, d), _points(kind, int(10 ** rng.uniform(1, 3)), d, rng)
+    y, gradients = model(x)
+    wrong = rng.choice(
+        len(x), {"a mistyped value": 1, "three wild values": min(3, len(x) // 10)}.get(kind, 0), replace=False
+    )
+    y[wrong] += y.std() * rng.choice([-1, 1], len(wrong)) * 10 ** rng.uniform(0, 4, len(wrong))
+    if kind == "wild derivatives":
+        gradients[rng.choice(len(x), 2), rng.choice(d, 2)] += 10 ** rng.uniform(1, 4, 2)
+    elif kind == "near repeats" or rng.random() < 0.4:
+        gradients = np.nan * gradients
+    with warnings.catch_warnings(action="ignore"):
+        found = fit(x, y, gradients, ["uniform(-1, 1)"] * d, workers=1)
+    truth, said = model(test := rng.uniform(-1, 1, (4000, d)))[0], " ".join(found.warnings)
+    error = np.sqrt(np.mean((found.predict(test) - truth) ** 2)) / truth.std()
+    overconfident = bool(error > max(3 * found.validation.error, 1e-8))
+    return (
+        kind,
+        overconfident,
+        _SPOILT.get(kind, "no warning is needed") in said,
+        any(c in said for c in _CAUSES),
+    )
+
+
+def honesty() -> str:
+    results = in_parallel(_judged, range(_FITS))
+
+    def row(name: str, kinds: tuple[str, ...]) -> list[object]:
+        own = np.array([flags for kind, *flags in results if kind in kinds])
+        return [name, len(own), int(np.sum(own[:, 0] & ~own[:, 1])), int(own[:, 2].sum())]
+
+    rows = [row(kind, (kind,)) for kind in (*_CLEAN, *_SPOILT)]
+    rows += [row("**all clean**", _CLEAN), row("**all**", (*_CLEAN, *_SPOILT))]
+    return table(
+        ["runs", "fits", "over three times too sure, with no warning of the cause", "warned of some cause"],
+        rows,
+    )
+
+
+def _true_indices(split: Split) -> Array:
+    """First-order and total, by Saltelli's scheme on 2¹⁵ points."""
+    assert split.model
+    model, (low, high) = split.model, split.limits.T
+    spread = [stats.uniform(a, b - a) for a, b in zip(low, high, strict=True)]
+    found = stats.sobol_indices(func=lambda x: model(x.T)[0], n=2**15, dists=spread, rng=0)
+    return np.concatenate([found.first_order, found.total_order])
+
+
+def _kriging_band(split: Split) -> Array:
+    """The half width of its 90% band at the test points."""
+    kernel, runs, data = kriging_with_gradients(split)
+    matrix, values = kernel.system(runs)
+    unit, test = np.eye(len(matrix)), standard(split, split.test_x[:200])
+    columns = np.zeros((len(matrix), len(runs), len(kernel.stretch) + 1))
+    columns[:, runs.point, runs.direction + 1] = unit
+    cross = np.array([kernel.predict(runs, weights, test) for weights in columns])
+    variance = values @ np.linalg.solve(matrix, values) / len(values)
+    left = matrix[0, 0] - np.sum(cross * np.linalg.solve(matrix, cross), axis=0)
+    return special.ndtri(0.95) * data.scale * np.sqrt(variance * np.maximum(left, 0))
+
+
+def _coverage(name: str) -> Array:
+    """Of the points' intervals; their half width and kriging's; and of the indices' intervals."""
+    splits, rows = [PROBLEMS[name](seed) for seed in range(3)], []
+    truth = _true_indices(splits[0]) if splits[0].model else None
+    for split in splits:
+        model = ours(split, 1)
+        low, high = model.interval(split.test_x, warn=False)
+        row = [
+            np.mean((low <= split.test_y) & (split.test_y <= high)),
+            np.mean(high - low) / 2 / split.test_y.std(),
+            np.nan,
+        ]
+        if truth is not None:
+            low, high = (np.concatenate([end.first, end.total]) for end in model.sobol_interval())
+            # The reference is itself only good to about this.
+            row[2] = np.mean((low - 5e-4 <= truth) & (truth <= high + 5e-4))
+        rows.append(row)
+    points, width, indices = np.mean(rows, axis=0)
+    return np.array([points, width, np.mean(_kriging_band(splits[0])) / splits[0].test_y.std(), indices])
+
+
+def intervals() -> str:
+    results = np.array(in_parallel(_coverage, PROBLEMS))
+    rows = [
+        [
+            name,
+            f"{points:.0%}",
+            f"{width:.2g}",
+            f"{kriging:.2g}",
+            "" if np.isnan(indices) else f"{indices:.0%}",
+        ]
+        for name, (points, width, kriging, indices) in zip(PROBLEMS, results, strict=True)
+    ]
+    rows.append(
+        ["**mean**", f"**{results[:, 0].mean():.0%}**", "", "", f"**{np.nanmean(results[:, 3]):.0%}**"]
+    )
+    return table(["problem", "points covered", "half width", "kriging's", "Sobol' indices covered"], rows)
+
+
+def _gain(name: str) -> float:
+    """The error with half the runs chosen, four at a time, over that with a Latin hypercube of all of them."""
+    ratios = []
+    for split in map(PROBLEMS[name], range(3)):
+        assert split.model
+        (N, d), (low, high) = split.x.shape, split.limits.T
+        x = low + (high - low) * qmc.LatinHypercube(d, rng=len(ratios)).random(N // 2)
+        while len(x) < N:
+            x = np.vstack([x, next_points(x, *split.model(x), split.inputs, min(4, N - len(x)))])
+        y, gradients = split.model(x)
+        errors = [
+            split.error(ours(own, 1).predict(split.test_x))
+            for own in (replace(split, x=x, y=y, gradients=gradients), split)
+        ]
+        ratios.append(errors[0] / errors[1])
+    return float(stats.gmean(ratios))
+
+
+def next_runs() -> str:
+    names = [name for name, make in PROBLEMS.items() if make(0).model]
+    ratios = in_parallel(_gain, names)
+    rows = [
+        [name, f"{ratio:.2g}" + " (a loss)" * (ratio > 1)] for name, ratio in zip(names, ratios, strict=True)
+    ]
+    return table(
+        ["problem", "error over a Latin hypercube's"],
+        [*rows, ["**geometric mean**", f"**{stats.gmean(ratios):.2g}**"]],
+    )

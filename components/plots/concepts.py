@@ -1,0 +1,49 @@
+"""Pictures of what the lessons are about."""
+
+import numpy as np
+
+from gradl1_core.charts.chart import Chart, Trace
+from gradl1_core.charts.styles import BLUE, GREY, ORANGE, PINK, Style
+from gradl1_core.studies.illustrations import legendre_curves, nearest_solutions
+
+
+def balls_chart(tilt: float) -> Chart:
+    """The line of all solutions of one equation in two unknowns, and the smallest ball of each norm that touches it."""
+    sparse, round_ = nearest_solutions(tilt)
+    turn, c1 = np.linspace(0, 2 * np.pi, 121), np.array([-1.6, 1.6])
+    diamond, circle = (
+        np.abs(sparse).sum() * np.array([[1, 0, -1, 0, 1], [0, 1, 0, -1, 0]]),
+        np.hypot(*round_) * np.array([np.cos(turn), np.sin(turn)]),
+    )
+    traces = [
+        Trace(
+            Style("all solutions", GREY, definition="Every c on this line fits the one equation."),
+            c1,
+            1 - tilt * c1,
+        ),
+        Trace(Style("ℓ₁ ball", ORANGE, definition="It first touches the line with a corner."), *diamond),
+        Trace(Style("ℓ₂ ball", BLUE, definition="It first touches the line off the axes."), *circle),
+        Trace(Style("", ORANGE, "square"), *sparse[:, None], line=False, size=10),
+        Trace(Style("", BLUE, "circle"), *round_[:, None], line=False, size=10),
+    ]
+    note = "Least ℓ₁ norm: ({:.2g}, {:.2g}). Least ℓ₂ norm: ({:.2g}, {:.2g}).".format(*sparse, *round_)
+    return Chart("c₁", "c₂", traces, x_range=(-1.5, 1.5), y_range=(-1.5, 1.5), note=note)
+
+
+def swelling_chart(degree: int) -> Chart:
+    x, values, slopes, tamed = legendre_curves(degree)
+    traces = [
+        Trace(
+            Style("derivative", PINK, definition="Over its typical size. It swells at the ends."), x, slopes
+        ),
+        Trace(
+            Style("polynomial", BLUE, definition=f"The Legendre polynomial of degree {degree}."), x, values
+        ),
+        Trace(
+            Style("derivative times W", ORANGE, definition="The same after weighting: bounded everywhere."),
+            x,
+            tamed,
+        ),
+    ]
+    note = f"At the ends the derivative reaches {np.abs(slopes).max():.1f}. Times W, it stays within {np.abs(tamed).max():.1f}."
+    return Chart("x", "value", traces, x_range=(-1.02, 1.02), y_range=(-6, 6), note=note)

@@ -1,0 +1,154 @@
+"""The idea in one picture: a function, samples that the visitor places, and what is recovered from them."""
+
+from typing import Any
+
+import numpy as np
+
+from gradl1_core.charts.chart import span
+from gradl1_core.charts.styles import DASHED, GREY, figure, style
+from gradl1_core.checks import Array
+from gradl1_core.studies.kinds.solving import ENHANCED, STANDARD
+from gradl1_core.studies.sandbox import EDGE, Picture, picture
+
+from ..cards import Host
+from ..controls import Field
+from ..jobs import Call
+from ..plots.curves import mu_text
+from ..plots.palettes import PALETTES
+from ..scenes import MOST_POINTS, SCENES, Points, parse_points, scene_points
+from ..settings import Values
+from ..widgets import Sketch, set_if_changed
+from .base import Jobs, Makers, Text, View, stack
+
+_LABELS = {STANDARD: "values only", ENHANCED: "gradient-enhanced"}
+_HELP = (
+    "Click to add a point, and drag to move it. With the keyboard: Tab to a point, arrows move it, G switches its "
+    "gradient, and Delete removes it."
+)
+
+
+class SandboxView(View):
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self._lesson, self._figures = Text(), Text()
+        self._sketch = Sketch(margin=0, sizing_mode="stretch_width")
+        self._sketch.on_msg(self._edited)
+        self._seen = 0
+        self.layout = stack(self._lesson.prose, self._sketch, self._figures.prose)
+
+    def _edited(self, event: Any) -> None:
+        self._seen = event.data.get("serial", 0)
+        self.host.receive(event.data)
+
+    def sidebar(self, values: Values) -> list[str | Field]:
+        return ["scene", "plane", "curve", "degree", "scatter"]
+
+    def notes(self, values: Values) -> dict[str, str]:
+        return {"scatter": _HELP}
+
+    def work(self, values: Values) -> Makers:
+        def call() -> Call:
+            return Call(
+                picture,
+                (values["curve"], _dimension(values), values["degree"], _points(values), values["scatter"]),
+            )
+
+        return {"picture": call}
+
+    def draw(self, values: Values, jobs: Jobs) -> None:
+        job = jobs["picture"]
+        self._lesson.show(("lead", SCENES[values["scene"]].lesson), ("warning", job.error))
+        if job.done:
+            drawn = (
+                _shown(job.result, _points(values), _dimension(values)) if job.result else self._sketch.shown
+            )
+            set_if_changed(self._sketch, shown=drawn | {"seen": self._seen})
+        if job.result:
+            self._figures.show(("table", _figures(job.result)))
+
+
+def _dimension(values: Values) -> int:
+    return int(values["plane"])
+
+
+def _points(values: Values) -> Points:
+    d = _dimension(values)
+    return parse_points(values["points"], d) if values["points"] else scene_points(values["scene"], d)
+
+
+def _figures(found: Picture) -> list[list[str]]:
+    rows = [
+        [
+            _LABELS[name] + " (not certified)" * (own.status in ("uncertified", "failed")),
+            str(own.rows),
+            mu_text(own.mu),
+            figure(own.rmse),
+        ]
+        for name, own in found.methods.items()
+    ]
+    head = [
+        f"Fit of {len(found.coefficients)} unknown terms",
+        "Rows (equations)",
+        "μ (likeness of terms)",
+        "RMSE (error)",
+    ]
+    return [head, *(rows or [["Add a point to begin.", "0", "", ""]])]
+
+
+def _rounded(values: Array) -> list[float]:
+    """To five digits of the largest, which is finer than a pixel and keeps messages short."""
+    return np.round(values, 4 - int(np.floor(np.log10(np.abs(values).max(initial=0) or 1)))).tolist()  # type: ignore[no-any-return]
+
+
+def _shown(found: Picture, points: Points, d: int) -> dict[str, Any]:
+    lines = [("true function", GREY, DASHED, found.truth, found.coefficients)]
+    lines += [
+        (_LABELS[name], style(name).colour, (), own.on_grid, own.coefficients)
+        for name, own in found.methods.items()
+    ]
+    low, high = span(found.truth)
+    return {
+        "d": d,
+        "edge": EDGE,
+        "most": MOST_POINTS,
+        "points": [[*point[:d], int(point[d])] for point in points],
+        "values": found.values.tolist(),
+        "gradients": found.gradients.tolist(),
+        "range": [low - 0.3 * (high - low), high + 0.3 * (high - low)] if d == 1 else [-1, 1],
+        "curves": [
+            {
+                "label": label,
+                "colour": colour,
+                "dash": list(dash),
+                "values": _rounded(y) if d == 1 else None,
+                "sizes": np.abs(c).tolist(),
+            }
+            for label, colour, dash, y, c in lines
+        ],
+        "maps": _maps(found) if d == 2 else [],
+    }
+
+
+def _maps(found: Picture) -> list[dict[str, Any]]:
+    def one(label: str, values: Array, palette: str, limits: tuple[float, float]) -> dict[str, Any]:
+        return {
+            "label": label,
+            "values": _rounded(values),
+            "palette": list(PALETTES[palette][1::5]),
+            "limits": list(limits),
+        }
+
+    errors = {name: own.on_grid - found.truth for name, own in found.methods.items()}
+    # One scale for both errors, so that they can be compared.
+    largest = max([1e-6, *(float(np.abs(error).max()) for error in errors.values())])
+    return [
+        one("true function", found.truth, "amount", span(found.truth)),
+        *(
+            one(_LABELS[name], own.on_grid, "amount", span(found.truth))
+            for name, own in found.methods.items()
+        ),
+        *(
+            one(f"its error, up to {figure(np.abs(e).max())}", e, "signed", (-largest, largest))
+            for e in errors.values()
+        ),
+    ]

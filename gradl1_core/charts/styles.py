@@ -1,0 +1,83 @@
+"""Colours, markers and names: one look for each method, the same everywhere."""
+
+from typing import NamedTuple
+
+BLUE, ORANGE, GREEN, PINK, AMBER, SKY, GREY = (
+    "#2a7fc9",
+    "#dd6416",
+    "#009e73",
+    "#cc79a7",
+    "#d9a000",
+    "#56b4e9",
+    "#858c96",
+)
+
+
+class Style(NamedTuple):
+    label: str
+    colour: str
+    #: A Bokeh marker, or "" for none.
+    marker: str = ""
+    #: Lengths of dashes and gaps, in pixels.
+    dash: tuple[int, ...] = ()
+    #: What the label means, in a sentence.
+    definition: str = ""
+
+
+DASHED, DOTTED, DASH_DOT = PIN_DASHES = ((7, 4), (2, 3), (9, 3, 2, 3))
+PAPERS_DASH = (4, 4)
+
+_STYLES = {
+    "standard": Style("standard", BLUE, "circle"),
+    "gradient-enhanced": Style("gradient-enhanced", ORANGE, "square"),
+    "standard-double": Style("standard-double", GREEN, "triangle"),
+    "phi": Style("Φ values", BLUE, "circle"),
+    "phi-tilde": Style("Φ̃ + gradients", PINK, "diamond"),
+    "phi-hat": Style("Φ̂ preconditioned", ORANGE, "square"),
+    "weighted-phi": Style("W⁰Φ weighted values", SKY, "inverted_triangle"),
+    "mu-l": Style("μ_L values", BLUE, "circle"),
+    "beta-l": Style("β_L with gradients", ORANGE, "square"),
+    "bound-b": Style("bound B", BLUE, dash=DASHED),
+    "bound-cb": Style("bound C·B", ORANGE, dash=DASHED),
+    "reference-error": Style("the reference's own error", GREY, dash=DASHED),
+}
+_DEFINITIONS = {
+    "standard": "ℓ₁ minimisation from the values at the N points alone.",
+    "gradient-enhanced": "ℓ₁ minimisation from the values and the derivatives at the same N points.",
+    "standard-double": "The standard method with one more value in place of each derivative: as many equations.",
+    "phi": "The matrix of the polynomials' values at the N points.",
+    "phi-tilde": "The same with a row for each derivative, as it comes.",
+    "phi-hat": "The matrix with derivatives, after its rows and columns are rescaled. The method solves with this one.",
+    "weighted-phi": "The matrix of values, after its rows are rescaled.",
+    "mu-l": "The largest squared entry of the weighted matrix of values.",
+    "beta-l": "The most that one point's value and derivatives add to a column's squared length.",
+    "bound-b": "What the paper's theorem allows the values at most.",
+    "bound-cb": "What the paper's theorem allows with gradients at most.",
+    "reference-error": "How exact the reference is. Errors below this line mean nothing.",
+}
+_STYLES = {name: look._replace(definition=_DEFINITIONS[name]) for name, look in _STYLES.items()}
+_FURTHER = ((AMBER, "diamond"), (PINK, "inverted_triangle"), (SKY, "hex"), (GREY, "star"))
+
+
+def styles(names: list[str]) -> dict[str, Style]:
+    """The look of each series. Further percentages take the spare colours in turn."""
+    further = dict.fromkeys(name for name in names if name not in _STYLES)
+    words = "The gradient-enhanced method with this share of the derivatives."
+    return _STYLES | {
+        name: Style(name, *_FURTHER[i % len(_FURTHER)], (), words) for i, name in enumerate(further)
+    }
+
+
+def style(name: str) -> Style:
+    return styles([name])[name]
+
+
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def figure(number: float, digits: int = 2) -> str:
+    """A number for a sentence: 0.23, or 1.7×10⁻⁵."""
+    mantissa, _, power = f"{number:.{digits}g}".partition("e")
+    if power and 0 < int(power) < 6:
+        return f"{float(f'{mantissa}e{power}'):,.0f}"
+    return f"{mantissa}×10{str(int(power)).translate(SUPERSCRIPTS)}" if power else mantissa

@@ -1,0 +1,33 @@
+"""Reweighted ℓ₁ (Candès, Wakin and Boyd, J. Fourier Anal. Appl. 14, 2008).
+
+Each round minimises Σ |xⱼ| / (|x′ⱼ| + ε), where x′ is the round before. That comes nearer to counting the terms than ℓ₁
+does. Every round is a certified solve, but the whole is a heuristic.
+"""
+
+import numpy as np
+
+from ..checks import Array
+from . import solve_scaled
+from .result import OPTIMAL
+
+#: After the first solve. Its authors found most of the gain in the first few.
+_ROUNDS = 3
+#: ε stays above this share of the largest term, so that the weights do not make the system nearly singular.
+_LEAST_EPSILON = 1e-5
+
+
+def reweighted(
+    A: Array, b: Array, scales: Array, sigma: float, solver: str, c: Array
+) -> tuple[Array, int, Array]:
+    """From the c with the least ‖c / scales‖₁: the last round's c, the worst code, and the last scales."""
+    (m, M), worst, latest = A.shape, OPTIMAL, scales
+    # ε is the smallest of as many terms as m rows can be expected to recover.
+    recoverable = min(max(round(m / (4 * np.log(M / m + 1.5))), 1), M)
+    for _ in range(_ROUNDS if c.any() and (m < M or sigma > 0) else 0):
+        sizes = np.abs(c / scales) / np.abs(c / scales).max()
+        latest = scales * (sizes + max(np.sort(sizes)[-recoverable], _LEAST_EPSILON))
+        x, code, _ = solve_scaled(A, b, latest, sigma, solver)
+        before, c, worst = c, x * latest, max(worst, code)
+        if not c.any() or np.abs(c - before).max() <= 1e-10 * np.abs(c).max():
+            break
+    return c, worst, latest

@@ -1,0 +1,111 @@
+"""Finds the best method for a function and a budget, by successive halving (Jamieson and Talwalkar, AISTATS 2016)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import product
+from math import comb
+from typing import Any
+
+import numpy as np
+
+from ..checks import InputError, real_number
+from ..limits import Limits, core_limits, largest_fitting
+from ..sampling import SEQUENCES
+from .kinds.rmse import RmseStudy
+from .kinds.solving import ENHANCED, PENALTIES
+from .planner import Costs
+from .running.runner import one_trial
+from .verdicts import ROUNDING
+
+#: The trials that each round has had in all, and how many methods it leaves.
+_ROUNDS = ((1, 80), (3, 20), (8, 6), (20, 1))
+FRESH_TRIALS = 20
+RACED = ("penalty", "sequence", "sampling", "n", "gradients")
+
+
+@dataclass(frozen=True)
+class Winner:
+    study: RmseStudy
+    #: Median errors on fresh trials: its own, and that of the paper's method at the same cost.
+    error: float
+    papers_error: float
+    #: In how many of those trials it was the better.
+    wins: int
+    entrants: int
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {key: getattr(self.study, key) for key in (*RACED, "N")}
+
+
+def best_method(
+    study: RmseStudy,
+    budget: float,
+    costs: Costs,
+    limits: Limits | None = None,
+    progress: Callable[[float], None] = lambda share: None,
+) -> Winner:
+    """``budget`` is in plain runs, so a method with gradients gets fewer points. The study gives all that is not raced."""
+    limits = limits or core_limits()
+    real_number("budget", budget, 1, limits.points)
+    entrants = _entrants(study, budget, costs, limits)
+    logs: dict[RmseStudy, list[float]] = {entrant: [] for entrant in entrants}
+    running, done = entrants, 0
+    sizes = [len(entrants), *(left for _, left in _ROUNDS)]
+    total = sum(
+        min(size, len(entrants)) * new
+        for size, new in zip(sizes, np.diff([0, *(t for t, _ in _ROUNDS)]), strict=False)
+    )
+    for trials, left in _ROUNDS:
+        for entrant in running:
+            for number in range(len(logs[entrant]), trials):
+                logs[entrant].append(np.log(max(_error(entrant, number), ROUNDING)))
+                progress(0.95 * (done := done + 1) / total)
+        # The sort is stable, so among methods that are all exact the plainest wins.
+        running = sorted(running, key=lambda entrant: np.mean(logs[entrant]))[:left]
+    papers = (
+        _at_cost(study, budget, costs, limits, penalty="plain", sequence="random", sampling="auto")
+        or entrants[0]
+    )
+    fresh = range(_ROUNDS[-1][0], _ROUNDS[-1][0] + FRESH_TRIALS)
+    own, theirs = (np.array([_error(each, number) for number in fresh]) for each in (running[0], papers))
+    return Winner(
+        running[0], float(np.median(own)), float(np.median(theirs)), int(np.sum(own < theirs)), len(entrants)
+    )
+
+
+def _error(study: RmseStudy, number: int) -> float:
+    return float(one_trial(study, number).item())
+
+
+def _at_cost(
+    study: RmseStudy, budget: float, costs: Costs, limits: Limits, **settings: Any
+) -> RmseStudy | None:
+    """With as many points as the budget buys. None if that is none, or if the settings do not fit."""
+    percent = settings.get("gradients", study.gradients)
+    N = largest_fitting(int(budget), lambda N: costs.of(N, percent, study.d) <= budget)
+    try:
+        trials = _ROUNDS[-1][0] + FRESH_TRIALS
+        return replace(
+            study, **settings, N=N, values=(N,), methods=(ENHANCED,), percentages=(), trials=trials
+        ).within(limits)
+    except InputError:
+        return None
+
+
+def _entrants(study: RmseStudy, budget: float, costs: Costs, limits: Limits) -> list[RmseStudy]:
+    # The study's own degree, and those with about a half and a fifth of its terms.
+    degrees = [
+        largest_fitting(study.n, lambda n, share=share: comb(study.d + n, n) <= share * study.terms)
+        for share in (1, 0.5, 0.2)
+    ]  # type: ignore[misc]
+    samplings = ["auto", *["natural"] * any(family.bounded for family in study.families), "christoffel"]
+    grid = product(PENALTIES, SEQUENCES, samplings, dict.fromkeys(filter(None, degrees)), (100, 50, 0))
+    made = (
+        _at_cost(study, budget, costs, limits, **dict(zip(RACED, choice, strict=True))) for choice in grid
+    )
+    if not (entrants := list(filter(None, made))):
+        raise InputError(
+            f"No method fits a budget of {budget:g} runs within the limits. Lower the budget or the degree."
+        )
+    return entrants

@@ -1,0 +1,107 @@
+"""Do the runs look like draws of the declared inputs? The model is judged at the runs, but averaged over the inputs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import special
+
+from ..checks import Array
+from ..families import Family
+from ..families.levels import Levels
+from .inputs import Input
+
+#: How often clean runs may set off each of the three tests, over all inputs together.
+_CHANCE = 0.002
+#: However many runs there are, smaller departures are let pass: a share of an input's probability that the runs
+#: must span, a distance between distribution functions, and a rank correlation.
+_SPAN, _DISTANCE, _CORRELATION = 0.75, 0.15, 0.3
+#: Stands in a warning for the output's standard deviation over the runs.
+SPREAD = "<spread>"
+_SPOILT = "The mean, standard deviation, quantiles and Sobol' indices"
+
+
+def mismatches(points: Array, inputs: Sequence[Input]) -> list[str]:
+    """Warnings. ``points`` are in standard coordinates."""
+    (count, d), names = points.shape, [each.name for each in inputs]
+    shares = np.column_stack(
+        [_probabilities(each.family, z) for each, z in zip(inputs, points.T, strict=True)]
+    )
+    levels = np.array([len(np.unique(z)) for z in points.T])
+    spans = np.ptp(shares, axis=0)
+    # The span of n uniform numbers stays under s about once in 1/(n·sⁿ⁻¹) tries. A grid's levels are no such draws.
+    narrow = (spans * (1 + 1 / levels) < _SPAN) & (count * spans ** (count - 1) < _CHANCE / d)
+    narrow &= [not isinstance(each.family, Levels) for each in inputs]
+    found = []
+    if narrow.any():
+        listed = ", ".join(
+            f"{names[k]} ({100 * spans[k]:.2g}% of {inputs[k]})" for k in np.flatnonzero(narrow)[:5]
+        )
+        found.append(
+            f"The runs cover only {100 * np.prod(spans[narrow]):.2g}% of the inputs' domain: {listed}. {_SPOILT} are "
+            "extrapolations, and the held-out error holds only near the runs. Correct the distributions, or add runs."
+            + "".join(_lognormal_hint(inputs[k]) for k in np.flatnonzero(narrow))
+        )
+    # By the Dvoretzky–Kiefer–Wolfowitz bound. A grid's staircase is up to one step from any distribution function.
+    allowed = np.maximum(np.sqrt(np.log(2 * d / _CHANCE) / (2 * count)), _DISTANCE) + 0.5 / levels
+    unlike = [
+        k
+        for k in np.flatnonzero(~narrow)
+        if _distance(inputs[k].family, points[:, k], shares[:, k]) > allowed[k]
+    ]
+    if unlike:
+        listed = ", ".join(f"{names[k]} is not spread like {inputs[k]}" for k in unlike[:5])
+        found.append(
+            f"The runs do not look like the inputs' distributions: {listed}. {_SPOILT} are those of the distributions, "
+            "while the held-out error is that near the runs. Check the distributions."
+        )
+    return found + _correlations(points, names)
+
+
+def _probabilities(family: Family, z: Array) -> Array:
+    below = family.distribution.cdf(z)
+    return np.asarray(below - family.distribution.pmf(z) / 2 if isinstance(family, Levels) else below)
+
+
+def _distance(family: Family, z: Array, shares: Array) -> float:
+    """Kolmogorov's, by mid-ranks, to the nearest of the densities from which one samples on purpose."""
+    ranks = _mid_ranks(z) / len(z)
+    options = [shares]
+    if family.bounded:
+        low, high = family.support
+        options.append(np.arcsin(np.sqrt(np.clip((z - low) / (high - low), 0, 1))) * 2 / np.pi)
+    return min(float(np.abs(ranks - option).max()) for option in options)
+
+
+def _mid_ranks(z: Array) -> Array:
+    ordered = np.sort(z)
+    return (np.searchsorted(ordered, z) + np.searchsorted(ordered, z, side="right")) / 2
+
+
+def _lognormal_hint(described: Input) -> str:
+    if described.kind != "lognorm":
+        return ""
+    name, mean, sd = described.name, np.log(described.scale), described.shapes[0]
+    return (
+        f" The arguments of lognormal are those of log {name}. If they are the mean and standard deviation of {name} "
+        f"itself, write lognormal(mean={mean:.6g}, sd={sd:.6g})."
+    )
+
+
+def _correlations(points: Array, names: Sequence[str]) -> list[str]:
+    count, d = points.shape
+    if d < 2 or count < 8:
+        return []
+    r = np.triu(np.corrcoef([_mid_ranks(z) for z in points.T]), 1)
+    # Fisher's z of Spearman's coefficient has a variance of about 1.06/(n − 3).
+    chance = np.tanh(-special.ndtri(_CHANCE / (d * (d - 1))) * np.sqrt(1.06 / (count - 3)))
+    pairs = sorted(
+        np.argwhere(np.abs(r) > max(chance, _CORRELATION)).tolist(), key=lambda pair: -abs(r[*pair])
+    )
+    listed = ", ".join(
+        f"{names[i]} and {names[j]} at {np.corrcoef(points[:, i], points[:, j])[0, 1]:.2f}"
+        for i, j in pairs[:3]
+    )
+    return [
+        f"The inputs correlate in the runs: {listed}. {_SPOILT} take them for independent, and do not hold if they "
+        f"are not. Over the runs themselves, the standard deviation is {SPREAD}."
+    ] * bool(pairs)

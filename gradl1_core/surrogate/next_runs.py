@@ -1,0 +1,153 @@
+"""Where to run the simulator next, and whether more runs are paying."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy.linalg import solve_triangular
+from scipy.spatial.distance import cdist
+
+from ..basis import VALUE
+from ..checks import Array, InputError, whole_number
+from ..sampling import sample_points
+from ..stopping import check_stop
+from .components import component, principal_components
+from .fitting import threads
+from .method.folds import FOLDS, assign_folds
+from .method.learner import learn
+from .method.projection import rms
+from .method.spread import Spread
+from .preparation import Options, Prepared, pandas_names, prepare
+
+#: Each pick is the best of this many fresh candidates.
+_CANDIDATES = 400
+#: Of many outputs, this many principal components have a say.
+_COMPONENTS = 3
+MOST_NEXT = 200
+
+
+def next_points(
+    x: Any,
+    y: Any,
+    gradients: Any = None,
+    inputs: Sequence[Any] | None = None,
+    count: int = 4,
+    *,
+    derivatives: str = "physical",
+) -> Array:
+    """The ``count`` further points, (count, d) in physical units, that most reduce the surrogate's expected error.
+
+    The other arguments are those of :func:`fit`. It takes it that the new runs will have the derivatives that most
+    of the old ones have. No point is proposed whose nearest run is a failed one.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> x = np.linspace(0, 0.6, 5)
+    >>> bool(next_points(x, np.sin(9 * x), inputs=["uniform(0, 1)"], count=1)[0, 0] > 0.7)
+    True
+    """
+    return best_points(
+        prepare(x, y, gradients, inputs, pandas_names(x), Options(derivatives=derivatives)), count
+    )
+
+
+def _leading(prepared: Sequence[Prepared]) -> list[Prepared]:
+    """The output itself, or the leading components of those outputs that were observed like the first."""
+    varying = [data for data in prepared if data.scale]
+    if not varying:
+        raise InputError("The output is constant, so no point is better than another. Use gradl1 sample.")
+    pattern = np.isnan(varying[0].runs.gradients)
+    alike = [
+        d
+        for d in varying
+        if np.array_equal(d.rows, varying[0].rows) and np.array_equal(np.isnan(d.runs.gradients), pattern)
+    ]
+    if len(alike) == 1:
+        return alike
+    parts = [component(alike, loading) for loading in principal_components(alike)[0][:_COMPONENTS]]
+    return [part for part in parts if part.scale]
+
+
+def best_points(prepared: Sequence[Prepared], count: int) -> Array:
+    """Greedy A-optimal design. In an orthonormal basis, the covariance's trace is the expected squared error."""
+    whole_number("count", count, 1, MOST_NEXT)
+    parts = _leading(prepared)
+    data, chosen = parts[0], list[Array]()
+    failed = np.vstack([each.failed for each in prepared if each.failed.shape[1] == data.failed.shape[1]])
+    rng = np.random.default_rng([len(data.runs), len(data.failed)])
+    with threads(None) as mapper:
+        spreads = list(mapper(lambda part: learn(part.runs, warped=False).spread(), parts))
+        roots = [spread.root for spread in spreads]
+        for _ in range(count):
+            check_stop()
+            candidates = _candidates(spreads[0], failed, np.reshape(chosen, (-1, len(data.varying))), rng)
+            gains = sum(
+                p.scale**2 * _gains(spread, F, candidates)
+                for p, spread, F in zip(parts, spreads, roots, strict=True)
+            )
+            chosen.append(candidates[np.argmax(gains)])
+            roots = [_updated(spread, F, chosen[-1]) for spread, F in zip(spreads, roots, strict=True)]
+    return data.physical(np.array(chosen))
+
+
+def _candidates(spread: Spread, failed: Array, chosen: Array, rng: np.random.Generator) -> Array:
+    """Half from the inputs' density, and half from one that favours the edges, where polynomials err most."""
+    points = np.vstack(
+        [sample_points(spread.basis, _CANDIDATES // 2, name, rng) for name in ("natural", "auto")]
+    )
+    widths = points.std(axis=0) + 1e-300
+
+    def distance(others: Array) -> Array:
+        return np.asarray(cdist(points / widths, others / widths).min(axis=1, initial=np.inf))
+
+    to_success = distance(spread.points)
+    allowed = (distance(failed) > to_success) & (np.minimum(to_success, distance(chosen)) > 1e-9)
+    if not allowed.any():
+        raise InputError(
+            "There is no further point to propose: all have been run, or lie nearest to a failed run."
+        )
+    return points[allowed]
+
+
+def _new_rows(spread: Spread, F: Array, points: Array) -> Array:
+    """Each point's rows in units of their noise, times F: (points, rows, M)."""
+    slots = np.flatnonzero(~np.isnan(spread.typical_noise))
+    point, slot = np.repeat(np.arange(len(points)), len(slots)), np.tile(slots, len(points))
+    return (spread.basis.rows(points, point, slot + VALUE, spread.typical_noise[slot] ** -0.5) @ F).reshape(
+        len(points), len(slots), -1
+    )
+
+
+def _gains(spread: Spread, F: Array, points: Array) -> Array:
+    """By how much a run at each point would lower the trace of FFᵀ."""
+    G = _new_rows(spread, F, points)
+    H = (G.reshape(-1, len(F)) @ F.T).reshape(G.shape)
+    inner = G @ G.transpose(0, 2, 1)
+    inner += np.eye(G.shape[1]) * (
+        1 + 1e-13 * inner
+    )  # the second part keeps it invertible in spite of rounding
+    return np.trace(np.linalg.solve(inner, H @ H.transpose(0, 2, 1)), axis1=1, axis2=2)
+
+
+def _updated(spread: Spread, F: Array, point: Array) -> Array:
+    R = np.linalg.qr(np.vstack([_new_rows(spread, F, point[None])[0], np.eye(len(F))]), mode="r")
+    return np.asarray(solve_triangular(R, F.T, trans="T")).T
+
+
+def learning_curve(prepared: Sequence[Prepared]) -> tuple[Array, Array]:
+    """Numbers of runs, and the adaptive fit's held-out error with each. Many outputs give their first component's."""
+    runs = _leading(prepared)[0].runs
+    folds, order = assign_folds(runs.points), np.random.default_rng(0).permutation(len(runs))
+    used = range(min(folds.max() + 1, FOLDS if len(runs) < 60 else 2))
+    most = min(int(np.sum(folds != fold)) for fold in used)
+    sizes = np.unique(np.maximum(np.array([0.35, 0.6, 1]) * most, 2).astype(int))
+
+    def errors(case: tuple[int, int]) -> Array:
+        held, rest = runs.subset(folds == case[1]), runs.subset(order[folds[order] != case[1]][: case[0]])
+        return learn(rest, warped=False).expansion().predict(held.points) - held.values
+
+    with threads(None) as mapper:
+        return sizes, np.array(
+            [rms(np.concatenate(list(mapper(errors, [(N, fold) for fold in used])))) for N in sizes]
+        )

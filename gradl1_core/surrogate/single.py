@@ -1,0 +1,106 @@
+"""One output's fit, and the surrogate that is made of it."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..basis import Basis
+from ..checks import Array
+from ..expansion import Expansion
+from .method.blending import Blended, blended
+from .method.learner import learn
+from .method.projection import rms
+from .method.selection import Mapper
+from .method.spread import Spread
+from .model import Surrogate, Validation
+from .preparation import Prepared
+from .uncertainty import Uncertainty
+
+#: Above this held-out error, the model explains under three quarters of the variance.
+_POOR = 0.5
+#: The spread's shape is settled by this many runs. More would only make the model's file larger.
+_SPREAD_RUNS = 1000
+
+Progress = Callable[[float], None]
+
+
+class Fit(NamedTuple):
+    blended: Blended
+    spread: Spread
+    #: The spread's standard deviation at each held-out run, without that run's fold.
+    deviations: Array
+    #: The number of principal components, if it was fitted with other outputs.
+    components: int = 0
+
+
+def fitted(data: Prepared, mapper: Mapper, progress: Progress) -> Fit:
+    runs = data.runs
+    if data.scale == 0:
+        constant, held, zeros = (
+            Expansion(Basis(runs.families, 0), [0.0]),
+            np.arange(len(runs)),
+            np.zeros(len(runs)),
+        )
+        noise = np.column_stack([zeros + 1, np.nan * runs.points])
+        return Fit(
+            Blended(constant, {}, held, held, zeros, zeros, 0.0),
+            Spread(constant.basis, np.ones(1), runs.points, noise),
+            zeros + 1,
+        )
+    result = blended(runs, data.representative, mapper, progress)
+    # The held-out runs come first, so that a large table keeps as many of them as of the others.
+    order = np.concatenate(
+        [result.held[: _SPREAD_RUNS // 5], np.setdiff1d(np.arange(len(runs)), result.held)]
+    )
+    kept = np.sort(order[:_SPREAD_RUNS]) if len(runs) > _SPREAD_RUNS else np.arange(len(runs))
+    spread, deviations = learn(runs.subset(kept), warped=False).spread(), np.zeros(len(result.held))
+
+    def held_out(fold: int) -> Array:
+        own = result.held[result.folds == fold]
+        return spread.without(np.flatnonzero(np.isin(kept, own))).deviation(runs.points[own])
+
+    for fold, found in zip(folds := np.unique(result.folds), mapper(held_out, folds), strict=True):
+        deviations[result.folds == fold] = found
+    return Fit(result, spread, deviations)
+
+
+def full_basis(data: Prepared, basis: Basis) -> Basis:
+    """Over all inputs, the constant ones too."""
+    indices = np.zeros((len(basis), len(data.inputs)), int)
+    indices[:, data.varying] = basis.indices
+    return Basis([each.family for each in data.inputs], indices=indices)
+
+
+def surrogate(data: Prepared, fit: Fit, basis: Basis, output: str) -> Surrogate:
+    result, notes, alarms = fit.blended, list(data.notes), list(data.warnings)
+    derivatives = int(np.sum(~np.isnan(data.runs.gradients)))
+    if result.error > _POOR:
+        alarms.append(
+            f"The held-out error is {result.error:.0%} of the output's spread. Add runs before relying on it."
+        )
+    if result.set_aside:
+        notes.append(
+            f"One fold of {result.set_aside} runs is not in the held-out error: it held a run far from the others, "
+            "which they could only extrapolate to. Beyond the outermost runs, expect larger errors."
+        )
+    if fit.components:
+        notes.append(
+            f"It was fitted with the other outputs, through their first {fit.components} principal components."
+        )
+    actual = data.offset + data.scale * data.runs.values[result.held]
+    validation = Validation(
+        result.error,
+        float(np.hypot(rms(result.plain_errors), result.unseen)) if derivatives else result.error,
+        len(data.runs),
+        derivatives,
+        actual,
+        actual + data.scale * result.errors,
+        actual + data.scale * result.plain_errors,
+        {name: weight for name, (_, weight) in result.blend.items()},
+    )
+    coefficients = data.scale * result.expansion.coefficients
+    coefficients[0] += data.offset
+    scores = data.scale * np.abs(result.errors) / fit.deviations
+    uncertainty = Uncertainty(fit.spread, data.varying, scores, data.scale * result.unseen)
+    return Surrogate(data.inputs, basis, coefficients, output, validation, notes, alarms, uncertainty)

@@ -1,0 +1,73 @@
+"""Tecplot's text format, which SU2 writes too: a VARIABLES record, then zones of numbers."""
+
+import re
+
+from ..checks import InputError
+from .numbers import is_missing, is_number
+from .sheet import Row, Sheet, is_comment, listed_rows
+
+_VARIABLES = re.compile(r"^\s*variables\s*=", re.IGNORECASE | re.MULTILINE)
+_ZONE = re.compile(r"\s*zone\b", re.IGNORECASE)
+#: Records that carry no data: a keyword, or a continuation such as "I=5, J=1".
+_RECORD = re.compile(r"\s*(\w+\s*=|(zone|text|geometry|\w*auxdata|customlabels)\b)", re.IGNORECASE)
+
+
+def is_tecplot(text: str) -> bool:
+    return bool(_VARIABLES.search(text[:20_000]))
+
+
+def tecplot_sheet(text: str) -> Sheet:
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    start = next(place for place, (_, line) in enumerate(lines) if _VARIABLES.match(line))
+    names, rest = _names(lines[start][1].split("=", 1)[1]), lines[start + 1 :]
+    while rest and rest[0][1].lstrip(" \t,").startswith('"'):  # the list may go on, a name a line
+        names += _names(rest.pop(0)[1])
+    sheet, zones = Sheet([(lines[start][0], names)], delimiter=","), [("", list[Row]())]
+    for number, line in rest:
+        if is_comment(line):
+            sheet.comments.append((number, [line]))
+        elif _RECORD.match(line) or _VARIABLES.match(line):
+            if _ZONE.match(line) and zones[-1][1]:
+                zones.append(("", []))
+            zones[-1] = f"{zones[-1][0]} {line}", zones[-1][1]
+        else:
+            zones[-1][1].append((number, re.split(r"\s*,\s*|\s+", line.strip(" \t,"))))
+    for settings, rows in zones:
+        sheet.rows += _points(re.sub(r'"[^"]*"', "", settings.upper()), rows, len(names), sheet.notes)
+    if len(zones) > 1:
+        sheet.notes.append(f"The file has {len(zones)} zones. Their rows were read as one table.")
+    return sheet
+
+
+def _names(text: str) -> list[str]:
+    return [(quoted or bare).strip() for quoted, bare in re.findall(r'"([^"]*)"|([^\s,"]+)', text)]
+
+
+def _points(settings: str, rows: list[Row], width: int, notes: list[str]) -> list[Row]:
+    """One row a point, whether the zone wraps its points over lines or lists one variable after another."""
+    by_variable = "BLOCK" in settings
+    nodes = re.search(r"\b(?:N|NODES)\s*=\s*(\d+)", settings)
+    if not (by_variable or nodes) and sum(len(cells) == width for _, cells in rows) >= len(rows) / 2:
+        return rows
+    entries = [(number, cell) for number, cells in rows for cell in cells]
+    count = int(nodes[1]) if nodes else len(entries) // max(width, 1)
+    if (
+        "CELLCENTERED" in settings
+        or len(entries) < count * width
+        or (not nodes and len(entries) != count * width)
+    ):
+        raise InputError(
+            f"The zone at row {rows[0][0]} has {len(entries):,} numbers, which do not fill {width} variables. "
+            "Export it with one point a line."
+        )
+    if bad := next((entry for entry in entries if not (is_number(entry[1]) or is_missing(entry[1]))), None):
+        raise InputError(
+            f"Row {bad[0]}: {bad[1][:40]!r} is not a number. Export the zone with one point a line."
+        )
+    if connectivity := sorted({number for number, _ in entries[count * width :]}):
+        notes.append(f"Taken for a mesh's connectivity, and skipped: {listed_rows(connectivity)}.")
+    points = [
+        entries[i : count * width : count] if by_variable else entries[i * width : (i + 1) * width]
+        for i in range(count)
+    ]
+    return [(point[0][0], [cell for _, cell in point]) for point in points]

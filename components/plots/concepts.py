@@ -23,8 +23,8 @@ def balls_chart(tilt: float) -> Chart:
         ),
         Trace(Style("ℓ₁ ball", ORANGE, definition="It first touches the line with a corner."), *diamond),
         Trace(Style("ℓ₂ ball", BLUE, definition="It first touches the line off the axes."), *circle),
-        Trace(Style("", ORANGE, "square"), *sparse[:, None], line=False, size=10),
-        Trace(Style("", BLUE, "circle"), *round_[:, None], line=False, size=10),
+        Trace(Style("", ORANGE, "square"), sparse[:1], sparse[1:], line=False, size=10),
+        Trace(Style("", BLUE, "circle"), round_[:1], round_[1:], line=False, size=10),
     ]
     note = "Least ℓ₁ norm: ({:.2g}, {:.2g}). Least ℓ₂ norm: ({:.2g}, {:.2g}).".format(*sparse, *round_)
     return Chart("c₁", "c₂", traces, x_range=(-1.5, 1.5), y_range=(-1.5, 1.5), note=note)
@@ -45,5 +45,8 @@ def swelling_chart(degree: int) -> Chart:
             tamed,
         ),
     ]
-    note = f"At the ends the derivative reaches {np.abs(slopes).max():.1f}. Times W, it stays within {np.abs(tamed).max():.1f}."
+    note = (
+        f"At the ends the derivative reaches {np.abs(slopes).max():.1f}. "
+        f"Times W, it stays within {np.abs(tamed).max():.1f}."
+    )
     return Chart("x", "value", traces, x_range=(-1.02, 1.02), y_range=(-6, 6), note=note)

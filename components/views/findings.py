@@ -50,8 +50,9 @@ def on_mu(jobs: Jobs) -> str:
 def mu_answer(jobs: Jobs) -> str:
     few, many = (jobs[name].result.maps[PHI] for name in ("N = 20", "N = 200"))
     return (
-        f"At n = 10, going from N = 20 to 200 takes the worst cosine from {few.mu:.2f} to {many.mu:.2f}, and the median "
-        f"one from {np.median(few.cosines):.2f} to {np.median(many.cosines):.2f}. The worst pair stays far behind, "
+        f"At n = 10, going from N = 20 to 200 takes the worst cosine from {few.mu:.2f} to {many.mu:.2f}, and the "
+        f"median one from {np.median(few.cosines):.2f} to {np.median(many.cosines):.2f}. The worst pair "
+        "stays far behind, "
         "which is why the guarantee is so cautious."
     )
 
@@ -104,7 +105,10 @@ def cost_answer(jobs: Jobs) -> str:
     if not np.isfinite(alone + enhanced):
         return "At these settings a curve passes one half outside the plot. Try a sparsity nearer to 8."
     verdict = "so the adjoint pays" if alone > 2 * enhanced else "which does not pay for the adjoint"
-    return f"At these settings gradients divide N by {alone / enhanced:.1f}, {verdict}. With more inputs, one adjoint gives more rows."
+    return (
+        f"At these settings gradients divide N by {alone / enhanced:.1f}, {verdict}. "
+        "With more inputs, one adjoint gives more rows."
+    )
 
 
 def on_failure(jobs: Jobs) -> str:

@@ -101,7 +101,9 @@ def _rounded(values: Array) -> list[float]:
 
 
 def _shown(found: Picture, points: Points, d: int) -> dict[str, Any]:
-    lines = [("true function", GREY, DASHED, found.truth, found.coefficients)]
+    lines: list[tuple[str, str, tuple[int, ...], Array, Array]] = [
+        ("true function", GREY, DASHED, found.truth, found.coefficients)
+    ]
     lines += [
         (_LABELS[name], style(name).colour, (), own.on_grid, own.coefficients)
         for name, own in found.methods.items()

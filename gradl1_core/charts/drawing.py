@@ -82,7 +82,8 @@ def _figure(chart: Chart, title: str) -> Any:
         if trace.band:
             axis.fill_between(
                 trace.x,
-                *map(chart.drawable, trace.band),
+                chart.drawable(trace.band[0]),
+                chart.drawable(trace.band[1]),
                 color=trace.style.colour,
                 alpha=trace.opacity,
                 linewidth=0,
@@ -115,8 +116,9 @@ class Gallery(dict[str, Any]):
         for title, figure in self.items():
             with drawing, matplotlib.rc_context(STYLE):
                 figure.savefig(file := io.BytesIO(), format="svg", bbox_inches="tight")
-            image = f'<img alt="{escape(title)}" style="max-width: 100%" src="data:image/svg+xml;base64,{b64encode(file.getvalue()).decode()}">'
+            source = f"data:image/svg+xml;base64,{b64encode(file.getvalue()).decode()}"
             parts.append(
-                f'<figure style="margin: 8px; width: 440px">{image}<figcaption>{escape(self.notes[title])}</figcaption></figure>'
+                f'<figure style="margin: 8px; width: 440px"><img alt="{escape(title)}" style="max-width: 100%" '
+                f'src="{source}"><figcaption>{escape(self.notes[title])}</figcaption></figure>'
             )
         return f'<div style="display: flex; flex-wrap: wrap">{"".join(parts)}</div>'

@@ -57,7 +57,7 @@ class Family(ABC):
         return (20, 6, 10)[int(np.isinf(self.support).sum())]
 
     def peaks(self, degree: int) -> Array:
-        """The largest |φₘ| for each m. Where the support has no ends there is none, and Legendre's √(2m+1) stands in."""
+        """The largest |φₘ| for each m. On an endless support there is none, and Legendre's √(2m+1) stands in."""
         if not self.bounded:
             return np.sqrt(2 * np.arange(degree + 1) + 1)
         low, high = self.support

@@ -45,7 +45,7 @@ def best_method(
     limits: Limits | None = None,
     progress: Callable[[float], None] = lambda share: None,
 ) -> Winner:
-    """``budget`` is in plain runs, so a method with gradients gets fewer points. The study gives all that is not raced."""
+    """``budget`` is in plain runs, so gradients mean fewer points. The study gives all that is not raced."""
     limits = limits or core_limits()
     real_number("budget", budget, 1, limits.points)
     entrants = _entrants(study, budget, costs, limits)
@@ -96,9 +96,9 @@ def _at_cost(
 def _entrants(study: RmseStudy, budget: float, costs: Costs, limits: Limits) -> list[RmseStudy]:
     # The study's own degree, and those with about a half and a fifth of its terms.
     degrees = [
-        largest_fitting(study.n, lambda n, share=share: comb(study.d + n, n) <= share * study.terms)
+        max(n for n in range(study.n + 1) if n == 0 or comb(study.d + n, n) <= share * study.terms)
         for share in (1, 0.5, 0.2)
-    ]  # type: ignore[misc]
+    ]
     samplings = ["auto", *["natural"] * any(family.bounded for family in study.families), "christoffel"]
     grid = product(PENALTIES, SEQUENCES, samplings, dict.fromkeys(filter(None, degrees)), (100, 50, 0))
     made = (

@@ -86,10 +86,11 @@ def on_improvement(study: Study, rows: pd.DataFrame, papers_rows: pd.DataFrame) 
     own, papers = (curves(study, each)[ENHANCED] for each in (rows, papers_rows))
     if study.binary:
         rising, change = study.axis == "N", 100 * (own - papers).mean()
+        verdict = "A gain" if change > 0.5 else "A loss" if change < -0.5 else "No change"
         return (
-            f"{'A gain' if change > 0.5 else 'A loss' if change < -0.5 else 'No change'}: half the targets are recovered at "
-            f"{study.axis} {crossing_text(own, 0.5, rising)}, against {crossing_text(papers, 0.5, rising).removeprefix('= ')} by "
-            f"the paper's method. The probability changes by {change:+.1f} points on average."
+            f"{verdict}: half the targets are recovered at {study.axis} {crossing_text(own, 0.5, rising)}, "
+            f"against {crossing_text(papers, 0.5, rising).removeprefix('= ')} by the paper's method. "
+            f"The probability changes by {change:+.1f} points on average."
         )
     ratios = (papers.clip(lower=ROUNDING) / own.clip(lower=ROUNDING))[np.maximum(own, papers) > ROUNDING]
     if ratios.empty:

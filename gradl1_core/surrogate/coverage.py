@@ -9,12 +9,15 @@ from ..checks import Array
 from ..families import Family
 from ..families.levels import Levels
 from .inputs import Input
+from .method.folds import near_groups
 
 #: How often clean runs may set off each of the three tests, over all inputs together.
 _CHANCE = 0.002
 #: However many runs there are, smaller departures are let pass: a share of an input's probability that the runs
 #: must span, a distance between distribution functions, and a rank correlation.
 _SPAN, _DISTANCE, _CORRELATION = 0.75, 0.15, 0.3
+#: With fewer groups of near repeats than this, the rows themselves are all there is to judge by.
+_LEAST_GROUPS = 3
 #: Stands in a warning for the output's standard deviation over the runs.
 SPREAD = "<spread>"
 _SPOILT = "The mean, standard deviation, quantiles and Sobol' indices"
@@ -22,6 +25,7 @@ _SPOILT = "The mean, standard deviation, quantiles and Sobol' indices"
 
 def mismatches(points: Array, inputs: Sequence[Input]) -> list[str]:
     """Warnings. ``points`` are in standard coordinates."""
+    points = _without_near_repeats(points)
     (count, d), names = points.shape, [each.name for each in inputs]
     shares = np.column_stack(
         [_probabilities(each.family, z) for each, z in zip(inputs, points.T, strict=True)]
@@ -34,18 +38,18 @@ def mismatches(points: Array, inputs: Sequence[Input]) -> list[str]:
     found = []
     if narrow.any():
         listed = ", ".join(
-            f"{names[k]} ({100 * spans[k]:.2g}% of {inputs[k]})" for k in np.flatnonzero(narrow)[:5]
+            f"{names[k]} ({100 * spans[k]:.2g}% of {inputs[k]})" for k in np.flatnonzero(narrow)[:5].tolist()
         )
         found.append(
             f"The runs cover only {100 * np.prod(spans[narrow]):.2g}% of the inputs' domain: {listed}. {_SPOILT} are "
             "extrapolations, and the held-out error holds only near the runs. Correct the distributions, or add runs."
-            + "".join(_lognormal_hint(inputs[k]) for k in np.flatnonzero(narrow))
+            + "".join(_lognormal_hint(inputs[k]) for k in np.flatnonzero(narrow).tolist())
         )
     # By the Dvoretzky–Kiefer–Wolfowitz bound. A grid's staircase is up to one step from any distribution function.
     allowed = np.maximum(np.sqrt(np.log(2 * d / _CHANCE) / (2 * count)), _DISTANCE) + 0.5 / levels
     unlike = [
         k
-        for k in np.flatnonzero(~narrow)
+        for k in np.flatnonzero(~narrow).tolist()
         if _distance(inputs[k].family, points[:, k], shares[:, k]) > allowed[k]
     ]
     if unlike:
@@ -55,6 +59,12 @@ def mismatches(points: Array, inputs: Sequence[Input]) -> list[str]:
             "while the held-out error is that near the runs. Check the distributions."
         )
     return found + _correlations(points, names)
+
+
+def _without_near_repeats(points: Array) -> Array:
+    """The rows of a finite difference are one draw, and would make chance look significant."""
+    first = np.unique(near_groups(points), return_index=True)[1]
+    return points[first] if _LEAST_GROUPS <= len(first) <= len(points) / 2 else points
 
 
 def _probabilities(family: Family, z: Array) -> Array:

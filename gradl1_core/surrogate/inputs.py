@@ -176,5 +176,7 @@ def _levels(distribution: Any) -> tuple[Any, Any] | None:
     low, high = distribution.support()
     if hasattr(maker, "xk"):
         return maker.xk[maker.pk > 0] + (low - maker.xk[0]), maker.pk[maker.pk > 0]
-    levels = np.arange(low, high + 1) if high - low < MOST_LEVELS else None
-    return None if levels is None else (levels, distribution.pmf(levels))
+    if high - low >= MOST_LEVELS:
+        return None
+    whole = np.arange(low, high + 1)
+    return whole, distribution.pmf(whole)

@@ -77,7 +77,7 @@ def best_points(prepared: Sequence[Prepared], count: int) -> Array:
     failed = np.vstack([each.failed for each in prepared if each.failed.shape[1] == data.failed.shape[1]])
     rng = np.random.default_rng([len(data.runs), len(data.failed)])
     with threads(None) as mapper:
-        spreads = list(mapper(lambda part: learn(part.runs, warped=False).spread(), parts))
+        spreads = list(mapper(lambda part: learn(part.runs, warped=False, open_terms=True).spread(), parts))
         roots = [spread.root for spread in spreads]
         for _ in range(count):
             check_stop()

@@ -21,6 +21,8 @@ from .uncertainty import Uncertainty
 _POOR = 0.5
 #: The spread's shape is settled by this many runs. More would only make the model's file larger.
 _SPREAD_RUNS = 1000
+#: Below this degree, what a grid leaves open is worth a note.
+_FEW_LEVELS = 8
 
 Progress = Callable[[float], None]
 
@@ -54,7 +56,10 @@ def fitted(data: Prepared, mapper: Mapper, progress: Progress) -> Fit:
         [result.held[: _SPREAD_RUNS // 5], np.setdiff1d(np.arange(len(runs)), result.held)]
     )
     kept = np.sort(order[:_SPREAD_RUNS]) if len(runs) > _SPREAD_RUNS else np.arange(len(runs))
-    spread, deviations = learn(runs.subset(kept), warped=False).spread(), np.zeros(len(result.held))
+    spread, deviations = (
+        learn(runs.subset(kept), warped=False, open_terms=True).spread(),
+        np.zeros(len(result.held)),
+    )
 
     def held_out(fold: int) -> Array:
         own = result.held[result.folds == fold]
@@ -84,6 +89,11 @@ def surrogate(data: Prepared, fit: Fit, basis: Basis, output: str) -> Surrogate:
             f"One fold of {result.set_aside} runs is not in the held-out error: it held a run far from the others, "
             "which they could only extrapolate to. Beyond the outermost runs, expect larger errors."
         )
+    if coarse := [data.varying_names[k] for k in np.flatnonzero(data.runs.resolved_degrees < _FEW_LEVELS)]:
+        notes.append(
+            f"The runs have only a few levels of {', '.join(coarse)}, so no run tests the model between those. That "
+            "part of the error is a guess from the highest terms. Runs at new values of these inputs would show it."
+        )
     if fit.components:
         notes.append(
             f"It was fitted with the other outputs, through their first {fit.components} principal components."
@@ -91,7 +101,9 @@ def surrogate(data: Prepared, fit: Fit, basis: Basis, output: str) -> Surrogate:
     actual = data.offset + data.scale * data.runs.values[result.held]
     validation = Validation(
         result.error,
-        float(np.hypot(rms(result.plain_errors), result.unseen)) if derivatives else result.error,
+        float(np.hypot(rms(result.plain_errors), max(result.unseen, result.plain_gap)))
+        if derivatives
+        else result.error,
         len(data.runs),
         derivatives,
         actual,

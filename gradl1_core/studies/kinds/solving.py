@@ -210,7 +210,7 @@ class SolvingStudy(Study):
         for k, t in np.ndindex(codes.shape) if self.is_reweighted else ():
             rows = counts[t]
             C[k, t], code, scales[k, t] = reweighted(
-                A[:rows], data[k, :rows], scales[k, t], sigmas[k, t], self.solver, C[k, t]
+                A[:rows], data[k, :rows], scales[k, t], float(sigmas[k, t]), self.solver, C[k, t]
             )
             codes[k, t] = max(codes[k, t], code)
         return Solved(C, codes, sigmas, scales)

@@ -152,7 +152,8 @@ def overview(models: Surrogates, thresholds: Sequence[float] = ()) -> list[Parag
         ("heading", f"Models of {len(models):,} outputs"),
         (
             "lead",
-            f"Held-out error: {np.median(errors):.2g} in the median, and at worst {errors.max():.2g}, for {models.outputs[errors.argmax()]}.",
+            f"Held-out error: {np.median(errors):.2g} in the median, and at worst {errors.max():.2g}, "
+            f"for {models.outputs[errors.argmax()]}.",
         ),
         *(("warning", f"Warning: {text}") for text in models.warnings[:8]),
         ("table", [[*head, *(f"Probability above {threshold:g}" for threshold in thresholds)], *rows]),

@@ -18,6 +18,16 @@ td, th { padding: 3px 12px; border-bottom: 1px solid #d9dee6; text-align: left; 
 strong { font-weight: 400; }
 small, figcaption { color: #566170; font-size: 13px; }
 """
+_PAGE = """<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8"><meta name="viewport" content="width=device-width">
+<title>{title}</title>
+<style>{style}</style>
+</head>
+<body>{body}</body>
+</html>
+"""
 _PRIVACY = "This page shows outputs of the runs. It holds none of their inputs, and not the model itself."
 
 
@@ -38,5 +48,4 @@ def report_page(
             Gallery.of({"Are more runs paying?": learning_chart(*curve)})._repr_html_(),
         ]
     title = escape(f"gradl1: {', '.join(models.outputs[:3])}")
-    head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{title}</title><style>{_STYLE}</style>'
-    return f'<!doctype html><html lang="en"><head>{head}</head><body>{"".join(parts)}{as_html([("small", _PRIVACY)])}</body></html>\n'
+    return _PAGE.format(title=title, style=_STYLE, body="".join(parts) + as_html([("small", _PRIVACY)]))

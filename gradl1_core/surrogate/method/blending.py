@@ -12,6 +12,7 @@ from ...expansion import Expansion
 from ...indices import by_degree
 from ...sampling import sample_points
 from .candidates import CandidateFit, candidates, rough_candidates
+from .grids import error_between_levels, gap_of_values
 from .projection import points_near, project, rms
 from .runs import Runs
 from .selection import ROUGH, Blend, HeldOut, Mapper, cross_validate
@@ -33,10 +34,11 @@ class Blended:
     folds: Array
     errors: Array
     plain_errors: Array
-    #: The RMS error that the folds cannot see: what the projection lost, and what the final checks found.
+    #: The RMS error that the folds cannot see: the projection's loss, the final checks' finds, and a grid's gaps.
     unseen: float
     #: The runs of a fold that collapsed.
     set_aside: int = 0
+    plain_gap: float = 0.0
 
     @property
     def error(self) -> float:
@@ -51,7 +53,12 @@ def blended(runs: Runs, representative: bool, mapper: Mapper, progress: Callable
         else points_near(runs, _PROBES, rng)
     )
     judged = cross_validate(
-        runs, candidates(runs), probes, mapper, lambda share: progress(_VALIDATED * share)
+        runs,
+        candidates(runs),
+        probes,
+        mapper,
+        lambda share: progress(_VALIDATED * share),
+        gap_of_values(runs),
     )
     if rms(judged.honest_errors()) > ROUGH and (more := rough_candidates(runs)):
         judged = judged.joined(cross_validate(runs, more, probes, mapper, lambda share: None))
@@ -68,8 +75,24 @@ def blended(runs: Runs, representative: bool, mapper: Mapper, progress: Callable
         strayed = np.median([rms(fold - expansion.predict(probes)) for fold in judged.probed_by(blend)])
         found = max(float(strayed), rms(expansion.predict(runs.points) - runs.values))
         unseen = float(np.sqrt(max(found**2 - rms(errors) ** 2, distance**2)))
+        plain_share = sum(
+            weight for name, (_, weight) in blend.items() if not judged.candidates[name].uses_gradients
+        )
+        unseen = float(
+            np.hypot(unseen, max(error_between_levels(runs, expansion), plain_share * judged.plain_gap))
+        )
         attempts.append(
-            Blended(expansion, blend, judged.points, judged.folds, errors, plain, unseen, held - len(errors))
+            Blended(
+                expansion,
+                blend,
+                judged.points,
+                judged.folds,
+                errors,
+                plain,
+                unseen,
+                held - len(errors),
+                judged.plain_gap,
+            )
         )
         if strayed <= _STRAYED * expected + 1e-7:
             break

@@ -19,6 +19,8 @@ from .runs import Runs
 
 #: Sizes at which each of these costs about as much as one adaptive fit.
 _L1_TERMS, _L1_ROWS, _LEAST_SQUARES_TERMS, _KRIGING_ROWS = 500, 600, 200, 2600
+#: Least squares tries each total degree up to this.
+_LOW_DEGREE = 6
 #: How far a warped fit may go beyond the values seen, as shares of their range.
 _MARGINS = (0.3, 2.0)
 
@@ -47,7 +49,7 @@ class Candidate:
 def _l1(runs: Runs, final: bool) -> CandidateFit:
     """The paper's method on a total-degree basis, with one variant for each σ along the homotopy's path."""
     most = min(_L1_TERMS, runs.most_terms // 2)
-    basis = Basis(runs.families, indices=first_terms(most, runs.highest_degrees))
+    basis = Basis(runs.families, indices=first_terms(most, runs.fixed_degrees))
     P = 1 / np.sqrt(1 + np.mean(~np.isnan(runs.gradients), axis=0) @ basis.derivative_energy)
     system = np.column_stack([runs.matrix(basis) * P, runs.data]) * runs.weights[:, None]
     if len(system) > max(_L1_ROWS, len(basis) + 1):  # the triangle has the same residuals in fewer rows
@@ -59,7 +61,7 @@ def _l1(runs: Runs, final: bool) -> CandidateFit:
 
 def _least_squares(runs: Runs, final: bool) -> CandidateFit:
     """One variant for each low degree. It is exact for a plain polynomial, from the fewest runs."""
-    indices = first_terms(_LEAST_SQUARES_TERMS, np.minimum(runs.highest_degrees, 6))
+    indices = first_terms(_LEAST_SQUARES_TERMS, np.minimum(runs.fixed_degrees, _LOW_DEGREE))
     basis, degrees = Basis(runs.families, indices=indices), indices.sum(axis=1)
     A, b = runs.matrix(basis) * runs.weights[:, None], runs.data * runs.weights
     C = np.zeros((basis.degree, len(basis)))

@@ -32,6 +32,8 @@ _TERMS, _MOST_FINAL_TERMS = 450, 1000
 #: The trends are first learned on about this many rows, then on three times as many, and so on.
 _LEARNING_ROWS = 700
 _STEPS = 14
+#: A grid that fixes no higher degree than this shows no trend by which to tell a term from its aliases.
+_COARSE = 2
 #: Standard deviations beyond which a warp is not undone.
 _FAR = 1e6
 
@@ -39,13 +41,13 @@ _FAR = 1e6
 class Learner:
     """Alternates between a ridge fit, new variances for terms and rows, and a new set of terms."""
 
-    def __init__(self, runs: Runs, warped: bool) -> None:
-        self._warped = warped
+    def __init__(self, runs: Runs, warped: bool, highest_degrees: Array) -> None:
+        self._warped, self._highest = warped, highest_degrees
         self.warp: Warp | None = None
         self._row_scales = Scales(row_features(runs).mean.copy(), _ROW_TAIL)
         self._row_scales.weights[0] += 3  # a first fit that is not exact leaves outliers in sight
         self._take(runs)
-        self._use(first_terms(_TERMS // 2, runs.highest_degrees))
+        self._use(first_terms(_TERMS // 2, highest_degrees))
         self._term_scales = Scales(self._terms.mean, _TERM_TAIL)
         self._variances = self._term_scales.trend(self._terms)
 
@@ -95,7 +97,7 @@ class Learner:
         indices, variances = self._basis.indices, self._variances
         for _ in range(2):
             parents = indices[np.argsort(-variances, kind="stable")[: max(terms // indices.shape[1], 25)]]
-            if len(new := neighbours(indices, parents, self.runs.highest_degrees)):
+            if len(new := neighbours(indices, parents, self._highest)):
                 indices = np.vstack([indices, new])
                 variances = np.append(variances, self._term_scales.trend(term_features(new)))
         always = indices.sum(axis=1) <= 1
@@ -144,13 +146,19 @@ class Learner:
         return self.expansion()
 
 
-def learn(runs: Runs, *, warped: bool, final: bool = False) -> Learner:
-    """A ``final`` fit may end on more terms than cross-validation can afford."""
+def learn(runs: Runs, *, warped: bool, final: bool = False, open_terms: bool = False) -> Learner:
+    """A ``final`` fit may end on more terms than cross-validation can afford.
+
+    ``open_terms`` admits those that a coarse grid cannot fix. They spoil a fit, but belong in its uncertainty.
+    """
+    highest = np.where(
+        (runs.resolved_degrees > _COARSE) | open_terms, runs.highest_degrees, runs.fixed_degrees
+    )
     rows, span = len(runs.data), (runs.values.min(), runs.values.max())
     affordable = runs.most_terms
     order = np.random.default_rng(0).permutation(len(runs))
     count = max(len(runs) * _LEARNING_ROWS // rows, 10)
-    learner, terms = Learner(runs.subset(np.sort(order[:count])), warped), min(_TERMS, affordable)
+    learner, terms = Learner(runs.subset(np.sort(order[:count])), warped, highest), min(_TERMS, affordable)
     for step in range(_STEPS if count >= len(runs) else _STEPS - 3):
         learner.step(span)
         if step % 3 == 1 and step < _STEPS - 1:

@@ -9,6 +9,7 @@ from ...basis import VALUE, Basis
 from ...checks import Array
 from ...design import Design
 from ...families import Family
+from ...families.levels import Levels
 from ...limits import Limits
 
 #: W vanishes at the ends of an interval, where tables often have points. Their derivatives still count.
@@ -53,6 +54,21 @@ class Runs:
         """For each input."""
         known = {family: family.highest_degree(_HIGHEST_DEGREE) for family in set(self.families)}
         return np.array([known[family] for family in self.families])
+
+    @cached_property
+    def resolved_degrees(self) -> Array:
+        """For each input, the highest degree that its levels in a grid can fix. Without such levels, infinity."""
+        distinct = len(np.unique(self.points, axis=0))
+        resolved = np.full(len(self.families), np.inf)
+        for k, (family, z) in enumerate(zip(self.families, self.points.T, strict=True)):
+            if 2 * (levels := len(np.unique(z))) <= distinct and not isinstance(family, Levels):
+                resolved[k] = levels + len(np.unique(z[~np.isnan(self.gradients[:, k])])) - 1
+        return resolved
+
+    @property
+    def fixed_degrees(self) -> Array:
+        """The highest degrees worth fitting. On a grid, higher ones are aliases of these."""
+        return np.minimum(np.maximum(self.resolved_degrees, 1), self.highest_degrees).astype(int)
 
     @property
     def point(self) -> Array:

@@ -43,20 +43,27 @@ class HeldOut:
     errors: dict[str, Array]
     #: What each candidate's fit in each fold gave at some fresh points: (folds, points, variants).
     probed: dict[str, Array]
+    #: What a fit of the values alone may miss between a grid's levels, where no run is held out.
+    plain_gap: float = 0.0
 
     def among(self, names: Iterable[str]) -> "HeldOut":
         return replace(self, errors={name: self.errors[name] for name in names if name in self.errors})
 
     def joined(self, other: "HeldOut") -> "HeldOut":
         """With further candidates that were judged on the same points."""
-        merged = (getattr(self, part) | getattr(other, part) for part in ("candidates", "errors", "probed"))
-        return HeldOut(self.points, self.folds, *merged)
+        return replace(
+            self,
+            candidates=self.candidates | other.candidates,
+            errors=self.errors | other.errors,
+            probed=self.probed | other.probed,
+        )
 
     def blend(self, rows: Array | slice = slice(None)) -> Blend:
         """Weights fall steeply with the error: near ties are averaged, which is safer than picking one."""
         variants = {name: _variant(errors[rows]) for name, errors in self.errors.items()}
         losses = np.array([_loss(self.errors[name][rows, variant]) for name, variant in variants.items()])
-        losses *= [1 if self.candidates[name].uses_gradients else _VALUES_ONLY_HANDICAP for name in variants]
+        plain = np.array([not self.candidates[name].uses_gradients for name in variants])
+        losses[plain] = _VALUES_ONLY_HANDICAP * np.hypot(losses[plain], self.plain_gap * (not plain.all()))
         # Rough fits err in different places, so they gain more from averaging.
         weights = (losses.min() / losses) ** (3 if losses.min() > ROUGH else 4)
         weights *= [self.candidates[name].votes for name in variants]
@@ -115,6 +122,7 @@ def cross_validate(
     probes: Array,
     mapper: Mapper,
     progress: Callable[[float], None],
+    plain_gap: float = 0.0,
 ) -> HeldOut:
     folds = assign_folds(runs.points)
     count = int(min(np.searchsorted(np.cumsum(np.bincount(folds)), _ENOUGH_POINTS) + 1, folds.max() + 1))
@@ -130,16 +138,21 @@ def cross_validate(
             errors[name].append(new[: len(held)] - held.values[:, None])
             probed[name].append(new[len(held) :])
             progress((fold + (done + 1) / len(errors)) / count)
-        errors = _still_in_the_race(errors, candidates)
+        errors = _still_in_the_race(errors, candidates, plain_gap)
     points = np.concatenate([np.flatnonzero(folds == fold) for fold in range(count)])
     stacked = {name: np.vstack(parts) for name, parts in errors.items()}
     return HeldOut(
-        points, folds[points], candidates, stacked, {name: np.array(probed[name]) for name in errors}
+        points,
+        folds[points],
+        candidates,
+        stacked,
+        {name: np.array(probed[name]) for name in errors},
+        plain_gap,
     )
 
 
 def _still_in_the_race(
-    errors: dict[str, list[Array]], candidates: dict[str, Candidate]
+    errors: dict[str, list[Array]], candidates: dict[str, Candidate], plain_gap: float
 ) -> dict[str, list[Array]]:
     """Drop candidates that are too far behind to matter. The best of each sort stays, for comparison."""
     stacked = {name: np.vstack(parts) for name, parts in errors.items()}
@@ -148,6 +161,9 @@ def _still_in_the_race(
     # By the median too, so that one point in a far tail cannot put out the best candidate.
     for measure in (_loss, lambda own: float(np.median(np.abs(own))) + 1e-14):
         losses = {name: min(map(measure, own.T)) for name, own in stacked.items()}
+        losses |= {
+            name: loss + plain_gap for name, loss in losses.items() if not candidates[name].uses_gradients
+        }
         overall = min(losses.values())
         plain = min((loss for name, loss in losses.items() if not candidates[name].uses_gradients), default=0)
         polynomial = min((loss for name, loss in losses.items() if candidates[name].polynomial), default=0)

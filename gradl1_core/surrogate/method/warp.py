@@ -1,4 +1,4 @@
-"""A Box–Cox transform (J. R. Stat. Soc. B 26, 1964) of the output, with a free origin so that offset and scale do not matter.
+"""A Box–Cox transform (J. R. Stat. Soc. B 26, 1964) of the output. Its origin is free, so an offset does not matter.
 
 Simulators often multiply their inputs' effects. The logarithm of such an output needs far fewer terms.
 """

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import asdict, dataclass, fields
 from math import comb
 
 from .checks import InputError, whole_number
@@ -12,6 +12,7 @@ MB = 10**6
 
 @dataclass(frozen=True)
 class Limits:
+    #: The number of inputs, and the degree.
     d: int
     n: int
     terms: int
@@ -70,13 +71,42 @@ def from_environment(variable: str, default: int) -> int:
     return int(text)
 
 
+#: The variables that set each limit, after their prefix. The later of two wins.
+_VARIABLES = {field.name: (field.name.upper(),) for field in fields(Limits)} | {"n": ("N", "DEGREE")}
+
+
 def _adjusted(limits: Limits, prefix: str) -> Limits:
-    names = [field.name for field in fields(limits)]
-    return replace(limits, **{n: from_environment(prefix + n.upper(), getattr(limits, n)) for n in names})
+    values = asdict(limits)
+    for name, variables in _VARIABLES.items():
+        for variable in variables:
+            values[name] = from_environment(prefix + variable, values[name])
+    return Limits(**values)
 
 
-_CORE = Limits(200, 100, 200_000, 10**9, 10**9, 4000, 1000, 1000, 20_000)
-_PAGE = Limits(20, 40, 5_000, 2_000, 1_000, 200, 10, 100, 1_000)
+# Only the matrix bounds the core's points and trials.
+_CORE = Limits(
+    d=200,
+    n=100,
+    terms=200_000,
+    points=10**9,
+    trials=10**9,
+    matrix_mb=4000,
+    file_mb=1000,
+    unzipped_mb=1000,
+    gramian_terms=20_000,
+)
+# A file travels as base64, and Bokeh's socket drops messages over 20 MB.
+_PAGE = Limits(
+    d=20,
+    n=40,
+    terms=5_000,
+    points=2_000,
+    trials=1_000,
+    matrix_mb=200,
+    file_mb=10,
+    unzipped_mb=100,
+    gramian_terms=1_000,
+)
 
 
 def core_limits() -> Limits:

@@ -188,7 +188,7 @@ def _columns(
 ) -> tuple[list[str] | None, list[list[str]]]:
     """Without those that have neither name nor content, and with a column for each entry of an array."""
     names: list[str] = []
-    columns: list[Array] = []
+    columns: list[list[str]] = []
     for k in range(width):
         name, column = header[k] if header else "", [cells[k] if k < len(cells) else "" for _, cells in body]
         size = len(vector_entries(next(filter(None, column), "")))

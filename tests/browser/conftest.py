@@ -21,8 +21,9 @@ def visit(browser, app):
     """Opens a link as a new visitor. Afterwards, neither the console nor the server may have logged an error."""
     tabs, logged = [], len(app.log.read_text())
 
-    def open_link(query="", url=app.url, width=1440, height=900):
-        context = browser.new_context(viewport={"width": width, "height": height})
+    def open_link(query="", url=app.url, width=1440, height=900, script="", **options):
+        context = browser.new_context(viewport={"width": width, "height": height}, **options)
+        context.add_init_script(script)
         context.grant_permissions(["clipboard-read", "clipboard-write"])
         tabs.append(Tab(context, f"{url}?{query}"))
         return tabs[-1]

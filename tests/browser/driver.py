@@ -37,7 +37,7 @@ def chromium():
 class Tab:
     def __init__(self, context, url):
         self.page, self.problems = context.new_page(), []
-        own = (url.split("/app")[0], "data:", "blob:")
+        own = ("/".join(url.split("/")[:3]), "data:", "blob:")
         self.page.set_default_timeout(60_000)
         self.page.on("console", lambda line: line.type == "error" and self.problems.append(line.text))
         self.page.on("pageerror", lambda error: self.problems.append(str(error)))

@@ -9,6 +9,9 @@ import psutil
 
 from tests.processes import ROOT, python, server, until
 
+KEEP_SOCKET = (
+    "WebSocket = class extends WebSocket { constructor(...all) { super(...all); window.socket = this } }"
+)
 HEAVY = "d=3&n=29&N=400"
 
 
@@ -16,9 +19,7 @@ def busy(process):
     return psutil.Process(process.pid).cpu_percent(0.5) > 30
 
 
-def test_closing_a_tab_stops_its_work_ctrl_c_stops_the_server_and_a_reload_gives_the_same_numbers(
-    visit, tmp_path
-):
+def test_closing_a_tab_stops_its_work_ctrl_c_stops_the_server_and_the_page_comes_back(visit, tmp_path):
     with server(tmp_path / "log") as first:
         tab = visit("n=7&trials=10&seed=3", first.url).done()
         before = tab.plotted()
@@ -26,14 +27,30 @@ def test_closing_a_tab_stops_its_work_ctrl_c_stops_the_server_and_a_reload_gives
         assert busy(first)
         heavy.page.close()
         until(lambda: not busy(first), 12)  # well before Bokeh would end the session
-        visit(HEAVY, first.url).shows("trials so far")
+        heavy = visit(HEAVY, first.url).shows("trials so far")
         first.send_signal(signal.SIGINT)
         assert first.wait(10) == 0
+        heavy.page.close()
         assert "Traceback" not in first.log.read_text()
     tab.shows("The server is gone")
     with server(tmp_path / "log", first.port):
-        tab.page.reload()
         assert tab.done().plotted() == before
+        tab.page.close()
+    # A page that waits for its server logs each try.
+    for each in (tab, heavy):
+        each.problems[:] = [text for text in each.problems if "net::ERR_CONNECTION" not in text]
+
+
+def test_a_dropped_socket_loses_neither_table_nor_model(visit):
+    tab = visit("view=data", script=KEEP_SOCKET).done().press("Load an example").shows("Model of u").done()
+    with tab.page.expect_navigation():
+        tab.page.evaluate("socket.close()")
+    tab.shows("Model of u").shows("Columns of")
+
+
+def test_the_bare_address_keeps_its_settings(visit, app):
+    visit().done()
+    visit("view=learn&lesson=mu", app.url.removesuffix("app")).shows("The closest columns are")
 
 
 def test_the_wheel_serves_the_page_from_elsewhere_with_a_damaged_cache_and_nowhere_to_write(visit, tmp_path):

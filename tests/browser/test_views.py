@@ -120,4 +120,44 @@ def test_sample_upload_fit_download_and_predict(labelled):
     expect(other.page.get_by_role("img", name="Plot:")).to_have_count(0)
     other.upload("Open a saved model", "model.json", saved.read_bytes()).shows("Mean 4.33333")
     other.press("Load an example").shows("Model of u").shows("24 runs with 144 derivatives")
-    expect(other.page.get_by_role("img", name="Plot:")).to_have_count(4)
+    expect(other.page.get_by_role("img", name="Plot:")).to_have_count(5)
+
+
+DROP = """(text) => {
+  const dataTransfer = new DataTransfer()
+  dataTransfer.items.add(new File([text], "dropped.csv"))
+  document.dispatchEvent(new DragEvent("drop", {dataTransfer, cancelable: true}))
+}"""
+
+
+def test_the_loop_of_drop_fit_next_runs_append_and_refit(labelled):
+    def simulated(runs):
+        y = np.exp(runs.a) * np.sin(3 * runs.b)
+        return runs.assign(y=y, **{"dy/da": y, "dy/db": 3 * y / np.tan(3 * runs.b)}).to_csv(index=False)
+
+    def error():
+        return float(
+            re.search(r"error: ([\d.e-]*\d)", tab.done().page.get_by_text("Held-out error:").inner_text())[1]
+        )
+
+    runs = pd.DataFrame(np.random.default_rng(0).random((8, 2)), columns=["a", "b"])
+    tab = labelled("view=data").done().type("Inputs", "a = uniform(0, 1)\nb = uniform(0, 1)").done()
+    tab.page.evaluate(DROP, simulated(runs.assign(serial=range(41, 49))))
+    tab.shows("Doubtful: it counts the rows").press("These roles are right").shows("as confirmed")
+    before = tab.shows("8 runs with 16 derivatives") and error()
+    more = pd.read_csv(tab.type("Further runs", "6").download("Download the next runs"))
+    tab.upload("Append filled runs", "more.csv", simulated(more).encode()).shows(
+        "14 runs with 28 derivatives"
+    )
+    assert error() < before / 3
+    tab.slide("What if a", 1).slide("What if b", 0.5).shows(re.compile(r"^y = 2\.71"))
+    tab.type("Threshold", "1").shows(re.compile(r"exceeds 1.*0\.\d+ \("))
+    assert "Model of y" in tab.download("Download a report").read_text("utf-8")
+
+
+def test_the_best_method_is_found_and_loaded_beside_the_papers(labelled):
+    tab = labelled("view=tune&n=6&s=3&trials=4&function=f2&budget=16").done()
+    tab.press("Find the best method").shows("fresh trials its median RMSE").press("Load it")
+    tab.shows("Pin these curves").done().shows(re.compile("A gain"))
+    assert "penalty=" in tab.page.url or "sequence=" in tab.page.url
+    labelled("preset=fig5-left&improve=on").done().shows(re.compile("A gain|A loss"))

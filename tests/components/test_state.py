@@ -15,7 +15,7 @@ from components.plots.publication import picture
 from components.settings import DEFAULTS, SETTINGS, VIEWS
 from components.state import parsed, query
 from components.views.lessons import LESSONS
-from components.widgets import Frame
+from components.widgets import Frame, Prose
 from gradl1_core import InputError, run_study
 from gradl1_core.studies.presets import PRESETS
 from tests.processes import until
@@ -125,7 +125,7 @@ def test_only_the_plots_that_depend_on_a_setting_are_computed_again(page):
     frames_when_done(page, "n=6&trials=3")
     before = page.jobs
     page.edit({"s": 4})
-    assert [page.jobs[name] is job for name, job in before.items()] == [True, False, True]
+    assert {job.work.kind for name, job in before.items() if page.jobs[name] is not job} == {"recovery"}
 
 
 @pytest.mark.parametrize(
@@ -143,6 +143,8 @@ def test_only_the_plots_that_depend_on_a_setting_are_computed_again(page):
         "view=tune&d=1&n=1&s=1",
         "view=pde&reference=monte-carlo&d=1",
         "view=theory&family=hermite",
+        "penalty=both&sequence=sobol&noise=0.01",
+        "view=pde&penalty=weighted&sequence=halton",
         *(f"view=learn&lesson={name}" for name in LESSONS),
     ],
 )
@@ -150,6 +152,25 @@ def test_every_view_draws_with_unusual_settings(page, link):
     frames = frames_when_done(page, f"n=4&s=3&N=6&trials=3&{link}")
     assert frames and [frame.shown.get("error", "") for frame in frames] == [""] * len(frames)
     assert all(frame.shown["exports"] for frame in frames)
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_each_lesson_has_an_answer_to_reveal(page, name):
+    frames_when_done(page, f"view=learn&lesson={name}")
+    assert any(
+        kind == "answer" and text for prose in page.view.layout.select(Prose) for kind, text in prose.blocks
+    )
+
+
+def test_an_older_fit_that_ends_with_an_upload_is_not_shown_for_it(page):
+    shown = []
+    older, newer, upload = (Call(str, (text,), private=True) for text in ("older", "newer", "table"))
+    page.errand("read", upload, lambda table: page.errand("fit", newer, shown.append))
+    page.errand("fit", older, shown.append)
+    jobs = page._visitor.want(page._wanted())
+    until(lambda: all(job.done for job in jobs.values()))
+    until(lambda: page.receive({}) or shown)
+    assert shown == ["newer"]
 
 
 def test_a_mistake_in_a_formula_shows_on_its_plot_alone(page):

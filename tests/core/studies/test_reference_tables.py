@@ -4,21 +4,15 @@ import numpy as np
 import pytest
 
 from gradl1_core import make_study, run_study
+from tests.core.studies import reference_tables
+from tests.core.studies.reference_tables import INCOHERENCE, RECOVERY
 
-# Mean μ of Φ, W⁰Φ, Φ̃ and Φ̂ at N = 40, 80, 160 over 200 draws, with a standard error up to 0.005.
-INCOHERENCE = {
-    (2, 30): [[0.899, 0.687, 0.996, 0.626], [0.849, 0.506, 0.995, 0.455], [0.807, 0.367, 0.995, 0.330]],
-    (6, 5): [[0.857, 0.813, 0.893, 0.658], [0.756, 0.657, 0.883, 0.505], [0.691, 0.496, 0.875, 0.371]],
-}
-# Recovery probability by N over 1000 trials.
-RECOVERY = {
-    (2, 20, 8, 0): {20: 0.001, 35: 0.485, 50: 0.995},
-    (2, 20, 8, 50): {15: 0.041, 20: 0.445, 25: 0.862},
-    (2, 20, 8, 100): {10: 0.096, 15: 0.861, 20: 0.996},
-    (10, 3, 6, 0): {20: 0.027, 30: 0.466, 40: 0.943},
-    (10, 3, 6, 10): {15: 0.089, 20: 0.313, 30: 0.845},
-    (10, 3, 6, 20): {10: 0.067, 15: 0.361, 20: 0.663},
-}
+
+def test_the_generator_gives_the_stored_tables():
+    np.testing.assert_allclose(reference_tables.incoherence(2, 30, 80, 40), INCOHERENCE[2, 30][1], atol=0.03)
+    assert reference_tables.recovery(2, 20, 8, 50, 20, 150) == pytest.approx(
+        RECOVERY[2, 20, 8, 50][20], abs=0.13
+    )
 
 
 @pytest.mark.parametrize(("d", "n"), INCOHERENCE)

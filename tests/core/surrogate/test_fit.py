@@ -19,22 +19,10 @@ from gradl1_core import (
 )
 from gradl1_core.models import FormulaModel
 from gradl1_core.surrogate.inputs import Input
-from gradl1_core.surrogate.method.posterior import Posterior
+from tests.core.surrogate.problems import BOX, SMOOTH, error, points
 
 pytestmark = pytest.mark.filterwarnings("error::gradl1_core.SurrogateWarning")
-SMOOTH = FormulaModel("exp(0.5*x1 - 0.3*x2) + sin(x3) + 0.4*x1*x3", 3)
-BOX = [stats.uniform(-1, 2)] * 3
 SAMPLES = Path(__file__).parents[2] / "samples"
-
-
-def points(count, seed=0, d=3):
-    return np.random.default_rng(seed).uniform(-1, 1, (count, d))
-
-
-def error(model, function=SMOOTH):
-    x = points(2000, 9, model.basis.dim)
-    y = function(x)[0]
-    return np.sqrt(np.mean((model.predict(x) - y) ** 2)) / y.std()
 
 
 @pytest.fixture(scope="module")
@@ -53,6 +41,9 @@ def test_ishigamis_moments_and_sobol_indices():
     np.testing.assert_allclose(
         model.sobol().total, np.array([v1 + v13, v2, v13]) / (v1 + v2 + v13), atol=1e-5
     )
+    second = np.zeros((3, 3))
+    second[0, 2] = second[2, 0] = v13 / (v1 + v2 + v13)
+    np.testing.assert_allclose(model.sobol().second, second, atol=1e-5)
 
 
 def test_a_sparse_polynomial_of_high_degree_is_recovered_exactly():
@@ -107,7 +98,7 @@ def test_missing_derivatives_and_outliers_among_them_do_little_harm():
     y, gradients = SMOOTH(x)
     gradients[rng.random(x.shape) < 0.3] = np.nan
     gradients[[2, 9, 17], [0, 1, 2]] = 40
-    model = fit(x, y, gradients, BOX)
+    model = fit(x, y, gradients, BOX, keep_outliers=True)
     assert model.validation.derivatives == np.isfinite(gradients).sum()
     assert error(model) < 0.005
 
@@ -159,7 +150,7 @@ def test_predicting_outside_the_range_warns(smooth):
     ("change", "message"),
     [
         ({"y": np.ones(4)}, "y must have shape"),
-        ({"y": np.ones((5, 2))}, "one by one"),
+        ({"y": np.ones((5, 2)), "gradients": np.ones((5, 3))}, "gradients must have shape"),
         ({"gradients": np.ones((5, 2))}, "gradients must have shape"),
         ({"x": np.full((5, 3), np.nan)}, "must be finite"),
         ({"x": np.ones((5, 3))}, "3 or more different points"),
@@ -181,6 +172,7 @@ def test_a_saved_model_predicts_identically(smooth, tmp_path):
     loaded, x = load_model(tmp_path / "model.json"), points(50, 2)
     assert (loaded.predict(x) == smooth.predict(x)).all()
     assert (loaded.gradient(x) == smooth.gradient(x)).all()
+    np.testing.assert_allclose(loaded.interval(x), smooth.interval(x), rtol=1e-6)
     assert loaded.validation.error == smooth.validation.error
 
 
@@ -195,7 +187,7 @@ def test_a_model_file_of_version_1_opens():
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda file: file.update(version=2), "version 2 is unknown"),
+        (lambda file: file.update(version=3), "version 3 is unknown"),
         (lambda file: file.update(format="other"), "not a gradl1 model"),
         (lambda file: file["models"][0].pop("indices"), "'indices' is missing"),
         (lambda file: file["models"][0]["coefficients"].pop(), "coefficients must have shape"),
@@ -211,13 +203,14 @@ def test_a_damaged_model_file_says_what_is_wrong(damage, message, tmp_path):
         load_model(tmp_path / "model.json")
 
 
-@pytest.mark.parametrize("shape", [(150, 300), (300, 150)])
-def test_the_posterior_agrees_with_the_dense_formulas(shape):
-    rng = np.random.default_rng(0)
-    B, b = rng.standard_normal(shape), rng.standard_normal(shape[0])
-    inverse, posterior = np.linalg.inv(B @ B.T + np.eye(len(B))), Posterior(B)
-    np.testing.assert_allclose(
-        np.concatenate(posterior.solve(b)), np.append(B.T @ inverse @ b, inverse @ b), atol=1e-9
-    )
-    shares = np.append(np.diag(B.T @ inverse @ B), np.diag(inverse))
-    np.testing.assert_allclose(np.concatenate(posterior.shares()), shares, atol=1e-9)
+def test_a_model_file_of_version_1_has_no_intervals_and_says_so():
+    with pytest.raises(InputError, match=r"version 1.*Fit it again"):
+        load_model(SAMPLES / "model-v1.json").interval([2.0, np.e])
+
+
+def test_a_model_file_of_version_2_opens():
+    """Its outputs are a² + k and a·k, with a uniform on [1, 3] and k one of 1, 2 and 4."""
+    model = load_model(SAMPLES / "model-v2.json", "product")
+    low, high = model.interval([2.0, 4.0])
+    assert low < 8 < high < low + 0.01
+    assert load_model(SAMPLES / "model-v2.json", "sum").mean == pytest.approx(13 / 3 + 7 / 3)

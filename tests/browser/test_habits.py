@@ -1,0 +1,57 @@
+"""What people expect of any page."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from components.settings import VIEWS
+
+SMALL = "n=5&s=3&trials=3"
+
+
+def test_back_and_forward_move_between_views_and_reset_keeps_the_view(visit):
+    tab = visit(SMALL).done().choose("Theory").done().slide("Degree n", 4).done().choose("Sandbox").done()
+    tab.page.go_back()
+    tab.shows("Coherence and its bounds").shows("M = 15 terms").page.go_back()
+    tab.shows("Pin these curves").shows("M = 21 terms").page.go_forward()
+    assert "view=theory" in tab.shows("M = 15 terms").press("Reset").shows("M = 231 terms").page.url
+
+
+def test_the_welcome_is_dismissed_for_good(visit):
+    tab = visit(SMALL).done().shows("shows how derivatives help").press("Dismiss the welcome")
+    tab.page.reload()
+    expect(tab.done().page.get_by_text("shows how derivatives help")).to_be_hidden()
+
+
+def test_a_legend_hides_its_curve_and_a_plot_can_be_enlarged(visit):
+    tab, title = visit(SMALL).done(), "Recovery probability"
+    card = tab.page.get_by_role("region", name=title)
+    for shown in (False, True):
+        card.get_by_role("button", name="standard", exact=True).click()
+        assert any(name == "standard" for name, *_ in tab.done().plotted()[title]) == shown
+    tab.press(f"Enlarge {title}")
+    assert card.bounding_box()["width"] > 1200
+    tab.page.keyboard.press("Escape")
+    assert card.bounding_box()["width"] < 600
+
+
+def test_on_a_phone_the_main_widgets_move_while_a_plot_is_in_view(visit):
+    tab = visit(SMALL, width=390, height=844).done()
+    slider = tab.page.get_by_role("main").get_by_role("slider", name="Sample points N")
+    slider.fill("12")
+    assert "N=12" in tab.done().page.url
+    for part in (slider, tab.page.get_by_role("img", name="Plot:").first):
+        expect(part).to_be_in_viewport(ratio=1)
+    assert "view=learn" in tab.choose("Learn").done().page.url
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_every_view_passes_an_accessibility_scan(visit, theme):
+    tab, found = visit(f"{SMALL}&theme={theme}").done(), {}
+    for label in VIEWS.values():
+        tab.choose(label).done()
+        if label == "Your data":
+            tab.press("Load an example").shows("Model of u").done()
+        for fault in Axe().run(tab.page).response["violations"]:
+            found.setdefault(fault["id"], (label, [node["html"][:150] for node in fault["nodes"][:3]]))
+    assert found == {}

@@ -1,0 +1,104 @@
+"""Intervals, further runs, many outputs, and the inputs that engineers have."""
+
+import itertools
+
+import numpy as np
+import pytest
+from scipy import stats
+from scipy.spatial.distance import cdist
+
+from gradl1_core import InputError, fit, load_model, next_points, save_model
+from gradl1_core.models import FormulaModel
+from gradl1_core.surrogate.uncertainty import Estimate
+from tests.core.surrogate.problems import BOX, SMOOTH, error, points
+
+pytestmark = pytest.mark.filterwarnings("ignore::gradl1_core.SurrogateWarning")
+
+
+def test_intervals_hold_noisy_outputs_about_as_often_as_they_say():
+    rng, x, test = np.random.default_rng(0), points(150), points(2000, 1)
+    model = fit(x, SMOOTH(x)[0] + 0.05 * rng.standard_normal(150), None, BOX)
+    y = SMOOTH(test)[0] + 0.05 * rng.standard_normal(2000)
+    for level in (0.5, 0.9):
+        low, high = model.interval(test, level)
+        assert np.mean((low < y) & (y < high)) == pytest.approx(level, abs=0.1)
+    truth = SMOOTH(points(400_000, 2))[0]
+    estimates = *model.moments(0.99), model.quantile(0.9, 0.99), model.exceedance(1.5, 0.99)
+    exact = truth.mean(), truth.std(), np.quantile(truth, 0.9), np.mean(truth > 1.5)
+    for (_, low, high), value in zip(estimates, exact, strict=True):
+        assert low < value < high < low + 0.15
+    with pytest.raises(InputError, match="between 0 and 1"):
+        model.interval(test, 90)
+
+
+def test_intervals_widen_away_from_the_runs_and_take_a_single_point():
+    x = np.linspace(0, 0.5, 15)
+    model = fit(x, np.sin(9 * x), None, ["uniform(0, 1)"])
+    near, far = (np.diff(model.interval(point)).item() for point in (0.25, 0.95))
+    assert far > 10 * near > 0 and np.shape(model.predict(0.25)) == ()
+
+
+def test_a_figure_is_printed_to_the_digits_of_its_interval():
+    assert str(Estimate(1234.5678, 1180.123, 1302.9)) == "1230 (1180 to 1300)"
+    assert str(Estimate(0.123456, 0.12312, 0.12388)) == "0.12346 (0.12312 to 0.12388)"
+
+
+def test_chosen_runs_beat_random_ones():
+    function, ratios = FormulaModel("exp(x1 + x2/2) * sin(2*x3 + x1)", 3), []
+    for seed in range(3):
+        x = points(20, seed)
+        chosen = np.vstack([x[:10], next_points(x[:10], *function(x[:10]), BOX, count=10)])
+        ratios.append(np.divide(*(error(fit(own, *function(own), BOX), function) for own in (chosen, x))))
+    assert stats.gmean(ratios) < 0.7
+
+
+def test_failed_runs_are_not_proposed_again():
+    x, inputs = 5 + points(12, d=2), ["uniform(4, 6)"] * 2
+    y = np.exp(x[:, 0]) * x[:, 1]
+    failed = next_points(x, y, None, inputs)
+    again = next_points(np.vstack([x, failed]), np.append(y, [np.nan] * 4), None, inputs)
+    assert again.shape == (4, 2) and (np.abs(again - 5) <= 1).all()
+    assert (cdist(again, failed).min(axis=1) > 0.8 * cdist(again, x).min(axis=1)).all()
+
+
+def test_a_time_series_is_fitted_at_once_and_saved(tmp_path):
+    def series(x):
+        times = np.linspace(0.1, 2, 60)
+        y = (2 + x[:, [0]]) * np.exp(-(1 + 0.3 * x[:, [1]]) * times)
+        return y, np.stack([y / (2 + x[:, [0]]), -0.3 * times * y], axis=-1)
+
+    x, test = points(15, d=2), points(50, 1, d=2)
+    models = fit(x, *series(x), BOX[:2])
+    assert "principal components" in " ".join(models.notes)
+    np.testing.assert_allclose(models.predict(test), series(test)[0], atol=1e-3)
+    np.testing.assert_allclose(models.gradient(test), series(test)[1], atol=1e-2)
+    assert models.interval(test)[0].shape == (50, 60) and models.sobol().second.shape == (60, 2, 2)
+    assert (np.diff(models.sobol().total[:, 1]) > 0).all()
+    save_model(models, tmp_path / "model.json")
+    np.testing.assert_allclose(
+        load_model(tmp_path / "model.json").predict(test), models.predict(test), atol=1e-12
+    )
+    assert len(models.plots()) == 2
+
+
+@pytest.mark.parametrize("weights", [(1, 1, 1), (5, 3, 2)])
+def test_discrete_moments_equal_those_by_enumeration(weights):
+    x, p = np.array(list(itertools.product([1, 2, 4], repeat=3))), np.divide(weights, sum(weights))
+    y, chances = x[:, 0] ** 2 + x[:, 1] * x[:, 2], np.prod(list(itertools.product(p, repeat=3)), axis=1)
+    model = fit(x, y, None, [stats.rv_discrete(values=([1, 2, 4], p))] * 3)
+    assert (model.mean, model.variance) == pytest.approx((chances @ y, chances @ (y - chances @ y) ** 2))
+    assert set(next_points(x[::2], y[::2], None, ["discrete(1, 2, 4)"] * 3).ravel()) <= {1, 2, 4}
+
+
+def test_a_loguniform_input_is_expanded_in_its_logarithm():
+    u = (points(12, d=2) + 1) / 2
+    x = np.column_stack([10 ** (4 * u[:, 0] - 5), u[:, 1]])
+    model = fit(x, np.log10(x[:, 0]) + 2 * x[:, 1], None, ["loguniform(1e-5, 0.1)", "uniform(0, 1)"])
+    assert (model.mean, model.variance) == pytest.approx((-2, 20 / 12))
+    assert model.gradient([1e-3, 0.5])[0] == pytest.approx(1e3 / np.log(10))
+
+
+def test_a_notebook_gets_a_summary_in_which_names_stay_text():
+    model = fit(points(12), *SMOOTH(points(12)), BOX, output="<b>$a^$")
+    assert "&lt;b&gt;" in model._repr_html_() and "<b>$" not in model._repr_html_()
+    assert model.plots()._repr_html_().count("<img") == 4

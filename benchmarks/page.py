@@ -19,7 +19,7 @@ from .measure import seconds, table
 _STOPWATCH = """(status) => {
   const frames = [...Bokeh.documents[0].all_models].filter((model) => model.name === "Frame").map(({data}) => data)
   const mark = (name) => requestAnimationFrame(() => setTimeout(() => { lap[name] ??= performance.now() - lap.start }))
-  const covered = ({shown}) => !shown.stale && !shown.note.includes(" 0 of") && !shown.note.startsWith("0 of")
+  const covered = ({shown}) => !shown.stale && !/(^| )0 of/.test(shown.note)
   window.addEventListener("gradl1-edit", () => { window.lap = {start: performance.now()} })
   for (const frame of frames) {
     frame.connect(frame.properties.shown.change, () => window.lap && frames.every(covered) && mark("first"))
@@ -69,17 +69,21 @@ def _row(name: str, laps: Sequence[tuple[float, float]] | Array) -> list[str]:
 _HEAD = ["edit", "edits", "first estimate: median", "worst", "final: median", "worst"]
 
 
-def moves() -> str:
-    """Every move is from the default Overview, and back."""
+def improved_moves() -> str:
+    return moves("penalty=weighted&sequence=halton")
+
+
+def moves(link: str = "") -> str:
+    """Every move is from the linked Overview, and back."""
     choices = {"family": [name for name in SETTINGS["family"].options if name != "legendre"], **_SLIDERS}
     rows, laps = [], {}
     with _visits() as visit:
-        tab = visit("")
+        tab = visit(link)
         for key, values in choices.items():
             laps[key] = []
             for value in (value for value in values if value != SETTINGS[key].default):
                 if key != "family" and key != "d":  # moving n by hand ends its following
-                    tab = visit("") if key == "n" or not laps[key] else tab
+                    tab = visit(link) if key == "n" or not laps[key] else tab
                 laps[key].append(_lap(tab, partial(_move, tab, key, value)))
                 _lap(tab, partial(_move, tab, key, SETTINGS[key].default))
             rows.append(_row(SETTINGS[key].label, laps[key]))
@@ -98,4 +102,18 @@ def latency() -> str:
         tab = visit("view=tune")
         tab.page.get_by_text("Sampling, solver and trials").click()
         rows.append(_row("Tune: a new seed", [_lap(tab, partial(tab.type, "Seed", seed)) for seed in "123"]))
+        tab = visit("view=tune")
+        rows.append(
+            _row("Tune: find the best method", [_lap(tab, partial(tab.press, "Find the best method"))])
+        )
+        for plane, name in (("1", "one input"), ("2", "two inputs")):
+            tab = visit(f"view=sandbox&plane={plane}")
+            tab.page.locator(".dot").nth(2).hover()
+            tab.page.mouse.down()
+            x, y = (tab.page.locator(".dot").nth(2).bounding_box()[key] for key in "xy")
+            laps = [_lap(tab, partial(tab.page.mouse.move, x + 3 * step, y)) for step in range(30)]
+            rows.append(_row(f"Sandbox: a step of a drag, {name}", laps))
+        tab = visit("view=data").press("Load an example").shows("Model of u").done()
+        laps = [_lap(tab, partial(tab.slide, "What if xi1", step / 20)) for step in range(1, 10)]
+        rows.append(_row("Your data: a slider of the profiler", laps))
     return table(_HEAD, rows)

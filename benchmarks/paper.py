@@ -10,9 +10,11 @@ from unittest import mock
 from components.plots.curves import study_chart
 from components.plots.publication import picture
 from gradl1_core import run_study
+from gradl1_core.studies.kinds.solving import SolvingStudy
 from gradl1_core.studies.presets import PRESETS
 from gradl1_core.studies.running.results import Results
 from gradl1_core.studies.running.runner import stream_results
+from gradl1_core.studies.verdicts import on_improvement
 
 from .measure import seconds, table
 
@@ -48,3 +50,13 @@ def figures() -> str:
         "### Times\n\nOn all cores, without a browser. Figs. 8 and 9, left, include computing the reference."
     )
     return "\n\n".join([*sections, note, table(["preset", "trials", "first points", "final"], timings)])
+
+
+def improvements() -> str:
+    rows = []
+    for name, preset in PRESETS.items():
+        if isinstance(study := preset.study, SolvingStudy):
+            own, papers = (run_study(each) for each in (replace(study, **preset.improvement), study))
+            outcome = on_improvement(study, *(each[each.quantity == study.outcome] for each in (own, papers)))
+            rows.append([f"`{name}`", preset.title, ", ".join(preset.improvement.values()), outcome])
+    return table(["preset", "panel", "penalty, sequence", "the gradient-enhanced curve"], rows)

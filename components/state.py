@@ -9,7 +9,7 @@ import param
 from gradl1_core.checks import InputError
 
 from .failures import explained
-from .scenes import scene_settings
+from .scenes import SCENES, scene_settings
 from .settings import DEFAULTS, SETTINGS, Values
 from .specs import basis_fits, companion
 
@@ -38,10 +38,11 @@ def query(values: Values, keys: Iterable[str] = SETTINGS) -> str:
 
     A preset without a view means the paper.
     """
+    implied = {**DEFAULTS, "scatter": SCENES[values["scene"]].noise}
     keys = [
         key
         for key in keys
-        if values[key] != DEFAULTS[key]
+        if values[key] != implied[key]
         or key == "n"
         or (key == "view" and values["preset"] != DEFAULTS["preset"])
     ]
@@ -62,6 +63,8 @@ class State(param.Parameterized):
     def open(self, link: Mapping[str, Any]) -> None:
         """A link's n stands, as does the default of 20 if it names none."""
         values, messages = parsed(link)
+        if "scatter" not in link:
+            values["scatter"] = SCENES[values["scene"]].noise
         follows = values["follow"] if "n" in link or "follow" in link else True
         self._settle(values | {"follow": follows and companion(values) == values["n"]}, messages)
 

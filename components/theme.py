@@ -2,8 +2,12 @@
 
 MATERIAL_THEME = {"palette": {"primary": {"main": "#17324f"}}}
 
-#: On a phone, the tabs need the title's room.
-MATERIAL_STYLES = {"@media (max-width: 600px)": {"& .title": {"display": "none"}}}
+#: On a phone, the tabs need the title's room. Material's empty headings and idle bar would only puzzle a screen reader.
+MATERIAL_STYLES = {
+    "@media (max-width: 600px)": {"& .title": {"position": "absolute", "clipPath": "inset(50%)"}},
+    "& .MuiToolbar-root > h5": {"visibility": "hidden"},
+    "& .MuiLinearProgress-root": {"visibility": "hidden"},
+}
 
 #: Custom properties reach into every component's shadow tree.
 PAGE_CSS = """

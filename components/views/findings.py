@@ -129,6 +129,8 @@ def failure_answer(jobs: Jobs) -> str:
 
 
 def _improvement(jobs: Jobs, name: str) -> str:
+    if jobs[name].work == jobs[f"{name}, paper"].work:
+        return "This is the paper's method. Choose a penalty or a sequence to compare with it."
     return on_improvement(
         jobs[name].work, pd.DataFrame(jobs[name].result), pd.DataFrame(jobs[f"{name}, paper"].result)
     )
@@ -141,5 +143,5 @@ def on_beyond(jobs: Jobs) -> str:
 def beyond_answer(jobs: Jobs) -> str:
     return (
         "Weights suit smooth functions, reweighting suits exactly sparse ones, and even points help most in few "
-        f"dimensions. For random sparse targets, your present choice gives this. {_improvement(jobs, 'sparse')}"
+        f"dimensions. Your present choice, on random sparse targets: {_improvement(jobs, 'sparse')}"
     )

@@ -48,7 +48,7 @@ class Overview(View):
         }
         self._sentence = Text(min_height=46)
         self._pins = Controls(host.receive, "row")
-        plots = grid(*self._cards.values(), plot="clamp(250px, 100vh - 440px, 560px)", note="36px")
+        plots = grid(*self._cards.values(), plot="clamp(250px, min(100vh - 440px, 70vw), 560px)", note="36px")
         self.layout = stack(self._sentence.prose, plots, self._pins.form)
 
     def sidebar(self, values: Values) -> tuple[str, ...]:

@@ -35,7 +35,7 @@ function claimUploads(model) {
 }
 
 export function render({model}) {
-  const root = element("div", {class: "columns", tabindex: 0, role: "group", "aria-label": "The table's first rows"})
+  const root = element("div", {class: "preview", tabindex: 0, role: "group", "aria-label": "The table's first rows"})
   function show() {
     const {columns = [], rows = []} = model.shown, focused = root.getRootNode().activeElement?.ariaLabel
     root.hidden = !columns.length

@@ -19,7 +19,9 @@ function maths(text) {
   return element("p", {class: display ? "maths display" : "maths"}, ...parts.map((part, i) => {
     if (i % 2 === 0) return part
     const place = element("span", {role: "math", "aria-label": part})
-    mathJax().then(({tex2svg}) => place.append(tex2svg(part, {display})))
+    const drawing = element("span", {"aria-hidden": true})
+    place.append(drawing)
+    mathJax().then(({tex2svg}) => drawing.append(tex2svg(part, {display})))
     return place
   }))
 }
@@ -35,7 +37,7 @@ export function render({model}) {
     const open = root.querySelector("details")?.open && question === model.blocks[1]?.[1]
     question = model.blocks[1]?.[1]
     root.replaceChildren(...model.blocks.map(([kind, content]) =>
-    BUILDERS[kind]?.(content) ?? element(kind === "heading" ? "h2" : "p", {class: kind}, ...typeset(content))))
+      BUILDERS[kind]?.(content) ?? element(kind === "heading" ? "h2" : "p", {class: kind}, ...typeset(content))))
     if (open) root.querySelector("details").open = true  // an answer stays open for as long as its question
   }
   model.on("blocks", show)

@@ -142,7 +142,7 @@ export function render({model}) {
     if (!shown.curves) return
     if (settled && dragged == null) points = shown.points.map((point) => [...point])
     selected = Math.min(selected, Math.max(points.length - 1, 0))
-    root.className = `sketch d${shown.d}`
+    root.className = `pictures d${shown.d}`
     heading.textContent = d() === 1 ? "The function, its samples and the recovered curves" : "The function and its samples"
     legend.replaceChildren(...shown.curves.map(({label, colour}) => element("span", {}, element("i", {style: `background: ${colour}`}), label)))
     if (d() === 2) {

@@ -91,5 +91,5 @@ export function render({model}) {
   if (layout && window.innerWidth < 600) layout.data.sidebar_open = false
   document.documentElement.lang = "en"
   show()
-  return element("div", {class: "status"}, line, action, reset, link, element("div", {class: "track"}, bar), welcome(model), notice)
+  return element("div", {class: "status"}, element("h1", {class: "unseen"}, "gradl1"), line, action, reset, link, element("div", {class: "track"}, bar), welcome(model), notice)
 }

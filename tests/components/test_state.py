@@ -87,7 +87,9 @@ def test_any_link_gives_valid_settings_that_survive_the_url(shared_page, data, v
     assert not any(
         "could not be computed" in str(work) for work in state.work.values() if isinstance(work, InputError)
     )
-    assert parsed(dict(parse_qsl(query(state.values), keep_blank_values=True))) == (state.values, [])
+    values = state.values
+    state.open(dict(parse_qsl(query(values), keep_blank_values=True)))
+    assert (state.values | {"follow": values["follow"]}, state.notice) == (values, "")
 
 
 def test_n_follows_d_and_the_family_until_it_is_set_by_hand(page):
@@ -119,6 +121,12 @@ def test_a_link_keeps_its_degree(page, link, n):
     state = type(page.state)(page.plan)
     state.open(dict(parse_qsl(link)))
     assert (state.values["n"], state.values["follow"]) == (n, False)
+
+
+@pytest.mark.parametrize(("link", "noise"), [("scene=noise", 0.1), ("scene=noise&scatter=0", 0)])
+def test_a_linked_scene_brings_its_noise_unless_the_link_says_otherwise(page, link, noise):
+    page.state.open(dict(parse_qsl(link)))
+    assert (page.values["scatter"], query(page.values, ["scene", "scatter"])) == (noise, link)
 
 
 def test_only_the_plots_that_depend_on_a_setting_are_computed_again(page):

@@ -22,7 +22,9 @@ def test_the_weighted_solve_is_that_of_highs(number):
     design = Design(study.basis, Trial(study, number, 9).system(100, np.array([9])).design.points)
     A, b = design.phi_tilde, design.stack(*study.model(design.points))
     weights = np.sqrt(2 * study.basis.indices + 1).prod(axis=1) / design.P
-    best = optimize.linprog(np.tile(weights, 2), A_eq=np.hstack([A, -A]), b_eq=b, options={"primal_feasibility_tolerance": 1e-10})
+    best = optimize.linprog(
+        np.tile(weights, 2), A_eq=np.hstack([A, -A]), b_eq=b, options={"primal_feasibility_tolerance": 1e-10}
+    )
     c = inspect_trial(study, number).attempts["gradient-enhanced"].coefficients
     np.testing.assert_allclose(A @ c, b, atol=1e-8)
     assert weights @ np.abs(c) == pytest.approx(best.fun, rel=1e-7)

@@ -171,7 +171,7 @@ def test_nothing_vanishes():
 
 @pytest.mark.parametrize("code", ["#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"])
 def test_a_spreadsheets_error_is_no_comment(code):
-    with pytest.raises(InputError, match="Row 4, column 'gap'.*spreadsheet's error"):
+    with pytest.raises(InputError, match=r"Row 4, column 'gap'.*spreadsheet's error"):
         prepared(written("gap,load,sag", [*GAP[:2], code, *GAP[3:]], LOAD, SAG))
 
 

@@ -21,6 +21,8 @@ from .client import Client
 from .measure import seconds, table
 
 _SECONDS, _VISITS = 90, 100
+#: Ten seconds after the last arrival.
+_SETTLED = 30
 #: M = 4,960 with 5,040 rows fills the limit on one matrix.
 _LARGEST = "d=3&n=29&N=1260&trials=1000"
 _CHOICES: dict[str, Any] = {
@@ -74,6 +76,7 @@ async def _lesson(app: Any, visitors: int) -> list[list[str]]:
         client.close()
         wrong += run_study(specs.study("recovery", values)).estimate.tolist() not in client.plotted.values()
     waits = np.concatenate([client.waits for client, _ in students])
+    settled = np.concatenate([client.edit_times for client, _ in students]) > end - _SECONDS + _SETTLED
     errors = sum(len(client.errors) for client in (heavy, *(client for client, _ in students)))
 
     levels = []
@@ -89,6 +92,7 @@ async def _lesson(app: Any, visitors: int) -> list[list[str]]:
     rows = [
         [f"first new points over {len(waits)} edits: median", seconds(np.median(waits))],
         ["the same: 95th percentile", seconds(np.quantile(waits, 0.95))],
+        [f"the same, for edits after the first {_SETTLED} s", seconds(np.quantile(waits[settled], 0.95))],
         ["errors, on pages or in the log", str(errors)],
         ["visitors whose last plot differs from a local run of their settings", str(wrong)],
         ["plots of the largest study that had points", f"{served} of 3"],

@@ -29,6 +29,7 @@ class Client:
         #: The markers' heights in each plot, and the seconds from each edit to its first new points.
         self.plotted: dict[str, list[float]] = {}
         self.waits: list[float] = []
+        self.edit_times: list[float] = []
         self._edited: float | None = None
 
     async def open(self, url: str) -> None:
@@ -49,6 +50,7 @@ class Client:
         """An edit that is not ``timed`` belongs to the one before."""
         if timed and self._edited:  # it never came: count the whole wait
             self.waits.append(time.monotonic() - self._edited)
+        self.edit_times += [time.monotonic()] * timed
         self.serial, self._edited = self.serial + 1, time.monotonic() if timed else self._edited
         message = _map(key=key, value=str(value), serial=self.serial)
         await self._event("data_event", _map(model={"id": self._form}, data=message))

@@ -95,13 +95,14 @@ def honesty() -> str:
     )
 
 
-def _true_indices(split: Split) -> Array:
-    """First-order and total, by Saltelli's scheme on 2¹⁵ points."""
+def _true_indices(split: Split) -> tuple[Array, float]:
+    """First-order and total, by Saltelli's scheme on twice 2¹⁶ points, and how far the two halves differ."""
     assert split.model
     model, (low, high) = split.model, split.limits.T
     spread = [stats.uniform(a, b - a) for a, b in zip(low, high, strict=True)]
-    found = stats.sobol_indices(func=lambda x: model(x.T)[0], n=2**15, dists=spread, rng=0)
-    return np.concatenate([found.first_order, found.total_order])
+    found = (stats.sobol_indices(func=lambda x: model(x.T)[0], n=2**16, dists=spread, rng=seed) for seed in (0, 1))
+    halves = np.array([np.concatenate([each.first_order, each.total_order]) for each in found])
+    return halves.mean(axis=0), float(np.ptp(halves, axis=0).max())
 
 
 def _kriging_band(split: Split) -> Array:
@@ -120,7 +121,7 @@ def _kriging_band(split: Split) -> Array:
 def _coverage(name: str) -> Array:
     """Of the points' intervals; their half width and kriging's; and of the indices' intervals."""
     splits, rows = [PROBLEMS[name](seed) for seed in range(3)], []
-    truth = _true_indices(splits[0]) if splits[0].model else None
+    truth, doubt = _true_indices(splits[0]) if splits[0].model else (None, 0.0)
     for split in splits:
         model = ours(split, 1)
         low, high = model.interval(split.test_x, warn=False)
@@ -131,8 +132,7 @@ def _coverage(name: str) -> Array:
         ]
         if truth is not None:
             low, high = (np.concatenate([end.first, end.total]) for end in model.sobol_interval())
-            # The reference is itself only good to about this.
-            row[2] = np.mean((low - 5e-4 <= truth) & (truth <= high + 5e-4))
+            row[2] = np.mean((low - doubt <= truth) & (truth <= high + doubt))
         rows.append(row)
     points, width, indices = np.mean(rows, axis=0)
     return np.array([points, width, np.mean(_kriging_band(splits[0])) / splits[0].test_y.std(), indices])

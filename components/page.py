@@ -17,7 +17,13 @@ from .controls import Controls
 from .failures import explained
 from .jobs import Call, Job, Visitor, shared_hub
 from .progress import computing_text, share_done
-from .server import compress_responses, event_loop, keep_query_on_redirect
+from .server import (
+    compress_responses,
+    event_loop,
+    keep_query_on_redirect,
+    send_without_delay,
+    skip_document_validation,
+)
 from .settings import SETTINGS, Values
 from .state import State, query
 from .theme import MATERIAL_STYLES, MATERIAL_THEME, PAGE_CSS
@@ -35,11 +41,13 @@ class Page(pn.viewable.Viewer):
         self._served = bool(self._document and self._document.session_context)
         if self._served:  # before the hub freezes the objects that exist, among which this searches
             compress_responses()
+            skip_document_validation()
         self._visitor = Visitor(shared_hub(), self._wake, self._present)
         self._views: dict[str, View] = {}
         self._errands: dict[str, tuple[Call, Callable[[Any], None]]] = {}
         self._seen, self._asked = 0, time.monotonic()
         self._took: float | None = None
+        self._redraw_queued = False
         self._tabs = Controls(
             self.receive,
             "nav",
@@ -100,6 +108,7 @@ class Page(pn.viewable.Viewer):
     def _loaded(self) -> None:
         if self._served and (loop := event_loop(self._document)):
             shared_hub().event_loop.adopt(loop)
+            send_without_delay(self._document)
         self._visitor.ready, self._asked, self._took = True, time.monotonic(), None
         self._refresh()
 
@@ -179,9 +188,14 @@ class Page(pn.viewable.Viewer):
 
     def _wake(self) -> None:
         # Panel can lose changes that are made while the browser is still loading.
-        if self._served and self._visitor.ready:
+        if self._served and self._visitor.ready and not self._redraw_queued:
             with contextlib.suppress(Exception):  # the session may have ended a moment ago
-                self._document.add_next_tick_callback(self._refresh)
+                self._redraw_queued = True
+                self._document.add_next_tick_callback(self._queued_redraw)
+
+    def _queued_redraw(self) -> None:
+        self._redraw_queued = False
+        self._refresh()
 
     def _present(self) -> bool:
         """False once the tab has closed. Bokeh itself takes half a minute to end the session."""

@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any
 
 from bokeh.server.tornado import BokehTornado
+from bokeh.settings import settings
 from tornado.web import GZipContentEncoding, RequestHandler
 
 
@@ -22,6 +23,18 @@ def compress_responses() -> None:
         (server,) = (thing for thing in gc.get_objects() if type(thing) is BokehTornado)
         if not any(issubclass(each, GZipContentEncoding) for each in server.transforms):
             server.transforms.insert(0, _QuickGzip)
+
+
+def skip_document_validation() -> None:
+    """Bokeh would check each visitor's document for a programmer's mistakes, though all are built alike."""
+    settings.perform_document_validation = False
+
+
+def send_without_delay(document: Any) -> None:
+    """A message goes in three parts, and TCP would hold the later ones for 40 ms, until the first is acknowledged."""
+    with contextlib.suppress(Exception):
+        for connection in document.session_context.session._subscribed_connections:
+            connection._socket.set_nodelay(True)
 
 
 def event_loop(document: Any) -> asyncio.AbstractEventLoop | None:

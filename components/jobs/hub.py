@@ -22,12 +22,14 @@ from gradl1_core.warmup import start_compiling
 from ..failures import log
 from .cache import Cache
 from .eventloop import EventLoop
-from .job import Call, Job
+from .job import Call, Job, Ready
 from .pool import Account, FairPool, Lane
 from .scheduler import Scheduler
 
 #: Partial results are drawn this often, and less often for each further visitor who is waiting.
 _REDRAW_SECONDS, _REDRAW_SECONDS_EACH = 0.4, 0.06
+#: With more visitors waiting, and the server behind, only a plot's first points are drawn at once.
+_FEW_VISITORS = 3
 
 
 class Visitor:
@@ -83,7 +85,7 @@ class Hub:
         self._news.set()
 
     def _job(self, work: Any) -> Job:
-        if isinstance(work, InputError):
+        if isinstance(work, InputError | Ready):
             return Job(work)
         shared = not _is_private(work)
         if shared and (job := self.cache.get(work) or self._shared.get(work)):
@@ -113,7 +115,7 @@ class Hub:
             time.sleep(0.004)  # lets results gather
 
     def _turn(self, waiting: set[Visitor]) -> None:
-        self._pool.hold_back(self.event_loop.is_behind())
+        self._pool.hold_back(behind := self.event_loop.is_behind())
         with self._lock:
             visitors = set().union(*self._active.values())
         for visitor in visitors:
@@ -127,10 +129,12 @@ class Hub:
                 job: visitor for job, wanting in self._active.items() for visitor in wanting if visitor.ready
             }
         pause = _REDRAW_SECONDS + _REDRAW_SECONDS_EACH * (len(visitors) - 1)
+        crowded = behind and len(visitors) > _FEW_VISITORS
         for job, owner in owners.items():
             before = job.progress > 0, job.covered
             if self._advance(job, owner, pause / 2):
-                urgent = job.done or before != (job.progress > 0, job.covered)
+                milestone = job.done or job.covered != before[1]
+                urgent = (job.progress > 0) != before[0] or (milestone and not crowded)
                 with self._lock:
                     for visitor in self._active[job]:
                         visitor.due = min(visitor.due, 0 if urgent else visitor.woken + pause)

@@ -30,6 +30,13 @@ class Call:
     serial: bool = False
 
 
+@dataclass(frozen=True, eq=False)
+class Ready:
+    """Work so light that it has been done on the spot."""
+
+    result: Any
+
+
 Work = Study | Call
 
 
@@ -56,6 +63,8 @@ class Job:
         self._next_summary = self._reported = 0.0
         if isinstance(work, InputError):
             self.fail(work)
+        elif isinstance(work, Ready):
+            self.result, self.progress, self.done = work.result, 1.0, True
 
     @property
     def final(self) -> bool:

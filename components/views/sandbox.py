@@ -1,5 +1,6 @@
 """The idea in one picture: a function, samples that the visitor places, and what is recovered from them."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from gradl1_core.studies.sandbox import EDGE, Picture, picture
 
 from ..cards import Host
 from ..controls import Field
-from ..jobs import Call
+from ..jobs import Call, Ready
 from ..plots.curves import mu_text
 from ..plots.palettes import PALETTES
 from ..scenes import MOST_POINTS, SCENES, Points, parse_points, scene_points
@@ -34,6 +35,8 @@ class SandboxView(View):
         self._sketch = Sketch(margin=0, sizing_mode="stretch_width")
         self._sketch.on_msg(self._edited)
         self._seen = 0
+        #: Once a worker has made a picture, the solver is compiled.
+        self._has_drawn = False
         self.layout = stack(self._lesson.prose, self._sketch, self._figures.prose)
 
     def _edited(self, event: Any) -> None:
@@ -47,13 +50,9 @@ class SandboxView(View):
         return {"scatter": _HELP}
 
     def work(self, values: Values) -> Makers:
-        def call() -> Call:
-            return Call(
-                picture,
-                (values["curve"], _dimension(values), values["degree"], _points(values), values["scatter"]),
-            )
-
-        return {"picture": call}
+        # A curve takes a millisecond or two, which is less than handing it to a worker and drawing again.
+        at_once = self._has_drawn and _dimension(values) == 1
+        return {"picture": partial(_at_once if at_once else _call, values)}
 
     def draw(self, values: Values, jobs: Jobs) -> None:
         job = jobs["picture"]
@@ -64,7 +63,18 @@ class SandboxView(View):
             )
             set_if_changed(self._sketch, shown=drawn | {"seen": self._seen})
         if job.result:
+            self._has_drawn = True
             self._figures.show(("table", _figures(job.result)))
+
+
+def _call(values: Values) -> Call:
+    return Call(
+        picture, (values["curve"], _dimension(values), values["degree"], _points(values), values["scatter"])
+    )
+
+
+def _at_once(values: Values) -> Ready:
+    return Ready(picture(*_call(values).arguments))
 
 
 def _dimension(values: Values) -> int:

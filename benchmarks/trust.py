@@ -100,7 +100,9 @@ def _true_indices(split: Split) -> tuple[Array, float]:
     assert split.model
     model, (low, high) = split.model, split.limits.T
     spread = [stats.uniform(a, b - a) for a, b in zip(low, high, strict=True)]
-    found = (stats.sobol_indices(func=lambda x: model(x.T)[0], n=2**16, dists=spread, rng=seed) for seed in (0, 1))
+    found = (
+        stats.sobol_indices(func=lambda x: model(x.T)[0], n=2**16, dists=spread, rng=seed) for seed in (0, 1)
+    )
     halves = np.array([np.concatenate([each.first_order, each.total_order]) for each in found])
     return halves.mean(axis=0), float(np.ptp(halves, axis=0).max())
 

@@ -9,8 +9,8 @@ import pandas as pd
 
 from gradl1_core.charts.chart import Chart
 from gradl1_core.storage import csv_file
+from gradl1_core.studies.base import Study
 from gradl1_core.studies.files import study_snippet, study_toml, with_settings
-from gradl1_core.studies.spec import Study
 
 from .controls import Controls
 from .failures import explained
@@ -44,7 +44,7 @@ class Host(Protocol):
     def save(self, name: str, content: str | bytes) -> None:
         """Hand the visitor a file."""
 
-    def errand(self, name: str, call: Call, then: Callable[[Any], None]) -> None:
+    def run_then(self, name: str, call: Call, then: Callable[[Any], None]) -> None:
         """Run a call off the event loop, in place of any by this name. A failure becomes a notice."""
 
     def later(self, seconds: float, action: Callable[[], None]) -> None: ...
@@ -160,7 +160,7 @@ class Card:
         name = f"gradl1-{name[:60]}.{kind}"
         if chart and kind in ("svg", "png"):
             call = Call(picture, (chart, self.title, kind), private=True)
-            self._host.errand(name, call, lambda content: self._host.save(name, content))
+            self._host.run_then(name, call, lambda content: self._host.save(name, content))
         elif chart and kind == "csv":
             tables = [with_settings(job.work, pd.DataFrame(job.result)) for job in studies] or [chart.table()]
             self._host.save(name, csv_file(pd.concat(tables)))

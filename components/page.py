@@ -44,7 +44,7 @@ class Page(pn.viewable.Viewer):
             skip_document_validation()
         self._visitor = Visitor(shared_hub(), self._wake, self._present)
         self._views: dict[str, View] = {}
-        self._errands: dict[str, tuple[Call, Callable[[Any], None]]] = {}
+        self._calls: dict[str, tuple[Call, Callable[[Any], None]]] = {}
         self._seen, self._asked = 0, time.monotonic()
         self._took: float | None = None
         self._redraw_queued = False
@@ -165,7 +165,7 @@ class Page(pn.viewable.Viewer):
     def _stop_or_go_on(self) -> None:
         self._asked, self._took = time.monotonic(), None
         self._stopped = None if self._stopped else {name: copy(self.jobs[name]) for name in self.state.work}
-        self._errands.clear()
+        self._calls.clear()
 
     @property
     def stopped(self) -> bool:
@@ -177,9 +177,9 @@ class Page(pn.viewable.Viewer):
     def save(self, name: str, content: str | bytes) -> None:
         self._status.save(name, content)
 
-    def errand(self, name: str, call: Call, then: Callable[[Any], None]) -> None:
+    def run_then(self, name: str, call: Call, then: Callable[[Any], None]) -> None:
         self._asked, self._took = time.monotonic(), None
-        self._errands[name] = call, then
+        self._calls[name] = call, then
 
     def later(self, seconds: float, action: Callable[[], None]) -> None:
         self._document.add_timeout_callback(action, 1000 * seconds)
@@ -208,18 +208,18 @@ class Page(pn.viewable.Viewer):
 
     def _wanted(self) -> dict[str, Any]:
         return ({} if self._stopped else self.state.work) | {
-            f"errand {name}": call for name, (call, _) in self._errands.items()
+            f"call {name}": call for name, (call, _) in self._calls.items()
         }
 
-    def _finish_errands(self) -> None:
-        if not self._errands:
+    def _finish_calls(self) -> None:
+        if not self._calls:
             return
         jobs = self._visitor.want(self._wanted())
-        for name, errand in list(self._errands.items()):
-            # What follows one errand may replace another, whose old result must then be dropped.
-            if not (job := jobs[f"errand {name}"]).done or self._errands.get(name) is not errand:
+        for name, pending in list(self._calls.items()):
+            # What follows one call may replace another, whose old result must then be dropped.
+            if not (job := jobs[f"call {name}"]).done or self._calls.get(name) is not pending:
                 continue
-            _, then = self._errands.pop(name)
+            _, then = self._calls.pop(name)
             if job.error:
                 self.notify(job.error)
             else:
@@ -233,13 +233,13 @@ class Page(pn.viewable.Viewer):
     def _draw(self) -> None:
         values, view = self.values, self.view
         try:
-            self._finish_errands()
+            self._finish_calls()
         except Exception as error:
             self.notify(explained(error))
         # The hub goes on meanwhile, so the view and the status line are drawn from one snapshot.
         jobs = {name: copy(job) for name, job in self._visitor.want(self._wanted()).items()}
         jobs |= self._stopped or {}
-        done = all(job.done for name, job in jobs.items() if name in self.state.work) and not self._errands
+        done = all(job.done for name, job in jobs.items() if name in self.state.work) and not self._calls
         with pn.io.hold(self._document) if self._document else contextlib.nullcontext():
             try:
                 self._tabs.show(values, ["view"])
@@ -265,7 +265,7 @@ class Page(pn.viewable.Viewer):
             self._took = self._took or time.monotonic() - self._asked
             failed = any(job.error for job in jobs)
             text = "Done, but not everything could be computed." if failed else f"Done in {self._took:.1f} s."
-        elif self._stopped and not self._errands:
+        elif self._stopped and not self._calls:
             text = f"Stopped at {progress:.0%}. The plots show what has come."
         else:
             text = computing_text(jobs, time.monotonic() - self._asked)

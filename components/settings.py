@@ -10,10 +10,10 @@ from gradl1_core.limits import page_limits
 from gradl1_core.models import ALIASES, MODELS
 from gradl1_core.sampling import SEQUENCES
 from gradl1_core.solvers import SOLVERS
+from gradl1_core.studies.base import HIGHEST_STUDY_ORDER
 from gradl1_core.studies.kinds.solving import PENALTIES
 from gradl1_core.studies.presets import PRESETS
 from gradl1_core.studies.sandbox import FUNCTIONS
-from gradl1_core.studies.spec import HIGHEST_STUDY_ORDER
 
 from .scenes import SCENES
 

@@ -10,8 +10,8 @@ from gradl1_core.checks import InputError, one_of, quoted
 from gradl1_core.families import named_families
 from gradl1_core.families.names import QUICK_DENSITIES
 from gradl1_core.limits import largest_fitting
+from gradl1_core.studies.base import Study
 from gradl1_core.studies.files import STUDIES
-from gradl1_core.studies.spec import Study
 from gradl1_core.studies.sweeps import companion_degree
 
 from .settings import DEFAULTS, LIMITS, SETTINGS, Values

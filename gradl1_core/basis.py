@@ -25,6 +25,13 @@ class Basis:
     families : one family an input.
     degree : the total degree n, which gives M = C(d+n, n) terms.
     indices : (M, d), the terms themselves, in place of ``degree``.
+
+    Examples
+    --------
+    >>> from gradl1_core import Hermite, Legendre
+    >>> basis = Basis([Legendre(), Hermite()], 2)
+    >>> len(basis), basis.evaluate([[0.5, 0.0]]).shape, basis.gradient([[0.5, 0.0]]).shape
+    (6, (1, 6), (1, 2, 6))
     """
 
     def __init__(self, families: Sequence[Family], degree: int | None = None, *, indices: Any = None) -> None:

@@ -15,6 +15,15 @@ class InputError(ValueError):
     """Bad input. The message names the cause and the way out.
 
     ``fix`` holds the nearest settings that would work, where they are known.
+
+    Examples
+    --------
+    >>> from gradl1_core import make_study
+    >>> try:
+    ...     make_study("rmse", d=0)
+    ... except InputError as error:
+    ...     print(error.fix)
+    {'d': 1}
     """
 
     def __init__(self, message: str, fix: Mapping[str, Any] | None = None) -> None:

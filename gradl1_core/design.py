@@ -81,6 +81,14 @@ class Design(Measurements):
     observed : (N, d) booleans, the derivatives that are measured. All by default.
     weighted : False sets W = I.
     preconditioner : ``"diagonal"``, ``"full"`` for the Gramian's inverse root, or ``"none"`` for P = I.
+
+    Examples
+    --------
+    >>> from gradl1_core import Basis, Legendre
+    >>> design = Design(Basis([Legendre()], 3), [[-0.5], [0.5]])
+    >>> cube = design.recover([-0.125, 0.125], [[0.75], [0.75]])
+    >>> design.phi_hat.shape, cube.predict([[1.0]]).round(9)
+    ((4, 4), array([1.]))
     """
 
     def __init__(

@@ -20,6 +20,11 @@ def mutual_incoherence(A: Any) -> float:
     """μ(A) = max over i ≠ j of |⟨aᵢ, aⱼ⟩| / (‖aᵢ‖‖aⱼ‖), for A of shape (m, M).
 
     A zero column has no direction and is left out. μ < 1/(2s−1) guarantees the recovery of s terms.
+
+    Examples
+    --------
+    >>> round(mutual_incoherence([[1, 0, 3], [0, 1, 4]]), 9)
+    0.8
     """
     return worst_pair(A)[0]
 

@@ -13,7 +13,7 @@ from .design import Measurements, points_in_support
 from .expansion import Expansion, batches
 from .limits import check_allocation
 
-HIGHEST_ORDER = 10
+HIGHEST_DIRECTIONAL_ORDER = 10
 
 
 def directional_rows(basis: Basis, points: Array, directions: Array, order: int) -> Array:
@@ -50,6 +50,13 @@ class DirectionalDesign(Measurements):
     points, directions : (rows, d).
     orders : (rows,) whole numbers, or one for all rows.
     rates : r_τ by order, in place of the counts of the rows.
+
+    Examples
+    --------
+    >>> from gradl1_core import Basis, Legendre
+    >>> design = DirectionalDesign(Basis([Legendre()], 2), [[0.0]] * 3, [[1.0]] * 3, orders=[0, 1, 2])
+    >>> design.recover([1.0, 0.0, 2.0]).predict([[0.5]]).round(9)
+    array([1.25])
     """
 
     def __init__(
@@ -69,8 +76,8 @@ class DirectionalDesign(Measurements):
         check_allocation(count, len(basis))
         self.directions = real_array("directions", directions, self.points.shape)
         orders = real_array("orders", np.full(count, orders) if np.ndim(orders) == 0 else orders, (count,))
-        if not np.isin(orders, np.arange(HIGHEST_ORDER + 1)).all():
-            raise InputError(f"orders must be whole numbers from 0 to {HIGHEST_ORDER}.")
+        if not np.isin(orders, np.arange(HIGHEST_DIRECTIONAL_ORDER + 1)).all():
+            raise InputError(f"orders must be whole numbers from 0 to {HIGHEST_DIRECTIONAL_ORDER}.")
         self.orders = orders.astype(int)
         self.row_point = np.unique(self.points, axis=0, return_inverse=True)[1].ravel()
         self._weighted = weighted

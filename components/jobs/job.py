@@ -8,10 +8,10 @@ from typing import Any
 
 from gradl1_core.checks import InputError
 from gradl1_core.stopping import StopSignal
+from gradl1_core.studies.base import Study
 from gradl1_core.studies.running.results import Results
-from gradl1_core.studies.running.runner import Run
+from gradl1_core.studies.running.runner import StudyExecution
 from gradl1_core.studies.running.store import OutcomeStore
-from gradl1_core.studies.spec import Study
 
 from ..failures import explained
 
@@ -57,7 +57,7 @@ class Job:
         self.started = self.has_news = False
         self._store: OutcomeStore | None = None
         self._start = 0.0, 0.0
-        self._run: Run | None = None
+        self._run: StudyExecution | None = None
         self._future: Future[Any] | None = None
         self._signal = StopSignal()
         self._next_summary = self._reported = 0.0
@@ -76,7 +76,7 @@ class Job:
             self._future = executor.submit(self._call)
         else:
             results = store.load(Results(self.work))
-            known, self._store, self._run = results.progress, store, Run(results, executor, window)
+            known, self._store, self._run = results.progress, store, StudyExecution(results, executor, window)
             self.has_news |= not self._run.pending
         self._start = time.monotonic(), known
 
@@ -98,7 +98,7 @@ class Job:
             self._gather(self._run, pause)
         return (self.progress, self.done) != before
 
-    def _gather(self, run: Run, pause: float) -> None:
+    def _gather(self, run: StudyExecution, pause: float) -> None:
         run.poll()
         now, covered = time.monotonic(), self.covered or not run.results.missing.all(axis=2).any()
         if run.results.progress > self.progress and (
@@ -118,7 +118,7 @@ class Job:
         if progress > known:
             self.seconds_left = (time.monotonic() - since) * (1 - progress) / (progress - known)
 
-    def _keep(self, run: Run) -> None:
+    def _keep(self, run: StudyExecution) -> None:
         if self._store:
             self._store.save(run.results)
 

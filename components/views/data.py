@@ -143,7 +143,7 @@ class DataView(View):
         self._results.layout.visible = space.outcome is not None
         if not (space.outcome and space.detail):
             return self._text.show(*_INTRODUCTION)
-        fitting = "errand fit" in jobs
+        fitting = "call fit" in jobs
         stale = "This model is older than the table or the settings." * (space.unfitted and not fitting)
         self._text.show(
             ("warning", stale), *space.detail.headline, ("small", f"From {space.outcome.source}.")
@@ -262,7 +262,7 @@ class DataView(View):
     def _run(
         self, name: str, function: Callable[..., Any], arguments: tuple[Any, ...], then: Callable[[Any], None]
     ) -> None:
-        self.host.errand(name, Call(function, arguments, private=True), then)
+        self.host.run_then(name, Call(function, arguments, private=True), then)
 
     def _claim(self, tab: str) -> None:
         """Take up what this browser tab had before it was reloaded."""
@@ -282,7 +282,7 @@ class DataView(View):
             private=True,
             reports=True,
         )
-        self.host.errand("fit", call, self._show)
+        self.host.run_then("fit", call, self._show)
 
     def _opened(self, outcome: FitOutcome) -> None:
         self._space.upload = None

@@ -32,7 +32,7 @@ class RacePanel:
         )
 
     def draw(self, values: Values, jobs: Jobs) -> None:
-        winner, racing = self._winner(values), "errand race" in jobs
+        winner, racing = self._winner(values), "call race" in jobs
         start = button(
             "race", "Find the best method", "For the test function in the sidebar.", disabled=racing
         )
@@ -53,7 +53,7 @@ class RacePanel:
                 LIMITS,
             )
             keep = partial(self._keep, [values[key] for key in _DEPENDS_ON])
-            self._host.errand(
+            self._host.run_then(
                 "race", Call(best_method, arguments, 5 * 16 * study.terms**2, reports=True), keep
             )
         elif key == "load" and (winner := self._winner(values)):

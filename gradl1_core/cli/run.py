@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..checks import InputError, one_of
+from ..studies.base import Study
 from ..studies.files import load_study, with_settings
 from ..studies.kinds.solving import SolvingStudy
 from ..studies.presets import PRESETS
@@ -16,7 +17,6 @@ from ..studies.running.checkpoint import Checkpoint
 from ..studies.running.cluster import Cluster
 from ..studies.running.results import Results
 from ..studies.running.runner import stream_results
-from ..studies.spec import Study
 from .terminal import check_target, deliver, progress_bar, tell
 
 

@@ -17,7 +17,13 @@ LARGEST_SHAPE = 10_000
 
 @dataclass(frozen=True)
 class Jacobi(Family):
-    """ρ ∝ (1−x)^α (1+x)^β on [−1, 1], with α, β ≥ −½."""
+    """ρ ∝ (1−x)^α (1+x)^β on [−1, 1], with α, β ≥ −½.
+
+    Examples
+    --------
+    >>> float(Jacobi(alpha=2, beta=0).distribution.mean())
+    -0.5
+    """
 
     alpha: float = 0.0
     beta: float = 0.0
@@ -70,7 +76,13 @@ class Jacobi(Family):
 
 @dataclass(frozen=True)
 class Legendre(Jacobi):
-    """The uniform density on [−1, 1]."""
+    """The uniform density on [−1, 1].
+
+    Examples
+    --------
+    >>> (Legendre().evaluate([1.0], 2) ** 2).round(9)
+    array([[1., 3., 5.]])
+    """
 
     alpha: float = field(default=0.0, init=False, repr=False)
     beta: float = field(default=0.0, init=False, repr=False)
@@ -78,7 +90,13 @@ class Legendre(Jacobi):
 
 @dataclass(frozen=True)
 class Chebyshev(Jacobi):
-    """The arcsine density on [−1, 1]."""
+    """The arcsine density on [−1, 1].
+
+    Examples
+    --------
+    >>> (Chebyshev().evaluate([1.0], 2) ** 2).round(9)
+    array([[1., 2., 2.]])
+    """
 
     alpha: float = field(default=-0.5, init=False, repr=False)
     beta: float = field(default=-0.5, init=False, repr=False)
@@ -86,7 +104,13 @@ class Chebyshev(Jacobi):
 
 @dataclass(frozen=True)
 class Hermite(Family):
-    """The standard normal density."""
+    """The standard normal density.
+
+    Examples
+    --------
+    >>> Hermite().evaluate([3.0], 1)
+    array([[1., 3.]])
+    """
 
     support = (-np.inf, np.inf)
     bounded = False
@@ -112,7 +136,13 @@ class Hermite(Family):
 
 @dataclass(frozen=True)
 class Laguerre(Family):
-    """ρ ∝ x^α e^(−x) on [0, ∞), with α > −1. Leading coefficients are positive, as in every family."""
+    """ρ ∝ x^α e^(−x) on [0, ∞), with α > −1. Leading coefficients are positive, as in every family.
+
+    Examples
+    --------
+    >>> Laguerre().evaluate([3.0], 1)
+    array([[1., 2.]])
+    """
 
     alpha: float = 0.0
     support = (0.0, np.inf)

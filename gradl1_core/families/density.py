@@ -46,6 +46,12 @@ class Density(Family):
     """Polynomials for a frozen ``scipy.stats`` distribution, by the Lanczos procedure.
 
     ρ⁺ is ρ times the distance to each finite end of the support, as in the classical families.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> Density(stats.uniform(0, 12**0.5)).evaluate([3**0.5 + 1], 1).round(6)
+    array([[1., 1.]])
     """
 
     classical = False

@@ -29,6 +29,12 @@ class EllipticModel(Model):
         The default gives u at the centre to a relative 1e-5.
     probes : P positions in [0, 1]. The model then gives u on their grid, with values (N, P, P) and
         gradients (N, P, P, d), y₁ first. By default it gives u at the centre, as (N,) and (N, d).
+
+    Examples
+    --------
+    >>> values, gradients = EllipticModel(dim=3)([[0.0, 0.0, 0.0]])
+    >>> values.shape, gradients.shape
+    ((1,), (1, 3))
     """
 
     def __init__(

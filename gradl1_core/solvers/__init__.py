@@ -33,6 +33,16 @@ def solve_l1(A: Any, b: Any, sigma: float = 0.0, solver: str = "homotopy") -> So
     sigma : the residual allowed. If no x reaches it, the result is the least-squares solution with the
         least ℓ₁ norm, and its status is ``"least_squares"``.
     solver : ``"homotopy"`` (exact), ``"spgl1"`` (iterative) or ``"highs"`` (linear programming, σ = 0).
+
+    Returns
+    -------
+    A ``SolveResult``. Trust its ``x`` if it is ``certified``; if not, its ``message`` says why.
+
+    Examples
+    --------
+    >>> result = solve_l1([[1, 2]], [4])
+    >>> result.x.round(9), result.status
+    (array([0., 2.]), 'optimal')
     """
     A = real_array("A", A, (None, None))
     b = real_array("b", b, (len(A),))

@@ -10,13 +10,13 @@ import tomli_w
 
 from ..checks import InputError, one_of, quoted
 from ..storage import decoded, read_limited
+from .base import Study
 from .kinds.incoherence import IncoherenceStudy
 from .kinds.moments import MomentStudy
 from .kinds.phase import PhaseStudy
 from .kinds.recovery import RecoveryStudy
 from .kinds.rmse import RmseStudy
 from .kinds.theorem import CoherenceStudy, GuaranteeStudy, NullspaceStudy
-from .spec import Study
 
 FORMAT_VERSION = 1
 _KINDS = (
@@ -33,7 +33,19 @@ STUDIES: dict[str, type[Study]] = {kind.kind: kind for kind in _KINDS}
 
 
 def make_study(kind: str, **settings: Any) -> Study:
-    """The study of this kind, such as ``make_study("recovery", d=2, n=20, s=8)``."""
+    """The study of this kind, such as ``make_study("recovery", d=2, n=20, s=8)``.
+
+    Parameters
+    ----------
+    kind : ``"incoherence"``, ``"recovery"``, ``"phase"``, ``"rmse"``, ``"pde"``, ``"coherence"``, ``"nullspace"`` or
+        ``"guarantee"``.
+    settings : the keys of a study file, as docs/studies.md lists them. The study is frozen, and is not yet run.
+
+    Examples
+    --------
+    >>> make_study("recovery", d=2, n=20, s=8, penalty="reweighted").terms
+    231
+    """
     study_type = STUDIES[one_of("kind", kind, STUDIES)]
     keys = [field.name for field in fields(study_type)]
     for key in settings:
@@ -47,7 +59,14 @@ def study_toml(study: Study) -> str:
 
 
 def load_study(path: str | Path) -> Study:
-    """The study in a TOML file."""
+    """The study in a TOML file.
+
+    Examples
+    --------
+    >>> _ = Path("study.toml").write_text('version = 1\\nkind = "rmse"\\nd = 3')
+    >>> load_study("study.toml").d
+    3
+    """
     try:
         return _parsed(decoded(read_limited(path, 1))[0])
     except InputError as error:

@@ -9,11 +9,11 @@ import numpy as np
 from ..checks import InputError, real_number
 from ..limits import Limits, core_limits, largest_fitting
 from ..solvers.result import LEAST_SQUARES
+from .base import Study
 from .kinds.solving import ENHANCED, TargetStudy
 from .running.results import Results, wilson
 from .running.runner import fill_trial
 from .running.store import OutcomeStore
-from .spec import Study
 
 #: The search gives up once the rows outnumber the terms by this factor: the basis is then the limit.
 _MOST_ROWS_PER_TERM = 2

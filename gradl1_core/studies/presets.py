@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from .base import Study
 from .files import make_study
-from .spec import Study
 from .verdicts import Verdict, on_error, on_incoherence, on_recovery
 
 _CLAIMS: dict[str, tuple[str, Callable[[Study, pd.DataFrame], Verdict]]] = {

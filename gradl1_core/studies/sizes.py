@@ -7,7 +7,7 @@ from ..checks import InputError, whole_number
 from ..limits import Limits, largest_fitting
 
 if TYPE_CHECKING:
-    from .spec import Study
+    from .base import Study
 
 
 def _most_terms(study: "Study", limits: Limits) -> int:

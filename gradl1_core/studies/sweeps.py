@@ -9,7 +9,7 @@ from ..limits import core_limits, largest_fitting
 from .sizes import fits
 
 if TYPE_CHECKING:
-    from .spec import Study
+    from .base import Study
 
 _ROUND_TOPS = (10, 20, 30, 40, 60, 80, 100, 120, 160, 200, 300, 400, 600, 800, 1000, 1200, 1600, 2000)
 

@@ -11,7 +11,7 @@ from ..design import Design, Measurements
 from ..directional import DirectionalDesign
 from ..models import Model
 from ..sampling import derivative_count, observed_mask, sample_points
-from .spec import Study
+from .base import Study
 
 # Each kind of draw has its own stream, so that asking for more of one never shifts another.
 POINTS, TARGET, NOISE, DIRECTIONS, DERIVATIVE_POINTS, TEST_POINTS = range(6)

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ..charts.styles import figure
+from .base import Study
 from .kinds.incoherence import PHI, PHI_HAT, PHI_TILDE
 from .kinds.solving import DOUBLE, ENHANCED, STANDARD, SolvingStudy
-from .spec import Study
 
 #: Differences between errors below this mean nothing.
 ROUNDING = 1e-12

@@ -22,7 +22,16 @@ _SAMPLE = 20_000
 
 
 class SurrogateWarning(UserWarning):
-    """Something about the data, or about the points asked for, that the user should know."""
+    """Something about the data, or about the points asked for, that the user should know.
+
+    Examples
+    --------
+    >>> from gradl1_core import fit
+    >>> with warnings.catch_warnings(record=True, action="always", category=SurrogateWarning) as caught:
+    ...     _ = fit([0, 1, 2, 3], [1, 3, np.nan, 7], [2, 2, 2, 2])
+    >>> print(caught[0].message)
+    1 of 4 runs have no value and are left out: row 2.
+    """
 
 
 @dataclass(frozen=True)

@@ -78,7 +78,8 @@ class Uncertainty:
     def departures(self) -> Array:
         """Draws of what the true coefficients may differ by, (DRAWS, terms of the spread)."""
         draws = self.spread.draws(DRAWS)
-        size = self._factor(0.8) / special.ndtri(0.9)
+        # Moments feel the rare large errors that a quantile passes over.
+        size = max(self._factor(0.8) / special.ndtri(0.9), np.sqrt(np.mean(self.scores**2)))
         return draws * np.hypot(
             size, self.unseen / np.sqrt(np.mean(np.sum(draws**2, axis=1)) + self.spread.typical_noise[0])
         )

@@ -173,8 +173,8 @@ def test_each_lesson_has_an_answer_to_reveal(page, name):
 def test_an_older_fit_that_ends_with_an_upload_is_not_shown_for_it(page):
     shown = []
     older, newer, upload = (Call(str, (text,), private=True) for text in ("older", "newer", "table"))
-    page.errand("read", upload, lambda table: page.errand("fit", newer, shown.append))
-    page.errand("fit", older, shown.append)
+    page.run_then("read", upload, lambda table: page.run_then("fit", newer, shown.append))
+    page.run_then("fit", older, shown.append)
     jobs = page._visitor.want(page._wanted())
     until(lambda: all(job.done for job in jobs.values()))
     until(lambda: page.receive({}) or shown)
@@ -202,14 +202,14 @@ def test_the_explorer_opens_a_preset_with_its_very_trials(name):
 
 def test_every_kind_of_plot_can_be_printed(page):
     pictures = []
-    page.errand = lambda name, call, then: pictures.append(call)
+    page.run_then = lambda name, call, then: pictures.append(call)
     try:
         for link in ("view=trial&n=4&s=3", "view=tune&trials=3", "view=overview"):
             for frame in frames_when_done(page, link):
                 for receive in frame._msg__callbacks:
                     receive(type("Event", (), {"data": {"export": "svg"}}))
     finally:
-        del page.errand
+        del page.run_then
     assert len(pictures) == 16 and all(
         call == Call(picture, call.arguments, private=True) for call in pictures
     )

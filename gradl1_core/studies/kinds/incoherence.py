@@ -7,7 +7,7 @@ import numpy as np
 
 from ...checks import Array
 from ...diagnostics import nested_incoherence
-from ..spec import Series, Study
+from ..base import Series, Study
 from ..trial import System, Trial
 
 PHI, WEIGHTED_PHI, PHI_TILDE, PHI_HAT = "phi", "weighted-phi", "phi-tilde", "phi-hat"

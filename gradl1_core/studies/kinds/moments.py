@@ -7,7 +7,7 @@ import numpy as np
 from ...checks import Array, InputError, one_of
 from ...models import EllipticModel
 from ...models.reference import PROBES, REFERENCES, reference
-from ..spec import Series
+from ..base import Series
 from ..trial import System, Trial
 from .solving import SolvingStudy
 

@@ -14,7 +14,7 @@ from ...design import times
 from ...sampling import derivative_count
 from ...solvers import check_solver, solve_nested
 from ...solvers.reweighting import reweighted
-from ..spec import Series, Study
+from ..base import Series, Study
 from ..trial import System, Trial
 
 STANDARD, ENHANCED, DOUBLE = METHODS = ("standard", "gradient-enhanced", "standard-double")

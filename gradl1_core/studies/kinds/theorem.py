@@ -10,7 +10,7 @@ from ...families import Jacobi
 from ...limits import largest_fitting
 from ...stopping import check_stop
 from ...theory import coherence, guaranteed_sparsity, nullity, theorem_bounds
-from ..spec import Series, Study
+from ..base import Series, Study
 from ..trial import System, Trial, sparse_data
 from .incoherence import PHI, PHI_HAT, PHI_TILDE, preconditioned_incoherence
 from .solving import ENHANCED, STANDARD, SolvingStudy

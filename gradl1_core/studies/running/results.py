@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...checks import Array
 from ...solvers.result import LEAST_SQUARES
-from ..spec import Study
+from ..base import Study
 
 _Z95 = 1.959963984540054
 

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 from ...checks import Array, whole_number
 from ...limits import available_cores
 from ...stopping import StopSignal, check_stop
-from ..spec import Study
+from ..base import Study
 from .cluster import stopped_when_cancelled
 from .results import Block, Results
 from .store import OutcomeStore
@@ -49,7 +49,7 @@ def _run_watched(study: Study, task: Task, signal: StopSignal) -> Block:
         return run_task(study, task)
 
 
-class Run:
+class StudyExecution:
     """A study in progress. It never blocks: whoever wants the results calls :meth:`poll`."""
 
     def __init__(self, results: Results, executor: Executor, window: int = 32) -> None:
@@ -99,7 +99,7 @@ def stream_results(
         if executor is None:
             stack.enter_context(threadpool_limits(1))
             executor = stack.enter_context(ThreadPoolExecutor(workers))
-        run = Run(results, executor, window=max(32, 4 * workers))
+        run = StudyExecution(results, executor, window=max(32, 4 * workers))
         stack.callback(run.cancel)
         while run.pending:
             wait(run.pending, timeout=0.5, return_when=FIRST_COMPLETED)
@@ -111,14 +111,37 @@ def stream_results(
 def stream_study(
     study: Study, executor: Executor | None = None, workers: int | None = None
 ) -> Iterator[pd.DataFrame]:
-    """The rows so far, each time that tasks finish. Stop iterating, or ``close()``, to cancel."""
+    """The rows so far, each time that tasks finish. Stop iterating, or ``close()``, to cancel.
+
+    The arguments are those of :func:`run_study`.
+
+    Examples
+    --------
+    >>> from gradl1_core import make_study
+    >>> *_, last = stream_study(make_study("incoherence", n=4, values=[15], trials=5))
+    >>> last.trials.tolist()
+    [5, 5, 5]
+    """
     with closing(stream_results(Results(study), executor, workers)) as updates:
         for results in updates:
             yield results.rows()
 
 
 def run_study(study: Study, executor: Executor | None = None, workers: int | None = None) -> pd.DataFrame:
-    """The study's final rows, which do not depend on the executor or on the number of workers."""
+    """The study's final rows, which do not depend on the executor or on the number of workers.
+
+    Parameters
+    ----------
+    executor : any ``concurrent.futures.Executor``; by default, threads.
+    workers : how many threads; by default, all cores.
+
+    Examples
+    --------
+    >>> from gradl1_core import make_study
+    >>> rows = run_study(make_study("recovery", n=4, s=2, values=[15], trials=5, methods=["gradient-enhanced"]))
+    >>> rows.estimate.tolist()
+    [1.0]
+    """
     results = Results(study)
     for _ in stream_results(results, executor, workers):
         pass

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...checks import Array
-from ..spec import Study
+from ..base import Study
 
 #: Light trials are batched up to this time: short enough to stream and to share a pool, long enough to be worth it.
 _BATCH_SECONDS = 0.04

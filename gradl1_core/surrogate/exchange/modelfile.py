@@ -111,7 +111,15 @@ def save_model(model: Surrogate | Surrogates, path: str | Path) -> None:
 
 
 def load_model(path: str | Path, output: str | None = None) -> Any:
-    """The model in a file, as :func:`fit` returned it. ``output`` picks one of several outputs."""
+    """The model in a file, as :func:`fit` returned it. ``output`` picks one of several outputs.
+
+    Examples
+    --------
+    >>> from gradl1_core import fit
+    >>> save_model(fit([0, 1, 2], [[0, 5], [1, 5], [2, 5]], output=["rising", "flat"]), "two.json")
+    >>> load_model("two.json", "flat").mean
+    5.0
+    """
     models = Surrogates(load_models(path))
     return models[output] if output is not None else models if len(models) > 1 else models[0]
 

@@ -1,0 +1,96 @@
+"""The manual's code, commands and notebooks run, and the manual names what the product has."""
+
+import doctest
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+import yaml
+
+import gradl1_core
+from components.settings import SETTINGS
+from gradl1_core import load_study
+from gradl1_core.cli import main
+from tests.processes import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+pytestmark = pytest.mark.filterwarnings("ignore::gradl1_core.SurrogateWarning")
+
+
+@pytest.fixture(autouse=True)
+def in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("name", gradl1_core.__all__)
+def test_each_public_name_has_an_example_that_runs(name):
+    thing = getattr(gradl1_core, name)
+    example = doctest.DocTestParser().get_doctest(
+        thing.__doc__, vars(sys.modules[thing.__module__]).copy(), name, None, 0
+    )
+    failed, tried = doctest.DocTestRunner().run(example)
+    assert tried and not failed
+
+
+def without_numbers(text):
+    """Digits differ a little between machines, and so do the widths of tables."""
+    return re.sub(r"[\s-]|\d[\d.e+-]*", "", text)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_code_and_commands_run_and_print_what_it_shows(page, capsys):
+    """A block marked with a file's name is saved. Commands that serve, install or need a cluster have own tests."""
+    scope, printed = {}, ""
+    for kind, name, text in re.findall(
+        r"^```(\w*) ?(\S*)\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE
+    ):
+        if name:
+            Path(name).write_text(text, "utf-8")
+            assert kind != "toml" or load_study(name)
+        elif kind == "python":
+            exec(text, scope)
+        elif kind == "sh":
+            for line in re.findall(r"^gradl1 (?!.*--scheduler)(.*)", text, re.MULTILINE):
+                assert main(shlex.split(line, comments=True)) == 0, line
+            printed = without_numbers("".join(capsys.readouterr()))
+        elif kind == "text":
+            assert [
+                line for line in text.splitlines() if without_numbers(line).strip("…") not in printed
+            ] == []
+
+
+@pytest.mark.parametrize("name", ["teaching", "fitting"])
+def test_a_notebook_runs(name):
+    notebook = nbformat.read(ROOT / "examples" / f"{name}.ipynb", 4)
+    nbformat.validate(notebook)
+    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+    environment = os.environ | {"PYTHONPATH": str(ROOT), "MPLBACKEND": "agg", "PYTHONIOENCODING": "utf-8"}
+    assert subprocess.check_output([sys.executable, "-c", code], env=environment)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_no_table_of_figures_is_empty(page):
+    text = page.read_text("utf-8")
+    assert "-->\n<!-- end" not in text
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+
+
+def test_the_docs_name_every_export_and_every_url_key():
+    for page, names in (("api", gradl1_core.__all__), ("page", SETTINGS)):
+        text = (ROOT / "docs" / f"{page}.md").read_text("utf-8")
+        assert [name for name in names if not re.search(rf"`{name}\b", text)] == []
+
+
+def test_the_citation_credits_the_paper():
+    (paper,) = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))["references"]
+    assert [author["family-names"] for author in paper["authors"]] == ["Guo", "Narayan", "Zhou"]

@@ -78,3 +78,11 @@ def named_outputs(names: Sequence[str], columns: list[int]) -> set[int]:
     if "x" in keys.values() and keys[columns[-1]] not in ("x", "y"):
         named = {index for index in named if keys[index] != "y"}
     return named if len(named) < len(names) else set()
+
+
+def prefixed(names: Sequence[str]) -> dict[int, int]:
+    """For each name such as dgap, the column of gap. That is a hint and no more: dT may be a difference."""
+    columns = {key(name): index for index, name in enumerate(names)}
+    return {
+        index: columns[text[1:]] for text, index in columns.items() if text[0] in "dD" and text[1:] in columns
+    }

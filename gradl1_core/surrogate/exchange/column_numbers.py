@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...checks import Array
-from ..chords import chord_error, neighbour_pairs
+from ..chords import chord_error, neighbour_pairs, promised_changes
 from ..method.folds import near_groups
 
 #: Derivatives miss the changes between near runs by less than this share. Other columns miss by 1 or more.
@@ -146,3 +146,11 @@ def _blocks(cells: Array, d: int) -> list[SlopeBlock]:
             blocks.append(block)
             used |= columns
     return blocks
+
+
+def are_slopes(x: Array, y: Array, gradients: Array) -> bool:
+    seen = np.isfinite(x.sum(axis=1))
+    i, j = pairs = neighbour_pairs(x[seen]) if seen.any() else (np.zeros(0, int),) * 2
+    return (
+        chord_error(y[seen][j] - y[seen][i], promised_changes(x[seen], gradients[seen], pairs)) < _AGREEMENT
+    )

@@ -24,6 +24,7 @@ _RUNS_LOOKED_AT = 150
 #: Shares of a column's spread that the columns before it leave unexplained. Below the first it is surely a
 #: response, and below the second probably. Inputs that correlate at 0.9 leave 0.44; above the third, nothing is said.
 _SURE, _LIKELY, _POSSIBLE = 0.05, 0.25, 0.7
+_STATED = "as stated"
 
 
 class Guess(NamedTuple):
@@ -43,7 +44,7 @@ def guess_roles(
     guesser, asked = _Guesser(table), {table.find(name) for name in outputs}
     known = {table.find(name): INPUT for name in inputs} | dict.fromkeys(asked, OUTPUT) | dict(stated or {})
     for index, role in known.items():
-        guesser.settle(index, role, "as stated")
+        guesser.settle(index, role, _STATED)
     guesser.run(described=[table.find(name) for name in inputs])
     guesses = [guesser.guesses[index] for index in range(len(table.names))]
     # Naming some outputs leaves out the others, and their derivatives.
@@ -113,8 +114,9 @@ class _Guesser:
                 self.settle(index, Role(kind), "the header says so")
         self._named_derivatives()
         self._no_quantities()
-        if not any(guess.role.kind == "derivative" for guess in self.guesses.values()):
-            self._slope_blocks()
+        for rule in (self._prefixed_derivatives, self._slope_blocks):
+            if not any(guess.role.kind == "derivative" for guess in self.guesses.values()):
+                rule()
         for index in self._open():
             if by_name.looks_like_derivative(self.names[index]):
                 self.settle(index, IGNORE, "named as a derivative, but of no known columns")
@@ -127,6 +129,14 @@ class _Guesser:
                 self.guesses[index] = guess._replace(
                     role=guess.role._replace(of=self._output_before(index, outputs))
                 )
+        self._doubt_prefixed(outputs)
+
+    def _doubt_prefixed(self, outputs: list[int]) -> None:
+        """A lone dgap after the output may be a derivative that the numbers could not confirm."""
+        for index, by in by_name.prefixed(self.names).items():
+            guess = self.guesses[index]
+            if index in outputs[1:] and self.guesses[by].role == INPUT and guess.reason != _STATED:
+                self.guesses[index] = guess._replace(rival=Role("derivative", outputs[0], by))
 
     def _output_before(self, index: int, outputs: list[int]) -> int:
         """The only output, or the one that stands right before this block of derivatives."""
@@ -175,6 +185,20 @@ class _Guesser:
             self.settle(index, INPUT, "it counts, but every other column changes smoothly with it", IGNORE)
         else:
             self.settle(index, IGNORE, "it counts the rows", None if values[0] in (0, 1) else INPUT)
+
+    def _prefixed_derivatives(self) -> None:
+        """Names such as dgap, in any order of the columns, if the numbers bear them out."""
+        free = {*self._open(), *self._having(INPUT)}
+        pairs = {k: by for k, by in by_name.prefixed(self.names).items() if k in self._open() and by in free}
+        others = {*self._open(), *self._having(OUTPUT)} - {*pairs, *pairs.values()}
+        x, slopes = self._cells[:, list(pairs.values())], self._cells[:, list(pairs)]
+        for output in sorted(others) if pairs else ():
+            if by_numbers.are_slopes(x, self._cells[:, output], slopes):
+                self.settle(output, OUTPUT, "it has derivatives")
+                for index, by in pairs.items():
+                    self.settle(index, Role("derivative", output, by), "it agrees with the output's slopes")
+                    self.settle(by, INPUT, "a derivative is by it")
+                return
 
     def _slope_blocks(self) -> None:
         inputs = self._having(INPUT)

@@ -94,6 +94,11 @@ CASES = {
         written("gap,load,Sag,dgap,dload", *PLAIN, *SLOPES),
         "input input output d(Sag)/d(gap) d(Sag)/d(load)",
     ),
+    "each input with its derivative": (
+        written("gap,dgap,Sag,load,dload", GAP, SLOPES[0], SAG, LOAD, GAP),
+        "input d(Sag)/d(gap) output input d(Sag)/d(load)",
+    ),
+    "differences that are inputs": (written("T,dT,load,sag", LENGTH, *PLAIN), "input input input output"),
     "a Jacobian": (
         written("X[0],X[1],Y[0],J[0][0],J[0][1]", *PLAIN, *SLOPES),
         "input input output d(Y[0])/d(X[0]) d(Y[0])/d(X[1])",
@@ -199,6 +204,11 @@ def test_a_doubt_names_the_option_that_settles_it_and_what_is_stated_wins():
     assert '--role "serial=input"' in doubts(table, guess_roles(table))[0]
     guesses = guess_roles(table, stated={0: INPUT, 1: OUTPUT})
     assert [guess.role for guess in guesses[:2]] == [INPUT, OUTPUT] and not guesses[0].rival
+
+
+def test_a_derivative_that_cannot_be_confirmed_is_doubtful():
+    table = parse(written("gap,load,Sag,dload", *PLAIN, GAP))
+    assert '--role "dload=d(Sag)/d(load)"' in doubts(table, guess_roles(table))[0]
 
 
 def _frame(x, y, slopes=None):

@@ -56,7 +56,7 @@ def accuracy() -> str:
     ]
     return (
         f"{table(head, rows)}\n\nThe ratio's geometric mean is {held_back:.2g} on the † problems, and {on_rough:.2g} "
-        f"on the airfoil and the rough polars. `fit` loses on: {', '.join(losses) or 'none'}."
+        f"on the airfoil and the rough polars. `fit` loses on: {'; '.join(losses) or 'none'}."
     )
 
 

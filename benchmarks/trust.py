@@ -111,10 +111,16 @@ def _kriging_band(split: Split) -> Array:
     """The half width of its 90% band at the test points."""
     kernel, runs, data = kriging_with_gradients(split)
     matrix, values = kernel.system(runs)
-    unit, test = np.eye(len(matrix)), standard(split, split.test_x[:200])
-    columns = np.zeros((len(matrix), len(runs), len(kernel.stretch) + 1))
-    columns[:, runs.point, runs.direction + 1] = unit
-    cross = np.array([kernel.predict(runs, weights, test) for weights in columns])
+    test = standard(split, split.test_x[:200])
+    # The system of the runs and the test points together holds their covariances. Its values come first.
+    both = replace(
+        runs,
+        points=np.vstack([runs.points, test]),
+        values=np.append(runs.values, np.zeros(len(test))),
+        gradients=np.vstack([runs.gradients, np.nan * test]),
+    )
+    tested = len(runs) + np.arange(len(test))
+    cross = np.delete(kernel.system(both)[0][:, tested], tested, axis=0)
     variance = values @ np.linalg.solve(matrix, values) / len(values)
     left = matrix[0, 0] - np.sum(cross * np.linalg.solve(matrix, cross), axis=0)
     return special.ndtri(0.95) * data.scale * np.sqrt(variance * np.maximum(left, 0))

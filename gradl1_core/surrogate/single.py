@@ -86,8 +86,8 @@ def surrogate(data: Prepared, fit: Fit, basis: Basis, output: str) -> Surrogate:
         )
     if result.set_aside:
         notes.append(
-            f"One fold of {result.set_aside} runs is not in the held-out error: it held a run far from the others, "
-            "which they could only extrapolate to. Beyond the outermost runs, expect larger errors."
+            f"One fold of {result.set_aside} runs is not in the held-out error: its error is over ten times "
+            "the others', as when they can only extrapolate to a run. Beyond the outermost runs, expect larger errors."
         )
     if coarse := [data.varying_names[k] for k in np.flatnonzero(data.runs.resolved_degrees < _FEW_LEVELS)]:
         notes.append(

@@ -62,7 +62,7 @@ def blended(runs: Runs, representative: bool, mapper: Mapper, progress: Callable
     )
     if rms(judged.honest_errors()) > ROUGH and (more := rough_candidates(runs)):
         judged = judged.joined(cross_validate(runs, more, probes, mapper, lambda share: None))
-    judged, held = judged.without_collapse(), len(judged.points)
+    judged, held = judged.without_collapse(runs.in_tails), len(judged.points)
     plain = judged.among(
         name for name, each in judged.candidates.items() if not each.uses_gradients
     ).honest_errors()

@@ -71,6 +71,12 @@ class Runs:
         return np.minimum(np.maximum(self.resolved_degrees, 1), self.highest_degrees).astype(int)
 
     @property
+    def in_tails(self) -> Array:
+        """The runs that are outermost in an unbounded input."""
+        unbounded = self.points[:, [not family.bounded for family in self.families]]
+        return np.append(unbounded.argmin(axis=0), unbounded.argmax(axis=0))
+
+    @property
     def point(self) -> Array:
         """Each row's point. The values come first."""
         return self._design.row_point

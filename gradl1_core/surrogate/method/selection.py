@@ -22,6 +22,8 @@ _VALUES_ONLY_HANDICAP = 1.4
 #: A fold has collapsed if its error is this many times that of the others. It then held a point that the others
 #: could reach only by extrapolating, which the final fit need not.
 _COLLAPSE = 10
+#: Below this error in all folds but one, an output is too smooth to have spikes.
+_SMOOTH = 0.01
 #: A candidate leaves the race when it is behind by the first factor, plus the second over the points seen so far.
 _SAFE_LEAD, _LUCK_OF_FEW = 2.0, 12.0
 #: Among the fits of the values alone, which only serve as a comparison, the lead may be this much smaller.
@@ -87,10 +89,14 @@ class HeldOut:
             [weight * self.probed[name][:, :, variant] for name, (variant, weight) in blend.items()], axis=0
         )
 
-    def without_collapse(self) -> "HeldOut":
-        """Without the worst fold, if it has collapsed and three or more others remain."""
-        worst = self.folds[np.argmax(np.abs(self.honest_errors()))]
-        kept = self.folds != worst
+    def without_collapse(self, in_tails: Array) -> "HeldOut":
+        """Without the worst fold, if it has collapsed and three or more others remain.
+
+        A rough output's spike looks like a collapse, but is real error. So the other folds must be accurate, or the
+        worst run must be among those ``in_tails``.
+        """
+        worst = np.argmax(np.abs(self.honest_errors()))
+        kept = self.folds != self.folds[worst]
         if len(np.unique(self.folds)) < 4 or kept.sum() < 12:
             return self
         rest = replace(
@@ -99,8 +105,9 @@ class HeldOut:
             folds=self.folds[kept],
             errors={k: e[kept] for k, e in self.errors.items()},
         )
-        collapsed = np.mean(self.honest_errors() ** 2) > _COLLAPSE**2 * np.mean(rest.honest_errors() ** 2)
-        return rest if collapsed else self
+        others = np.mean(rest.honest_errors() ** 2)
+        collapsed = np.mean(self.honest_errors() ** 2) > _COLLAPSE**2 * others
+        return rest if collapsed and (others < _SMOOTH**2 or self.points[worst] in in_tails) else self
 
 
 def _loss(errors: Array) -> float:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gradl1_core.charts.chart import span
-from gradl1_core.charts.styles import DASHED, GREY, figure, style
+from gradl1_core.charts.styles import GREY, figure, style
 from gradl1_core.checks import Array
 from gradl1_core.studies.kinds.solving import ENHANCED, STANDARD
 from gradl1_core.studies.sandbox import EDGE, Picture, picture
@@ -111,11 +111,9 @@ def _rounded(values: Array) -> list[float]:
 
 
 def _shown(found: Picture, points: Points, d: int) -> dict[str, Any]:
-    lines: list[tuple[str, str, tuple[int, ...], Array, Array]] = [
-        ("true function", GREY, DASHED, found.truth, found.coefficients)
-    ]
+    lines = [("true function", GREY, found.truth, found.coefficients)]
     lines += [
-        (_LABELS[name], style(name).colour, (), own.on_grid, own.coefficients)
+        (_LABELS[name], style(name).colour, own.on_grid, own.coefficients)
         for name, own in found.methods.items()
     ]
     low, high = span(found.truth)
@@ -131,11 +129,10 @@ def _shown(found: Picture, points: Points, d: int) -> dict[str, Any]:
             {
                 "label": label,
                 "colour": colour,
-                "dash": list(dash),
                 "values": _rounded(y) if d == 1 else None,
                 "sizes": np.abs(c).tolist(),
             }
-            for label, colour, dash, y, c in lines
+            for label, colour, y, c in lines
         ],
         "maps": _maps(found) if d == 2 else [],
     }

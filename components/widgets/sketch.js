@@ -18,8 +18,8 @@ function frame(svg, [left, right], [bottom, top], yLabel = (tick) => `${tick}`) 
 }
 
 function curves(shown, {x, y}) {
-  return shown.curves.map(({values, colour, dash}) => svgElement("polyline", {
-    class: "curve", stroke: colour, "stroke-dasharray": dash.join(" "),
+  return shown.curves.map(({values, colour}) => svgElement("polyline", {
+    class: "curve", stroke: colour,
     points: values.map((v, i) => `${x(2 * i / (values.length - 1) - 1).toFixed(1)},${Math.max(-1e4, Math.min(y(v), 1e4)).toFixed(1)}`).join(" "),
   }))
 }

@@ -5,6 +5,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from components.settings import VIEWS
+from tests.processes import until
 
 SMALL = "n=5&s=3&trials=3"
 
@@ -28,7 +29,7 @@ def test_a_legend_hides_its_curve_and_a_plot_can_be_enlarged(visit):
     card = tab.page.get_by_role("region", name=title)
     for shown in (False, True):
         card.get_by_role("button", name="standard", exact=True).click()
-        assert any(name == "standard" for name, *_ in tab.done().plotted()[title]) == shown
+        until(lambda shown=shown: ("standard" in [name for name, *_ in tab.plotted()[title]]) == shown, 10)
     tab.press(f"Enlarge {title}")
     assert card.bounding_box()["width"] > 1200
     tab.page.keyboard.press("Escape")

@@ -111,12 +111,6 @@ def test_one_run_in_a_far_tail_raises_no_false_alarm(seed):
     assert model.validation.error < 0.02 and not model.warnings
 
 
-def test_a_spike_in_a_rough_output_stays_in_the_error():
-    x = points(40)
-    y = x.sum(axis=1) + 0.2 * np.random.default_rng(0).standard_normal(40) + 25 * (np.arange(40) == 7)
-    assert fit(x, y, None, BOX, keep_outliers=True).validation.error > 0.5
-
-
 @pytest.mark.parametrize(("unit", "factors"), [("scaled", [5, 0.05, 50]), ("unit", [10, 0.1, 100])])
 def test_derivatives_in_other_units_are_named_and_can_be_converted(unit, factors):
     halves, z = np.array([5, 0.05, 50]), points(40)

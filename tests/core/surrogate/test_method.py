@@ -18,7 +18,7 @@ from gradl1_core.surrogate.method.posterior import Posterior
 from gradl1_core.surrogate.method.projection import project
 from gradl1_core.surrogate.method.runs import Runs
 from gradl1_core.surrogate.method.scales import Features, Scales
-from gradl1_core.surrogate.method.selection import cross_validate
+from gradl1_core.surrogate.method.selection import HeldOut, cross_validate
 from gradl1_core.surrogate.method.warp import Warp
 from tests.core.surrogate.problems import SMOOTH, points
 
@@ -61,6 +61,13 @@ def test_selection_prefers_the_accurate_averages_ties_and_is_not_fooled_by_memor
         {"high": 0.5, "low": 0.5}
     )
     np.testing.assert_allclose(judged.honest_errors(), 0, atol=1e-9)
+
+
+@pytest.mark.parametrize(("usual", "in_tails", "kept"), [(0.001, [], 24), (0.05, [7], 24), (0.05, [], 30)])
+def test_a_wild_fold_is_set_aside_unless_it_may_be_a_rough_outputs_spike(usual, in_tails, kept):
+    errors = np.where(np.arange(30) == 7, 20.0, usual)[:, None]
+    judged = HeldOut(np.arange(30), np.arange(30) % 5, {"only": Candidate(None)}, {"only": errors}, {})
+    assert len(judged.without_collapse(np.array(in_tails)).points) == kept
 
 
 @given(st.integers(0, 1000), st.integers(1, 6))

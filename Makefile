@@ -12,9 +12,10 @@ test: $(VENV)/.test
 	$(BIN)/python -m gradl1_core.warmup
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
+# For a second Python. The wheel and the dark colours do not depend on it.
 test-page: $(VENV)/.test
 	$(BIN)/python -m gradl1_core.warmup
-	$(BIN)/pytest -n 2 --dist loadfile tests/components tests/browser $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile tests/components tests/browser -k 'not wheel and not dark' $(ARGS)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

@@ -7,7 +7,9 @@ import re
 import sys
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
+import psutil
 from threadpoolctl import threadpool_limits
 
 from gradl1_core.limits import available_cores
@@ -48,24 +50,32 @@ def hardware() -> str:
     return f"{available_cores()} logical cores of {processor}, Python {platform.python_version()}, {versions}"
 
 
+def stolen_since(before: Any) -> str:
+    """A shared machine's host may hold the processors back, which lengthens every time."""
+    after = psutil.cpu_times()
+    stolen = getattr(after, "steal", 0) - getattr(before, "steal", 0)
+    share = stolen / (stolen + after.user - before.user + after.system - before.system + 1e-9)
+    return f" The host withheld {share:.0%} of the processor time." * (share > 0.05)
+
+
 def main(names: list[str]) -> None:
     if unknown := set(names) - set(SECTIONS):
         sys.exit(f"Unknown benchmark {unknown.pop()}. Choose from: {', '.join(SECTIONS)}")
     os.environ["OPENTURNS_NUM_THREADS"] = "1"
     for name in names or SECTIONS:
         measure = getattr(importlib.import_module(f"benchmarks.{SECTIONS[name]}"), name)
+        before = psutil.cpu_times()
         with threadpool_limits(1):
-            text = f"{measure()}\n\n<sub>`make bench ARGS={name}` on {hardware()}.</sub>"
-        if name == "classroom" and sys.version_info >= (
-            3,
-            12,
-        ):  # later Pythons get a Bokeh that serves differently
+            figures = measure()
+        text = f"{figures}\n\n<sub>`make bench ARGS={name}` on {hardware()}.{stolen_since(before)}</sub>"
+        # Later Pythons get a Bokeh that serves differently.
+        if name == "classroom" and sys.version_info >= (3, 12):
             name = "classroom on a later Python"
         print(f"\n{text}", flush=True)
         for page in DOCS.glob("*.md"):
-            before, start, rest = page.read_text("utf-8").partition(f"<!-- {name} -->")
+            head, start, rest = page.read_text("utf-8").partition(f"<!-- {name} -->")
             if start:
-                page.write_text(f"{before}{start}\n{text}\n{rest[rest.index('<!-- end -->') :]}", "utf-8")
+                page.write_text(f"{head}{start}\n{text}\n{rest[rest.index('<!-- end -->') :]}", "utf-8")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Many visitors and the largest study on one server, then a hundred short visits. All on loopback."""
+"""Many visitors and the largest study on one server, then fifty short visits. All on loopback."""
 
 import asyncio
 import random
@@ -20,7 +20,7 @@ from tests.processes import server
 from .client import Client
 from .measure import seconds, table
 
-_SECONDS, _VISITS = 90, 100
+_SECONDS, _VISITS = 90, 50
 #: Ten seconds after the last arrival.
 _SETTLED = 30
 #: M = 4,960 with 5,040 rows fills the limit on one matrix.

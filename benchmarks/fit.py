@@ -1,6 +1,7 @@
 """The accuracy of ``fit`` beside other surrogates, and its speed."""
 
 import warnings
+from collections.abc import Callable
 from functools import partial
 
 import chaospy
@@ -96,37 +97,43 @@ def fit_speed() -> str:
     return table(["work", "time, peak memory"], rows)
 
 
-def _oscillator(x: Array, t: Array) -> tuple[Array, Array]:
-    """A damped oscillation with four uncertain inputs: values (N, K) and gradients (N, K, 4)."""
+def _oscillation(x: Array, t: Array) -> Array:
     a, damping, frequency, phase = (x * [0.2, 0.08, 0.25, 0.3] + [1, 0.25, 2, 0]).T[:, :, None]
-    decay, angle = np.exp(-damping * t), frequency * t + phase
-    y, turned = a * decay * np.cos(angle), -a * decay * np.sin(angle)
-    return y, np.stack([0.2 * y / a, -0.08 * t * y, 0.25 * t * turned, 0.3 * turned], axis=-1)
+    return a * np.exp(-damping * t) * np.cos(frequency * t + phase)
+
+
+def _growth(x: Array, t: Array) -> Array:
+    capacity, rate, start, loss = (x * [0.3, 0.3, 0.03, 0.02] + [1, 1, 0.06, 0.04]).T[:, :, None]
+    return capacity / (1 + (capacity / start - 1) * np.exp(-rate * t)) * np.exp(-loss * t)
+
+
+def _plume(x: Array, t: Array) -> Array:
+    mass, diffusion, wind, decay = (x * [0.3, 0.3, 0.2, 0.1] + [1, 1, 1, 0.2]).T[:, :, None]
+    width = diffusion * (t + 1)
+    return mass / np.sqrt(width) * np.exp(-((4 - wind * (t + 1)) ** 2) / (4 * width) - decay * (t + 1))
+
+
+def _together_and_alone(series: Callable[[Array, Array], Array]) -> list[str]:
+    t, inputs = np.linspace(0.02, 10, 500), ["uniform(-1, 1)"] * 4
+    x, test = np.split(np.random.default_rng(0).uniform(-1, 1, (2040, 4)), [40])
+    y, truth, took, errors = series(x, t), series(test, t), [], []
+    gradients = np.stack([series(x + 1e-30j * step, t).imag / 1e-30 for step in np.eye(4)], axis=-1)
+    fit(x, y[:, 0], gradients[:, 0], inputs)
+    together, models = timed(lambda: fit(x, y, gradients, inputs))
+    for k in range(25, 500, 50):
+        seconds_alone, model = timed(partial(fit, x, y[:, k], gradients[:, k], inputs))
+        took.append(seconds_alone)
+        errors.append(
+            [np.std(each.predict(test) - truth[:, k]) / truth[:, k].std() for each in (models[k], model)]
+        )
+    shared, alone = np.sqrt(np.mean(np.square(errors), axis=0))
+    return [seconds(together), f"{together / np.mean(took):.1f}", f"{shared:.2g}", times(shared / alone)]
 
 
 def outputs() -> str:
-    t, (x, test) = (
-        np.linspace(0.02, 10, 500),
-        np.split(np.random.default_rng(0).uniform(-1, 1, (2040, 4)), [40]),
-    )
-    (y, gradients), truth, inputs = _oscillator(x, t), _oscillator(test, t)[0], ["uniform(-1, 1)"] * 4
-    some, took, errors = np.arange(25, 500, 50), [], []
+    problems = {"a damped oscillation": _oscillation, "logistic growth": _growth, "a passing plume": _plume}
     with warnings.catch_warnings(action="ignore"):
-        fit(x, y[:, 0], gradients[:, 0], inputs)
-        together, models = timed(lambda: fit(x, y, gradients, inputs))
-        for k in some:
-            seconds_alone, model = timed(partial(fit, x, y[:, k], gradients[:, k], inputs))
-            took.append(seconds_alone)
-            errors.append(
-                [np.std(each.predict(test) - truth[:, k]) / truth[:, k].std() for each in (models[k], model)]
-            )
-    shared, alone = np.sqrt(np.mean(np.square(errors), axis=0))
-    rows = [
-        [
-            "all 500 together",
-            f"{seconds(together)}, that of {together / np.mean(took):.1f} single fits",
-            f"{shared:.2g}",
-        ],
-        ["ten of them, one by one", f"{seconds(np.mean(took))} each", f"{alone:.2g}"],
-    ]
-    return table(["fit", "time", "RMS error over those ten"], rows)
+        rows = [[name, *_together_and_alone(series)] for name, series in problems.items()]
+    return table(
+        ["time series", "all 500 together", "in single fits", "error", "over that of single fits"], rows
+    )

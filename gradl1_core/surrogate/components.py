@@ -1,9 +1,16 @@
-"""Many outputs through their principal components: a few fits in place of one for each."""
+"""Many outputs through a few components, each of which is fitted as one output is.
+
+The standardised outputs Y (N, K) have the components Z = YLᵀ, and Y ≈ ZW by least squares. The loadings L are either
+the principal ones, which average out noise, or pick single outputs by a pivoted QR factorisation (an interpolative
+decomposition). A single output may depend on few inputs or directions, a simplicity that a sum of many loses.
+The held-out errors of the first components decide.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy import linalg
 
 from ..basis import Basis
 from ..checks import Array
@@ -11,6 +18,7 @@ from ..expansion import Expansion
 from ..tables.sheet import listed_rows
 from .method.blending import common_terms
 from .method.outliers import find_outliers
+from .method.projection import rms
 from .method.selection import Mapper
 from .preparation import Prepared
 from .screening import without
@@ -23,18 +31,33 @@ _TRUNCATION = 0.3
 _ENOUGH_COMPONENTS, _ACCEPTABLE_REST = 12, 0.02
 #: Smaller components are not searched for outliers: they are spiky by nature.
 _SCREENED_SHARE = 1e-4
+#: After this many principal components, it is too late to change to single outputs.
+_TRIED_COMPONENTS = 3
+#: An error that is not worth another fit.
+_EXACT = 1e-7
 
 
-def principal_components(prepared: Sequence[Prepared]) -> tuple[Array, Array]:
-    """Orthonormal loadings (components, K) of the standardised outputs, and each one's share of their variance.
+def _observed(prepared: Sequence[Prepared]) -> Array:
+    """The centred values (N, K), with the derivatives below them.
 
-    Derivatives count too, a little: they show directions among the outputs that N values cannot.
+    These count a little: they show directions among the outputs that N values cannot.
     """
     values = np.transpose([data.runs.values for data in prepared])
     slopes = np.transpose([(data.runs.gradients * data.runs.points.std(axis=0)).ravel() for data in prepared])
-    values, slopes = values - values.mean(axis=0), slopes[~np.isnan(slopes[:, 0])]
-    loadings = np.linalg.svd(np.vstack([values, 0.3 * slopes]), full_matrices=False)[2]
-    return loadings, np.mean((values @ loadings.T) ** 2, axis=0) / len(prepared)
+    return np.vstack([values - values.mean(axis=0), 0.3 * slopes[~np.isnan(slopes[:, 0])]])
+
+
+def principal_components(prepared: Sequence[Prepared]) -> tuple[Array, Array]:
+    """Orthonormal loadings (components, K) of the standardised outputs, and each one's share of their variance."""
+    observed = _observed(prepared)
+    loadings = np.linalg.svd(observed, full_matrices=False)[2]
+    return loadings, np.mean((observed[: len(prepared[0].runs)] @ loadings.T) ** 2, axis=0) / len(prepared)
+
+
+def _representatives(prepared: Sequence[Prepared], count: int) -> Array:
+    """Loadings that pick, each time, the output that those before it explain least."""
+    picked = linalg.qr(_observed(prepared), mode="r", pivoting=True)[1][:count]
+    return (picked[:, None] == np.arange(len(prepared))).astype(float)
 
 
 def component(prepared: Sequence[Prepared], loading: Array) -> Prepared:
@@ -62,63 +85,113 @@ def screened_alike(prepared: list[Prepared], mapper: Mapper) -> list[Prepared]:
     ]
 
 
+class Components:
+    """Fits the components that ``loadings`` (most, K) make of the outputs, one by one, until enough are fitted."""
+
+    def __init__(self, prepared: list[Prepared], loadings: Array, origin: str) -> None:
+        self._prepared, self._loadings, self._origin = prepared, loadings, origin
+        self._observed = _observed(prepared)
+        self._parts: list[tuple[Prepared, Fit]] = []
+        #: The RMS error that is left out after each component.
+        self.rests = np.empty(len(loadings))
+        rest = self._observed.copy()
+        for number, direction in enumerate(np.linalg.qr(self._observed @ loadings.T)[0].T):
+            rest -= np.outer(direction, direction @ rest)
+            self.rests[number] = rms(rest[: len(prepared[0].runs)])
+
+    def __len__(self) -> int:
+        return len(self._parts)
+
+    def add(self, mapper: Mapper, progress: Progress) -> None:
+        data = component(self._prepared, self._loadings[len(self)])
+        self._parts.append((data, fitted(data, mapper, progress)))
+
+    @property
+    def first_error(self) -> float:
+        return self._parts[0][1].blended.error
+
+    @property
+    def error(self) -> float:
+        """The outputs' RMS error from the components so far. Further ones add to it."""
+        return float(np.linalg.norm(self._errors()))
+
+    @property
+    def enough(self) -> bool:
+        return bool(self._parts and self.rests[len(self) - 1] <= max(_TRUNCATION * self.error, 1e-9))
+
+    def _weights(self) -> Array:
+        """W, (components, K)."""
+        return np.linalg.lstsq(self._observed @ self._loadings[: len(self)].T, self._observed)[0]
+
+    def _errors(self) -> Array:
+        """What each component adds to the outputs' RMS error."""
+        own = [data.scale * fit.blended.error for data, fit in self._parts]
+        return own * np.sqrt(np.mean(self._weights() ** 2, axis=1))
+
+    def fits(self) -> list[Fit]:
+        """Errors and coefficients are linear in the components. What these leave out is error too."""
+        parts, weights = self._parts, self._weights()
+        values = np.transpose([data.runs.values for data in self._prepared])
+        mixing = weights.T * [data.scale for data, _ in parts]
+        indices, C = common_terms([fit.blended.expansion for _, fit in parts])
+        C = mixing @ C
+        rest = values - values @ self._loadings[: len(self)].T @ weights
+        C[:, 0] += np.array([data.offset for data, _ in parts]) @ weights + rest.mean(axis=0)
+        # The component with the most error lends its spread. A run that any component set aside is set aside for all.
+        lead = parts[np.argmax(self._errors())][1]
+        common = np.all([np.isin(lead.blended.held, fit.blended.held) for _, fit in parts], axis=0)
+        common |= common.sum() < len(common) / 2
+        held = lead.blended.held[common]
+
+        def by_output(name: str) -> Array:
+            errors = np.zeros((len(parts), len(values)))
+            for row, (_, fit) in zip(errors, parts, strict=True):
+                row[fit.blended.held] = getattr(fit.blended, name)
+            return mixing @ errors[:, held] - (rest - rest.mean(axis=0))[held].T
+
+        unseen = np.sqrt(mixing**2 @ np.square([fit.blended.unseen for _, fit in parts]))
+        basis = Basis(self._prepared[0].runs.families, indices=indices)
+        shared = replace(
+            lead.blended, blend=parts[0][1].blended.blend, held=held, folds=lead.blended.folds[common]
+        )
+        return [
+            Fit(
+                replace(
+                    shared, expansion=Expansion(basis, c), errors=own, plain_errors=plain, unseen=float(lost)
+                ),
+                lead.spread,
+                lead.deviations[common],
+                self._origin.format(len(parts)),
+            )
+            for c, own, plain, lost in zip(
+                C, by_output("errors"), by_output("plain_errors"), unseen, strict=True
+            )
+        ]
+
+
 def fitted_together(prepared: list[Prepared], mapper: Mapper, progress: Progress) -> list[Fit] | None:
     """Each output's fit, all on one basis. None if the outputs have too little in common."""
     loadings, shares = principal_components(prepared)
-    rests = np.sqrt(
-        np.append(np.cumsum(shares[::-1])[::-1][1:], 0)
-    )  # the RMS error left after each component
+    rests = np.sqrt(np.append(np.cumsum(shares[::-1])[::-1][1:], 0))
     most = min(
         max(_ENOUGH_COMPONENTS, int(np.argmax(rests <= _ACCEPTABLE_REST)) + 1), len(prepared) // 2, len(rests)
     )
     if rests[most - 1] > 10 * _ACCEPTABLE_REST:
         return None
-    parts: list[tuple[Prepared, Fit]] = []
-    for loading, rest in zip(loadings[:most], rests, strict=False):
-        data = component(prepared, loading)
-        parts.append((data, fitted(data, mapper, lambda share: progress((len(parts) + share) / most))))
-        error = np.sqrt(sum((own.scale * fit.blended.error) ** 2 for own, fit in parts) / len(prepared))
-        if rest <= max(_TRUNCATION * error, 1e-9):
-            break
-    else:
-        if most < _ENOUGH_COMPONENTS:  # so few outputs lose nothing by being fitted alone
-            return None
-    return _each_output(prepared, loadings[: len(parts)], parts)
+    chosen = principal = Components(prepared, loadings[:most], "their first {} principal components")
+    rival = Components(prepared, _representatives(prepared, most), "{} representative ones")
 
+    def report(share: float) -> None:
+        progress((len(principal) + len(rival) + share) / (most + _TRIED_COMPONENTS))
 
-def _each_output(prepared: list[Prepared], loadings: Array, parts: list[tuple[Prepared, Fit]]) -> list[Fit]:
-    """Errors and coefficients are linear in the components. What these leave out is error too."""
-    values = np.transpose([data.runs.values for data in prepared])
-    scales = np.array([data.scale for data, _ in parts])
-    indices, C = common_terms([fit.blended.expansion for _, fit in parts])
-    C = loadings.T * scales @ C
-    rest = values - values @ loadings.T @ loadings
-    C[:, 0] += np.array([data.offset for data, _ in parts]) @ loadings + rest.mean(axis=0)
-    # The component with the most error lends its spread. A run that any component set aside is set aside for all.
-    lead = max(parts, key=lambda part: part[0].scale * part[1].blended.error)[1]
-    common = np.all([np.isin(lead.blended.held, fit.blended.held) for _, fit in parts], axis=0)
-    common |= common.sum() < len(common) / 2
-    held = lead.blended.held[common]
-
-    def by_output(name: str) -> Array:
-        errors = np.zeros((len(parts), len(values)))
-        for row, (_, fit) in zip(errors, parts, strict=True):
-            row[fit.blended.held] = getattr(fit.blended, name)
-        return loadings.T * scales @ errors[:, held] - (rest - rest.mean(axis=0))[held].T
-
-    unseen = np.sqrt(loadings.T**2 @ (scales * [fit.blended.unseen for _, fit in parts]) ** 2)
-    basis = Basis(prepared[0].runs.families, indices=indices)
-    shared = replace(
-        lead.blended, blend=parts[0][1].blended.blend, held=held, folds=lead.blended.folds[common]
-    )
-    return [
-        Fit(
-            replace(
-                shared, expansion=Expansion(basis, c), errors=own, plain_errors=plain, unseen=float(lost)
-            ),
-            lead.spread,
-            lead.deviations[common],
-            len(parts),
-        )
-        for c, own, plain, lost in zip(C, by_output("errors"), by_output("plain_errors"), unseen, strict=True)
-    ]
+    while not chosen.enough and len(chosen) < most:
+        chosen.add(mapper, report)
+        on_trial = chosen is principal and len(chosen) <= _TRIED_COMPONENTS and most >= _ENOUGH_COMPONENTS
+        if on_trial and chosen.error > max(rival.rests[-1], _EXACT):
+            if not len(rival):
+                rival.add(mapper, report)
+            # The first to be picked varies the most, so its error stands for that of the others.
+            if np.hypot(rival.first_error, rival.rests[-1]) < chosen.error:
+                chosen = rival
+    # So few outputs lose nothing by being fitted alone.
+    return chosen.fits() if chosen.enough or most >= _ENOUGH_COMPONENTS else None

@@ -32,8 +32,8 @@ class Fit(NamedTuple):
     spread: Spread
     #: The spread's standard deviation at each held-out run, without that run's fold.
     deviations: Array
-    #: The number of principal components, if it was fitted with other outputs.
-    components: int = 0
+    #: What it was made of, if it was fitted with other outputs.
+    components: str = ""
 
 
 def fitted(data: Prepared, mapper: Mapper, progress: Progress) -> Fit:
@@ -95,9 +95,7 @@ def surrogate(data: Prepared, fit: Fit, basis: Basis, output: str) -> Surrogate:
             "part of the error is a guess from the highest terms. Runs at new values of these inputs would show it."
         )
     if fit.components:
-        notes.append(
-            f"It was fitted with the other outputs, through their first {fit.components} principal components."
-        )
+        notes.append(f"It was fitted with the other outputs, through {fit.components}.")
     actual = data.offset + data.scale * data.runs.values[result.held]
     validation = Validation(
         result.error,

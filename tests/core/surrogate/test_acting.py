@@ -69,7 +69,7 @@ def test_a_time_series_is_fitted_at_once_and_saved(tmp_path):
 
     x, test = points(15, d=2), points(50, 1, d=2)
     models = fit(x, *series(x), BOX[:2])
-    assert "principal components" in " ".join(models.notes)
+    assert "fitted with the other outputs" in " ".join(models.notes)
     np.testing.assert_allclose(models.predict(test), series(test)[0], atol=1e-3)
     np.testing.assert_allclose(models.gradient(test), series(test)[1], atol=1e-2)
     assert models.interval(test)[0].shape == (50, 60) and models.sobol().second.shape == (60, 2, 2)
@@ -79,6 +79,29 @@ def test_a_time_series_is_fitted_at_once_and_saved(tmp_path):
         load_model(tmp_path / "model.json").predict(test), models.predict(test), atol=1e-12
     )
     assert len(models.plots()) == 2
+
+
+def test_outputs_that_are_simple_one_by_one_stay_accurate_together():
+    times, (x, test) = np.linspace(0, 3, 40), (points(20, d=3), points(200, 1, d=3))
+
+    def waves(x):
+        """Each is a function of one direction, and that direction turns with time."""
+        directions = np.column_stack([1.5 + 0 * times, 0.3 * times, 1.5 - 0.1 * times])
+        return np.sin(x @ directions.T + times), np.cos(x @ directions.T + times)[:, :, None] * directions
+
+    shares = []
+    models = fit(x, *waves(x), BOX[:3], progress=shares.append)
+    assert "representative" in " ".join(models.notes)
+    assert np.std(models.predict(test) - waves(test)[0]) < 5e-4  # principal components reach 2e-3
+    assert shares == sorted(shares)
+
+
+def test_noise_in_many_outputs_is_averaged_out():
+    times, (x, test) = np.linspace(0.5, 1, 100), (points(30, d=2), points(200, 1, d=2))
+    truth, y = (each[:, [0]] * times + each[:, [1]] * times**2 for each in (test, x))
+    models = fit(x, y + 0.01 * np.random.default_rng(0).standard_normal(y.shape), None, BOX[:2])
+    assert "principal components" in " ".join(models.notes)
+    assert np.std(models.predict(test) - truth) < 0.005
 
 
 @pytest.mark.parametrize("weights", [(1, 1, 1), (5, 3, 2)])

@@ -57,6 +57,6 @@ def improvements() -> str:
     for name, preset in PRESETS.items():
         if isinstance(study := preset.study, SolvingStudy):
             own, papers = (run_study(each) for each in (replace(study, **preset.improvement), study))
-            outcome = on_improvement(study, *(each[each.quantity == study.outcome] for each in (own, papers)))
+            outcome = on_improvement(study, own, papers)
             rows.append([f"`{name}`", preset.title, ", ".join(preset.improvement.values()), outcome])
     return table(["preset", "panel", "penalty, sequence", "the gradient-enhanced curve"], rows)

@@ -105,10 +105,7 @@ def improvement(job: Job, papers: Job, quantity: str = "") -> str:
     """The gain or the loss against the paper's method, once both are final."""
     if not (job.final and papers.final and job.work != papers.work):
         return ""
-    own, theirs = (pd.DataFrame(each.result) for each in (job, papers))
-    return on_improvement(
-        job.work, *(rows[rows.quantity == (quantity or job.work.outcome)] for rows in (own, theirs))
-    )
+    return on_improvement(job.work, pd.DataFrame(job.result), pd.DataFrame(papers.result), quantity)
 
 
 def chosen_method(study: Any, values: Values) -> str:

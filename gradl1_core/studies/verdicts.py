@@ -81,9 +81,13 @@ def on_error(study: Study, rows: pd.DataFrame) -> Verdict:
     )
 
 
-def on_improvement(study: Study, rows: pd.DataFrame, papers_rows: pd.DataFrame) -> str:
-    """What the gradient-enhanced curve gains or loses against the paper's method, over the whole sweep."""
-    own, papers = (curves(study, each)[ENHANCED] for each in (rows, papers_rows))
+def on_improvement(study: Study, rows: pd.DataFrame, papers_rows: pd.DataFrame, quantity: str = "") -> str:
+    """What the gradient-enhanced curve gains or loses against the paper's method, over the whole sweep.
+
+    ``quantity`` chooses among a study's several, and is by default its first.
+    """
+    quantity = quantity or rows.quantity.iloc[0]
+    own, papers = (curves(study, each[each.quantity == quantity])[ENHANCED] for each in (rows, papers_rows))
     if study.binary:
         rising, change = study.axis == "N", 100 * (own - papers).mean()
         verdict = "A gain" if change > 0.5 else "A loss" if change < -0.5 else "No change"

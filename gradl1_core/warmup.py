@@ -1,6 +1,7 @@
 """``python -m gradl1_core.warmup`` compiles every kernel, so that no user waits for that later."""
 
 import contextlib
+import importlib
 import os
 import subprocess
 import sys
@@ -59,6 +60,8 @@ def compile_kernels() -> None:
     for name in sum(_FIRST, ()):
         _WORK[name]()
     _ready.set()
+    # The other families need it. On a busy server its import takes seconds, and holds up all who chose them.
+    importlib.import_module("scipy.stats")
     if cold:
         _in_processes(_LATER)
 

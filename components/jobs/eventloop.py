@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import threading
 import time
 from collections.abc import Callable, Iterator
 
@@ -13,8 +14,11 @@ class EventLoop:
     def __init__(self) -> None:
         self._loop: asyncio.AbstractEventLoop | None = None
         self._asked: float | None = None
+        self._thread: int | None = None
         #: When each piece of a page's work that is now running began.
         self._serving: dict[object, float] = {}
+        #: Whether Bokeh runs the pages' work on other threads than the loop's.
+        self.threaded = False
 
     def adopt(self, loop: asyncio.AbstractEventLoop) -> None:
         if loop is not self._loop:
@@ -31,6 +35,7 @@ class EventLoop:
     def serving(self) -> Iterator[None]:
         """Marks a page's work. From Bokeh 3.10 on it runs on other threads, where the loop's delay misses it."""
         self._serving[token := object()] = time.monotonic()
+        self.threaded |= self._thread not in (None, threading.get_ident())
         try:
             yield
         finally:
@@ -47,4 +52,4 @@ class EventLoop:
         return any(time.monotonic() - start > _PATIENCE_SECONDS for start in starts)
 
     def _answer(self) -> None:
-        self._asked = None
+        self._asked, self._thread = None, threading.get_ident()

@@ -30,6 +30,9 @@ from .scheduler import Scheduler
 _REDRAW_SECONDS, _REDRAW_SECONDS_EACH = 0.4, 0.06
 #: With more visitors waiting, and the server behind, only a plot's first points are drawn at once.
 _FEW_VISITORS = 3
+#: How long a thread may keep the GIL. The event loop gives it up at every read and write, and must get it back from
+#: busy workers soon. But once many pages are served on threads of their own, short turns are lost in handing over.
+_SHORT_TURN_SECONDS, _LONG_TURN_SECONDS = 0.0005, 0.01
 
 
 class Visitor:
@@ -129,6 +132,8 @@ class Hub:
                 job: visitor for job, wanting in self._active.items() for visitor in wanting if visitor.ready
             }
         pause = _REDRAW_SECONDS + _REDRAW_SECONDS_EACH * (len(visitors) - 1)
+        contended = self.event_loop.threaded and len(visitors) > _FEW_VISITORS
+        sys.setswitchinterval(_LONG_TURN_SECONDS if contended else _SHORT_TURN_SECONDS)
         crowded = behind and len(visitors) > _FEW_VISITORS
         for job, owner in owners.items():
             before = job.progress > 0, job.covered
@@ -205,8 +210,7 @@ def shared_hub() -> Hub:
     """The hub of this server process."""
     threadpool_limits(1)
     start_compiling()
-    # The event loop gives up the GIL at every read and write, and must get it back from busy workers soon.
-    sys.setswitchinterval(0.0005)
+    sys.setswitchinterval(_SHORT_TURN_SECONDS)
     gc.freeze()  # every full collection would stall all visitors to walk the imported libraries
     return Hub(
         from_environment("GRADL1_WORKERS", available_cores()),

@@ -93,6 +93,7 @@ async def _lesson(app: Any, visitors: int) -> list[list[str]]:
         [f"first new points over {len(waits)} edits: median", seconds(np.median(waits))],
         ["the same: 95th percentile", seconds(np.quantile(waits, 0.95))],
         [f"the same, for edits after the first {_SETTLED} s", seconds(np.quantile(waits[settled], 0.95))],
+        ["opening the page: median", seconds(np.median([client.opening for client, _ in students]))],
         ["errors, on pages or in the log", str(errors)],
         ["visitors whose last plot differs from a local run of their settings", str(wrong)],
         ["plots of the largest study that had points", f"{served} of 3"],

@@ -7,8 +7,11 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from tornado.httpclient import AsyncHTTPClient
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
+
+#: Seconds that a visitor waits for the page.
+_PATIENCE = 300
 
 
 def _objects(tree: Any) -> Iterator[dict[str, Any]]:
@@ -33,10 +36,14 @@ class Client:
         self._edited: float | None = None
 
     async def open(self, url: str) -> None:
-        html = (await AsyncHTTPClient().fetch(url, request_timeout=120)).body.decode()
+        start = time.monotonic()
+        browser = AsyncHTTPClient(force_instance=True)  # a shared one would queue the visitors itself
+        html = (await browser.fetch(url, connect_timeout=_PATIENCE, request_timeout=_PATIENCE)).body.decode()
+        browser.close()
         token = re.findall(r'"token":\s*"([^"]+)"', html)[0]
         address = url.split("?")[0].replace("http", "ws", 1) + "/ws"
-        self._socket = await websocket_connect(address, subprotocols=["bokeh", token])
+        request = HTTPRequest(address, connect_timeout=_PATIENCE, request_timeout=_PATIENCE)
+        self._socket = await websocket_connect(request, subprotocols=["bokeh", token])
         await self._receive()
         await self._send("PULL-DOC-REQ", {})
         models = _objects((await self._receive())["doc"]["roots"])
@@ -44,6 +51,7 @@ class Client:
             model["id"] for model in models if model.get("attributes", {}).get("name") == "Form"
         )
         await self._event("document_ready", _map())
+        self.opening = time.monotonic() - start
         self._listener = asyncio.create_task(self._listen())
 
     async def edit(self, key: str, value: Any, timed: bool = True) -> None:

@@ -20,9 +20,9 @@ from tests.processes import server
 from .client import Client
 from .measure import seconds, table
 
-_SECONDS, _VISITS = 90, 50
-#: Ten seconds after the last arrival.
-_SETTLED = 30
+_VISITS = 50
+#: Edits in the last minute of a lesson no longer wait behind arrivals.
+_SETTLED_SECONDS = 60
 #: M = 4,960 with 5,040 rows fills the limit on one matrix.
 _LARGEST = "d=3&n=29&N=1260&trials=1000"
 _CHOICES: dict[str, Any] = {
@@ -57,7 +57,7 @@ async def _student(url: str, number: int, end: float) -> tuple[Client, dict[str,
     return client, state.values
 
 
-async def _lesson(app: Any, visitors: int) -> list[list[str]]:
+async def _lesson(app: Any, visitors: int, duration: int) -> list[list[str]]:
     process, memory = psutil.Process(app.pid), []
 
     async def watch() -> None:
@@ -66,7 +66,7 @@ async def _lesson(app: Any, visitors: int) -> list[list[str]]:
 
     watcher, heavy = asyncio.create_task(watch()), Client()
     await heavy.open(f"{app.url}?{_LARGEST}")
-    end = time.monotonic() + _SECONDS
+    end = time.monotonic() + duration
     students = await asyncio.gather(*(_student(app.url, number, end) for number in range(visitors)))
     served = len(heavy.plotted)
     heavy.close()
@@ -76,7 +76,7 @@ async def _lesson(app: Any, visitors: int) -> list[list[str]]:
         client.close()
         wrong += run_study(specs.study("recovery", values)).estimate.tolist() not in client.plotted.values()
     waits = np.concatenate([client.waits for client, _ in students])
-    settled = np.concatenate([client.edit_times for client, _ in students]) > end - _SECONDS + _SETTLED
+    settled = np.concatenate([client.edit_times for client, _ in students]) > end - _SETTLED_SECONDS
     errors = sum(len(client.errors) for client in (heavy, *(client for client, _ in students)))
 
     levels = []
@@ -92,7 +92,10 @@ async def _lesson(app: Any, visitors: int) -> list[list[str]]:
     rows = [
         [f"first new points over {len(waits)} edits: median", seconds(np.median(waits))],
         ["the same: 95th percentile", seconds(np.quantile(waits, 0.95))],
-        [f"the same, for edits after the first {_SETTLED} s", seconds(np.quantile(waits[settled], 0.95))],
+        [
+            f"the same, for edits after the first {duration - _SETTLED_SECONDS} s",
+            seconds(np.quantile(waits[settled], 0.95)),
+        ],
         ["opening the page: median", seconds(np.median([client.opening for client, _ in students]))],
         ["errors, on pages or in the log", str(errors)],
         ["visitors whose last plot differs from a local run of their settings", str(wrong)],
@@ -104,16 +107,17 @@ async def _lesson(app: Any, visitors: int) -> list[list[str]]:
 
 
 def crowd() -> str:
-    return classroom(100)
+    """Opening so many pages takes as long as the usual lesson, so this one is longer."""
+    return classroom(100, 180)
 
 
-def classroom(visitors: int = 30) -> str:
+def classroom(visitors: int = 30, duration: int = 90) -> str:
     async def run(app: Any) -> list[list[str]]:
         first = Client()  # the lecturer, whose visit loads the kernels
         await first.open(app.url)
         await first.done(120)
         first.close()
-        return await _lesson(app, visitors)
+        return await _lesson(app, visitors, duration)
 
     with tempfile.TemporaryDirectory() as folder, server(Path(folder, "log")) as app:
         return table(["measure", f"{visitors} visitors"], asyncio.run(run(app)))

@@ -12,7 +12,7 @@ from . import highs, homotopy, spectral
 from .certificate import GAP, judged, residual_of
 from .conditioning import NEARLY_SINGULAR, orthonormaliser, product, spectrum, svd_seconds, whiten
 from .result import LEAST_SQUARES, OPTIMAL, UNCERTIFIED, Answer
-from .settling import is_met, is_nearly_exact, settled
+from .settling import is_met, is_nearly_exact, pruned, settled
 from .simplex import RESOLVED, solve_growing
 
 #: The other solvers take seconds beyond this many entries, so they are not tried as a last resort.
@@ -72,7 +72,8 @@ def solve(A: Array, b: Array, sigma: float, path: Answer | None = None) -> Answe
         excess = np.linalg.norm(A @ answer.x - b) - sigma
         return answer.code, max(excess, _NEARLY_MET * np.linalg.norm(b)), np.abs(answer.x).sum()
 
-    return min(answers, key=shortfall)
+    best = min(answers, key=shortfall)
+    return best._replace(x=pruned(A, b, best.x)) if sigma == 0 and best.code == UNCERTIFIED else best
 
 
 def _denoising_routes(A: Array, b: Array, sigma: float, path: Answer | None) -> Iterator[Answer]:

@@ -5,11 +5,15 @@ import numpy as np
 from ..checks import Array
 from ..stopping import interruptible
 from .certificate import BACKWARD_ERROR, GAP, judged, residual_of
-from .conditioning import Whitened, svd_seconds
+from .conditioning import Whitened, equilibrate, svd_seconds
 from .result import LEAST_SQUARES, OPTIMAL, Answer
 
 #: A residual norm below this share of ‖|b| + |A||x|‖ may be rounding error, and proves no inconsistency.
 ROUNDING_RESIDUAL = 10 * BACKWARD_ERROR
+#: Pruning looks at no more entries than this, so that it costs little beside the solve.
+_MOST_KEPT = 64
+#: A least-squares residual this far below ‖b‖ is worth refining to rounding level.
+_WORTH_POLISHING = 1e-13
 
 
 def polished(A: Array, b: Array, x: Array) -> Array:
@@ -26,6 +30,24 @@ def polished(A: Array, b: Array, x: Array) -> Array:
     for _ in range(2):
         x[support] += inverse @ (residual_of(A, b, x)[0] / scale) / lengths
     return x
+
+
+def pruned(A: Array, b: Array, x: Array) -> Array:
+    """The fewest of x's largest entries that alone meet the equations, if their norm is less. Otherwise x.
+
+    In a nearly singular system the path ends near a sparse solution, but with many small entries beside it.
+    """
+    order = np.argsort(-np.abs(x))[: min(len(A) // 2, np.count_nonzero(x), _MOST_KEPT)]
+    rows, data, _ = equilibrate(A, b)
+    R = np.linalg.qr(np.column_stack([rows[:, order], data]), mode="r")
+    # Entry k is the residual that the first k columns leave.
+    residuals = np.sqrt(np.cumsum(R[::-1, -1] ** 2))[::-1]
+    if not (count := int(np.argmax(residuals <= _WORTH_POLISHING * residuals[0]))):
+        return x
+    sparse = np.zeros_like(x)
+    sparse[order[:count]] = x[order[:count]]
+    sparse = polished(A, b, sparse)
+    return sparse if is_met(A, b, sparse) and np.abs(sparse).sum() < np.abs(x).sum() else x
 
 
 def is_met(A: Array, b: Array, x: Array) -> bool:

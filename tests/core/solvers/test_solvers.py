@@ -1,5 +1,4 @@
 import threading
-from collections import Counter
 
 import numpy as np
 import pytest
@@ -139,17 +138,21 @@ def test_a_sigma_out_of_reach_is_reported():
     assert solve_l1(rng.normal(size=(50, 5)), rng.normal(size=50), 0.1).status == "least_squares"
 
 
+@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("family", [Hermite(), Laguerre()], ids=repr)
-def test_ill_conditioned_systems_lose_no_recovery_to_highs(family):
-    rng, recovered = np.random.default_rng(0), Counter()
+def test_ill_conditioned_systems_lose_no_recovery_to_highs(family, seed):
+    rng, recovered = np.random.default_rng(seed), 0
     for n in (8, 14, 20):
         for N in (15, 25, 40) * 3:
             A, b, x = chaos_problem(family, n, N, 5, rng)
-            for solver in ("homotopy", "highs"):
-                result = solve_l1(A, b, solver=solver)
-                recovered[solver] += np.abs(result.x - x).max() < 1e-3
+            ours, theirs = solve_l1(A, b), solve_l1(A, b, solver="highs")
+            for result in (ours, theirs):
                 assert result.status != "optimal" or np.abs(result.x).sum() <= np.abs(x).sum() * (1 + 1e-6)
-    assert recovered["homotopy"] >= recovered["highs"] >= 15
+            if np.abs(theirs.x - x).max() < 1e-3:
+                recovered += 1
+                # Rounding can leave room for a vector with a smaller norm than the planted one.
+                assert np.abs(ours.x - x).max() < 1e-3 or np.abs(ours.x).sum() < np.abs(x).sum()
+    assert recovered >= 15
 
 
 def test_the_certificate_rejects_what_is_infeasible_or_not_minimal():

@@ -1,21 +1,25 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# The slow browser files come first in this order, so that both workers end together.
+PYTEST := $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: serve test test-page lint bench
+.PHONY: serve test test-page compiled lint bench
 
 serve: $(VENV)/.base
 	$(BIN)/panel serve app.py --warm $(ARGS)
 
-test: $(VENV)/.test
+test: compiled
 	$(BIN)/python -m tests.browser.install
-	$(BIN)/python -m gradl1_core.warmup
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(PYTEST) $(ARGS)
 
-# For a second Python. The wheel and the dark colours do not depend on it.
-test-page: $(VENV)/.test
+# For a second Python: the server, the Overview and the sandbox in depth, and one visit to every other view.
+test-page: compiled
+	$(BIN)/python -m tests.browser.install
+	$(PYTEST) tests/browser tests/components/test_jobs.py -k 'not (test_views or wheel or dark)' $(ARGS)
+
+compiled: $(VENV)/.test
 	$(BIN)/python -m gradl1_core.warmup
-	$(BIN)/pytest -n 2 --dist loadfile tests/components tests/browser -k 'not wheel and not dark' $(ARGS)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

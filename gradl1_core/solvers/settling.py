@@ -39,7 +39,7 @@ def pruned(A: Array, b: Array, x: Array) -> Array:
     """
     order = np.argsort(-np.abs(x))[: min(len(A) // 2, np.count_nonzero(x), _MOST_KEPT)]
     rows, data, _ = equilibrate(A, b)
-    R = np.linalg.qr(np.column_stack([rows[:, order], data]), mode="r")
+    R = np.asarray(np.linalg.qr(np.column_stack([rows[:, order], data]), mode="r"))
     # Entry k is the residual that the first k columns leave.
     residuals = np.sqrt(np.cumsum(R[::-1, -1] ** 2))[::-1]
     if not (count := int(np.argmax(residuals <= _WORTH_POLISHING * residuals[0]))):

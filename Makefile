@@ -1,8 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-# The slow browser files come first in this order, so that both workers end together.
-PYTEST := $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+PYTEST := $(BIN)/pytest -n 2 --dist loadfile
 
 .PHONY: serve test test-page compiled lint bench
 
@@ -13,10 +12,10 @@ test: compiled
 	$(BIN)/python -m tests.browser.install
 	$(PYTEST) $(ARGS)
 
-# For a second Python: the server, the Overview and the sandbox in depth, and one visit to every other view.
+# For a second Python: the server, the Overview and the sandbox in Chromium, and every view without it.
 test-page: compiled
 	$(BIN)/python -m tests.browser.install
-	$(PYTEST) tests/browser tests/components/test_jobs.py -k 'not (test_views or wheel or dark)' $(ARGS)
+	$(PYTEST) tests/browser tests/components -k 'not (test_views or test_habits or wheel or printed)' $(ARGS)
 
 compiled: $(VENV)/.test
 	$(BIN)/python -m gradl1_core.warmup

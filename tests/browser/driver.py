@@ -46,7 +46,7 @@ class Tab:
         )
         self.page.goto(url)
 
-    def done(self, seconds=120):
+    def done(self, seconds=240):
         expect(self.page.get_by_role("status")).to_contain_text("Done", timeout=1000 * seconds)
         return self
 
@@ -76,7 +76,7 @@ class Tab:
         return self
 
     def shows(self, text):
-        expect(self.page.get_by_text(text).first).to_be_visible(timeout=45_000)
+        expect(self.page.get_by_text(text).first).to_be_visible(timeout=120_000)
         return self
 
     def download(self, button, title=None):

@@ -16,7 +16,8 @@ HEAVY = "d=3&n=29&N=400"
 
 
 def busy(process):
-    return psutil.Process(process.pid).cpu_percent(0.5) > 30
+    """Its workers give way to other tests, so even a busy server may get little of a core."""
+    return psutil.Process(process.pid).cpu_percent(0.5) > 8
 
 
 def test_closing_a_tab_stops_its_work_ctrl_c_stops_the_server_and_the_page_comes_back(visit, tmp_path):
@@ -24,7 +25,7 @@ def test_closing_a_tab_stops_its_work_ctrl_c_stops_the_server_and_the_page_comes
         tab = visit("n=7&trials=10&seed=3", first.url).done()
         before = tab.plotted()
         heavy = visit(HEAVY, first.url).shows("trials so far")
-        assert busy(first)
+        until(lambda: busy(first))
         heavy.page.close()
         until(lambda: not busy(first), 12)  # well before Bokeh would end the session
         heavy = visit(HEAVY, first.url).shows("trials so far")

@@ -162,6 +162,5 @@ def test_the_best_method_is_found_and_loaded_beside_the_papers(labelled):
     assert "penalty=" in tab.page.url or "sequence=" in tab.page.url
 
 
-@pytest.mark.parametrize("preset", ["fig3-left", "fig5-left", "fig8-right"])
-def test_each_kind_of_panel_says_what_improving_it_gains(labelled, preset):
-    labelled(f"preset={preset}&improve=on").done().shows(re.compile("(A gain|A loss): "))
+def test_a_panel_says_what_improving_it_gains(labelled):
+    labelled("preset=fig3-left&improve=on").done().shows(re.compile("(A gain|A loss): "))

@@ -170,6 +170,17 @@ def test_each_lesson_has_an_answer_to_reveal(page, name):
     )
 
 
+@pytest.mark.parametrize("name", ["fig5-left", "fig8-right"])
+def test_each_kind_of_panel_says_what_improving_it_gains(page, monkeypatch, name):
+    preset = PRESETS[name]
+    monkeypatch.setitem(PRESETS, name, replace(preset, settings=preset.settings | {"trials": 1}))
+    frames_when_done(page, f"view=paper&preset={name}&improve=on")
+    leads = [
+        text for prose in page.view.layout.select(Prose) for kind, text in prose.blocks if kind == "lead"
+    ]
+    assert any(text.startswith(("A gain: ", "A loss: ")) for text in leads)
+
+
 def test_an_older_fit_that_ends_with_an_upload_is_not_shown_for_it(page):
     shown = []
     older, newer, upload = (Call(str, (text,), private=True) for text in ("older", "newer", "table"))

@@ -3,19 +3,20 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST := $(BIN)/pytest -n 2 --dist loadfile
 
-.PHONY: serve test test-page compiled lint bench
+.PHONY: serve test test-page browser compiled lint bench
 
 serve: $(VENV)/.base
 	$(BIN)/panel serve app.py --warm $(ARGS)
 
-test: compiled
-	$(BIN)/python -m tests.browser.install
+test: browser
 	$(PYTEST) $(ARGS)
 
 # For a second Python: the server, the Overview and the sandbox in Chromium, and every view without it.
-test-page: compiled
-	$(BIN)/python -m tests.browser.install
+test-page: browser
 	$(PYTEST) tests/browser tests/components -k 'not (test_views or test_habits or wheel or printed)' $(ARGS)
+
+browser: compiled
+	$(BIN)/python -m tests.browser.install
 
 compiled: $(VENV)/.test
 	$(BIN)/python -m gradl1_core.warmup

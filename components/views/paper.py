@@ -69,7 +69,7 @@ class PaperView(View):
             *_improved(preset.improvement, improvement(job, papers)),
             ("heading", "Settings"),
             ("text", "" if job.error else job.work.description),
-            ("small", f"Without a browser: gradl1 run {name} --out {name}.csv"),
+            ("small", f"Without a browser: {_command(name, job.work)}"),
         )
 
     def act(self, values: Values, key: str, value: Any) -> None:
@@ -83,6 +83,13 @@ def _study(values: Values) -> Any:
     if values["improve"]:
         study = replace(study, **PRESETS[values["preset"]].improvement)  # type: ignore[arg-type]
     return study.within(LIMITS)
+
+
+def _command(name: str, study: Any) -> str:
+    """A preset's name gives the paper's own study alone."""
+    if study == PRESETS[name].study:
+        return f"gradl1 run {name} --out {name}.csv"
+    return "download the plot's study file, and give it to gradl1 run."
 
 
 def _improved(settings: dict[str, str], text: str) -> list[tuple[str, str]]:

@@ -175,10 +175,9 @@ def test_each_kind_of_panel_says_what_improving_it_gains(page, monkeypatch, name
     preset = PRESETS[name]
     monkeypatch.setitem(PRESETS, name, replace(preset, settings=preset.settings | {"trials": 1}))
     frames_when_done(page, f"view=paper&preset={name}&improve=on")
-    leads = [
-        text for prose in page.view.layout.select(Prose) for kind, text in prose.blocks if kind == "lead"
-    ]
-    assert any(text.startswith(("A gain: ", "A loss: ")) for text in leads)
+    texts = [str(text) for prose in page.view.layout.select(Prose) for _, text in prose.blocks]
+    assert any(text.startswith(("A gain: ", "A loss: ")) for text in texts)
+    assert not any(f"gradl1 run {name}" in text for text in texts)  # which would give the paper's rows
 
 
 def test_an_older_fit_that_ends_with_an_upload_is_not_shown_for_it(page):

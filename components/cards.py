@@ -162,7 +162,8 @@ class Card:
             call = Call(picture, (chart, self.title, kind), private=True)
             self._host.run_then(name, call, lambda content: self._host.save(name, content))
         elif chart and kind == "csv":
-            tables = [with_settings(job.work, pd.DataFrame(job.result)) for job in studies] or [chart.table()]
-            self._host.save(name, csv_file(pd.concat(tables)))
+            tables = [with_settings(job.work, pd.DataFrame(job.result)) for job in studies]
+            # A pin, the paper's method or a lesson's further study may share rows with the plotted one.
+            self._host.save(name, csv_file(pd.concat(tables).drop_duplicates() if tables else chart.table()))
         elif chart and studies and kind in ("toml", "py"):
             self._host.save(name, (study_toml if kind == "toml" else study_snippet)(studies[0].work))

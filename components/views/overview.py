@@ -77,7 +77,7 @@ class Overview(View):
             ]
             papers = jobs[f"{kind} paper"]
             chart = partial(study_chart, job.work, pins=papers_curves(job, papers) + pins)
-            card.show(job, chart, labels, others=[*pinned.values(), *[papers] * (papers.work != job.work)])
+            card.show(job, chart, labels, others=[*pinned.values(), papers])
         problems = {
             f"Pin “{label}”: {jobs[f'{kind} {i}'].error}"
             for i, label in enumerate(labels)

@@ -43,7 +43,7 @@ class PaperView(View):
         self._card.show(
             job,
             lambda summary: replace(study_chart(job.work, summary, pins=pins), marker=None, advice=None),
-            others=[papers] * (papers.work != job.work),
+            others=[papers],
         )
         controls = [
             button("open", "Open in the explorer", "Load these settings into the controls.", primary=True)

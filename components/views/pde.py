@@ -68,12 +68,7 @@ class PdeView(View):
         for name, card in self._fields.items():
             card.show(jobs["fields"], partial(_field_chart, name, values["N"]))
         for quantity, card in self._errors.items():
-            show_study(
-                card,
-                jobs["errors"],
-                quantity,
-                jobs["paper"] if jobs["paper"].work != jobs["errors"].work else None,
-            )
+            show_study(card, jobs["errors"], quantity, jobs["paper"])
         gains = {name: improvement(jobs["errors"], jobs["paper"], name) for name in self._errors}
         self._gains.show(*(("text", f"The {name}. {text}") for name, text in gains.items() if text))
 

@@ -1,6 +1,7 @@
 """Settings, links and views, without a browser."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 from urllib.parse import parse_qsl
 
 import pandas as pd
@@ -178,6 +179,17 @@ def test_each_kind_of_panel_says_what_improving_it_gains(page, monkeypatch, name
     texts = [str(text) for prose in page.view.layout.select(Prose) for _, text in prose.blocks]
     assert any(text.startswith(("A gain: ", "A loss: ")) for text in texts)
     assert not any(f"gradl1 run {name}" in text for text in texts)  # which would give the paper's rows
+
+
+@pytest.mark.parametrize("link", ["view=pde", "view=overview", *(f"view=learn&lesson={n}" for n in LESSONS)])
+def test_a_download_holds_each_row_once(page, monkeypatch, link):
+    saved = []
+    monkeypatch.setattr(page, "save", lambda name, content: saved.append(content.splitlines()))
+    for frame in frames_when_done(page, f"n=4&s=3&N=6&trials=3&{link}"):
+        if ["toml", "Study file (TOML)"] in frame.shown["exports"]:
+            frame._msg__callbacks[0](SimpleNamespace(data={"export": "csv"}))
+    assert [len(set(rows)) for rows in saved] == [len(rows) for rows in saved]
+    assert saved or "lesson" in link  # some lessons plot no study
 
 
 def test_an_older_fit_that_ends_with_an_upload_is_not_shown_for_it(page):

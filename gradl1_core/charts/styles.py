@@ -24,7 +24,8 @@ class Style(NamedTuple):
     definition: str = ""
 
 
-DASHED, DOTTED, DASH_DOT = PIN_DASHES = ((7, 4), (2, 3), (9, 3, 2, 3))
+DASHED = (7, 4)
+PIN_DASHES = (DASHED, (2, 3), (9, 3, 2, 3))
 PAPERS_DASH = (4, 4)
 
 _STYLES = {

@@ -99,17 +99,15 @@ def fit_outputs(
     progress: Progress,
 ) -> list[Surrogate]:
     models: dict[int, Surrogate] = {}
-    groups: dict[tuple[bytes, bytes, bool], list[int]] = {}  # outputs that were observed alike
+    groups: dict[tuple[tuple[bytes, bytes], bool], list[int]] = {}
     for k, data in enumerate(prepared):
-        groups.setdefault(
-            (data.rows.tobytes(), np.isnan(data.runs.gradients).tobytes(), data.scale > 0), []
-        ).append(k)
+        groups.setdefault((data.pattern, data.scale > 0), []).append(k)
 
     def step(count: int) -> Progress:
         return lambda share: progress((len(models) + count * share) / len(prepared))
 
     with threads(workers) as mapper:
-        for (_, _, varies), group in groups.items():
+        for (_, varies), group in groups.items():
             if varies and len(group) > _FEW_OUTPUTS:
                 own = [prepared[k] for k in group]
                 own = own if options.keep_outliers else screened_alike(own, mapper)

@@ -57,12 +57,8 @@ def _leading(prepared: Sequence[Prepared]) -> list[Prepared]:
     varying = [data for data in prepared if data.scale]
     if not varying:
         raise InputError("The output is constant, so no point is better than another. Use gradl1 sample.")
-    pattern = np.isnan(varying[0].runs.gradients)
-    alike = [
-        d
-        for d in varying
-        if np.array_equal(d.rows, varying[0].rows) and np.array_equal(np.isnan(d.runs.gradients), pattern)
-    ]
+    pattern = varying[0].pattern
+    alike = [data for data in varying if data.pattern == pattern]
     if len(alike) == 1:
         return alike
     parts = [component(alike, loading) for loading in principal_components(alike)[0][:_COMPONENTS]]

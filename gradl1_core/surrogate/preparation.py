@@ -62,6 +62,11 @@ class Prepared:
     def varying_names(self) -> list[str]:
         return [self.inputs[k].name for k in self.varying]
 
+    @property
+    def pattern(self) -> tuple[bytes, bytes]:
+        """Equal for outputs that were observed alike: at the same runs, and with the same derivatives."""
+        return self.rows.tobytes(), np.isnan(self.runs.gradients).tobytes()
+
     def with_data(self, values: Array, gradients: Array) -> "Prepared":
         """With these physical values, and their derivatives by the standard coordinates."""
         offset = float(np.median(values))

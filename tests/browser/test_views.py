@@ -23,6 +23,18 @@ def labelled(visit):
         assert len(names) > 10 and all(names)
 
 
+# The frames pass too quickly to be polled from outside the page.
+PAUSE_AT_A_SMALL_N = """(verdict, play) => {
+  const [words, form] = [verdict.getRootNode(), play.getRootNode()]
+  new MutationObserver(() => {
+    const pause = [...form.querySelectorAll("button")].find((button) => button.textContent === "Pause")
+    if (window.paused || !pause || !/at N = [3-9]:/.test(words.textContent)) return
+    pause.click()
+    window.paused = true
+  }).observe(words, {childList: true, characterData: true, subtree: true})
+}"""
+
+
 def test_a_click_on_a_curve_opens_its_trials(labelled):
     tab = labelled("n=8&s=4&trials=4").done()
     _, N, share = next(
@@ -39,7 +51,11 @@ def test_a_click_on_a_curve_opens_its_trials(labelled):
         tab.press("Next trial")
     assert np.mean(recovered) == share
     tab.done().slide("Step of the path", 2).shows(re.compile(r"Step 2 of \d+: 2 terms"))
-    tab.press("Play N upward").shows(re.compile("at N = [3-9]:")).press("Pause").shows("Play N upward")
+    verdict, play = (tab.page.get_by_text(text) for text in ("Trial 1 of 4", "Play N upward"))
+    verdict.evaluate(PAUSE_AT_A_SMALL_N, play.element_handle())
+    tab.press("Play N upward")
+    tab.page.wait_for_function("window.paused")
+    tab.shows("Play N upward")
 
 
 def test_tune_names_the_cheapest_plan_for_the_costs(labelled):

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import stats
 
 from gradl1_core import Basis, Legendre, fit, next_points
-from gradl1_core.checks import Array
+from gradl1_core._support.checks import Array
 from gradl1_core.expansion import Expansion
 
 from .fit_peers import PEERS

@@ -12,7 +12,7 @@ import numpy as np
 import openturns as ot
 from smt.surrogate_models import GEKPLS, GENN, KRG
 
-from gradl1_core.checks import Array
+from gradl1_core._support.checks import Array
 from gradl1_core.surrogate.method.candidates import candidates
 from gradl1_core.surrogate.method.kriging import Kernel
 from gradl1_core.surrogate.method.runs import Runs

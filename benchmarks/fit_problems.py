@@ -13,7 +13,7 @@ from smt import problems
 from smt.examples.b777_engine.b777_engine import get_b777_engine
 
 from gradl1_core import fit
-from gradl1_core.checks import Array
+from gradl1_core._support.checks import Array
 from gradl1_core.models import EllipticModel, FormulaModel
 from gradl1_core.surrogate.model import Surrogate
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from components.settings import SETTINGS
-from gradl1_core.checks import Array
+from gradl1_core._support.checks import Array
 from tests.browser.driver import Tab, chromium
 from tests.processes import server
 

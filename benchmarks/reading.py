@@ -5,7 +5,7 @@ import io
 import numpy as np
 import pandas as pd
 
-from gradl1_core.limits import core_limits
+from gradl1_core._support.limits import core_limits
 from gradl1_core.surrogate.exchange.guessing import guess_roles
 from gradl1_core.tables import parse_table
 

@@ -12,7 +12,7 @@ from scipy.optimize import linprog
 from sklearn.linear_model import lars_path
 
 from gradl1_core import solve_l1
-from gradl1_core.checks import Array
+from gradl1_core._support.checks import Array
 from gradl1_core.solvers import spectral
 from gradl1_core.solvers.conditioning import equilibrate, whiten
 from gradl1_core.studies.presets import PRESETS

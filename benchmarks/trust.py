@@ -8,7 +8,7 @@ from scipy import special, stats
 from scipy.stats import qmc
 
 from gradl1_core import fit, next_points
-from gradl1_core.checks import Array
+from gradl1_core._support.checks import Array
 from gradl1_core.models import FormulaModel
 
 from .fit_peers import kriging_with_gradients, standard

@@ -7,8 +7,8 @@ from typing import Any, Protocol
 
 import pandas as pd
 
+from gradl1_core._support.storage import csv_file
 from gradl1_core.charts.chart import Chart
-from gradl1_core.storage import csv_file
 from gradl1_core.studies.base import Study
 from gradl1_core.studies.files import study_snippet, study_toml, with_settings
 

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gradl1_core.checks import InputError, quoted
+from gradl1_core._support.checks import InputError, quoted
 from gradl1_core.studies.sandbox import EDGE
 
 MOST_POINTS = 60

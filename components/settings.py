@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from gradl1_core.checks import InputError, one_of, quoted, real_number, whole_number
+from gradl1_core._support.checks import InputError, one_of, quoted, real_number, whole_number
+from gradl1_core._support.limits import page_limits
 from gradl1_core.families.names import FAMILIES, own_name
-from gradl1_core.limits import page_limits
 from gradl1_core.models import ALIASES, MODELS
 from gradl1_core.sampling import SEQUENCES
 from gradl1_core.solvers import SOLVERS

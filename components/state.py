@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 
 import param
 
-from gradl1_core.checks import InputError
+from gradl1_core._support.checks import InputError
 
 from .failures import explained
 from .scenes import SCENES, scene_settings

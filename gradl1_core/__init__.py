@@ -3,8 +3,8 @@
 What ``__all__`` lists is the public interface, and keeps working from release to release.
 """
 
+from ._support.checks import InputError
 from .basis import Basis
-from .checks import InputError
 from .design import Design
 from .diagnostics import mutual_incoherence
 from .directional import DirectionalDesign

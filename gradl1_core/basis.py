@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .checks import Array, InputError, real_array, whole_number
+from ._support.checks import Array, InputError, real_array, whole_number
+from ._support.limits import check_allocation, core_limits
 from .compiled import kernel
 from .families import Family
 from .families.base import tabulate
 from .indices import total_degree
-from .limits import check_allocation, core_limits
 
 #: In a list of rows, the direction that stands for the value itself.
 VALUE = -1

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .checks import Array
+from ._support.checks import Array
 from .solvers.homotopy import trace
 
 #: The candidates for σ/‖b‖: four a decade, then zero.

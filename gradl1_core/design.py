@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from ._support.checks import Array, InputError, one_of, real_array
+from ._support.limits import check_allocation
+from ._support.stopping import interruptible
 from .basis import VALUE, Basis
-from .checks import Array, InputError, one_of, real_array
 from .crossvalidation import cross_validated_sigma
 from .expansion import Expansion
-from .limits import check_allocation
 from .sampling import named_sampling
 from .solvers import check_solver, solve_l1
 from .solvers.conditioning import svd_seconds
-from .stopping import interruptible
 
 PRECONDITIONERS = ("diagonal", "full", "none")
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from ._support.checks import Array, InputError, one_of, real_array
+from ._support.limits import check_allocation
 from .basis import Basis
-from .checks import Array, InputError, one_of, real_array
 from .design import Measurements, points_in_support
 from .expansion import Expansion, batches
-from .limits import check_allocation
 
 HIGHEST_DIRECTIONAL_ORDER = 10
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ._support.checks import Array, InputError, real_array
 from .basis import Basis
-from .checks import Array, InputError, real_array
 from .solvers import SolveResult
 
 #: Points are evaluated in batches whose matrices have about this many entries.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .checks import Array
+from ._support.checks import Array
 
 
 def total_degree(d: int, n: int) -> Array:

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from ._support.checks import Array, InputError, one_of, whole_number
+from ._support.limits import check_allocation
 from .basis import Basis
-from .checks import Array, InputError, one_of, whole_number
 from .families import Family
 from .families.levels import Levels
 from .families.quadrature import discretise
-from .limits import check_allocation
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from math import ceil, e, hypot, prod
 
 import numpy as np
 
-from .checks import Array, InputError
+from ._support.checks import Array, InputError
+from ._support.stopping import interruptible
 from .design import Design
 from .families import Family, Jacobi
 from .solvers.conditioning import svd_seconds
-from .stopping import interruptible
 
 
 def coherence(design: Design) -> tuple[float, float]:

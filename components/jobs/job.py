@@ -6,8 +6,8 @@ from concurrent.futures import Executor, Future
 from dataclasses import dataclass
 from typing import Any
 
-from gradl1_core.checks import InputError
-from gradl1_core.stopping import StopSignal
+from gradl1_core._support.checks import InputError
+from gradl1_core._support.stopping import StopSignal
 from gradl1_core.studies.base import Study
 from gradl1_core.studies.running.results import Results
 from gradl1_core.studies.running.runner import StudyExecution

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gradl1_core._support.checks import Array
 from gradl1_core.charts.chart import Advice, Chart, Trace
 from gradl1_core.charts.styles import DASHED, GREY, Style, figure, styles
-from gradl1_core.checks import Array
 from gradl1_core.studies.base import Study
 from gradl1_core.studies.kinds.incoherence import PHI_HAT, PHI_TILDE
 from gradl1_core.studies.kinds.solving import ENHANCED, SolvingStudy

@@ -3,9 +3,9 @@
 import numpy as np
 from contourpy import contour_generator
 
+from gradl1_core._support.checks import Array
 from gradl1_core.charts.chart import Chart, Image, Trace
 from gradl1_core.charts.styles import DASHED, GREY, Style, styles
-from gradl1_core.checks import Array
 from gradl1_core.studies.kinds.phase import PhaseStudy
 
 from .curves import AXIS_LABELS, Summary, certificate_note, singularity_advice, trials_note

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from gradl1_core._support.checks import Array
 from gradl1_core.charts.chart import Chart, Image, Trace, image_chart, span, stems
 from gradl1_core.charts.styles import BLUE, DASHED, GREY, ORANGE, Style, figure, style, styles
-from gradl1_core.checks import Array
 from gradl1_core.expansion import Expansion
 from gradl1_core.indices import term_name
 from gradl1_core.studies.inspection import CosineMap, Inspection

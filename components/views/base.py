@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 import panel as pn
 
+from gradl1_core._support.checks import InputError
 from gradl1_core.charts.styles import PAPERS_DASH
-from gradl1_core.checks import InputError
 from gradl1_core.sampling import derivative_count
 from gradl1_core.studies.verdicts import on_improvement
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from gradl1_core.checks import InputError, quoted
-from gradl1_core.limits import MB
-from gradl1_core.storage import check_file_size, csv_file
+from gradl1_core._support.checks import InputError, quoted
+from gradl1_core._support.limits import MB
+from gradl1_core._support.storage import check_file_size, csv_file
 from gradl1_core.surrogate.derivative_units import UNITS
 from gradl1_core.surrogate.exchange.example import EXAMPLE_INPUTS
 from gradl1_core.surrogate.exchange.modelfile import models_json

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from gradl1_core._support.checks import Array, real_array
 from gradl1_core.charts.chart import span
-from gradl1_core.checks import Array, real_array
 from gradl1_core.surrogate.exchange.charts import learning_chart
 from gradl1_core.surrogate.exchange.report import paying_line
 from gradl1_core.surrogate.model import Surrogate

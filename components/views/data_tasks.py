@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from gradl1_core._support.checks import Array, InputError, whole_number
+from gradl1_core._support.limits import MB
+from gradl1_core._support.storage import csv_file
 from gradl1_core.charts.chart import Chart
-from gradl1_core.checks import Array, InputError, whole_number
-from gradl1_core.limits import MB
-from gradl1_core.storage import csv_file
 from gradl1_core.surrogate.exchange.charts import charts_along, charts_of
 from gradl1_core.surrogate.exchange.descriptions import described_inputs
 from gradl1_core.surrogate.exchange.example import example_table

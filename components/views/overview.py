@@ -4,8 +4,8 @@ from functools import partial
 from typing import Any
 from urllib.parse import parse_qsl
 
+from gradl1_core._support.checks import InputError
 from gradl1_core.charts.styles import PIN_DASHES, figure
-from gradl1_core.checks import InputError
 from gradl1_core.studies.kinds.incoherence import PHI, PHI_HAT, PHI_TILDE
 from gradl1_core.studies.kinds.solving import DOUBLE, ENHANCED, STANDARD
 

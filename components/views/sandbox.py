@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from gradl1_core._support.checks import Array
 from gradl1_core.charts.chart import span
 from gradl1_core.charts.styles import GREY, figure, style
-from gradl1_core.checks import Array
 from gradl1_core.studies.kinds.solving import ENHANCED, STANDARD
 from gradl1_core.studies.sandbox import EDGE, Picture, picture
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from gradl1_core._support.checks import whole_number
 from gradl1_core.charts.styles import figure, style
-from gradl1_core.checks import whole_number
 from gradl1_core.studies.inspection import Inspection, error_history, inspect_trial
 from gradl1_core.studies.kinds.transition import TOLERANCE
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..checks import Array
+from .._support.checks import Array
 from .styles import Style
 
 #: On a log axis, smaller values are drawn here. They are rounding error.

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib import metadata
 
-from ..checks import InputError
+from .._support.checks import InputError
 from . import fit, next, plan, predict, run, sample
 
 _COMMANDS = {"run": run, "plan": plan, "sample": sample, "fit": fit, "next": next, "predict": predict}

@@ -3,8 +3,8 @@
 import argparse
 import sys
 
-from ..checks import InputError, real_number
-from ..storage import write_atomically
+from .._support.checks import InputError, real_number
+from .._support.storage import write_atomically
 from ..surrogate.exchange.modelfile import models_json
 from ..surrogate.exchange.report import overview
 from ..surrogate.exchange.webpage import report_page

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..checks import InputError, one_of
+from .._support.checks import InputError, one_of
 from ..studies.base import Study
 from ..studies.files import load_study, with_settings
 from ..studies.kinds.solving import SolvingStudy

@@ -3,7 +3,7 @@
 import argparse
 from typing import TextIO
 
-from ..checks import InputError, quoted
+from .._support.checks import InputError, quoted
 from ..surrogate.derivative_units import UNITS
 from ..surrogate.exchange.guessing import Guess, guess_roles
 from ..surrogate.exchange.roles import parse_role

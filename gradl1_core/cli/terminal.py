@@ -10,8 +10,8 @@ from typing import TextIO
 import pandas as pd
 from tqdm import tqdm
 
-from ..checks import InputError
-from ..storage import check_writable, csv_file, csv_text, decoded, read_limited, write_atomically
+from .._support.checks import InputError
+from .._support.storage import check_writable, csv_file, csv_text, decoded, read_limited, write_atomically
 from ..surrogate.exchange.descriptions import described_inputs
 from ..surrogate.exchange.report import Paragraph
 from ..surrogate.inputs import SPELLINGS, Input

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array, real_array, whole_number
+from .._support.checks import Array, real_array, whole_number
 from ..compiled import kernel
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ..checks import Array, InputError, real_number
+from .._support.checks import Array, InputError, real_number
 from .base import Family
 
 LARGEST_SHAPE = 10_000

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ..checks import Array, InputError, quoted
-from ..limits import largest_fitting
+from .._support.checks import Array, InputError, quoted
+from .._support.limits import largest_fitting
 from .base import Family
 from .frozen import as_frozen, with_true_support
 from .quadrature import discretise

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..checks import InputError, quoted
+from .._support.checks import InputError, quoted
 
 
 class Parameters(NamedTuple):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array, InputError
+from .._support.checks import Array, InputError
 from .base import Family
 from .density import lanczos
 

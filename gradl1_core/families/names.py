@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..checks import InputError, one_of, quoted
+from .._support.checks import InputError, one_of, quoted
 from .base import Family
 from .classical import Chebyshev, Hermite, Jacobi, Laguerre, Legendre
 from .density import Density, check_distribution

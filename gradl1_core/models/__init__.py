@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import lru_cache
 
-from ..checks import InputError, one_of
+from .._support.checks import InputError, one_of
 from ..families import Family
 from .analytic import Borehole, Gaussian, Ishigami, Runge, Sinusoids, Sphere
 from .base import Model

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..checks import Array, InputError
+from .._support.checks import Array, InputError
 from .base import Model
 
 

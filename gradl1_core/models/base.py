@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array, InputError, real_array, whole_number
-from ..limits import core_limits
+from .._support.checks import Array, InputError, real_array, whole_number
+from .._support.limits import core_limits
 
 
 class Model(ABC):

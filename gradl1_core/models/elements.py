@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import eigh
 
-from ..checks import Array
+from .._support.checks import Array
 from ..compiled import kernel
 
 _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)

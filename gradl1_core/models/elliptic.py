@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array, InputError, real_array, whole_number
+from .._support.checks import Array, InputError, real_array, whole_number
+from .._support.stopping import check_stop
 from ..expansion import batches
-from ..stopping import check_stop
 from .base import Model
 from .elements import Line, solve_modes
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Array
+from .._support.checks import Array
 from ..families import Family
 from .base import Model, point_text
 from .parser import FUNCTIONS, Step, parse, pointing_error

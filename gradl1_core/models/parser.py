@@ -7,7 +7,7 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from ..checks import Array, InputError
+from .._support.checks import Array, InputError
 
 MAX_LENGTH = 400
 MAX_NESTING = 20

@@ -9,11 +9,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from .._support.checks import Array, InputError
+from .._support.storage import cache_folder, write_atomically
 from ..basis import Basis
-from ..checks import Array, InputError
 from ..expansion import batches
 from ..families import Legendre
-from ..storage import cache_folder, write_atomically
 from .elliptic import EllipticModel
 
 #: The errors of mean and variance are ℓ₂ norms over the grid of these positions.

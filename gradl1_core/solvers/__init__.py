@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy.linalg import blas
 
-from ..checks import Array, InputError, one_of, real_array, real_number
-from ..stopping import check_stop
+from .._support.checks import Array, InputError, one_of, real_array, real_number
+from .._support.stopping import check_stop
 from . import highs, homotopy, routes, spectral
 from .conditioning import spectrum
 from .result import FAILED, LEAST_SQUARES, OPTIMAL, STATUSES, UNCERTIFIED, Answer, SolveResult

@@ -14,7 +14,7 @@ from math import sqrt
 
 import numpy as np
 
-from ..checks import Array
+from .._support.checks import Array
 from ..compiled import allocating, exactly_rounded, inner, kernel
 from ..lanes import fused, lane_copy, lane_vector
 from .factor import correlate

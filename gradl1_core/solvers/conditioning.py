@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from ..checks import Array
-from ..stopping import check_stop, interruptible
+from .._support.checks import Array
+from .._support.stopping import check_stop, interruptible
 from .certificate import EPSILON
 
 #: Beyond this condition number, rounding the data can move a solution in its fourth digit.

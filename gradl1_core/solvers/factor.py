@@ -9,7 +9,7 @@ from math import sqrt
 
 import numpy as np
 
-from ..checks import Array
+from .._support.checks import Array
 from ..compiled import inner
 from ..lanes import WIDTH, load, padded, spread, store, total
 

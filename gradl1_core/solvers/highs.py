@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..checks import Array
-from ..stopping import interruptible
+from .._support.checks import Array
+from .._support.stopping import interruptible
 from .certificate import judged
 from .conditioning import equilibrate, spectrum, whiten
 from .result import FAILED, LEAST_SQUARES, UNCERTIFIED, Answer

@@ -15,7 +15,7 @@ from math import sqrt
 
 import numpy as np
 
-from ..checks import Array
+from .._support.checks import Array
 from ..compiled import allocating, inner
 from ..lanes import WIDTH, lane_matrix, lane_vector, load, spread, store
 from .certificate import find_residual

@@ -13,7 +13,7 @@ from math import sqrt
 
 import numpy as np
 
-from ..checks import Array
+from .._support.checks import Array
 from ..compiled import allocating, inner
 from ..lanes import SINGLE_WIDTH, WIDTH, lane_vector, load, padded, spread, store, total
 from .factor import dot

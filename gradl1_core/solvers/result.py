@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..checks import Array
+from .._support.checks import Array
 
 OPTIMAL, LEAST_SQUARES, UNCERTIFIED, FAILED = range(4)
 #: Indexed by those codes.

@@ -6,7 +6,7 @@ does. Every round is a certified solve, but the whole is a heuristic.
 
 import numpy as np
 
-from ..checks import Array
+from .._support.checks import Array
 from . import solve_scaled
 from .result import OPTIMAL
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..checks import Array
-from ..stopping import interruptible
+from .._support.checks import Array
+from .._support.stopping import interruptible
 from .certificate import BACKWARD_ERROR, GAP, judged, residual_of
 from .conditioning import Whitened, equilibrate, svd_seconds
 from .result import LEAST_SQUARES, OPTIMAL, Answer

@@ -14,7 +14,7 @@ itself, and only what passes the certificate for A is returned.
 
 import numpy as np
 
-from ..checks import Array
+from .._support.checks import Array
 from ..compiled import allocating, inner, kernel
 from ..lanes import lane_matrix, lane_vector
 from .certificate import BACKWARD_ERROR, GAP, backward_error, certify, find_residual

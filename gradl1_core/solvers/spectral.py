@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array
-from ..stopping import check_stop, interruptible
+from .._support.checks import Array
+from .._support.stopping import check_stop, interruptible
 from .certificate import judged
 from .conditioning import svd_seconds, whiten
 from .result import Answer

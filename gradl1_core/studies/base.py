@@ -9,10 +9,10 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
+from .._support.checks import Array, InputError, one_of, quoted, real_number, whole_number
+from .._support.limits import Limits, core_limits
 from ..basis import Basis
-from ..checks import Array, InputError, one_of, quoted, real_number, whole_number
 from ..families import Family, named_families
-from ..limits import Limits, core_limits
 from ..sampling import SEQUENCES, derivative_count, named_sampling
 from .sizes import check_size, fits, working_bytes
 from .sweeps import default_sweep

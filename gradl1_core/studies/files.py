@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 import tomli_w
 
-from ..checks import InputError, one_of, quoted
-from ..storage import decoded, read_limited
+from .._support.checks import InputError, one_of, quoted
+from .._support.storage import decoded, read_limited
 from .base import Study
 from .kinds.incoherence import IncoherenceStudy
 from .kinds.moments import MomentStudy

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from .._support.checks import Array
 from ..basis import Basis
-from ..checks import Array
 from ..design import Design
 from ..families import Legendre
 from ..solvers import solve_l1

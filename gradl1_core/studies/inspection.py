@@ -5,7 +5,7 @@ from math import ceil
 
 import numpy as np
 
-from ..checks import Array
+from .._support.checks import Array
 from ..design import times
 from ..diagnostics import cosine_map, worst_pair
 from ..expansion import Expansion

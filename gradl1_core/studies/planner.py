@@ -6,8 +6,8 @@ from math import ceil
 
 import numpy as np
 
-from ..checks import InputError, real_number
-from ..limits import Limits, core_limits, largest_fitting
+from .._support.checks import InputError, real_number
+from .._support.limits import Limits, core_limits, largest_fitting
 from ..solvers.result import LEAST_SQUARES
 from .base import Study
 from .kinds.solving import ENHANCED, TargetStudy

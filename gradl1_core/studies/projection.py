@@ -5,14 +5,14 @@ from functools import lru_cache
 import numpy as np
 from scipy.linalg import eigh_tridiagonal, solve
 
+from .._support.checks import Array
+from .._support.stopping import check_stop, interruptible
 from ..basis import Basis
-from ..checks import Array
 from ..design import Design
 from ..expansion import batches
 from ..models import Model
 from ..sampling import sample_points
 from ..solvers.conditioning import svd_seconds
-from ..stopping import check_stop, interruptible
 
 #: A tensor Gauss rule is used if it gets at least this many nodes an input beyond the degree, within this many points.
 _SPARE_NODES, _MOST_POINTS = 4, 120_000

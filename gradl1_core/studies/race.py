@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import InputError, real_number
-from ..limits import Limits, core_limits, largest_fitting
+from .._support.checks import InputError, real_number
+from .._support.limits import Limits, core_limits, largest_fitting
 from ..sampling import SEQUENCES
 from .kinds.rmse import RmseStudy
 from .kinds.solving import ENHANCED, PENALTIES

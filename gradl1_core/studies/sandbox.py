@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from .._support.checks import Array
 from ..basis import Basis
-from ..checks import Array
 from ..design import Design
 from ..diagnostics import mutual_incoherence
 from ..families import Legendre

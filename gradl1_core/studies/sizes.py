@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from ..checks import InputError, whole_number
-from ..limits import Limits, largest_fitting
+from .._support.checks import InputError, whole_number
+from .._support.limits import Limits, largest_fitting
 
 if TYPE_CHECKING:
     from .base import Study

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from math import comb
 from typing import TYPE_CHECKING
 
+from .._support.limits import core_limits, largest_fitting
 from ..families import Family
-from ..limits import core_limits, largest_fitting
 from .sizes import fits
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..checks import Array
+from .._support.checks import Array
 from ..compiled import kernel
 from ..design import Design, Measurements
 from ..directional import DirectionalDesign

@@ -7,7 +7,7 @@ exact for quadratics, so true derivatives predict most of each change, and anyth
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..checks import Array
+from .._support.checks import Array
 
 
 def neighbour_pairs(x: Array) -> tuple[Array, Array]:

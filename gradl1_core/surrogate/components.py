@@ -12,8 +12,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import linalg
 
+from .._support.checks import Array
 from ..basis import Basis
-from ..checks import Array
 from ..expansion import Expansion
 from ..tables.sheet import listed_rows
 from .method.blending import common_terms

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..checks import Array
+from .._support.checks import Array
 from ..expansion import Expansion
 from .chords import neighbour_pairs, promised_changes
 from .method.runs import Runs

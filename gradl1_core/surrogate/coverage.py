@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from ..checks import Array
+from .._support.checks import Array
 from ..families import Family
 from ..families.levels import Levels
 from .inputs import Input

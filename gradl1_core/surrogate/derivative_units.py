@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..checks import Array, InputError
+from .._support.checks import Array, InputError
 from .chords import chord_error, neighbour_pairs, promised_changes
 from .inputs import Input
 

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ..checks import InputError, whole_number
-from ..limits import available_cores
+from .._support.checks import InputError, whole_number
+from .._support.limits import available_cores
 from .components import fitted_together, screened_alike
 from .consistency import contradictions
 from .method.selection import Mapper

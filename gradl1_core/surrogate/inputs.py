@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array, InputError
+from .._support.checks import Array, InputError
 from ..families import Density, Family, Hermite, Jacobi, Laguerre, Legendre
 from ..families.density import check_distribution
 from ..families.frozen import as_frozen, parameters_of, with_true_support

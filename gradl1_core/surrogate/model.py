@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._support.checks import Array, InputError, real_number
 from ..basis import Basis
-from ..checks import Array, InputError, real_number
 from ..expansion import Expansion, SobolIndices, batches, sobol_indices
 from ..sampling import sample_points
 from .inputs import Input

@@ -7,10 +7,10 @@ import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.spatial.distance import cdist
 
+from .._support.checks import Array, InputError, whole_number
+from .._support.stopping import check_stop
 from ..basis import VALUE
-from ..checks import Array, InputError, whole_number
 from ..sampling import sample_points
-from ..stopping import check_stop
 from .components import component, principal_components
 from .fitting import threads
 from .method.folds import FOLDS, assign_folds

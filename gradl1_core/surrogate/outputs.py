@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array, one_of
+from .._support.checks import Array, one_of
 from ..expansion import SobolIndices, batches
 from .model import Surrogate
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import Array, InputError, one_of, real_array, whole_number
+from .._support.checks import Array, InputError, one_of, real_array, whole_number
+from .._support.limits import Limits, core_limits
 from ..families.levels import Levels
-from ..limits import Limits, core_limits
 from ..sampling import named_sampling
 from ..tables.sheet import listed_rows
 from .coverage import SPREAD, mismatches

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._support.checks import Array
 from ..basis import Basis
-from ..checks import Array
 from ..expansion import Expansion
 from .method.blending import Blended, blended
 from .method.learner import learn

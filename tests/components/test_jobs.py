@@ -11,7 +11,7 @@ from components.jobs.eventloop import EventLoop
 from components.jobs.job import Job
 from components.jobs.pool import Account, FairPool, Lane
 from gradl1_core import make_study, run_study
-from gradl1_core.stopping import Stopped, check_stop
+from gradl1_core._support.stopping import Stopped, check_stop
 from gradl1_core.studies.kinds.recovery import RecoveryStudy
 from tests.processes import dask_cluster, free_port, until
 

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 from components.launch import check_credentials
-from gradl1_core.limits import core_limits
-from gradl1_core.storage import csv_file, write_atomically
+from gradl1_core._support.limits import core_limits
+from gradl1_core._support.storage import csv_file, write_atomically
 from tests.processes import ROOT
 
 CALLER = """

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...checks import Array
+from ..._support.checks import Array
 from ...diagnostics import nested_incoherence
 from ..base import Series, Study
 from ..trial import System, Trial

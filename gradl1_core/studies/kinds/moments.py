@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...checks import Array, InputError, one_of
+from ..._support.checks import Array, InputError, one_of
 from ...models import EllipticModel
 from ...models.reference import PROBES, REFERENCES, reference
 from ..base import Series

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...checks import Array, InputError, one_of, whole_number
+from ..._support.checks import Array, InputError, one_of, whole_number
 from ...sampling import derivative_count
 from .recovery import RecoveryStudy
 

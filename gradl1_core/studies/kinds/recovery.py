@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...checks import Array, InputError, whole_number
+from ..._support.checks import Array, InputError, whole_number
 from ...expansion import Expansion
 from ..trial import System, Trial, sparse_data
 from .solving import Solved, TargetStudy

@@ -8,8 +8,8 @@ import numpy as np
 from cachetools import LRUCache, cached
 from scipy.sparse import csr_array
 
+from ..._support.checks import Array
 from ...basis import Basis
-from ...checks import Array
 from ...expansion import batches
 from ...models import ALIASES, Model, named_model
 from ...sampling import sample_points

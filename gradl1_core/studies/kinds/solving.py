@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from ...checks import Array, InputError, one_of, quoted, real_number
+from ..._support.checks import Array, InputError, one_of, quoted, real_number
 from ...crossvalidation import cross_validated_sigma
 from ...design import times
 from ...sampling import derivative_count

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...checks import Array, InputError
+from ..._support.checks import Array, InputError
+from ..._support.limits import largest_fitting
+from ..._support.stopping import check_stop
 from ...design import Design, times
 from ...families import Jacobi
-from ...limits import largest_fitting
-from ...stopping import check_stop
 from ...theory import coherence, guaranteed_sparsity, nullity, theorem_bounds
 from ..base import Series, Study
 from ..trial import System, Trial, sparse_data

@@ -11,7 +11,7 @@ a vector has a smaller norm than any vector within the tolerance of the target, 
 
 import numpy as np
 
-from ...checks import Array
+from ..._support.checks import Array
 from ...solvers import homotopy, solve_scaled
 from ...solvers.certificate import GAP, WIDEST_GAP
 from ...solvers.result import OPTIMAL, Answer

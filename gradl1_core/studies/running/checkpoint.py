@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...checks import InputError
-from ...storage import write_atomically
+from ..._support.checks import InputError
+from ..._support.storage import write_atomically
 from .results import Block, Results
 
 FORMAT_VERSION = 1

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 
-from ...checks import InputError
-from ...stopping import StopSignal
+from ..._support.checks import InputError
+from ..._support.stopping import StopSignal
 
 _CONNECT_SECONDS = 4
 

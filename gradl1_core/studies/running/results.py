@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...checks import Array
+from ..._support.checks import Array
 from ...solvers.result import LEAST_SQUARES
 from ..base import Study
 

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from ...checks import Array, whole_number
-from ...limits import available_cores
-from ...stopping import StopSignal, check_stop
+from ..._support.checks import Array, whole_number
+from ..._support.limits import available_cores
+from ..._support.stopping import StopSignal, check_stop
 from ..base import Study
 from .cluster import stopped_when_cancelled
 from .results import Block, Results

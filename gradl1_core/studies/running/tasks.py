@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...checks import Array
+from ..._support.checks import Array
 from ..base import Study
 
 #: Light trials are batched up to this time: short enough to stream and to share a pool, long enough to be worth it.

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from ..._support.checks import Array
 from ...charts.chart import Chart, Trace, span
 from ...charts.styles import AMBER, BLUE, DASHED, GREEN, GREY, ORANGE, PINK, SKY, Style, style
-from ...checks import Array
 from ..model import Surrogate
 from ..outputs import Surrogates
 from .report import coefficient_table

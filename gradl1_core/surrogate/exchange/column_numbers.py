@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...checks import Array
+from ..._support.checks import Array
 from ..chords import chord_error, neighbour_pairs, promised_changes
 from ..method.folds import near_groups
 

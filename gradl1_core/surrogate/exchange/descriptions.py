@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ...checks import InputError, one_of, quoted
+from ..._support.checks import InputError, one_of, quoted
 from ..inputs import Input
 
 _OWN = re.compile(r"(.*\S)\s*[=~:]\s*([\w.]+\s*\(.*\)|[^=~:()]+|[^=~:]+$)")

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...checks import Array, quoted
+from ..._support.checks import Array, quoted
 from ...tables import Table
 from . import column_names as by_name
 from . import column_numbers as by_numbers

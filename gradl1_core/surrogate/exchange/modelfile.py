@@ -14,11 +14,11 @@ from typing import Any
 
 import numpy as np
 
+from ..._support.checks import Array, InputError, quoted, real_array, real_number, whole_number
+from ..._support.limits import Limits, core_limits
+from ..._support.storage import decoded, read_limited, write_atomically
 from ...basis import Basis
-from ...checks import Array, InputError, quoted, real_array, real_number, whole_number
 from ...families.names import scipy_distribution
-from ...limits import Limits, core_limits
-from ...storage import decoded, read_limited, write_atomically
 from ..inputs import CONSTANT, DISCRETE, LOG_UNIFORM, OWN_KINDS, Input
 from ..method.spread import Spread
 from ..model import Surrogate, Validation

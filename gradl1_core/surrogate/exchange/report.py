@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...checks import Array
+from ..._support.checks import Array
 from ...indices import term_name
 from ..model import Surrogate
 from ..outputs import Surrogates

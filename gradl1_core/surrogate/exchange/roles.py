@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...checks import InputError, quoted
+from ..._support.checks import InputError, quoted
 from ...tables import Table
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from html import escape
 
+from ..._support.checks import Array
 from ...charts.drawing import Gallery
-from ...checks import Array
 from ..outputs import Surrogates
 from .charts import charts_along, charts_of, learning_chart
 from .report import FEW_OUTPUTS, as_html, overview, paying_line, summary

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ..._support.checks import Array, InputError, one_of, quoted, whole_number
+from ..._support.limits import core_limits
 from ...basis import Basis
-from ...checks import Array, InputError, one_of, quoted, whole_number
-from ...limits import core_limits
 from ...sampling import named_sampling
 from ...tables import Table
 from ..fitting import fit_outputs

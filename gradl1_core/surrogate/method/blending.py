@@ -6,8 +6,8 @@ from functools import cache, partial
 
 import numpy as np
 
+from ..._support.checks import Array
 from ...basis import Basis
-from ...checks import Array
 from ...expansion import Expansion
 from ...indices import by_degree
 from ...sampling import sample_points

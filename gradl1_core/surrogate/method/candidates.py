@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from ..._support.checks import Array
 from ...basis import Basis
-from ...checks import Array
 from ...crossvalidation import RELATIVE_SIGMAS
 from ...expansion import Expansion
 from ...families import Hermite

@@ -5,7 +5,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from ...checks import Array
+from ..._support.checks import Array
 
 FOLDS = 5
 #: Runs are near repeats within this share of the spacing that as many evenly spread runs would have. In one

@@ -4,9 +4,9 @@ from math import comb
 
 import numpy as np
 
-from ...checks import Array
+from ..._support.checks import Array
+from ..._support.limits import largest_fitting
 from ...indices import total_degree
-from ...limits import largest_fitting
 
 
 def first_terms(most: int, highest: Array) -> Array:

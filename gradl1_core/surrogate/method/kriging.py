@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._support.checks import Array
+from ..._support.stopping import check_stop
 from ...basis import VALUE
-from ...checks import Array
 from ...expansion import batches
-from ...stopping import check_stop
 from .runs import Runs
 
 #: The constant's prior variance, which leaves the mean all but free.

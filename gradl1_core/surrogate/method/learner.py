@@ -10,10 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ..._support.checks import Array
+from ..._support.stopping import check_stop
 from ...basis import VALUE, Basis
-from ...checks import Array
 from ...expansion import Expansion
-from ...stopping import check_stop
 from .growth import first_terms, neighbours
 from .posterior import Posterior
 from .runs import Runs

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...checks import Array
+from ..._support.checks import Array
 from .learner import Learner, learn
 from .runs import Runs
 

@@ -5,7 +5,7 @@ import contextlib
 import numpy as np
 from scipy.linalg import lapack
 
-from ...checks import Array
+from ..._support.checks import Array
 
 _BLOCK = 128
 

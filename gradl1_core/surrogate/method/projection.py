@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..._support.checks import Array
+from ..._support.stopping import check_stop
 from ...basis import Basis
-from ...checks import Array
 from ...expansion import Expansion, batches
 from ...sampling import sample_points
-from ...stopping import check_stop
 from .growth import first_terms, neighbours
 from .posterior import Posterior
 from .runs import Runs

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
+from ..._support.checks import Array
+from ..._support.limits import Limits
 from ...basis import VALUE, Basis
-from ...checks import Array
 from ...design import Design
 from ...families import Family
 from ...families.levels import Levels
-from ...limits import Limits
 
 #: W vanishes at the ends of an interval, where tables often have points. Their derivatives still count.
 _LEAST_WEIGHT = 0.2

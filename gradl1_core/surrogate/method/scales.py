@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 from scipy.linalg import cho_factor, cho_solve
 
-from ...checks import Array
+from ..._support.checks import Array
 from .runs import Runs
 
 #: Beyond this many inputs, pairs of inputs get no features of their own.

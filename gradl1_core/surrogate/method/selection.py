@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...checks import Array
+from ..._support.checks import Array
 from .candidates import Candidate
 from .folds import assign_folds
 from .runs import Runs

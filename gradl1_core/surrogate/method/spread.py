@@ -11,10 +11,10 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import solve_triangular
 
+from ..._support.checks import Array
+from ..._support.stopping import check_stop
 from ...basis import VALUE, Basis
-from ...checks import Array
 from ...expansion import batches
-from ...stopping import check_stop
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog, minimize
 
 from gradl1_core import Basis, Design, Hermite, InputError, Laguerre, Legendre, sample_points, solve_l1
+from gradl1_core._support.stopping import Stopped, StopSignal
 from gradl1_core.solvers import homotopy, routes
 from gradl1_core.solvers.certificate import judged
 from gradl1_core.solvers.result import LEAST_SQUARES, OPTIMAL, UNCERTIFIED, Answer
-from gradl1_core.stopping import Stopped, StopSignal
 
 SOLVERS = ["homotopy", "spgl1", "highs"]
 seeds = st.integers(0, 10**6)

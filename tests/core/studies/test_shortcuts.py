@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gradl1_core import make_study, solve_l1
-from gradl1_core.stopping import Stopped, StopSignal
+from gradl1_core._support.stopping import Stopped, StopSignal
 from gradl1_core.studies.kinds import transition
 from gradl1_core.studies.running.results import Results
 from gradl1_core.studies.running.runner import one_trial, stream_results

@@ -1,0 +1,1 @@
+"""What every part needs and no mathematics: errors, size limits, safe files and cancellation."""

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ._kernels.compiled import kernel
 from ._support.checks import Array, InputError, real_array, whole_number
 from ._support.limits import check_allocation, core_limits
-from .compiled import kernel
 from .families import Family
 from .families.base import tabulate
 from .indices import total_degree

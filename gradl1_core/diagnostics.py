@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ._kernels.compiled import inner, kernel
+from ._kernels.lanes import SINGLE_WIDTH, WIDTH, any_above, load, spread, store, zeros_in_lanes
 from ._support.checks import Array, InputError, real_array
 from ._support.stopping import check_stop, stop_flag
-from .compiled import inner, kernel
-from .lanes import SINGLE_WIDTH, WIDTH, any_above, load, spread, store, zeros_in_lanes
 
 #: Columns are screened four against this many: eight lanes of sums, which keep a processor's adders busy.
 _PANEL = 2 * SINGLE_WIDTH

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from .compiled import awaits_disk_cache, compiling_paused
+from ._kernels.compiled import awaits_disk_cache, compiling_paused
 from .solvers import solve_l1
 from .solvers.homotopy import trace
 from .solvers.simplex import solve_growing

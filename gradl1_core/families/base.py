@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from .._kernels.compiled import kernel
 from .._support.checks import Array, real_array, whole_number
-from ..compiled import kernel
 
 
 class Family(ABC):

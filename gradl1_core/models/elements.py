@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import eigh
 
+from .._kernels.compiled import kernel
 from .._support.checks import Array
-from ..compiled import kernel
 
 _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
 

@@ -14,9 +14,9 @@ from math import sqrt
 
 import numpy as np
 
+from .._kernels.compiled import allocating, exactly_rounded, inner, kernel
+from .._kernels.lanes import fused, lane_copy, lane_vector
 from .._support.checks import Array
-from ..compiled import allocating, exactly_rounded, inner, kernel
-from ..lanes import fused, lane_copy, lane_vector
 from .factor import correlate
 from .result import FAILED, OPTIMAL, UNCERTIFIED, Answer
 

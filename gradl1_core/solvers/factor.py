@@ -9,9 +9,9 @@ from math import sqrt
 
 import numpy as np
 
+from .._kernels.compiled import inner
+from .._kernels.lanes import WIDTH, load, padded, spread, store, total
 from .._support.checks import Array
-from ..compiled import inner
-from ..lanes import WIDTH, load, padded, spread, store, total
 
 #: A column that keeps less than this share of its length depends on the active ones.
 _DEPENDENT = 1e-13

@@ -4,10 +4,10 @@ from math import sqrt
 
 import numpy as np
 
+from .._kernels.compiled import inner, kernel
+from .._kernels.lanes import WIDTH, lane_copy, lane_matrix, lane_vector, load, spread, store
 from .._support.checks import Array
 from .._support.stopping import check_stop, stop_flag
-from ..compiled import inner, kernel
-from ..lanes import WIDTH, lane_copy, lane_matrix, lane_vector, load, spread, store
 from .certificate import GAP, certify
 from .factor import dot
 from .path import follow_path

@@ -15,9 +15,9 @@ from math import sqrt
 
 import numpy as np
 
+from .._kernels.compiled import allocating, inner
+from .._kernels.lanes import WIDTH, lane_matrix, lane_vector, load, spread, store
 from .._support.checks import Array
-from ..compiled import allocating, inner
-from ..lanes import WIDTH, lane_matrix, lane_vector, load, spread, store
 from .certificate import find_residual
 from .factor import (
     add_multiple,

@@ -13,9 +13,9 @@ from math import sqrt
 
 import numpy as np
 
+from .._kernels.compiled import allocating, inner
+from .._kernels.lanes import SINGLE_WIDTH, WIDTH, lane_vector, load, padded, spread, store, total
 from .._support.checks import Array
-from ..compiled import allocating, inner
-from ..lanes import SINGLE_WIDTH, WIDTH, lane_vector, load, padded, spread, store, total
 from .factor import dot
 
 #: Wrong signs that hold less than this share of the norm are rounding error.

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.linalg import lapack
 
+from .._kernels.lanes import in_lanes
 from .._support.checks import Array
 from .._support.stopping import check_stop, interruptible, stop_flag
-from ..lanes import in_lanes
 from . import highs, homotopy, spectral
 from .certificate import GAP, judged, residual_of
 from .conditioning import NEARLY_SINGULAR, orthonormaliser, product, spectrum, svd_seconds, whiten

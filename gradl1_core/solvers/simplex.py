@@ -14,9 +14,9 @@ itself, and only what passes the certificate for A is returned.
 
 import numpy as np
 
+from .._kernels.compiled import allocating, inner, kernel
+from .._kernels.lanes import lane_matrix, lane_vector
 from .._support.checks import Array
-from ..compiled import allocating, inner, kernel
-from ..lanes import lane_matrix, lane_vector
 from .certificate import BACKWARD_ERROR, GAP, backward_error, certify, find_residual
 from .factor import correlate, dot
 from .pivots import pivot

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from .._kernels.compiled import kernel
 from .._support.checks import Array
-from ..compiled import kernel
 from ..design import Design, Measurements
 from ..directional import DirectionalDesign
 from ..models import Model

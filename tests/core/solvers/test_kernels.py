@@ -8,8 +8,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gradl1_core._kernels.lanes import in_lanes, zeros_in_lanes
 from gradl1_core.diagnostics import nested_incoherence
-from gradl1_core.lanes import in_lanes, zeros_in_lanes
 from gradl1_core.solvers import factor, pivots
 from gradl1_core.solvers.certificate import residual_of
 

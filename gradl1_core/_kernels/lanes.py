@@ -13,7 +13,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, overload, register_model
 
-from ._support.checks import Array
+from .._support.checks import Array
 from .compiled import allocating, inner
 
 WIDTH, SINGLE_WIDTH = 8, 16

@@ -1,0 +1,1 @@
+"""Compiled code that stands in for plain formulas, and the means to write it."""

@@ -7,7 +7,7 @@ import pandas as pd
 
 from gradl1_core._support.limits import core_limits
 from gradl1_core.surrogate.exchange.guessing import guess_roles
-from gradl1_core.tables import parse_table
+from gradl1_core.surrogate.tables import parse_table
 
 from .measure import peak_mb, seconds, table, timed, times
 

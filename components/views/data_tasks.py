@@ -32,7 +32,7 @@ from gradl1_core.surrogate.model import Surrogate
 from gradl1_core.surrogate.next_runs import learning_curve
 from gradl1_core.surrogate.outputs import Surrogates
 from gradl1_core.surrogate.preparation import Options, Prepared
-from gradl1_core.tables import Table, parse_table
+from gradl1_core.surrogate.tables import Table, parse_table
 
 from ..settings import LIMITS
 from ..specs import check_densities

@@ -9,7 +9,7 @@ from ..surrogate.exchange.guessing import Guess, guess_roles
 from ..surrogate.exchange.roles import parse_role
 from ..surrogate.exchange.workflow import prepare_table
 from ..surrogate.preparation import Options, Prepared
-from ..tables import Table, read_table
+from ..surrogate.tables import Table, read_table
 from .terminal import declare_inputs, inputs_of, show
 
 #: Of a wider table's roles, the first and last are printed, and every doubtful one.

@@ -15,7 +15,6 @@ from scipy import linalg
 from .._support.checks import Array
 from ..basis import Basis
 from ..expansion import Expansion
-from ..tables.sheet import listed_rows
 from .method.blending import common_terms
 from .method.outliers import find_outliers
 from .method.projection import rms
@@ -23,6 +22,7 @@ from .method.selection import Mapper
 from .preparation import Prepared
 from .screening import without
 from .single import Fit, Progress, fitted
+from .tables.sheet import listed_rows
 
 #: Components are added until what is left is this share of their own error, which then grows by 5%.
 _TRUNCATION = 0.3

@@ -11,11 +11,11 @@ from .._support.checks import Array, InputError, one_of, real_array, whole_numbe
 from .._support.limits import Limits, core_limits
 from ..families.levels import Levels
 from ..sampling import named_sampling
-from ..tables.sheet import listed_rows
 from .coverage import SPREAD, mismatches
 from .derivative_units import UNITS, in_physical_units, unit_warnings
 from .inputs import CONSTANT, Input
 from .method.runs import Runs
+from .tables.sheet import listed_rows
 
 SAMPLINGS = ("natural", "chebyshev", "auto")
 LEAST_RUNS = 3

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..tables.sheet import listed_rows
 from .method.outliers import Outlier, find_outliers
 from .preparation import Prepared
+from .tables.sheet import listed_rows
 
 _WAY_OUT = "Check them. If they are right, keep them with --keep-outliers, or keep_outliers=True in Python."
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 
-from ...tables.table import UNIT
+from ..tables.table import UNIT
 
 #: In place of an output's column, where a derivative's name does not say which output it is of.
 UNNAMED = -1

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._support.checks import Array, quoted
-from ...tables import Table
+from ..tables import Table
 from . import column_names as by_name
 from . import column_numbers as by_numbers
 from .roles import IGNORE, INPUT, OUTPUT, Role

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..._support.checks import InputError, quoted
-from ...tables import Table
+from ..tables import Table
 
 
 class Role(NamedTuple):

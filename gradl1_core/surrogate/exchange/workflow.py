@@ -10,12 +10,12 @@ from ..._support.checks import Array, InputError, one_of, quoted, whole_number
 from ..._support.limits import core_limits
 from ...basis import Basis
 from ...sampling import named_sampling
-from ...tables import Table
 from ..fitting import fit_outputs
 from ..inputs import Input
 from ..next_runs import MOST_NEXT, best_points
 from ..outputs import Surrogates
 from ..preparation import SAMPLINGS, Options, Prepared, prepare
+from ..tables import Table
 from .column_names import looks_like_derivative
 from .guessing import Guess, doubts
 from .roles import IGNORE, INPUT, OUTPUT, Role, check_roles

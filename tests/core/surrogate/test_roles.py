@@ -17,7 +17,7 @@ from gradl1_core.surrogate.exchange.guessing import doubts, guess_roles
 from gradl1_core.surrogate.exchange.roles import INPUT, OUTPUT, check_roles
 from gradl1_core.surrogate.exchange.workflow import prepare_table
 from gradl1_core.surrogate.preparation import Options
-from gradl1_core.tables import parse_table
+from gradl1_core.surrogate.tables import parse_table
 
 GAP, LOAD, LENGTH = (np.array([1, 3, 2]) + [1, 2, 1] * qmc.LatinHypercube(3, rng=0).random(14)).round(4).T
 SAG, WEIGHT, COUNT = GAP**2 + GAP * LOAD, 3 * GAP * LOAD, np.arange(1, 15)

@@ -6,8 +6,8 @@ import zipfile
 from collections.abc import Iterable
 from typing import Any
 
-from .._support.checks import InputError
-from .._support.limits import MB
+from ..._support.checks import InputError
+from ..._support.limits import MB
 from .numbers import is_number
 from .sheet import MOST_COLUMNS, Sheet, is_comment
 

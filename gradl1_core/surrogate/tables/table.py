@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from .._support.checks import Array, InputError, quoted
-from .._support.limits import Limits, core_limits
-from .._support.storage import check_file_size, decoded, read_limited
+from ..._support.checks import Array, InputError, quoted
+from ..._support.limits import Limits, core_limits
+from ..._support.storage import check_file_size, decoded, read_limited
 from .header import column_names, extent, header_and_body, spelt_out
 from .numbers import decimal_marks, is_number, number, vector_entries
 from .sheet import MOST_COLUMNS, Row, Sheet

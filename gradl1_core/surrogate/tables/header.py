@@ -6,8 +6,8 @@ from itertools import pairwise
 from math import ceil
 from statistics import median
 
-from .._support.checks import InputError, quoted
-from .._support.storage import FORMULA_MARKS
+from ..._support.checks import InputError, quoted
+from ..._support.storage import FORMULA_MARKS
 from .numbers import is_missing, is_number, vector_entries
 from .sheet import Row, Sheet, listed_rows
 from .text import other_splits

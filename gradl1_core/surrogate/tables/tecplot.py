@@ -2,7 +2,7 @@
 
 import re
 
-from .._support.checks import InputError
+from ..._support.checks import InputError
 from .numbers import is_missing, is_number
 from .sheet import Row, Sheet, is_comment, listed_rows
 

@@ -10,11 +10,11 @@ from ._support.checks import Array, InputError, one_of, real_array
 from ._support.limits import check_allocation
 from ._support.stopping import interruptible
 from .basis import VALUE, Basis
-from .crossvalidation import cross_validated_sigma
 from .expansion import Expansion
 from .sampling import named_sampling
 from .solvers import check_solver, solve_l1
 from .solvers.conditioning import svd_seconds
+from .solvers.crossvalidation import cross_validated_sigma
 
 PRECONDITIONERS = ("diagonal", "full", "none")
 

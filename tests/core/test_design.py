@@ -144,7 +144,7 @@ def test_cross_validation_beats_an_exact_fit_to_noise():
 
 
 def test_folds_keep_a_points_rows_together(monkeypatch):
-    from gradl1_core import crossvalidation
+    from gradl1_core.solvers import crossvalidation
 
     seen, trace = [], crossvalidation.trace
     monkeypatch.setattr(crossvalidation, "trace", lambda A, b, s: seen.append(A[:, 0]) or trace(A, b, s))

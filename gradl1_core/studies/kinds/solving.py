@@ -9,10 +9,10 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from ..._support.checks import Array, InputError, one_of, quoted, real_number
-from ...crossvalidation import cross_validated_sigma
 from ...design import times
 from ...sampling import derivative_count
 from ...solvers import check_solver, solve_nested
+from ...solvers.crossvalidation import cross_validated_sigma
 from ...solvers.reweighting import reweighted
 from ..base import Series, Study
 from ..trial import System, Trial

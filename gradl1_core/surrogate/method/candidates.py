@@ -8,9 +8,9 @@ import numpy as np
 
 from ..._support.checks import Array
 from ...basis import Basis
-from ...crossvalidation import RELATIVE_SIGMAS
 from ...expansion import Expansion
 from ...families import Hermite
+from ...solvers.crossvalidation import RELATIVE_SIGMAS
 from ...solvers.homotopy import trace
 from .growth import first_terms
 from .kriging import Kernel

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ._support.checks import Array
-from .solvers.homotopy import trace
+from .._support.checks import Array
+from .homotopy import trace
 
 #: The candidates for σ/‖b‖: four a decade, then zero.
 RELATIVE_SIGMAS = np.append(np.logspace(-0.25, -10, 40), 0.0)

@@ -145,7 +145,7 @@ class Design(Measurements):
         if self._preconditioner == "full" and not all(f.classical for f in self.basis.families):
             distinct, which = np.unique(shares, axis=0, return_inverse=True)
             return np.array([_inverse_root(gramian(self.basis, row)) for row in distinct])[which.ravel()]
-        return 1 / np.sqrt(1 + np.einsum("tk,kj->tj", shares, self.basis.derivative_energy))
+        return diagonal_preconditioner(self.basis, shares)
 
     def stack(self, values: Any, gradients: Any = None) -> Array:
         """The data f̃ in the order of the rows. Derivatives that are not observed may be NaN."""
@@ -169,6 +169,11 @@ class Design(Measurements):
         ``values`` is (N,) and ``gradients`` is (N, d). ``sigma="cv"`` cross-validates σ over whole points.
         """
         return self._recover(self.stack(values, gradients), sigma, solver)
+
+
+def diagonal_preconditioner(basis: Basis, shares: Array) -> Array:
+    """Pᵢᵢ = (1 + Σₖ sₖ c²ₖ(iₖ))^(−1/2), shape (…, M), for shares s of shape (…, d)."""
+    return 1 / np.sqrt(1 + np.einsum("...k,kj->...j", shares, basis.derivative_energy))
 
 
 def gramian(basis: Basis, shares: Array) -> Array:

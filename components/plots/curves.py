@@ -8,7 +8,7 @@ import numpy as np
 
 from gradl1_core._support.checks import Array
 from gradl1_core.charts.chart import Advice, Chart, Trace
-from gradl1_core.charts.styles import DASHED, GREY, Style, figure, styles
+from gradl1_core.charts.styles import DASHED, GREY, Style, number_text, styles
 from gradl1_core.studies.base import Study
 from gradl1_core.studies.kinds.incoherence import PHI_HAT, PHI_TILDE
 from gradl1_core.studies.kinds.solving import ENHANCED, SolvingStudy
@@ -104,7 +104,13 @@ def singularity_advice(study: Study, summary: Summary) -> Advice | None:
 def mu_text(mu: float, decimals: int = 3) -> str:
     """With as many decimals as it takes to differ from 1."""
     needed = int(np.ceil(-np.log10(max(1 - mu, 1e-16)) + 0.3))
-    return f"{mu:.{max(decimals, needed)}f}" if needed <= 6 else f"1 − {figure(1 - mu, 1)}" if mu < 1 else "1"
+    return (
+        f"{mu:.{max(decimals, needed)}f}"
+        if needed <= 6
+        else f"1 − {number_text(1 - mu, 1)}"
+        if mu < 1
+        else "1"
+    )
 
 
 def own_value(study: Study) -> int:

@@ -6,7 +6,7 @@ import numpy as np
 
 from gradl1_core._support.checks import Array
 from gradl1_core.charts.chart import Chart, Image, Trace, image_chart, span, stems
-from gradl1_core.charts.styles import BLUE, DASHED, GREY, ORANGE, Style, figure, style, styles
+from gradl1_core.charts.styles import BLUE, DASHED, GREY, ORANGE, Style, number_text, style, styles
 from gradl1_core.expansion import Expansion
 from gradl1_core.indices import term_name
 from gradl1_core.studies.inspection import CosineMap, Inspection
@@ -129,7 +129,7 @@ def surface_chart(trial: Inspection, which: str, shown: tuple[int, int], method:
     note = (
         "A slice, with the other inputs at their medians." if trial.points.shape[1] > len(trial.axes) else ""
     )
-    note = f"The largest error here is {figure(largest)}." if which == "error" else note
+    note = f"The largest error here is {number_text(largest)}." if which == "error" else note
     labels = [f"x{k + 1}" for k in shown]
     if len(trial.axes) == 1:
         look = (_TRUE if which == "function" else style(method))._replace(label=which, marker="")

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gradl1_core.charts.styles import figure
+from gradl1_core.charts.styles import number_text
 from gradl1_core.studies.kinds.incoherence import PHI, PHI_HAT, PHI_TILDE
 from gradl1_core.studies.kinds.solving import DOUBLE, ENHANCED, STANDARD
 from gradl1_core.studies.kinds.transition import TOLERANCE
@@ -27,7 +27,7 @@ def on_sparsity(jobs: Jobs) -> str:
     outcome = "finds all of them" if error <= TOLERANCE else "does not find them"
     return (
         f"Here {study.s} of {study.terms} coefficients are non-zero. From {study.N} values, ℓ₁ {outcome}: "
-        f"its largest error is {figure(error)}."
+        f"its largest error is {number_text(error)}."
     )
 
 
@@ -114,8 +114,8 @@ def cost_answer(jobs: Jobs) -> str:
 def on_failure(jobs: Jobs) -> str:
     last = _curves(jobs).iloc[-1]
     return (
-        f"At N = {last.name} the RMSE is {figure(last[STANDARD])} with values alone, {figure(last[ENHANCED])} with "
-        f"gradients, and {figure(last[DOUBLE])} with as many extra values."
+        f"At N = {last.name} the RMSE is {number_text(last[STANDARD])} with values alone, "
+        f"{number_text(last[ENHANCED])} with gradients, and {number_text(last[DOUBLE])} with as many extra values."
     )
 
 

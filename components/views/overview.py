@@ -5,7 +5,7 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 from gradl1_core._support.checks import InputError
-from gradl1_core.charts.styles import PIN_DASHES, figure
+from gradl1_core.charts.styles import PIN_DASHES, number_text
 from gradl1_core.studies.kinds.incoherence import PHI, PHI_HAT, PHI_TILDE
 from gradl1_core.studies.kinds.solving import DOUBLE, ENHANCED, STANDARD
 
@@ -163,7 +163,9 @@ def _sentence(values: Values, jobs: Jobs) -> str:
             f"(as many extra values: {recovery[DOUBLE]:.0%})"
         )
     if {STANDARD, ENHANCED} <= set(rmse):
-        parts.append(f"they take the RMSE from {figure(rmse[STANDARD])} to {figure(rmse[ENHANCED])}")
+        parts.append(
+            f"they take the RMSE from {number_text(rmse[STANDARD])} to {number_text(rmse[ENHANCED])}"
+        )
     settled = all(jobs[kind].done for kind in _KINDS)
     if not parts:
         return "" if settled else f"At N = {values['N']:,}, …"

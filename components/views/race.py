@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from gradl1_core.charts.styles import figure
+from gradl1_core.charts.styles import number_text
 from gradl1_core.studies.planner import Costs
 from gradl1_core.studies.race import FRESH_TRIALS, Winner, best_method
 from gradl1_core.studies.verdicts import ROUNDING, times_text
@@ -73,7 +73,8 @@ def _verdict(winner: Winner) -> list[tuple[str, str]]:
         ("lead", f"Best of {winner.entrants}: {chosen}."),
         (
             "text",
-            f"On {FRESH_TRIALS} fresh trials its median RMSE is {figure(winner.error)}. That is {times_text(gain)} the "
-            f"{figure(winner.papers_error)} of the paper's method at the same cost, and it won {winner.wins} of them.",
+            f"On {FRESH_TRIALS} fresh trials its median RMSE is {number_text(winner.error)}. "
+            f"That is {times_text(gain)} the {number_text(winner.papers_error)} of the paper's method at the same "
+            f"cost, and it won {winner.wins} of them.",
         ),
     ]

@@ -7,7 +7,7 @@ import numpy as np
 
 from gradl1_core._support.checks import Array
 from gradl1_core.charts.chart import span
-from gradl1_core.charts.styles import GREY, figure, style
+from gradl1_core.charts.styles import GREY, number_text, style
 from gradl1_core.studies.kinds.solving import ENHANCED, STANDARD
 from gradl1_core.studies.sandbox import EDGE, Picture, picture
 
@@ -92,7 +92,7 @@ def _figures(found: Picture) -> list[list[str]]:
             _LABELS[name] + " (not certified)" * (own.status in ("uncertified", "failed")),
             str(own.rows),
             mu_text(own.mu),
-            figure(own.rmse),
+            number_text(own.rmse),
         ]
         for name, own in found.methods.items()
     ]
@@ -157,7 +157,7 @@ def _maps(found: Picture) -> list[dict[str, Any]]:
             for name, own in found.methods.items()
         ),
         *(
-            one(f"its error, up to {figure(np.abs(e).max())}", e, "signed", (-largest, largest))
+            one(f"its error, up to {number_text(np.abs(e).max())}", e, "signed", (-largest, largest))
             for e in errors.values()
         ),
     ]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gradl1_core._support.checks import whole_number
-from gradl1_core.charts.styles import figure, style
+from gradl1_core.charts.styles import number_text, style
 from gradl1_core.studies.inspection import Inspection, error_history, inspect_trial
 from gradl1_core.studies.kinds.transition import TOLERANCE
 
@@ -144,7 +144,7 @@ def _coefficients(study: Any, trial: Inspection) -> Any:
     found = {name: attempt.coefficients for name, attempt in trial.attempts.items()}
     note = "A recovered coefficient sits in its ring."
     if not study.binary:
-        note = f"True: the function's projection, known down to {figure(trial.floor, 1)}."
+        note = f"True: the function's projection, known down to {number_text(trial.floor, 1)}."
     return plots.coefficients_chart(study, trial.truth, found, note)
 
 
@@ -153,11 +153,9 @@ def _verdicts(study: Any, number: int, job: Job) -> str:
         return ""
     parts = []
     for name, attempt in job.result.attempts.items():
-        outcome = f"has RMSE {figure(attempt.error)}"
+        outcome = f"has RMSE {number_text(attempt.error)}"
         if study.binary:
-            outcome = (
-                f"{'recovers' if attempt.error <= TOLERANCE else 'misses'} (error {figure(attempt.error)})"
-            )
+            outcome = f"{'recovers' if attempt.error <= TOLERANCE else 'misses'} (error {number_text(attempt.error)})"
         status = "" if attempt.status == "optimal" else f", {attempt.status.replace('_', ' ')}"
         parts.append(f"{name} {outcome} with {attempt.rows:,} rows{status}")
     return f"Trial {number} of {study.trials} at N = {study.N:,}: {'; '.join(parts)}."

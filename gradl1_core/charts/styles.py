@@ -76,7 +76,7 @@ def style(name: str) -> Style:
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def figure(number: float, digits: int = 2) -> str:
+def number_text(number: float, digits: int = 2) -> str:
     """A number for a sentence: 0.23, or 1.7×10⁻⁵."""
     mantissa, _, power = f"{number:.{digits}g}".partition("e")
     if power and 0 < int(power) < 6:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..charts.styles import figure
+from ..charts.styles import number_text
 from .base import Study
 from .kinds.incoherence import PHI, PHI_HAT, PHI_TILDE
 from .kinds.solving import DOUBLE, ENHANCED, STANDARD, SolvingStudy
@@ -113,5 +113,5 @@ def times_text(gain: float) -> str:
     return (
         "about the same as"
         if size < 1.1
-        else f"{figure(size)} times {'lower' if gain > 1 else 'higher'} than"
+        else f"{number_text(size)} times {'lower' if gain > 1 else 'higher'} than"
     )

@@ -14,19 +14,20 @@ from gradl1_core._support.storage import csv_file, write_atomically
 from tests.processes import ROOT
 
 CALLER = """
-from .compiled import kernel
+from ._kernels.compiled import kernel
 from .callee import constant
 
 @kernel
 def answer():
     return constant()
 """
-CALLEE = "from .compiled import inner\n\n@inner\ndef constant():\n    return {}\n"
+CALLEE = "from ._kernels.compiled import inner\n\n@inner\ndef constant():\n    return {}\n"
 
 
 def test_an_upgrade_of_a_callee_alone_is_not_hidden_by_a_warm_cache(tmp_path):
     (package := tmp_path / "package").mkdir()
-    shutil.copy(ROOT / "gradl1_core" / "compiled.py", package)
+    (package / "_kernels").mkdir()
+    shutil.copy(ROOT / "gradl1_core" / "_kernels" / "compiled.py", package / "_kernels")
     (package / "caller.py").write_text(CALLER)
     script = "from package.caller import answer; print(answer(), sum(answer.stats.cache_hits.values()))"
     printed = []

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._support.checks import Array
 from ...basis import Basis
+from ...design import diagonal_preconditioner
 from ...expansion import Expansion
 from ...families import Hermite
 from ...solvers.crossvalidation import RELATIVE_SIGMAS
@@ -50,7 +51,7 @@ def _l1(runs: Runs, final: bool) -> CandidateFit:
     """The paper's method on a total-degree basis, with one variant for each σ along the homotopy's path."""
     most = min(_L1_TERMS, runs.most_terms // 2)
     basis = Basis(runs.families, indices=first_terms(most, runs.fixed_degrees))
-    P = 1 / np.sqrt(1 + np.mean(~np.isnan(runs.gradients), axis=0) @ basis.derivative_energy)
+    P = diagonal_preconditioner(basis, np.mean(~np.isnan(runs.gradients), axis=0))
     system = np.column_stack([runs.matrix(basis) * P, runs.data]) * runs.weights[:, None]
     if len(system) > max(_L1_ROWS, len(basis) + 1):  # the triangle has the same residuals in fewer rows
         system = np.asarray(np.linalg.qr(system, mode="r"))

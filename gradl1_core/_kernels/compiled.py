@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -70,6 +71,11 @@ def allocating(function: Function) -> Function:
 def exactly_rounded(function: Function) -> Function:
     """As :func:`allocating`, with every operation rounded as it is written."""
     return cast(Function, numba.njit(**_NO_WRAPPERS, **_OPTIONS | {"fastmath": False})(function))
+
+
+def plain_and_compiled(function: Function) -> Function:
+    """A rule that Python calls as it is written, and that kernels compile into themselves."""
+    return cast(Function, register_jitable(_nrt=False)(function))
 
 
 def awaits_disk_cache(function: Any) -> bool:

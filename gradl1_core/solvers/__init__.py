@@ -1,4 +1,10 @@
-"""min ‖x‖₁ subject to ‖Ax − b‖₂ ≤ σ."""
+"""ℓ₁ minimisation (paper §2.2):
+
+    min ‖x‖₁  subject to  ‖Ax − b‖₂ ≤ σ.
+
+Each solver returns a candidate with its proof, and ``certificate.judge`` gives the status. The plain form of the
+problem is the linear programme in ``highs``, to which the tests hold the compiled solvers.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,18 +14,22 @@ from scipy.linalg import blas
 
 from .._support.checks import Array, InputError, one_of, real_array, real_number
 from .._support.stopping import check_stop
-from . import highs, homotopy, routes, spectral
+from .certificate import Candidate, Proof, nothing_found
 from .conditioning import spectrum
-from .result import FAILED, LEAST_SQUARES, OPTIMAL, STATUSES, UNCERTIFIED, Answer, SolveResult
-from .settling import is_met
+from .highs import solve_with_highs
+from .homotopy import end_of_path
+from .proofs import as_only_solution
+from .result import FAILED, OPTIMAL, STATUSES, UNCERTIFIED, SolveResult
+from .routes import solve_by_any_route, sweep
+from .spectral import solve_with_spgl1
 
 __all__ = ["SOLVERS", "STATUSES", "SolveResult", "check_solver", "solve_l1", "solve_nested", "solve_scaled"]
 
 #: Each takes A and b, both non-zero and scaled to a largest entry near one, and σ.
-SOLVERS: dict[str, Callable[[Array, Array, float], Answer]] = {
-    "homotopy": routes.solve,
-    "spgl1": spectral.solve,
-    "highs": highs.solve,
+SOLVERS: dict[str, Callable[[Array, Array, float], Candidate]] = {
+    "homotopy": solve_by_any_route,
+    "spgl1": solve_with_spgl1,
+    "highs": solve_with_highs,
 }
 
 
@@ -50,9 +60,10 @@ def solve_l1(A: Any, b: Any, sigma: float = 0.0, solver: str = "homotopy") -> So
     if A.size == 0:
         raise InputError(f"A needs at least one row and one column, but its shape is {A.shape}.")
     check_solver(solver, sigma > 0)
-    x, code, gap = solve_scaled(A, b, np.ones(A.shape[1]), sigma, solver)
-    condition = spectrum(A / np.abs(A).max()).condition if code == UNCERTIFIED else None
-    return SolveResult(x, STATUSES[code], blas.dnrm2(A @ x - b), float(gap), condition)
+    found = solve_scaled(A, b, np.ones(A.shape[1]), sigma, solver)
+    condition = spectrum(A / np.abs(A).max()).condition if found.code == UNCERTIFIED else None
+    residual = blas.dnrm2(A @ found.x - b)
+    return SolveResult(found.x, STATUSES[found.code], residual, float(found.proof.gap), condition)
 
 
 def check_solver(solver: str, denoising: bool) -> None:
@@ -64,17 +75,19 @@ def check_solver(solver: str, denoising: bool) -> None:
 
 
 def solve_scaled(
-    A: Array, b: Array, scales: Array, sigma: float, solver: str = "homotopy", path: Answer | None = None
-) -> Answer:
-    """The answer for the matrix ``A * scales``, unchecked. ``path`` is the homotopy's, if that has been tried."""
+    A: Array, b: Array, scales: Array, sigma: float, solver: str = "homotopy", path: Candidate | None = None
+) -> Candidate:
+    """The candidate for the matrix ``A * scales``, unchecked. ``path`` is the homotopy's, if that has been tried."""
     check_stop()
     if solver != "homotopy":
         return _normalised(SOLVERS[solver], A * scales, b, sigma)
     if len(A) < A.shape[1] or sigma > 0:
-        path = path or homotopy.solve(_writable(A), _writable(b), _writable(scales), sigma)
+        path = path or end_of_path(_writable(A), _writable(b), _writable(scales), sigma)
         if path.code == OPTIMAL:  # as it nearly always is, and without a copy of the matrix
             return path
-    return _normalised(routes.solve, A * scales, b, sigma, path if path and path.code != FAILED else None)
+    return _normalised(
+        solve_by_any_route, A * scales, b, sigma, path if path and path.code != FAILED else None
+    )
 
 
 def solve_nested(
@@ -87,17 +100,16 @@ def solve_nested(
     C, codes = np.zeros((len(data), *scales.shape)), np.full(sigmas.shape, UNCERTIFIED)
     wide = int(np.searchsorted(counts, A.shape[1]))
     if warm and solver == "homotopy" and wide and not sigmas.any():
-        C[:, :wide], codes[:, :wide] = routes.sweep(A, data, counts[:wide], scales[:wide])
+        C[:, :wide], codes[:, :wide] = sweep(A, data, counts[:wide], scales[:wide])
     for k, t in np.argwhere(codes != OPTIMAL):
         # The one solution of fewer rows is the one solution of more, if it meets them.
         unique = warm and t > wide and codes[k, t - 1] == OPTIMAL and not sigmas[k].any()
-        if unique and is_met(A[: counts[t]], data[k, : counts[t]].copy(), C[k, t - 1]):
-            C[k, t], codes[k, t] = C[k, t - 1], OPTIMAL
+        rows, b = A[: counts[t]], data[k, : counts[t]].copy()
+        if unique and (same := as_only_solution(rows, b, C[k, t - 1])).code == OPTIMAL:
+            C[k, t], codes[k, t] = same.x, same.code
             continue
-        x, codes[k, t], _ = solve_scaled(
-            A[: counts[t]], data[k, : counts[t]], scales[t], sigmas[k, t], solver
-        )
-        C[k, t] = x * scales[t]
+        found = solve_scaled(rows, b, scales[t], sigmas[k, t], solver)
+        C[k, t], codes[k, t] = found.x * scales[t], found.code
     return C, codes
 
 
@@ -107,25 +119,23 @@ def _writable(array: Array) -> Array:
 
 
 def _normalised(
-    solve: Callable[..., Answer], A: Array, b: Array, sigma: float, path: Answer | None = None
-) -> Answer:
+    solve: Callable[..., Candidate], A: Array, b: Array, sigma: float, path: Candidate | None = None
+) -> Candidate:
     """Solve at unit scale. ``A`` is overwritten."""
     A_size, b_size = max(A.max(), -A.min()), np.abs(b).max()
-    nothing = np.zeros(A.shape[1])
+    failure = nothing_found(A.shape[1])
     if not np.isfinite(A_size + b_size):
-        return Answer(nothing, FAILED, np.inf)
-    if blas.dnrm2(b) <= sigma:
-        return Answer(nothing, OPTIMAL, 0.0)
-    if A_size == 0:
-        return Answer(nothing, LEAST_SQUARES, 0.0)
+        return failure
+    if (within := blas.dnrm2(b) <= sigma) or A_size == 0:  # zero then fits as well as anything does
+        return Candidate(np.zeros(A.shape[1]), Proof(0.0, 0.0, out_of_reach=not within))
     # Powers of two round nothing, so the certificate is about the very numbers that were given.
     A_size, b_size = np.ldexp(1.0, np.frexp([A_size, b_size])[1] - 1)
     A /= A_size
     try:
         tried = [path._replace(x=path.x * (A_size / b_size))] if path else []
-        answer = solve(A, b / b_size, sigma / b_size, *tried)
+        candidate = solve(A, b / b_size, sigma / b_size, *tried)
     except np.linalg.LinAlgError:
-        return Answer(nothing, FAILED, np.inf)
+        return failure
     with np.errstate(all="ignore"):
-        x = answer.x * (b_size / A_size)
-    return answer._replace(x=x) if np.isfinite(x).all() else Answer(nothing, FAILED, np.inf)
+        x = candidate.x * (b_size / A_size)
+    return candidate._replace(x=x) if np.isfinite(x).all() else failure

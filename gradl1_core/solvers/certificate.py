@@ -1,24 +1,26 @@
-"""The one test that every solver's answer must pass to be called optimal.
+"""Solvers return candidates with their proofs. :func:`judge` alone turns a proof into a status.
 
 The problem is min Σ wⱼ|xⱼ| subject to ‖Ax − b‖₂ ≤ σ. Its two sides are checked apart.
 
 From above: x must meet the constraint up to rounding. With σ = 0 each residual is held against its own row's
 |b| + |A||x|, which is the backward error of Oettli and Prager (Numer. Math. 6, 1964). A small ‖Ax − b‖/‖b‖ would
-not do: in a nearly singular system, vectors far from the solution have that too.
+not do: in a nearly singular system, vectors far from the solution have that too. Or x must lie provably near a
+vector that meets the constraint; ``proofs`` has the ways to show that.
 
 From below: any y with |Aᵀy| ≤ w bounds the minimum by bᵀy − σ‖y‖ (weak duality). The gap to that bound includes
 the rounding error of Aᵀy. It may be ``GAP``, plus what rounding the data could change, which y also tells.
 """
 
 from math import sqrt
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._kernels.compiled import allocating, exactly_rounded, inner, kernel
+from .._kernels.compiled import allocating, exactly_rounded, inner, kernel, plain_and_compiled
 from .._kernels.lanes import fused, lane_copy, lane_vector
 from .._support.checks import Array
 from .factor import correlate
-from .result import FAILED, OPTIMAL, UNCERTIFIED, Answer
+from .result import FAILED, LEAST_SQUARES, OPTIMAL, UNCERTIFIED
 
 EPSILON = 2.0**-52
 #: The root mean square of the rows' relative residuals. Forming b = Ax in floating point leaves about ε/2.
@@ -29,15 +31,65 @@ GAP, WIDEST_GAP = 1e-7, 1e-4
 SIGMA_SLACK = 1e-9
 
 
-def judged(A: Array, b: Array, sigma: float, x: Array, y: Array) -> Answer:
-    """x with its verdict, given the dual vector y."""
+class Proof(NamedTuple):
+    """What has been measured of a vector x. All but the last are relative."""
+
+    #: By how much x misses the constraint, where 1 is the most that rounding explains. NaN if there is no x.
+    miss: float
+    #: The duality gap, and how much of a gap rounding the data could cause.
+    gap: float
+    rounding: float = 0.0
+    #: A bound on the distance from x to a vector that meets the constraint.
+    distance: float = np.inf
+    #: Whether nothing meets it. The other entries are then about the least-squares solutions.
+    out_of_reach: bool = False
+
+
+@plain_and_compiled
+def judge(proof: Proof) -> int:
+    """The status that a proof earns."""
+    if proof.miss != proof.miss:
+        return FAILED
+    met = proof.miss <= 1.0 and proof.gap <= min(GAP + proof.rounding, WIDEST_GAP)
+    near = proof.distance <= GAP and proof.gap <= GAP
+    if not (met or near):
+        return UNCERTIFIED
+    return LEAST_SQUARES if proof.out_of_reach else OPTIMAL
+
+
+class Candidate(NamedTuple):
+    x: Array
+    proof: Proof = Proof(np.inf, np.inf)
+
+    @property
+    def code(self) -> int:
+        return judge(self.proof)
+
+    @property
+    def certified(self) -> bool:
+        return self.code <= LEAST_SQUARES
+
+    def amended(self, **evidence: Any) -> "Candidate":
+        return Candidate(self.x, self.proof._replace(**evidence))
+
+    def doubted(self) -> "Candidate":
+        """With no claim to meet the constraint."""
+        return self.amended(miss=self.proof.miss + np.inf, distance=np.inf)
+
+
+def nothing_found(terms: int) -> Candidate:
+    return Candidate(np.zeros(terms), Proof(np.nan, np.inf))
+
+
+def with_dual(A: Array, b: Array, sigma: float, x: Array, y: Array) -> Candidate:
+    """x with what the dual vector y proves of it."""
     A, b, x, y = (np.array(part, float, order="C") for part in (A, b, x, y))
-    return Answer(x, *_judge(A, b, float(sigma), x, y, np.ones(len(x))))
+    return Candidate(x, _dual_proof(A, b, float(sigma), x, y, np.ones(len(x))))
 
 
 @kernel
-def _judge(A: Array, b: Array, sigma: float, x: Array, y: Array, ones: Array) -> tuple[int, float]:
-    return certify(lane_copy(A, len(A), ones), b, sigma, x, y, ones)
+def _dual_proof(A: Array, b: Array, sigma: float, x: Array, y: Array, ones: Array) -> Proof:
+    return dual_proof(lane_copy(A, len(A), ones), b, sigma, x, y, ones)
 
 
 @exactly_rounded
@@ -81,8 +133,8 @@ def backward_error(r: Array, scale: Array) -> float:
 
 
 @allocating
-def certify(A: Array, b: Array, sigma: float, x: Array, y: Array, weights: Array) -> tuple[int, float]:
-    """The status of x, and the relative gap that y proves for the data Ax. ``A`` is a lane matrix."""
+def dual_proof(A: Array, b: Array, sigma: float, x: Array, y: Array, weights: Array) -> Proof:
+    """The miss of x, and the gap that y proves for the data Ax. ``A`` is a lane matrix."""
     m, M, none = len(A), len(x), x[:0]
     r, scale, g, bulk = lane_vector(none, m), lane_vector(none, m), lane_vector(none, M), lane_vector(none, M)
     find_residual(A, b, x, r, scale)
@@ -99,15 +151,13 @@ def certify(A: Array, b: Array, sigma: float, x: Array, y: Array, weights: Array
         rr, yy, ry, ss = rr + r[i] * r[i], yy + y[i] * y[i], ry + r[i] * y[i], ss + scale[i] * scale[i]
         sensitivity += EPSILON * abs(y[i]) * scale[i]
     if not norm + rr < np.inf:
-        return FAILED, np.inf
+        return Proof(np.nan, np.inf, 0.0, np.inf, False)
 
     if sigma == 0.0:
-        feasible = backward_error(r[:m], scale[:m]) <= BACKWARD_ERROR
+        miss = backward_error(r[:m], scale[:m]) / BACKWARD_ERROR
     else:
-        feasible = sqrt(rr) <= sigma * (1 + SIGMA_SLACK) + BACKWARD_ERROR * sqrt(ss)
+        miss = sqrt(rr) / (sigma * (1 + SIGMA_SLACK) + BACKWARD_ERROR * sqrt(ss))
         bound += ry - sigma * sqrt(yy)
-    if norm == 0.0 or not steepest > 0.0:
-        return (OPTIMAL, 0.0) if feasible and norm == 0.0 else (UNCERTIFIED, 1.0)
-    gap = abs(1.0 - bound / steepest / norm)
-    allowed = min(GAP + 4 * sensitivity / steepest / norm, WIDEST_GAP)
-    return OPTIMAL if feasible and gap <= allowed else UNCERTIFIED, gap
+    if norm == 0.0 or not steepest > 0.0:  # no norm is less than zero, and a y of zero proves nothing
+        return Proof(miss, 0.0 if norm == 0.0 and miss <= 1.0 else 1.0, 0.0, np.inf, False)
+    return Proof(miss, abs(1.0 - bound / steepest / norm), 4 * sensitivity / steepest / norm, np.inf, False)

@@ -4,33 +4,28 @@ import numpy as np
 
 from .._support.checks import Array
 from .._support.stopping import interruptible
-from .certificate import judged
+from .certificate import Candidate, nothing_found, with_dual
 from .conditioning import equilibrate, spectrum, whiten
-from .result import FAILED, LEAST_SQUARES, UNCERTIFIED, Answer
-from .settling import polished, settled
+from .proofs import from_whitened
+from .refinement import refined
 
 #: Presolve finds nothing in a dense matrix, and takes as long as the solve. The tolerances are its tightest.
 OPTIONS = {"presolve": False, "primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-9}
 
 
-def solve(A: Array, b: Array, sigma: float) -> Answer:
-    answer = Answer(np.zeros(A.shape[1]), FAILED, np.inf)
+def solve_with_highs(A: Array, b: Array, sigma: float) -> Candidate:
+    best = nothing_found(A.shape[1])
     rows, data, factors = equilibrate(A, b)
     if found := _programme(rows, data):
-        answer = _best(A, b, found[0], factors * found[1])
-    if answer.code > LEAST_SQUARES:
+        # HiGHS meets the equations to its tolerance, and the certificate asks for rounding level.
+        x, y = found[0], factors * found[1]
+        best = with_dual(A, b, 0.0, refined(A, b, x), y)
+        best = best if best.certified else with_dual(A, b, 0.0, x, y)
+    if not best.certified:
         white = whiten(A, b)  # always consistent, and much better conditioned
         if found := _programme(white.A, white.b):
-            answer = min(answer, settled(A, b, *found, white), key=lambda each: each.code)
-    if answer.code <= LEAST_SQUARES and len(A) >= A.shape[1] and not spectrum(A).is_clear:
-        return answer._replace(code=UNCERTIFIED)
-    return answer
-
-
-def _best(A: Array, b: Array, x: Array, y: Array) -> Answer:
-    """HiGHS meets the equations to its tolerance, and the certificate asks for rounding level."""
-    refined = judged(A, b, 0.0, polished(A, b, x), y)
-    return refined if refined.code <= LEAST_SQUARES else judged(A, b, 0.0, x, y)
+            best = min(best, from_whitened(A, b, *found, white), key=lambda each: each.code)
+    return best.doubted() if best.certified and len(A) >= A.shape[1] and not spectrum(A).is_clear else best
 
 
 def _programme(A: Array, b: Array) -> tuple[Array, Array] | None:

@@ -1,34 +1,32 @@
-"""The LASSO path with its certificate: the first route of the default solver."""
+"""The LASSO path with its proof: the first route of the default solver."""
 
 from math import sqrt
 
 import numpy as np
 
-from .._kernels.compiled import inner, kernel
+from .._kernels.compiled import inner, kernel, plain_and_compiled
 from .._kernels.lanes import WIDTH, lane_copy, lane_matrix, lane_vector, load, spread, store
 from .._support.checks import Array
 from .._support.stopping import check_stop, stop_flag
-from .certificate import GAP, certify
+from .certificate import GAP, Candidate, Proof, dual_proof, judge
 from .factor import dot
 from .path import follow_path
-from .result import FAILED, OPTIMAL, UNCERTIFIED, Answer
+from .result import OPTIMAL
 
 #: The end of an exact path can drown in rounding. These relative residuals mark points just short of it, the
 #: last sound one of which is then the best guess. None of them is ever called optimal.
 RESERVES = np.array([9e-10, 1e-10, 1e-11, 1e-12, 1e-14, 0.0])
 
 
-def solve(A: Array, b: Array, scales: Array, sigma: float) -> Answer:
-    """The answer for the matrix ``A * scales``. FAILED means that the numbers need rescaling first."""
-    m, M = A.shape
-    # With as many equations as unknowns, a long path is slower than one factorisation.
-    budget = M // 5 + 10 if m >= M and sigma == 0 else _event_budget(m, M)
-    x = np.zeros(M)
-    code, gap = _solve(A, b, scales, float(sigma), np.empty(budget), stop_flag(), x)
+def end_of_path(A: Array, b: Array, scales: Array, sigma: float) -> Candidate:
+    """For the matrix ``A * scales``. If it has failed, the numbers need rescaling first."""
+    x = np.zeros(A.shape[1])
+    proof = _end_of_path(A, b, scales, float(sigma), stop_flag(), x)
     check_stop()
-    return Answer(x, code, gap)
+    return Candidate(x, proof)
 
 
+@plain_and_compiled
 def _event_budget(m: int, M: int) -> int:
     """A path has two or three events for each column that it ends with. Far more means that it is cycling."""
     return 10 * min(m, M) + 100
@@ -52,16 +50,17 @@ def _scale_rows(A: Array, b: Array, to_unit_length: bool) -> float:
 
 
 @kernel
-def _solve(
-    A: Array, b: Array, scales: Array, sigma: float, knots: Array, stop: Array, x: Array
-) -> tuple[int, float]:
+def _end_of_path(A: Array, b: Array, scales: Array, sigma: float, stop: Array, x: Array) -> Proof:
     m, M = A.shape
+    # With as many equations as unknowns, a long path is slower than one factorisation.
+    knots = np.empty(M // 5 + 10 if m >= M and sigma == 0.0 else _event_budget(m, M))
     rows, data, ones = lane_copy(A, m, scales), lane_vector(b, m)[:m], lane_vector(scales, M)
     ones.fill(1.0)
     # Rescaling equations leaves an exact solution alone, and shortens the path to it.
     size = _scale_rows(rows, data, sigma == 0.0)
+    proof = Proof(size, size, 0.0, np.inf, False)  # x = 0 meets b = 0 exactly, and NaN is a failure
     if not size > 0.0:
-        return (OPTIMAL, 0.0) if size == 0.0 else (FAILED, np.inf)
+        return proof
     length = 0.0
     for i in range(m):
         data[i] /= size
@@ -72,14 +71,13 @@ def _solve(
     points, duals = lane_matrix(len(stops), M), lane_matrix(len(stops), m)
     points.fill(0.0)
     follow_path(rows, M, data, stops, points, duals, knots, stop)
-    code, gap = UNCERTIFIED, np.inf
     for i in range(len(stops) - 1, -1, -1):
-        code, gap = certify(rows, data, stops[-1], points[i, :M], duals[i], ones)
-        if code == OPTIMAL or gap <= GAP or i == 0:
+        proof = dual_proof(rows, data, stops[-1], points[i, :M], duals[i], ones)
+        if judge(proof) == OPTIMAL or proof.gap <= GAP or i == 0:
             for j in range(M):
                 x[j] = size * points[i, j]
             break
-    return code, gap
+    return proof
 
 
 def trace(A: Array, b: Array, sigmas: Array) -> tuple[Array, Array, Array]:

@@ -10,6 +10,7 @@ around the point where they were chosen. A column that slips through is caught w
 """
 
 from math import sqrt
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,22 +30,32 @@ _SINGULAR = 1e14
 _STEPS_IN_BALL, _DEVIATIONS = 3.0, 6.0
 
 
+class Columns(NamedTuple):
+    """The columns of TA, one a row: in double precision, in single precision, and their squared lengths."""
+
+    doubles: Array
+    singles: Array
+    squares: Array
+
+
+class Vertex(NamedTuple):
+    """All that a step changes."""
+
+    #: The column in each place of the basis, or −1 for an artificial one.
+    held: Array
+    #: B⁻¹, and the squared lengths of its rows.
+    inverse: Array
+    lengths: Array
+    x: Array
+    #: What y has moved by since it was last refined, and g = Aᵀy.
+    moved: Array
+    g: Array
+
+
 @allocating
-def pivot(
-    columns: Array,
-    singles: Array,
-    squares: Array,
-    inverse: Array,
-    lengths: Array,
-    held: Array,
-    w: Array,
-    x: Array,
-    moved: Array,
-    g: Array,
-    met: bool,
-    stop: Array,
-) -> int:
-    """Step until x is optimal. Returns the number of steps, or −1 on giving up. ``squares`` are the columns'."""
+def pivot(matrix: Columns, vertex: Vertex, w: Array, met: bool, stop: Array) -> int:
+    """Step until x is optimal. Returns the number of steps, or −1 on giving up."""
+    (columns, singles, squares), (held, inverse, lengths, x, moved, g) = matrix, vertex
     m, M = len(held), len(g)
     edge, drift, rates = lane_vector(g[:0], m), lane_vector(g[:0], m), lane_vector(g[:0], M)
     coarse = np.zeros((m + SINGLE_WIDTH - 1) // SINGLE_WIDTH * SINGLE_WIDTH, np.float32)

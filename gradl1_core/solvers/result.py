@@ -1,7 +1,6 @@
-"""What solvers return."""
+"""The statuses of a solve, and the report that users get."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from .._support.checks import Array
 
@@ -14,14 +13,6 @@ _MESSAGES = (
     "The solver stopped without proof that this solution is optimal.",
     "The solver found no solution.",
 )
-
-
-class Answer(NamedTuple):
-    """One attempt's solution, with the certificate's verdict."""
-
-    x: Array
-    code: int
-    gap: float
 
 
 @dataclass(frozen=True)

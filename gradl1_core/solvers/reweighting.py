@@ -8,7 +8,6 @@ import numpy as np
 
 from .._support.checks import Array
 from . import solve_scaled
-from .result import OPTIMAL
 
 #: After the first solve. Its authors found most of the gain in the first few.
 _ROUNDS = 3
@@ -17,17 +16,17 @@ _LEAST_EPSILON = 1e-5
 
 
 def reweighted(
-    A: Array, b: Array, scales: Array, sigma: float, solver: str, c: Array
+    A: Array, b: Array, scales: Array, sigma: float, solver: str, c: Array, worst: int
 ) -> tuple[Array, int, Array]:
-    """From the c with the least ‖c / scales‖₁: the last round's c, the worst code, and the last scales."""
-    (m, M), worst, latest = A.shape, OPTIMAL, scales
+    """From the c with the least ‖c / scales‖₁ and its code: the last round's c, the worst code, and the last scales."""
+    (m, M), latest = A.shape, scales
     # ε is the smallest of as many terms as m rows can be expected to recover.
     recoverable = min(max(round(m / (4 * np.log(M / m + 1.5))), 1), M)
     for _ in range(_ROUNDS if c.any() and (m < M or sigma > 0) else 0):
         sizes = np.abs(c / scales) / np.abs(c / scales).max()
         latest = scales * (sizes + max(np.sort(sizes)[-recoverable], _LEAST_EPSILON))
-        x, code, _ = solve_scaled(A, b, latest, sigma, solver)
-        before, c, worst = c, x * latest, max(worst, code)
+        found = solve_scaled(A, b, latest, sigma, solver)
+        before, c, worst = c, found.x * latest, max(worst, found.code)
         if not c.any() or np.abs(c - before).max() <= 1e-10 * np.abs(c).max():
             break
     return c, worst, latest

@@ -8,12 +8,15 @@ from scipy.linalg import lapack
 from .._kernels.lanes import in_lanes
 from .._support.checks import Array
 from .._support.stopping import check_stop, interruptible, stop_flag
-from . import highs, homotopy, spectral
-from .certificate import GAP, judged, residual_of
+from .certificate import GAP, Candidate, residual_of, with_dual
 from .conditioning import NEARLY_SINGULAR, orthonormaliser, product, spectrum, svd_seconds, whiten
-from .result import LEAST_SQUARES, OPTIMAL, UNCERTIFIED, Answer
-from .settling import is_met, is_nearly_exact, pruned, settled
+from .highs import solve_with_highs
+from .homotopy import end_of_path, trace
+from .proofs import as_only_solution, distance_to_solution, from_whitened, is_met
+from .refinement import pruned
+from .result import LEAST_SQUARES, OPTIMAL, UNCERTIFIED
 from .simplex import RESOLVED, solve_growing
+from .spectral import solve_with_spgl1
 
 #: The other solvers take seconds beyond this many entries, so they are not tried as a last resort.
 _LAST_RESORT_ENTRIES = 300_000
@@ -30,103 +33,103 @@ def sweep(A: Array, data: Array, counts: Array, scales: Array) -> tuple[Array, A
     """
     data = np.array(data[:, : counts[-1]])
     T = orthonormaliser(A[: counts[-1]] * scales[0])
-    C, codes = _simplex(A, T, data, counts, scales, len(data) == 1)
+    C, codes, _ = _simplex(A, T, data, counts, scales, len(data) == 1)
     # Once a function is resolved to rounding, the simplex would go on fitting that. The path stops in time,
     # and its answer mostly serves all larger sizes.
     resolved = codes[0] == RESOLVED
-    last: tuple[Array, Array] | None = None
+    path, solved_with = Candidate(np.zeros(A.shape[1])), scales[0]
     for t in range(int(resolved.argmax()), len(counts)) if resolved.any() else ():
         rows, b, P = A[: counts[t]], data[0, : counts[t]], scales[t]
-        if not (last and np.array_equal(last[1], P) and is_nearly_exact(rows, b, last[0], T, scales[0], P)):
-            x, code, gap = homotopy.solve(rows, b, P, 0.0)
-            proved = code == OPTIMAL or (gap <= GAP and is_nearly_exact(rows, b, x * P, T, scales[0], P))
-            last = (x * P, P) if proved else None
-        C[0, t], codes[0, t] = (last[0], OPTIMAL) if last else (0, UNCERTIFIED)
+        if path.certified and np.array_equal(solved_with, P):  # its dual vector still holds
+            distance = distance_to_solution(rows, b, path.x * P, T, scales[0], P)
+            path = path.doubted().amended(distance=distance)
+        if not (path.certified and np.array_equal(solved_with, P)):
+            path, solved_with = end_of_path(rows, b, P, 0.0), P
+            if not path.certified and path.proof.gap <= GAP:
+                path = path.amended(distance=distance_to_solution(rows, b, path.x * P, T, scales[0], P))
+        C[0, t], codes[0, t] = path.x * P, path.code
     return C, codes
 
 
 def _simplex(
     A: Array, T: Array, data: Array, counts: Array, scales: Array, until_resolved: bool
-) -> tuple[Array, Array]:
-    C = np.zeros((len(data), *scales.shape))
+) -> tuple[Array, Array, Array]:
+    """The solutions, their codes, and the last dual vector."""
+    C, y = np.zeros((len(data), *scales.shape)), np.zeros(len(A))
     codes = np.full(C.shape[:2], UNCERTIFIED)
     if len(counts := counts[counts <= len(T)]):  # beyond these, the rows are dependent up to rounding
         A, T = A[: counts[-1]], T[: counts[-1], : counts[-1]]
         columns = in_lanes(product(A.T, T.T))
         matrices = in_lanes(A), in_lanes(T), columns, in_lanes(columns, np.float32)
-        solve_growing(*matrices, data, counts, 1 / scales, until_resolved, stop_flag(), C, codes)
+        y = solve_growing(*matrices, data, counts, 1 / scales, until_resolved, stop_flag(), C, codes)
     check_stop()
-    return C, codes
+    return C, codes, y
 
 
-def solve(A: Array, b: Array, sigma: float, path: Answer | None = None) -> Answer:
-    """The first certified answer of any route, or else the one that comes closest."""
-    answers = []
-    for answer in _exact_routes(A, b, path) if sigma == 0 else _denoising_routes(A, b, sigma, path):
+def solve_by_any_route(A: Array, b: Array, sigma: float, path: Candidate | None = None) -> Candidate:
+    """The first certified candidate of any route, or else the one that comes closest."""
+    candidates = []
+    for candidate in _exact_routes(A, b, path) if sigma == 0 else _denoising_routes(A, b, sigma, path):
         check_stop()
-        if answer.code <= LEAST_SQUARES:
-            return answer
-        answers.append(answer)
+        if candidate.certified:
+            return candidate
+        candidates.append(candidate)
 
-    def shortfall(answer: Answer) -> tuple[int, float, float]:
-        excess = np.linalg.norm(A @ answer.x - b) - sigma
-        return answer.code, max(excess, _NEARLY_MET * np.linalg.norm(b)), np.abs(answer.x).sum()
+    def shortfall(candidate: Candidate) -> tuple[int, float, float]:
+        excess = np.linalg.norm(A @ candidate.x - b) - sigma
+        return candidate.code, max(excess, _NEARLY_MET * np.linalg.norm(b)), np.abs(candidate.x).sum()
 
-    best = min(answers, key=shortfall)
-    return best._replace(x=pruned(A, b, best.x)) if sigma == 0 and best.code == UNCERTIFIED else best
+    best = min(candidates, key=shortfall)
+    if sigma == 0 and best.code == UNCERTIFIED:
+        sparse = pruned(A, b, best.x)
+        if np.abs(sparse).sum() < np.abs(best.x).sum() and is_met(A, b, sparse):
+            return best._replace(x=sparse)
+    return best
 
 
-def _denoising_routes(A: Array, b: Array, sigma: float, path: Answer | None) -> Iterator[Answer]:
-    yield path or homotopy.solve(A, b, np.ones(A.shape[1]), sigma)
-    nearest = solve(A, b, 0.0)
+def _denoising_routes(A: Array, b: Array, sigma: float, path: Candidate | None) -> Iterator[Candidate]:
+    yield path or end_of_path(A, b, np.ones(A.shape[1]), sigma)
+    nearest = solve_by_any_route(A, b, 0.0)
     if nearest.code == LEAST_SQUARES and np.linalg.norm(A @ nearest.x - b) > sigma:
         yield nearest
-    yield nearest._replace(code=max(nearest.code, UNCERTIFIED))
+    yield nearest.doubted()
     if A.size <= _LAST_RESORT_ENTRIES and spectrum(A).is_clear:
-        yield spectral.solve(A, b, sigma)
+        yield solve_with_spgl1(A, b, sigma)
 
 
-def _exact_routes(A: Array, b: Array, path: Answer | None) -> Iterator[Answer]:
+def _exact_routes(A: Array, b: Array, path: Candidate | None) -> Iterator[Candidate]:
     m, M = A.shape
     if m >= M and (unique := _unique_solution(A, b)):
         yield unique
-    path = path or homotopy.solve(A, b, np.ones(M), 0.0)
+    path = path or end_of_path(A, b, np.ones(M), 0.0)
     nearly_met = np.linalg.norm(A @ path.x - b) <= _NEARLY_MET * np.linalg.norm(b)
     if m < M:
         yield path
         T, ones = orthonormaliser(A), np.ones(M)
-        if path.gap <= GAP and is_nearly_exact(A, b, path.x, T, ones, ones):
-            yield path._replace(code=OPTIMAL)
-        X, codes = _simplex(A, T, np.array([b]), np.array([m]), ones[None], False)
+        if path.proof.gap <= GAP:
+            yield path.amended(distance=distance_to_solution(A, b, path.x, T, ones, ones))
+        X, codes, y = _simplex(A, T, np.array([b]), np.array([m]), ones[None], False)
         if codes[0, 0] == OPTIMAL:
-            yield Answer(X[0, 0], OPTIMAL, _gap_of_vertex(A, b, X[0, 0]))
+            yield with_dual(A, b, 0.0, X[0, 0], y)
         if nearly_met and np.abs(T).max(initial=0) * np.abs(A).max() > _ILL_CONDITIONED:
             return  # the other routes would come no nearer to a proof
     values = spectrum(A)
     clear = values.is_clear
     # Where rounding hides whether the solution is unique, no residual is small enough to be proof.
-    yield path if clear else path._replace(code=max(path.code, UNCERTIFIED))
+    yield path if clear else path.doubted()
     if nearly_met and not clear:
         return
     white = whiten(A, b)
-    (x,), y, _ = homotopy.trace(white.A, white.b, np.zeros(1))
-    yield settled(A, b, x, y, white) if clear else Answer(x, UNCERTIFIED, np.inf)
+    (x,), y, _ = trace(white.A, white.b, np.zeros(1))
+    yield from_whitened(A, b, x, y, white) if clear else Candidate(x)
     if (
         values.values[0] < _ILL_CONDITIONED * values.values[values.rank - 1]
         and A.size <= _LAST_RESORT_ENTRIES
     ):
-        yield highs.solve(A, b, 0.0)
+        yield solve_with_highs(A, b, 0.0)
 
 
-def _gap_of_vertex(A: Array, b: Array, x: Array) -> float:
-    """For the report. A vertex with fewer columns than rows does not fix its dual vector: its gap is 0."""
-    support = np.flatnonzero(x)
-    if len(support) < len(b):
-        return 0.0
-    return judged(A, b, 0.0, x, np.linalg.solve(A[:, support].T, np.sign(x[support]))).gap
-
-
-def _unique_solution(A: Array, b: Array) -> Answer | None:
+def _unique_solution(A: Array, b: Array) -> Candidate | None:
     """Independent columns leave one least-squares solution, so nothing remains to minimise."""
     M = A.shape[1]
     packed, reflectors = interruptible(svd_seconds(A) / 10, np.linalg.qr, A, mode="raw")
@@ -138,4 +141,4 @@ def _unique_solution(A: Array, b: Array) -> Answer | None:
     for _ in range(2):  # one solve, and one refinement
         r = residual_of(A, b, x)[0][:, None]
         x += lapack.dtrtrs(R, lapack.dormqr("L", "T", factors, reflectors, r, 1)[0][:M, 0])[0]
-    return Answer(x, OPTIMAL if is_met(A, b, x) else LEAST_SQUARES, 0.0)
+    return as_only_solution(A, b, x)

@@ -17,9 +17,9 @@ import numpy as np
 from .._kernels.compiled import allocating, inner, kernel
 from .._kernels.lanes import lane_matrix, lane_vector
 from .._support.checks import Array
-from .certificate import BACKWARD_ERROR, GAP, backward_error, certify, find_residual
+from .certificate import BACKWARD_ERROR, GAP, backward_error, dual_proof, find_residual, judge
 from .factor import correlate, dot
-from .pivots import pivot
+from .pivots import Columns, Vertex, pivot
 from .result import OPTIMAL
 
 #: The code of a solve that was left because a good part of its basis holds only rounding error.
@@ -43,11 +43,11 @@ def solve_growing(
     stop: Array,
     X: Array,
     codes: Array,
-) -> None:
+) -> Array:
     """For each t and k, solve ``A[:counts[t]] x = data[k, :counts[t]]`` with ``weights[t]``, into ``X[k, t]``.
 
     ``columns`` is (TA)ᵀ, and ``singles`` the same in single precision. Every matrix is padded to whole lanes.
-    Counts ascend. ``codes`` must come in as UNCERTIFIED, and stay so from the first failure.
+    Counts ascend. ``codes`` must come in as UNCERTIFIED, and stay so from the first failure. Returns the last y.
     """
     most, M, none = counts[-1], len(columns), weights[0, :0]
     inverse = lane_matrix(most, most)
@@ -55,7 +55,6 @@ def solve_growing(
     x, y, lengths = lane_vector(none, most), lane_vector(none, most), lane_vector(none, most)
     moved, row = lane_vector(none, most), lane_vector(none, most)
     g, full, squares = lane_vector(none, M)[:M], lane_vector(none, M)[:M], lane_vector(none, M)
-    # The column in each place of the basis, or −1 for an artificial one.
     held, m = np.empty(most, np.int64), len(none)
     for t in range(len(counts)):
         for new in range(m, counts[t]):
@@ -72,19 +71,20 @@ def solve_growing(
             for _ in range(_ROUNDS):
                 met = _refine_primal(A[:m], T, data[k], inverse, held, x, full)
                 _refine_dual(A[:m], T, inverse, held, w, moved, y, g)
-                steps = pivot(
-                    columns, singles, squares, inverse, lengths, held[:m], w, x, moved, g, met, stop
-                )
+                vertex = Vertex(held[:m], inverse, lengths, x, moved, g)
+                steps = pivot(Columns(columns, singles, squares), vertex, w, met, stop)
                 if steps >= 0 and until_resolved and _is_resolved(x[:m]):
                     codes[k, t] = RESOLVED
-                    return
+                    return y[:m]
                 if steps <= 0:
                     break
-            if steps != 0 or certify(A[:m], data[k], 0.0, full, y, w)[0] != OPTIMAL:
-                return
-            codes[k, t] = OPTIMAL
+            if steps == 0:
+                codes[k, t] = judge(dual_proof(A[:m], data[k], 0.0, full, y, w))
+            if codes[k, t] != OPTIMAL:
+                return y[:m]
             for j in range(M):
                 X[k, t, j] = full[j]
+    return y[:m]
 
 
 @inner

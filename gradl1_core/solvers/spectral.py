@@ -7,9 +7,8 @@ import numpy as np
 
 from .._support.checks import Array
 from .._support.stopping import check_stop, interruptible
-from .certificate import judged
+from .certificate import Candidate, with_dual
 from .conditioning import svd_seconds, whiten
-from .result import Answer
 
 # Its line searches complain often; the certificate reports what matters.
 logging.getLogger("spgl1").setLevel(logging.ERROR)
@@ -18,7 +17,7 @@ logging.getLogger("spgl1").setLevel(logging.ERROR)
 _OPTIONS = {"opt_tol": 1e-7, "dec_tol": 1e-7, "bp_tol": 1e-8, "ls_tol": 1e-10, "iter_lim": 3000}
 
 
-def solve(A: Array, b: Array, sigma: float) -> Answer:
+def solve_with_spgl1(A: Array, b: Array, sigma: float) -> Candidate:
     if sigma == 0:
         white = whiten(A, b)
         x, y = iterate(white.A, white.b, 0.0)
@@ -26,7 +25,7 @@ def solve(A: Array, b: Array, sigma: float) -> Answer:
     else:  # only a uniform scaling keeps the meaning of σ
         norm = interruptible(svd_seconds(A), np.linalg.norm, A, 2)
         x, y = iterate(A / norm, b / norm, sigma / norm)
-    return judged(A, b, sigma, x, y)
+    return with_dual(A, b, sigma, x, y)
 
 
 def iterate(A: Array, b: Array, sigma: float) -> tuple[Array, Array]:

@@ -8,7 +8,7 @@ from gradl1_core import Density, make_study, run_study, solve_l1
 from gradl1_core.families.names import FAMILIES, NamedFamily
 from gradl1_core.models import MODELS, Model
 from gradl1_core.solvers import SOLVERS
-from gradl1_core.solvers.result import UNCERTIFIED, Answer
+from gradl1_core.solvers.certificate import Candidate
 from tests.processes import python
 
 SMALL = {"n": 3, "values": [12], "trials": 2, "methods": ["gradient-enhanced"]}
@@ -19,7 +19,7 @@ def semicircle():
 
 
 def least_norm(A, b, sigma):
-    return Answer(np.linalg.lstsq(A, b)[0], UNCERTIFIED, np.inf)
+    return Candidate(np.linalg.lstsq(A, b)[0])
 
 
 class Cubes(Model):

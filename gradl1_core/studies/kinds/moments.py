@@ -67,7 +67,7 @@ class MomentStudy(SolvingStudy):
     ) -> tuple[Array, Array]:
         exact = reference(self.reference, self.d).moments
         data = system.measure(EllipticModel(self.d, probes=PROBES)).reshape(len(system.point), -1)
-        c, codes, *_ = self.solve(trial, system, system.W * data.T)
+        c, codes, *_ = self.recover(trial, system, system.W * data.T)
         moments = np.array([c[..., 0], np.sum(c[..., 1:] ** 2, axis=-1)])
         errors = np.linalg.norm(moments - exact[..., None], axis=1) / np.linalg.norm(exact, axis=1)[:, None]
         quantity = np.array([QUANTITIES.index(each.quantity) for each in self.series])[series]
@@ -84,7 +84,7 @@ class MomentStudy(SolvingStudy):
         amplitudes, weights, modes = np.linalg.svd(data, full_matrices=False)
         kept = min(int(np.sum(weights > 1e-4 * weights[0])), 12)
         # Noise and σ are given for one probe, so each mode is scaled to the size of one.
-        solved = self.solve(trial, system, (amplitudes[:, :kept] * weights[:kept]).T / side)
+        solved = self.recover(trial, system, (amplitudes[:, :kept] * weights[:kept]).T / side)
         c = side * solved.coefficients[:, 0].T @ modes[:kept]
         draw = trial.points[:1]
         return Fields(

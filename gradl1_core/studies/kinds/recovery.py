@@ -96,6 +96,6 @@ class RecoveryStudy(TargetStudy):
         found, codes = np.zeros(len(s)), np.zeros(len(s), int)
         for t, sparsity in dict.fromkeys(zip(size, s, strict=True)):
             one, target, cells = system.at(t), trial.target(sparsity), (size == t) & (s == sparsity)
-            solved = self.solve(trial, one, sparse_data(one.A, target))
+            solved = self.recover(trial, one, sparse_data(one.A, target))
             found[cells], codes[cells] = np.abs(solved.coefficients - target).max() <= TOLERANCE, solved.codes
         return found, codes

@@ -188,7 +188,7 @@ class SolvingStudy(Study):
     def _noise_levels(self, system: System) -> Array:
         return system.W * np.where(system.slot == 0, self.noise, self.gradient_noise)
 
-    def solve(self, trial: Trial, system: System, b: Array) -> Solved:
+    def recover(self, trial: Trial, system: System, b: Array) -> Solved:
         """Recover c at every size of the system from the exact weighted data ``b``, or from each row of ``b``."""
         data = np.atleast_2d(self.noisy(trial, system, b))
         sigmas = np.array([self._sigmas(system, row) for row in data])
@@ -209,10 +209,9 @@ class SolvingStudy(Study):
         scales = np.tile(P / self.term_weights, (len(data), 1, 1))
         for k, t in np.ndindex(codes.shape) if self.is_reweighted else ():
             rows = counts[t]
-            C[k, t], code, scales[k, t] = reweighted(
-                A[:rows], data[k, :rows], scales[k, t], float(sigmas[k, t]), self.solver, C[k, t]
+            C[k, t], codes[k, t], scales[k, t] = reweighted(
+                A[:rows], data[k, :rows], scales[k, t], float(sigmas[k, t]), self.solver, C[k, t], codes[k, t]
             )
-            codes[k, t] = max(codes[k, t], code)
         return Solved(C, codes, sigmas, scales)
 
     def _sigmas(self, system: System, b: Array) -> Array:
@@ -256,4 +255,4 @@ class TargetStudy(SolvingStudy):
         """The error of each row of coefficients."""
 
     def solve_target(self, trial: Trial, system: System) -> Solved:
-        return self.solve(trial, system, self.exact_data(trial, system))
+        return self.recover(trial, system, self.exact_data(trial, system))

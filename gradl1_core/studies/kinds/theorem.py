@@ -129,7 +129,7 @@ class GuaranteeStudy(SolvingStudy):
 
         def recovers(s: int) -> bool:
             target = trial.target(s)
-            solved = self.solve(trial, system, sparse_data(system.A, target))
+            solved = self.recover(trial, system, sparse_data(system.A, target))
             codes.append(int(solved.codes[0]))
             return bool(np.abs(solved.coefficients - target).max() <= TOLERANCE)
 

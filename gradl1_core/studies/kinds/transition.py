@@ -12,9 +12,10 @@ a vector has a smaller norm than any vector within the tolerance of the target, 
 import numpy as np
 
 from ..._support.checks import Array
-from ...solvers import homotopy, solve_scaled
-from ...solvers.certificate import GAP, WIDEST_GAP
-from ...solvers.result import OPTIMAL, Answer
+from ...solvers import solve_scaled
+from ...solvers.certificate import WIDEST_GAP
+from ...solvers.homotopy import end_of_path
+from ...solvers.result import OPTIMAL, UNCERTIFIED
 from ..trial import System, Trial, sparse_data
 
 #: A trial succeeds if no coefficient is off by more than this.
@@ -34,11 +35,11 @@ def recover(system: System, rows: int, P: Array, target: Array) -> tuple[Array, 
     """c and its code, from the target's exact data in the first ``rows``."""
     A = system.leading(rows)
     b = sparse_data(A, target)
-    path = homotopy.solve(A, b, P, 0.0)
-    # The data are the target's by construction, so a dual vector alone proves it, however singular the rows.
-    if path.gap <= GAP and np.abs(path.x * P - target).max() <= _EXACT:
-        path = Answer(path.x, OPTIMAL, path.gap)
-    else:
+    path = end_of_path(A, b, P, 0.0)
+    # The target meets its own data by construction, however singular the rows.
+    if np.abs(path.x * P - target).max() <= _EXACT:
+        path = path.amended(distance=np.abs(path.x - target / P).sum() / np.abs(path.x).sum())
+    if not (path.certified and np.isfinite(path.proof.distance)):
         path = solve_scaled(A, b, P, 0.0, path=path)
     return path.x * P, path.code
 
@@ -53,7 +54,7 @@ def successes(trial: Trial, system: System, scales: Array, size: Array, s: Array
     # By how much a success may undercut the target's norm, and a certified solve exceed the minimum.
     slack = np.minimum(np.abs(amplitudes), TOLERANCE) + WIDEST_GAP * np.abs(amplitudes)
     slack = np.cumsum(weights[:, positions] * slack, axis=1)[size, s - 1]
-    found, codes, unsettled = np.zeros(len(s), bool), np.zeros(len(s), int), np.ones(len(s), bool)
+    found, codes, unsettled = np.zeros(len(s), bool), np.full(len(s), UNCERTIFIED), np.ones(len(s), bool)
     enough = np.full(len(s), np.inf)  # rows that gave exact recovery, under some P
     place, aim = np.log(rows / likely_rows(s, weights.shape[1])), np.log(0.65)
     while unsettled.any():
@@ -71,8 +72,9 @@ def successes(trial: Trial, system: System, scales: Array, size: Array, s: Array
             easier = unsettled & (rows >= used) & (s <= s[i])
             enough[easier] = np.minimum(enough[easier], used)
             proved = easier & (scales == P).all(axis=1)[size]
-            found[proved], unsettled[proved] = True, False
+            found[proved], codes[proved], unsettled[proved] = True, codes[i], False
         elif codes[i] == OPTIMAL:
             saving = weights @ (np.abs(target) - np.abs(c))
-            unsettled &= ~((rows <= rows[i]) & (s >= s[i]) & (saving[size] > slack))
+            proved = unsettled & (rows <= rows[i]) & (s >= s[i]) & (saving[size] > slack)
+            codes[proved], unsettled[proved] = codes[i], False
     return found, codes

@@ -1,10 +1,15 @@
 """What is called optimal is so, at every conditioning."""
 
+import ast
+
 import numpy as np
 import pytest
 
 from gradl1_core import solve_l1
+from gradl1_core.solvers import STATUSES
+from gradl1_core.solvers.certificate import Proof, judge
 from tests.exact import is_false_optimum, random_system, tall_system
+from tests.processes import ROOT
 
 
 def test_nearly_equal_rows_are_solved_properly():
@@ -36,3 +41,34 @@ def test_a_tall_system_gives_its_only_solution_or_names_its_conditioning(solver)
         elif solver == "homotopy":
             assert "nearly singular" in result.message, seed
     assert 40 < statuses.count("optimal") < 190
+
+
+def test_only_the_judge_grants_a_certified_status():
+    """Everywhere else the two codes may be compared with, and nothing more."""
+    granting = set()
+    for path in (ROOT / "gradl1_core").rglob("*.py"):
+        tree = ast.parse(path.read_text("utf-8"))
+        compared = {id(part) for n in ast.walk(tree) if isinstance(n, ast.Compare) for part in n.comparators}
+        for node in ast.walk(tree):
+            is_code = isinstance(node, ast.Name) and node.id in ("OPTIMAL", "LEAST_SQUARES")
+            if is_code and isinstance(node.ctx, ast.Load) and id(node) not in compared:
+                granting.add((path.name, node.lineno))
+    assert [name for name, _ in granting] == ["certificate.py"]
+
+
+@pytest.mark.parametrize(
+    ("proof", "status"),
+    [
+        (Proof(1.0, 1e-7), "optimal"),
+        (Proof(1.01, 0.0), "uncertified"),
+        (Proof(0.0, 2e-7), "uncertified"),
+        (Proof(0.0, 2e-7, rounding=1e-6), "optimal"),
+        (Proof(0.0, 2e-4, rounding=1.0), "uncertified"),
+        (Proof(9.0, 0.0, distance=1e-8), "optimal"),
+        (Proof(9.0, 2e-7, rounding=1e-6, distance=0.0), "uncertified"),
+        (Proof(9.0, 0.0, distance=0.0, out_of_reach=True), "least_squares"),
+        (Proof(np.nan, 0.0, distance=0.0), "failed"),
+    ],
+)
+def test_the_judge_needs_both_sides(proof, status):
+    assert STATUSES[judge(proof)] == status

@@ -9,8 +9,8 @@ from scipy.optimize import linprog, minimize
 from gradl1_core import Basis, Design, Hermite, InputError, Laguerre, Legendre, sample_points, solve_l1
 from gradl1_core._support.stopping import Stopped, StopSignal
 from gradl1_core.solvers import homotopy, routes
-from gradl1_core.solvers.certificate import judged
-from gradl1_core.solvers.result import LEAST_SQUARES, OPTIMAL, UNCERTIFIED, Answer
+from gradl1_core.solvers.certificate import Candidate, judge, with_dual
+from gradl1_core.solvers.result import LEAST_SQUARES, OPTIMAL, UNCERTIFIED
 
 SOLVERS = ["homotopy", "spgl1", "highs"]
 seeds = st.integers(0, 10**6)
@@ -158,16 +158,16 @@ def test_ill_conditioned_systems_lose_no_recovery_to_highs(family, seed):
 def test_the_certificate_rejects_what_is_infeasible_or_not_minimal():
     A, b, x = sparse_problem()
     _, y, _ = homotopy.trace(A, b, np.zeros(1))
-    assert judged(A, b, 0, x, y).code == OPTIMAL
-    assert judged(A, b, 0, 0.999 * x, y).code == UNCERTIFIED
-    assert judged(A, b, 0, np.linalg.lstsq(A, b)[0], y).code == UNCERTIFIED
-    assert judged(A, b, 0, x, b).code == UNCERTIFIED
-    assert judged(A, b, 0, x * np.nan, y).code > UNCERTIFIED > LEAST_SQUARES
+    assert with_dual(A, b, 0, x, y).code == OPTIMAL
+    assert with_dual(A, b, 0, 0.999 * x, y).code == UNCERTIFIED
+    assert with_dual(A, b, 0, np.linalg.lstsq(A, b)[0], y).code == UNCERTIFIED
+    assert with_dual(A, b, 0, x, b).code == UNCERTIFIED
+    assert with_dual(A, b, 0, x * np.nan, y).code > UNCERTIFIED > LEAST_SQUARES
 
 
 def test_a_path_that_breaks_down_falls_back():
     A, b, x = sparse_problem()
-    answer = routes.solve(A, b, 0.0, Answer(np.zeros(len(x)), UNCERTIFIED, 1.0))
+    answer = routes.solve_by_any_route(A, b, 0.0, Candidate(np.zeros(len(x))))
     assert answer.code == OPTIMAL
     np.testing.assert_allclose(answer.x, x, atol=1e-8)
 
@@ -186,8 +186,8 @@ def test_another_thread_can_stop_a_solve_inside_the_kernel():
     A, b = rng.normal(size=(1500, 3000)), rng.normal(size=1500)
     solve_l1(A[:5], b[:5])
     threading.Timer(0.1, signal.set).start()
-    x, knots = np.zeros(3000), np.empty(10**5)
-    assert homotopy._solve(A, b, np.ones(3000), 0.0, knots, signal.flag, x)[0] == UNCERTIFIED
+    x = np.zeros(3000)
+    assert judge(homotopy._end_of_path(A, b, np.ones(3000), 0.0, signal.flag, x)) == UNCERTIFIED
     with pytest.raises(Stopped), signal.watched():
         solve_l1(A, b)
 

@@ -1,4 +1,9 @@
-"""Tensor-product polynomial bases."""
+"""The tensor-product basis (paper §2.1):
+
+    ψⱼ(x) = ∏ₖ φ_{jₖ}(xₖ),    E[ψᵢ ψⱼ] = δᵢⱼ.
+
+``products`` is that formula. What runs is ``_kernels.products``, which skips the constant factors.
+"""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -6,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ._kernels.compiled import kernel
+from ._kernels.products import multiply_factors
 from ._support.checks import Array, InputError, real_array, whole_number
 from ._support.limits import check_allocation, core_limits
 from .families import Family
@@ -15,6 +20,12 @@ from .indices import total_degree
 
 #: In a list of rows, the direction that stands for the value itself.
 VALUE = -1
+
+
+def products(tables: Array, indices: Array, direction: int = VALUE) -> Array:
+    """ψⱼ, or its derivative in ``direction``, at the points of :meth:`Basis.tables`: shape (N, M)."""
+    factors = [tables[:, int(k == direction), k, degrees] for k, degrees in enumerate(indices.T)]
+    return np.asarray(np.prod(factors, axis=0))
 
 
 class Basis:
@@ -84,7 +95,7 @@ class Basis:
         tables = self.tables(points, int(direction.max(initial=VALUE) > VALUE))
         rows = np.zeros((len(point), len(self)))
         weights = np.ones(len(point)) if weights is None else weights
-        _multiply_factors(tables, *self._layout, point, direction, weights, rows)
+        multiply_factors(tables, *self._layout, point, direction, weights, rows)
         return rows
 
     @cached_property
@@ -138,33 +149,3 @@ def _checked_indices(indices: Any, d: int) -> Array:
     if len(np.unique(array, axis=0)) < len(array):
         raise InputError("indices lists a term twice.")
     return array.astype(np.int32)
-
-
-@kernel
-def _multiply_factors(
-    tables: Array,
-    factors: Array,
-    terms: Array,
-    starts: Array,
-    point: Array,
-    direction: Array,
-    weights: Array,
-    rows: Array,
-) -> None:
-    _, _, d, stride = tables.shape
-    table = np.ones(d * stride + 1)
-    for r in range(len(point)):
-        for k in range(d):
-            order = 1 if k == direction[r] else 0
-            for m in range(stride):
-                table[k * stride + m] = tables[point[r], order, k, m]
-        weight = weights[r]
-        # A derivative row visits only the terms that depend on its input.
-        for entry in range(starts[direction[r] + 1], starts[direction[r] + 2]):
-            j = terms[np.uint64(entry)]
-            product = weight * table[factors[j, 0]] * table[factors[j, 1]]
-            slot = 2
-            while slot < factors.shape[1] and factors[j, slot] < d * stride:
-                product *= table[factors[j, slot]]
-                slot += 1
-            rows[r, j] = product

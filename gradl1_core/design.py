@@ -1,4 +1,17 @@
-"""The measurement matrices Φ, Φ̃ and Φ̂ = W Φ̃ P, by one rule for every family and sampling."""
+"""The gradient-enhanced problem (paper §3):
+
+    ĉ = argmin ‖ĉ‖₁  subject to  ‖Φ̂ĉ − W f̃‖₂ ≤ σ,    Φ̂ = W Φ̃ P,    c = P ĉ.
+
+Φ holds the basis at the N points, and Φ̃ adds a row for each observed derivative. One rule gives the paper's W and P
+for Legendre (§3.1), Jacobi (§3.2) and Hermite (§3.3), and for every other family and sampling:
+
+    W⁰ = √(ρ/q),    Wᵏ = W⁰ √(ρₖ⁺/ρₖ),    Pᵢᵢ = (1 + Σₖ sₖ c²ₖ(iₖ))^(−1/2),
+
+where sₖ is the share of points at which ∂/∂xₖ is observed. Then E[Φ̂ᵀΦ̂ / N] = I.
+
+``Design.recover`` is the readable path. Studies solve the same rows for many N at once, in ``studies/trial.py``, and
+tests/core/studies/test_shortcuts.py holds them to it.
+"""
 
 from abc import ABC, abstractmethod
 from functools import cached_property
@@ -68,11 +81,7 @@ def times(A: Array, P: Array) -> Array:
 class Design(Measurements):
     """Values at N points, with some or all partial derivatives there.
 
-    Value rows come first, then the rows of ∂/∂x₁, ∂/∂x₂, … The weights make E[Φ̂ᵀΦ̂ / N] = I:
-
-        W⁰ = √(ρ/q),    Wᵏ = W⁰ √(ρₖ⁺/ρₖ),    Pᵢᵢ = (1 + Σₖ sₖ c²ₖ(iₖ))^(−1/2),
-
-    where sₖ is the share of points at which ∂/∂xₖ is observed.
+    Value rows come first, then the rows of ∂/∂x₁, ∂/∂x₂, … W and P make E[Φ̂ᵀΦ̂ / N] = I.
 
     Parameters
     ----------
@@ -172,7 +181,7 @@ class Design(Measurements):
 
 
 def diagonal_preconditioner(basis: Basis, shares: Array) -> Array:
-    """Pᵢᵢ = (1 + Σₖ sₖ c²ₖ(iₖ))^(−1/2), shape (…, M), for shares s of shape (…, d)."""
+    """The diagonal of P, shape (…, M), for shares s of shape (…, d)."""
     return 1 / np.sqrt(1 + np.einsum("...k,kj->...j", shares, basis.derivative_energy))
 
 

@@ -1,4 +1,7 @@
-"""Directional derivatives of any order as measurements."""
+"""Directional derivatives of any order as measurements (paper §4):
+
+D_v^τ f(x) = (d/dt)^τ f(x + t v) at t = 0.
+"""
 
 import warnings
 from functools import cached_property

@@ -1,4 +1,7 @@
-"""A polynomial chaos expansion, and what its coefficients say."""
+"""A polynomial chaos expansion (paper §2.1), and what its coefficients say:
+
+f(x) = Σⱼ cⱼ ψⱼ(x),    E[f] = c₀,    Var[f] = Σ_{j≠0} cⱼ².
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -41,7 +44,15 @@ def sobol_indices(indices: Array, coefficients: Array) -> SobolIndices:
 
 
 class Expansion:
-    """f(x) = Σ cⱼ ψⱼ(x). ``result`` is the solver's report, where there is one."""
+    """f(x) = Σ cⱼ ψⱼ(x). ``result`` is the solver's report, where there is one.
+
+    Examples
+    --------
+    >>> from gradl1_core import Legendre
+    >>> expansion = Expansion(Basis([Legendre()], 2), [1.0, 3.0, 4.0])
+    >>> expansion.mean, expansion.std
+    (1.0, 5.0)
+    """
 
     def __init__(self, basis: Basis, coefficients: Any, result: SolveResult | None = None) -> None:
         self.basis = basis

@@ -1,4 +1,9 @@
-"""Sets of multi-indices: one row a term, one column an input."""
+"""The total-degree set of multi-indices (paper §2.1):
+
+    Λ = {j ∈ ℕ₀ᵈ : Σₖ jₖ ≤ n},    M = |Λ| = C(d+n, n).
+
+An array of indices has one row a term, and one column an input.
+"""
 
 import numpy as np
 

@@ -1,4 +1,11 @@
-"""Sampling densities q: how to draw from each, and its ratio ρ/q."""
+"""The density q of the points, and the ratio ρ/q that makes up for it (paper §3.1 and §3.3):
+
+    chebyshev    q = ∏ₖ 1 / (π √(1 − xₖ²))
+    natural      q = ρ
+    christoffel  q = ρ Σⱼ ψⱼ² / M
+
+This also says which derivatives are observed at a gradient percentage (paper §5.2).
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,9 @@
-"""The quantities of the paper's theorem, and what μ guarantees."""
+"""The paper's theorem (§3.2), for Jacobi families under Chebyshev sampling:
+
+    μ_L ≤ B = ∏ₖ 2e (2 + √(αₖ² + βₖ²)),    β_L ≤ C·B,    P·null(Φ̂) ⊂ null(Φ).
+
+And what mutual incoherence guarantees (§2.2): any s terms are recovered if μ < 1 / (2s − 1).
+"""
 
 from collections.abc import Sequence
 from math import ceil, e, hypot, prod

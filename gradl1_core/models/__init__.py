@@ -1,4 +1,7 @@
-"""Things with values and gradients: ``values, gradients = model(points)``."""
+"""The functions of the paper's experiments, and others: ``values, gradients = model(points)``.
+
+``analytic`` has f₁, f₂ and f₃ (paper §5.3), and ``elliptic`` solves −∇·(a∇u) = cos y₁ sin y₂ (§5.4).
+"""
 
 from collections.abc import Callable
 from functools import lru_cache

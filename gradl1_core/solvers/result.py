@@ -26,6 +26,12 @@ class SolveResult:
     residual : ‖Ax − b‖₂.
     gap : the duality gap, relative to ‖x‖₁.
     condition : of A with rows of unit length. It is computed only for an uncertified answer.
+
+    Examples
+    --------
+    >>> from gradl1_core import solve_l1
+    >>> solve_l1([[1], [1]], [0, 2]).status
+    'least_squares'
     """
 
     x: Array

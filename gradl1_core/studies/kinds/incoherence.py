@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..._kernels.incoherence import nested_incoherence
 from ..._support.checks import Array
-from ...diagnostics import nested_incoherence
 from ..base import Series, Study
 from ..trial import System, Trial
 

@@ -8,8 +8,11 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gradl1_core import Basis, Hermite, Jacobi, Legendre
+from gradl1_core._kernels.incoherence import nested_incoherence
 from gradl1_core._kernels.lanes import in_lanes, zeros_in_lanes
-from gradl1_core.diagnostics import nested_incoherence
+from gradl1_core.basis import products
+from gradl1_core.diagnostics import cosines
 from gradl1_core.solvers import factor, pivots
 from gradl1_core.solvers.certificate import residual_of
 
@@ -86,6 +89,13 @@ def test_screening_in_single_precision_finds_the_double_precision_mu(seed, M, sp
     rng, counts = np.random.default_rng(seed), np.array([2, 7, 8, 40])
     A, weights = rng.normal(size=(40, 1)) + spread * rng.normal(size=(40, M)), np.logspace(-decades, 0, 40)
     for count, mu in zip(counts, nested_incoherence(A, counts, weights)[0], strict=True):
-        unit = (weights[:, None] * A)[:count]
-        unit /= np.linalg.norm(unit, axis=0)
-        assert abs(mu - np.abs(np.triu(unit.T @ unit, 1)).max()) < 1e-14
+        assert abs(mu - cosines((weights[:, None] * A)[:count]).max()) < 1e-14
+
+
+@given(seeds, st.integers(1, 5), st.integers(0, 6))
+def test_the_rows_of_a_basis_are_the_plain_products(seed, d, n):
+    basis = Basis(([Legendre(), Hermite(), Jacobi(2, 0.5)] * 2)[:d], n)
+    tables = basis.tables(points := np.random.default_rng(seed).uniform(-1, 1, (3, d)), 1)
+    np.testing.assert_allclose(basis.evaluate(points), products(tables, basis.indices), rtol=1e-13)
+    slopes = np.stack([products(tables, basis.indices, k) for k in range(d)], axis=1)
+    np.testing.assert_allclose(basis.gradient(points), slopes, rtol=1e-13)

@@ -90,6 +90,8 @@ class Design(Measurements):
     observed : (N, d) booleans, the derivatives that are measured. All by default.
     weighted : False sets W = I.
     preconditioner : ``"diagonal"``, ``"full"`` for the Gramian's inverse root, or ``"none"`` for P = I.
+    shares : the sₖ of P, one number or (d,). By default they are counted in ``observed``. Where each point draws its
+        own directions, give the expected share.
 
     Examples
     --------
@@ -109,6 +111,7 @@ class Design(Measurements):
         *,
         weighted: bool = True,
         preconditioner: str = "diagonal",
+        shares: Any = None,
     ) -> None:
         self.basis = basis
         self.points = points_in_support(basis, points)
@@ -116,6 +119,7 @@ class Design(Measurements):
         self._sampling = named_sampling(sampling, basis.families)
         self._weighted = weighted
         self._preconditioner = one_of("preconditioner", preconditioner, PRECONDITIONERS)
+        self._shares = None if shares is None else _checked_shares(shares, basis.dim)
         count = len(self.points)
         direction, point = np.nonzero(self.observed.T)
         check_allocation(count + len(point), len(basis))
@@ -151,6 +155,8 @@ class Design(Measurements):
         if self._preconditioner == "none":
             return np.ones((len(counts), len(self.basis)))
         shares = np.cumsum(self.observed, axis=0)[counts - 1] / counts[:, None]
+        if self._shares is not None:
+            shares[:] = self._shares
         if self._preconditioner == "full" and not all(f.classical for f in self.basis.families):
             distinct, which = np.unique(shares, axis=0, return_inverse=True)
             return np.array([_inverse_root(gramian(self.basis, row)) for row in distinct])[which.ravel()]
@@ -216,6 +222,13 @@ def points_in_support(basis: Basis, points: Any) -> Array:
             f"{basis.families[k]!r}. Scale the points, or use fit, which takes physical units."
         )
     return inside
+
+
+def _checked_shares(shares: Any, d: int) -> Array:
+    shares = real_array("shares", [shares] * d if np.ndim(shares) == 0 else shares, (d,))
+    if shares.min() < 0 or shares.max() > 1:
+        raise InputError("shares must lie between 0 and 1.")
+    return shares
 
 
 def _checked_mask(observed: Any, shape: tuple[int, ...]) -> Array:

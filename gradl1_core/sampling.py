@@ -151,6 +151,7 @@ def observed_mask(count: int, percent: float, order: Array) -> Array:
 
     The first ⌊gd/100⌋ directions of ``order`` are observed everywhere. The next is spread evenly over
     the remaining share of the points, so that every leading part of the mask has the right share too.
+    With an order for each point, shape (count, d), the directions are scattered.
     """
-    totals = derivative_count(np.arange(count + 1), len(order), percent)
+    totals = derivative_count(np.arange(count + 1), order.shape[-1], percent)
     return np.argsort(order) < (totals[1:] - totals[:-1])[:, None]

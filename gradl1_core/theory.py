@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from math import ceil, e, hypot, prod
 
 import numpy as np
+from scipy.special import ndtr
 
 from ._support.checks import Array, InputError
 from ._support.stopping import interruptible
@@ -42,6 +43,22 @@ def nullity(A: Array) -> int:
         lengths = np.linalg.norm(A, axis=axis, keepdims=True)
         A = A / np.where(lengths > 0, lengths, 1)
     return A.shape[1] - int(interruptible(svd_seconds(A), np.linalg.matrix_rank, A))
+
+
+def welch_bound(rows: Array, terms: Array) -> Array:
+    """The least μ of any matrix of this shape (Welch, IEEE Trans. Inf. Theory 20, 1974)."""
+    return np.sqrt(np.maximum(terms - rows, 0) / (rows * np.maximum(terms - 1, 1)))
+
+
+def gaussian_rows(s: Array, terms: Array) -> Array:
+    """The rows with which a Gaussian matrix recovers s terms half of the time.
+
+    It is the statistical dimension of the ℓ₁ ball's descent cone (Amelunxen, Lotz, McCoy and Tropp, Inf. Inference 3,
+    2014), as a minimum over t.
+    """
+    r, t = np.asarray(s / terms)[..., None], np.linspace(0, 5, 251)
+    tail = (1 + t**2) * ndtr(-t) - t * np.exp(-(t**2) / 2) / np.sqrt(2 * np.pi)
+    return terms * np.min(r * (1 + t**2) + 2 * (1 - r) * tail, axis=-1)
 
 
 def guaranteed_sparsity(mu: float, terms: int) -> int:

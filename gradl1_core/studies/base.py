@@ -1,23 +1,25 @@
 """The settings that all studies share, and what the runner asks of a study."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, fields, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from math import comb
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from .._support.checks import Array, InputError, one_of, quoted, real_number, whole_number
-from .._support.limits import Limits, core_limits
+from .._support.limits import Limits, core_limits, largest_fitting
+from .._support.stopping import check_stop
 from ..basis import Basis
 from ..families import Family, named_families
 from ..sampling import SEQUENCES, derivative_count, named_sampling
-from .sizes import check_size, fits, working_bytes
-from .sweeps import default_sweep
+from .sizes import Size
+from .sweeps import AXES, default_values
 
-MEASUREMENTS = ("partials", "directional", "independent")
+#: The paper's directions, each point's own, and the two kinds of the paper's §4.
+MEASUREMENTS = ("partials", "scattered", "directional", "independent")
 #: Test functions get higher derivatives by interpolating their slope, which loses about two digits an order.
 HIGHEST_STUDY_ORDER = 4
 
@@ -34,13 +36,24 @@ class Study(ABC):
     """A frozen, checked description of an experiment: equal studies give equal numbers.
 
     ``axis`` names the setting that is swept over ``values``. Without values, the sweep covers the likely
-    transition and includes the setting's own value.
+    transition and includes the setting's own value. :func:`make_study` makes one.
+
+    Examples
+    --------
+    >>> from gradl1_core import make_study
+    >>> study = make_study("rmse", axis="n", values=[4, 8, 12], N=30)
+    >>> study.at(8) == make_study("rmse", n=8, N=30, values=[30])
+    True
     """
 
     kind: ClassVar[str]
     #: What is measured, as the rows name it.
     outcome: ClassVar[str]
     axes: ClassVar[tuple[str, ...]] = ("N",)
+    #: Along these, one trial serves all cells at once. Along the others, each cell is a plain study of its own.
+    nested_axes: ClassVar[tuple[str, ...]] = ("N",)
+    #: The other axes that would change nothing.
+    indifferent_to: ClassVar[tuple[str, ...]] = ()
     #: Whether outcomes are successes, with Wilson intervals, or measurements, with quartiles.
     binary: ClassVar[bool] = False
     #: The series that use no derivatives, in a study that compares no methods.
@@ -61,16 +74,36 @@ class Study(ABC):
     use_p: bool = True
     preconditioner: str = "diagonal"
     axis: str = "N"
-    values: tuple[int, ...] = ()
+    values: tuple[Any, ...] = ()
     trials: int = 100
     seed: int = 0
 
     def __post_init__(self) -> None:
-        self._check()
-        values = self._listed("values") or self._default_values()
-        self._set(values=tuple(sorted({whole_number("values", value, 1, 10**9) for value in values})))
-        self._check_values()
-        check_size(self, core_limits())
+        limits = core_limits()
+        self._check_axis()
+        given = sorted({AXES[self.axis].checked(value) for value in self._listed("values")})
+        try:
+            self._check()
+            self.size.check(limits)
+        except InputError as error:
+            if not (given and error.fix and self.swept != "N"):
+                raise
+            # The sweep replaces this setting, so its own value must not stand in the way.
+            self._set(**dict.fromkeys(AXES[self.axis].settings, given[0]))
+            self._check()
+        defaults = () if given else self._default_values()
+        values = given or [AXES[self.axis].checked(v) for v in defaults if not self._obstacle(v, limits)]
+        self._set(values=tuple(sorted(set(values))))
+        self._check_size(limits)
+
+    def _check_axis(self) -> None:
+        if isinstance(self.axis, str) and self.axis in AXES and self.axis not in self.axes:
+            reason = "does not affect it" if self.axis in self.indifferent_to else "is not one of its axes"
+            raise InputError(
+                f"A study of {self.kind} cannot run against {self.axis}, which {reason}. "
+                f"Choose its axis from: {', '.join(self.axes)}."
+            )
+        one_of("axis", self.axis, self.axes)
 
     def _set(self, **settings: Any) -> None:
         for name, value in settings.items():
@@ -100,21 +133,21 @@ class Study(ABC):
             seed=whole_number("seed", self.seed, 0, 2**63 - 1),
         )
         core_limits().check_basis(self.d, self.n)
-        one_of("axis", self.axis, self.axes)
         one_of("sequence", self.sequence, SEQUENCES)
         one_of("measurement", self.measurement, MEASUREMENTS)
         one_of("preconditioner", self.preconditioner, ("diagonal", "full"))
         named_sampling(self.sampling, self.families)
         for family in set(self.families):
             family.recurrence(self.n)
-        if self.preconditioner == "full" and self.measurement != "partials":
+        if self.preconditioner == "full" and self.is_directional:
             raise InputError(
                 "The full P is for partial derivatives. The nearest that fits is preconditioner = diagonal.",
                 {"preconditioner": "diagonal"},
             )
 
-    def _check_values(self) -> None:  # noqa: B027
-        """Refuse a sweep that makes no sense."""
+    @property
+    def is_directional(self) -> bool:
+        return self.measurement in ("directional", "independent")
 
     @property
     def families(self) -> tuple[Family, ...]:
@@ -131,52 +164,106 @@ class Study(ABC):
     @property
     def swept(self) -> str:
         """The setting that ``values`` replace."""
-        return self.axis
-
-    def rows_at(self, N: Any) -> Any:
-        """The rows of the largest matrix at N points."""
-        return N + derivative_count(N, self.d, self.gradients)
+        return AXES[self.axis].settings[0]
 
     @property
     def description(self) -> str:
-        """The main settings in a line."""
-        keys = ("family", "sampling", "d", "n", "N", "s", "function", "solver", "trials", "seed")
-        words = [f"{key} = {getattr(self, key)}" for key in keys if hasattr(self, key) and key != self.swept]
-        if self.swept != "n":
-            words.insert(4, f"M = {self.terms:,}")
+        """The main settings, and all others that differ from their defaults, in a line."""
+        said = {"axis", "values", "gradients", "percentages", "methods", *AXES[self.axis].settings}
+        shown = [f for f in fields(self) if f.name in _MAIN or getattr(self, f.name) != f.default]
+        words = [f"{f.name} = {_text(getattr(self, f.name))}" for f in shown if f.name not in said]
         percentages = " and ".join(f"{g:g}%" for g in (*getattr(self, "percentages", ()), self.gradients))
-        return f"{self.swept} from {self.values[0]} to {self.values[-1]}, {percentages} gradients, {', '.join(words)}."
+        lead = [f"{self.swept} from {self.values[0]:g} to {self.values[-1]:g}"]
+        lead += [f"{percentages} gradients"] * (self.swept != "gradients")
+        return ", ".join([*lead, *words, *[f"M = {self.terms:,}"] * (self.swept not in ("n", "d"))]) + "."
 
     # Size
-
-    def shape_at(self, value: int) -> tuple[int, int]:
-        """N and M at one value of the sweep."""
-        n = value if self.swept == "n" else self.n
-        return value if self.swept == "N" else self.N, comb(self.d + n, n)
 
     @property
     def needs_gramian(self) -> bool:
         return self.use_p and self.preconditioner == "full" and not all(f.classical for f in self.families)
 
-    def within(self, limits: Limits) -> Self:
-        """This study with its sweep cut to what fits. Raises if its own settings do not fit."""
-        values = tuple(value for value in self.values if fits(self, value, limits)) or (1,)
-        study = self if values == self.values else replace(self, values=values)
-        check_size(study, limits)
-        return study
+    @property
+    def size(self) -> Size:
+        """At the study's own settings."""
+        return Size(self.d, self.n, self.N, self.gradients, self.needs_gramian)
+
+    def size_at(self, value: float) -> Size:
+        if self.axis == self.axes[0]:  # the axis of plain studies, along which only the size can go wrong
+            return self.size._replace(**{self.swept: int(value)})  # type: ignore[arg-type]
+        return self.at(value).size
+
+    def rows_at(self, N: Any) -> Any:
+        """The rows of the largest matrix at N points."""
+        return N + derivative_count(N, self.d, self.size.gradients)
 
     @property
     def working_bytes(self) -> int:
-        return working_bytes(self)
+        return self.size_at(self.values[-1]).working_bytes(len(self.values))
+
+    def _obstacle(self, value: float, limits: Limits) -> str:
+        """Why this value of the sweep cannot be computed, if it cannot."""
+        try:
+            self.size_at(value).check(limits)
+        except InputError as error:
+            return str(error).partition(" The nearest that fits")[0]
+        return ""
+
+    def _check_size(self, limits: Limits) -> None:
+        self.size.check(limits)
+        most_trials = min(limits.trials, limits.most_rows(len(self.series) * self.cells))
+        whole_number("trials", self.trials, 1, most_trials)
+        for value in self.values[-1:] if self.swept == "N" else self.values:
+            if obstacle := self._obstacle(value, limits):
+                nearest = self._nearest_that_fits(value, limits)
+                raise InputError(
+                    f"values reach {self.swept} = {value:,}, which does not fit: {obstacle} "
+                    f"The nearest that fits is {self.swept} = {nearest:,}.",
+                    {"values": sorted({nearest, *(v for v in self.values if not self._obstacle(v, limits))})},
+                )
+
+    def _nearest_that_fits(self, value: float, limits: Limits) -> int:
+        """On the way from the setting's own value, which fits."""
+        start = int(getattr(self, self.swept))
+        way = 1 if value > start else -1
+        steps = largest_fitting(
+            int(abs(value - start)), lambda k: not self._obstacle(start + way * k, limits)
+        )
+        return start + way * steps
+
+    def within(self, limits: Limits) -> Self:
+        """This study with its sweep cut to what fits. Raises if its own settings do not fit."""
+        self.size.check(limits)
+        values = tuple(value for value in self.values if not self._obstacle(value, limits))
+        study = (
+            self if values == self.values else replace(self, values=values or (getattr(self, self.swept),))
+        )
+        study._check_size(limits)
+        return study
 
     # The sweep
 
-    def _default_values(self) -> Sequence[int]:
-        return default_sweep(self)
+    def _default_values(self) -> Sequence[float]:
+        setting = getattr(self, self.swept)
+        top = max(self.likely_top(), 1.2 * setting)
+        return [*default_values(self.axis, self.size, self.families, top), setting]
 
     def likely_top(self) -> float:
-        """Where the sweep has probably shown all there is to see."""
+        """Where a sweep of N or s has probably shown all there is to see."""
         return 100
+
+    def at(self, value: float) -> Self:
+        """The plain study at one value of the sweep."""
+        if value not in self._plain_studies:
+            settings: dict[str, Any] = dict.fromkeys(AXES[self.axis].settings, value)
+            first = self.axes[0]
+            only = settings.get(first, getattr(self, first))
+            self._plain_studies[value] = replace(self, **settings, axis=first, values=(only,))
+        return self._plain_studies[value]
+
+    @cached_property
+    def _plain_studies(self) -> dict[float, Self]:
+        return {}
 
     @property
     def cells(self) -> int:
@@ -184,35 +271,76 @@ class Study(ABC):
 
     def coordinates(self) -> dict[str, Array]:
         """The settings that vary, each with its value in every cell."""
-        columns = {self.swept: np.array(self.values)}
-        if self.swept == "n":
-            columns["M"] = np.array([self.shape_at(n)[1] for n in self.values])
+        columns = {key: np.array(self.values) for key in AXES[self.axis].settings}
+        if self.swept in ("n", "d"):
+            columns["M"] = np.array([self.size_at(value).terms for value in self.values])
         return columns
+
+    def along(self, key: str) -> Array:
+        """A setting's value in every cell."""
+        return np.broadcast_to(self.coordinates().get(key, getattr(self, key, 0)), self.cells)
+
+    def _joined(self, table: Callable[["Study"], Array]) -> Array:
+        """A table whose last axis is the cells: this study's if it is nested, or else that of its plain studies."""
+        if self.axis in self.nested_axes:
+            return table(self)
+        return np.concatenate([table(self.at(value)) for value in self.values], axis=-1)
+
+    # What the runner asks
+
+    def run_trials(self, numbers: range, wanted: Array) -> tuple[Array, Array]:
+        """Outcomes and solver codes, (series, cells, trials). Only the ``wanted`` (series, cells) count.
+
+        Each depends on the seed, on the trial's number and on its own key alone.
+        """
+        if self.axis in self.nested_axes:
+            return self._run_trials(numbers, wanted)
+        outcomes, codes = (np.zeros((*wanted.shape, len(numbers)), kind) for kind in (float, int))
+        for cell in np.flatnonzero(wanted.any(axis=0)):
+            here = np.s_[:, cell : cell + 1]
+            outcomes[here], codes[here] = self.at(self.values[cell])._run_trials(numbers, wanted[here])
+        return outcomes, codes
+
+    def cell_keys(self) -> list[Hashable]:
+        """For each series and then each cell, all that its outcomes depend on. Other studies may share a key."""
+        return list(self._keys.flat)
+
+    @cached_property
+    def _keys(self) -> Array:
+        return self._joined(lambda study: np.fromiter(study._cell_keys(), object).reshape(-1, study.cells))
+
+    def cell_seconds(self) -> Array:
+        """A rough cost of each cell in one trial. It only decides how the work is cut."""
+        return self._joined(lambda study: study._cell_seconds())
 
     def observations(self) -> tuple[Array, Array]:
         """The gradient percentage and the number of points behind each outcome, both (series, cells)."""
-        percents = [
-            [self.gradients * (each.name not in self.values_only)] * self.cells for each in self.series
-        ]
-        return np.array(percents), np.tile(
-            [self.shape_at(value)[0] for value in self.values], (len(percents), 1)
-        )
+        percents, points = self._joined(lambda study: np.array(study._observations()))
+        return percents, points.astype(int)
 
-    # The work
+    # What a kind of study gives, along a nested axis
 
     @property
     @abstractmethod
     def series(self) -> tuple[Series, ...]: ...
 
     @abstractmethod
-    def run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
-        """Outcomes and solver codes. All three arrays are (series, cells), and only the ``wanted`` entries count.
+    def _run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
+        """Outcomes and solver codes, (series, cells)."""
 
-        Each depends on the seed, on ``number`` and on its own key alone.
-        """
+    def _run_trials(self, numbers: range, wanted: Array) -> tuple[Array, Array]:
+        found = []
+        for number in numbers:
+            check_stop()
+            found.append(self._run_trial(number, wanted))
+        outcomes, codes = (np.stack(part, axis=2) for part in zip(*found, strict=True))
+        return outcomes, codes
 
-    def cell_keys(self) -> list[Hashable]:
-        """For each series and then each cell, all that its outcomes depend on. Other studies may share a key."""
+    def _observations(self) -> tuple[Array, Array]:
+        with_gradients = np.array([[each.name not in self.values_only] for each in self.series])
+        return with_gradients * self.along("gradients"), np.tile(self.along("N"), (len(self.series), 1))
+
+    def _cell_keys(self) -> list[Hashable]:
         common = self.kind, self._identity(self.swept)
         return [(*common, series, value) for series in self.series for value in self.values]
 
@@ -221,10 +349,17 @@ class Study(ABC):
         ignored += ("axis", "values", "trials")
         return repr([(f.name, getattr(self, f.name)) for f in fields(self) if f.name not in ignored])
 
-    def cell_seconds(self) -> Array:
-        """A rough cost of each cell in one trial. It only decides how the work is cut."""
-        N, M = np.transpose([self.shape_at(value) for value in self.values])
-        return 1e-4 + 1e-10 * self.rows_at(N) * M * M
+    def _cell_seconds(self) -> Array:
+        return 1e-4 + 1e-10 * self.rows_at(self.along("N")) * self.terms**2
+
+
+_MAIN = ("family", "sampling", "d", "n", "N", "s", "function", "solver", "trials", "seed")
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, tuple):
+        return " and ".join(map(_text, value))
+    return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 @lru_cache(maxsize=64)

@@ -89,7 +89,7 @@ def inspect_trial(
     axes, grid = _slice(study, shown)
     shape = [len(axis) for axis in axes]
     points = chosen.design.points[
-        chosen.order if study.measurement != "partials" and chosen.slot.any() else chosen.point
+        chosen.order if study.is_directional and chosen.slot.any() else chosen.point
     ]
     return Inspection(
         points,
@@ -109,7 +109,7 @@ def inspect_trial(
 def error_history(study: TargetStudy, number: int, store: OutcomeStore | None = None) -> tuple[Array, Array]:
     """Sizes N up to the end of the sweep, and one trial's error at each, shape (methods, sizes)."""
     top = study.values[-1]
-    affordable = int(np.clip(_HISTORY_SECONDS / SolvingStudy.cell_seconds(study)[-1], 6, 60))
+    affordable = int(np.clip(_HISTORY_SECONDS / SolvingStudy._cell_seconds(study)[-1], 6, 60))
     sizes = np.arange(top, 0, -ceil(top / affordable))[::-1]
     if not study.binary:  # these errors are the outcomes that the curves have too
         swept = replace(study, values=tuple(sizes), trials=number + 1)

@@ -131,9 +131,12 @@ class Trial:
         study, count = self.study, int(sizes[-1])
         rows = sizes + derivative_count(sizes, study.d, percent)
         preconditioner = study.preconditioner if study.use_p and percent else "none"
-        if percent and study.measurement != "partials":
+        if percent and study.is_directional:
             return self._directional_system(percent, count, rows, preconditioner)
-        observed = observed_mask(count, percent, self._direction_order) if percent else False
+        order, scattered = self._direction_order, study.measurement == "scattered"
+        if percent and scattered:
+            order = np.argsort(self._stream(DIRECTIONS).random((count, study.d)))
+        observed = observed_mask(count, percent, order) if percent else False
         design = Design(
             self.basis,
             self.points[:count],
@@ -141,6 +144,7 @@ class Trial:
             observed,
             weighted=study.use_w,
             preconditioner=preconditioner,
+            shares=percent / 100 if scattered else None,
         )
         order = np.argsort(design.row_point, kind="stable")
         slot = design.row_direction[order] + 1

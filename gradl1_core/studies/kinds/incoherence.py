@@ -1,7 +1,7 @@
-"""Mutual incoherence against N or M."""
+"""Mutual incoherence against any setting that shapes the matrices (paper §5.1)."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -27,39 +27,31 @@ class IncoherenceStudy(Study):
 
     kind = "incoherence"
     outcome = "mu"
-    axes = ("N", "M")
+    axes = ("N", "n", "M", "d", "gradients")
+    indifferent_to = ("noise", "s")
     values_only = (PHI, WEIGHTED_PHI)
 
     weighted_phi: bool = False
 
     @property
-    def swept(self) -> str:
-        return "n" if self.axis == "M" else "N"
-
-    @property
     def series(self) -> tuple[Series, ...]:
         return tuple(map(Series, (PHI, PHI_TILDE, PHI_HAT, *[WEIGHTED_PHI] * self.weighted_phi)))
 
-    def cell_keys(self) -> list[Hashable]:
-        common = self.kind, self._identity("n", "N", "gradients", "weighted_phi")
+    def _cell_keys(self) -> list[Hashable]:
+        common = self.kind, self._identity("N", "gradients", "weighted_phi")
         return [
-            (*common, name, self.gradients * (name not in self.values_only), *self.shape_at(value))
+            (*common, name, self.gradients * (name not in self.values_only), N)
             for name, _ in self.series
-            for value in self.values
+            for N in self.values
         ]
 
-    def cell_seconds(self) -> Array:
-        # Against N, each Gram matrix grows out of the one before.
-        return super().cell_seconds() / (2 * len(self.values) if self.axis == "N" else 4) + 5e-4 / self.cells
+    def _cell_seconds(self) -> Array:
+        # Each Gram matrix grows out of the one before.
+        return (super()._cell_seconds() / 4 + 3e-4) / self.cells
 
-    def run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
-        mu, cells, values = np.zeros(wanted.shape), np.flatnonzero(wanted.any(axis=0)), np.array(self.values)
-        if self.axis == "N":
-            mu[:, cells] = self._against_points(number, values[cells], wanted.max(axis=1))
-        else:
-            for cell in cells:
-                at_degree = replace(self, n=self.values[cell])
-                mu[:, [cell]] = at_degree._against_points(number, np.array([self.N]), wanted[:, cell])
+    def _run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
+        mu, cells = np.zeros(wanted.shape), np.flatnonzero(wanted.any(axis=0))
+        mu[:, cells] = self._against_points(number, np.array(self.values)[cells], wanted.max(axis=1))
         return mu, np.zeros(mu.shape, int)
 
     def _against_points(self, number: int, sizes: Array, wanted: Array) -> Array:

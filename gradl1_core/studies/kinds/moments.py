@@ -39,10 +39,10 @@ class MomentStudy(SolvingStudy):
         )
         if not self.quantities:
             raise InputError("quantities is empty. Choose from: mean, variance.")
-        if self.family != "legendre" or self.measurement != "partials":
+        if self.family != "legendre" or self.is_directional:
             raise InputError(
                 "The PDE's inputs are uniform and its adjoint gives partial derivatives, so this study needs "
-                "family = legendre and measurement = partials."
+                "family = legendre and measurement = partials or scattered."
             )
 
     @property
@@ -53,11 +53,11 @@ class MomentStudy(SolvingStudy):
     def likely_top(self) -> float:
         return min(0.5 * self.terms, 200) / (1 + self.gradients * self.d / 100)
 
-    def cell_seconds(self) -> Array:
-        return 3 * super().cell_seconds()
+    def _cell_seconds(self) -> Array:
+        return 3 * super()._cell_seconds()
 
-    def run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
-        errors, codes = super().run_trial(number, wanted)
+    def _run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
+        errors, codes = super()._run_trial(number, wanted)
         floors = reference(self.reference, self.d).floors
         errors[-len(self.quantities) :] = floors[[QUANTITIES.index(name) for name in self.quantities], None]
         return errors, codes

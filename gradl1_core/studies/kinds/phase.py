@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ..._support.checks import Array, InputError, one_of, whole_number
-from ...sampling import derivative_count
+from ..sizes import Size
 from .recovery import RecoveryStudy
 
 _SIDE = 20
@@ -41,9 +40,10 @@ class PhaseStudy(RecoveryStudy):
         step = int(np.ceil(max(self.likely_top(), self.N) / _SIDE))
         return range(step, step * _SIDE + 1, step)
 
-    def rows_at(self, N: Any) -> Any:
-        swept = N + derivative_count(N, self.d, self.levels[-1] if self.versus == "gradients" else 0)
-        return np.maximum(super().rows_at(N), swept)
+    @property
+    def size(self) -> Size:
+        highest = self.levels[-1] if self.versus == "gradients" else 0
+        return super().size._replace(gradients=max(super().size.gradients, highest))
 
     @property
     def cells(self) -> int:

@@ -1,42 +1,39 @@
-"""The probability of recovering a sparse expansion, against N or s."""
+"""The probability of recovering a sparse expansion (paper §5.2)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..._support.checks import Array, InputError, whole_number
+from ..._support.checks import Array, InputError, real_number, whole_number
 from ...expansion import Expansion
 from ..trial import System, Trial, sparse_data
 from .solving import Solved, TargetStudy
-from .transition import TOLERANCE, likely_rows, recover, successes
+from .transition import EXACT, TOLERANCE, likely_rows, recover, successes
 
 
 @dataclass(frozen=True, kw_only=True)
 class RecoveryStudy(TargetStudy):
-    """Targets have s standard normal coefficients. Success is ‖c − c_true‖∞ ≤ 10⁻³."""
+    """Targets have s standard normal coefficients. Success is ‖c − c_true‖∞ ≤ ``tolerance``."""
 
     kind = "recovery"
     outcome = "probability"
-    axes = ("N", "s")
+    axes = ("N", "n", "d", "gradients", "noise", "s")
     binary = True
 
     s: int = 8
+    tolerance: float = TOLERANCE
 
     def _check(self) -> None:
         super()._check()
-        self._set(s=whole_number("s", self.s, 1))
+        self._set(
+            s=whole_number("s", self.s, 1), tolerance=real_number("tolerance", self.tolerance, EXACT, 10**6)
+        )
         if self.s > self.terms:
             raise InputError(
                 f"s = {self.s} is more than the M = {self.terms} terms of the basis. "
                 f"The nearest that fits is s = {self.terms}.",
                 {"s": self.terms},
-            )
-
-    def _check_values(self) -> None:
-        if self.axis == "s" and self.values[-1] > self.terms:
-            raise InputError(
-                f"values reach s = {self.values[-1]}, but the basis has only {self.terms} terms."
             )
 
     def likely_top(self) -> float:
@@ -45,7 +42,7 @@ class RecoveryStudy(TargetStudy):
         share = min(self.rows_at(self.N) / self.terms, 1)
         return share * self.terms * (0.3 + 0.7 * share**2)
 
-    def _default_values(self) -> Sequence[int]:
+    def _default_values(self) -> Sequence[float]:
         values = super()._default_values()
         return [min(s, self.terms) for s in values] if self.axis == "s" else values
 
@@ -54,17 +51,25 @@ class RecoveryStudy(TargetStudy):
         """Whether one cell's outcome can prove another's. Other solvers are chosen to see what they do."""
         return self.is_exact and self.solver == "homotopy" and not (self.needs_gramian or self.is_reweighted)
 
-    def cell_seconds(self) -> Array:
+    def _cell_seconds(self) -> Array:
         if not self._is_monotone:
-            return super().cell_seconds()
+            return super()._cell_seconds()
         # About three solves for each curve and sparsity, all near the transition.
         _, _, s = self.layout
-        rows = np.minimum(0.65 * likely_rows(s, self.terms), self.rows_at(self.shape_at(self.values[-1])[0]))
+        rows = np.minimum(0.65 * likely_rows(s, self.terms), self.rows_at(self.along("N").max()))
         solve = 1e-4 + 5e-10 * rows**2 * self.terms
         return np.sum(3 * solve / (len(self.values) if self.axis == "N" else 3), axis=0)
 
-    def exact_data(self, trial: Trial, system: System) -> Array:
-        return sparse_data(system.A, trial.target(self.s))
+    def exact_data(self, trial: Trial, system: System, s: int = 0) -> Array:
+        return sparse_data(system.A, trial.target(s or self.s))
+
+    def outcome_of(self, trial: Trial, fit: Expansion, s: int) -> float:
+        positions, amplitudes = trial.target_terms(s)
+        terms = np.vstack([fit.basis.indices, self.basis.indices[positions]])
+        same = np.unique(terms, axis=0, return_inverse=True)[1].ravel()
+        return bool(
+            np.abs(np.bincount(same, np.append(fit.coefficients, -amplitudes))).max() <= self.tolerance
+        )
 
     def exact_values(self, trial: Trial, points: Array) -> Array:
         return Expansion(self.basis, trial.target(self.s)).predict(points)
@@ -92,10 +97,13 @@ class RecoveryStudy(TargetStudy):
         self, trial: Trial, system: System, size: Array, s: Array, series: Array
     ) -> tuple[Array, Array]:
         if self._is_monotone:
-            return successes(trial, system, system.P / self.term_weights, size, s)
+            return successes(trial, system, system.P / self.term_weights, size, s, self.tolerance)
         found, codes = np.zeros(len(s)), np.zeros(len(s), int)
         for t, sparsity in dict.fromkeys(zip(size, s, strict=True)):
             one, target, cells = system.at(t), trial.target(sparsity), (size == t) & (s == sparsity)
             solved = self.recover(trial, one, sparse_data(one.A, target))
-            found[cells], codes[cells] = np.abs(solved.coefficients - target).max() <= TOLERANCE, solved.codes
+            found[cells], codes[cells] = (
+                np.abs(solved.coefficients - target).max() <= self.tolerance,
+                solved.codes,
+            )
         return found, codes

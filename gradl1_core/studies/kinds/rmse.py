@@ -1,4 +1,4 @@
-"""The error of approximating a test function, against N."""
+"""The error of approximating a test function (paper §5.3)."""
 
 import threading
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from ..._support.checks import Array
 from ...basis import Basis
-from ...expansion import batches
+from ...expansion import Expansion, batches
 from ...models import ALIASES, Model, named_model
 from ...sampling import sample_points
 from ..projection import projection
@@ -28,6 +28,8 @@ class RmseStudy(TargetStudy):
 
     kind = "rmse"
     outcome = "rmse"
+    axes = ("N", "n", "d", "gradients", "noise")
+    indifferent_to = ("s",)
     dense = True
 
     function: str = "f3"
@@ -46,7 +48,11 @@ class RmseStudy(TargetStudy):
     def likely_top(self) -> float:
         return min(0.75 * self.terms, 300) / (1 + self.gradients * self.d / 100)
 
-    def exact_data(self, trial: Trial, system: System) -> Array:
+    def outcome_of(self, trial: Trial, fit: Expansion, s: int) -> float:
+        points, values = _test_set(self.model, self.basis, self.seed)
+        return float(np.sqrt(np.mean((fit.predict(points) - values) ** 2)))
+
+    def exact_data(self, trial: Trial, system: System, s: int = 0) -> Array:
         return system.W * system.measure(self.model)
 
     def exact_values(self, trial: Trial, points: Array) -> Array:

@@ -9,15 +9,20 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from ..._support.checks import Array, InputError, one_of, quoted, real_number
+from ..._support.stopping import check_stop
 from ...design import times
+from ...expansion import Expansion
 from ...sampling import derivative_count
 from ...solvers import check_solver, solve_nested
 from ...solvers.crossvalidation import cross_validated_sigma
 from ...solvers.reweighting import reweighted
 from ..base import Series, Study
+from ..rivals import RIVALS
+from ..sizes import Size
 from ..trial import System, Trial
 
 STANDARD, ENHANCED, DOUBLE = METHODS = ("standard", "gradient-enhanced", "standard-double")
+LEAST_NORM, ADAPTIVE = RIVALS
 PENALTIES = ("plain", "weighted", "reweighted", "both")
 
 #: The settings whose effect on an outcome is all in the layout.
@@ -54,6 +59,9 @@ class SolvingStudy(Study):
 
     #: Whether solutions use about as many terms as there are rows. Each solve then starts from the one before.
     dense: ClassVar[bool] = False
+    #: What ``methods`` may name.
+    offered: ClassVar[tuple[str, ...]] = METHODS
+    nested_axes = ("N", "gradients", "s")
 
     methods: tuple[str, ...] = METHODS
     percentages: tuple[float, ...] = ()
@@ -65,12 +73,12 @@ class SolvingStudy(Study):
 
     def _check(self) -> None:
         super()._check()
-        methods = [one_of("methods", name, METHODS) for name in self._listed("methods")]
+        methods = [one_of("methods", name, self.offered) for name in self._listed("methods")]
         percentages = {real_number("percentages", g, 0, 100) for g in self._listed("percentages")}
         if isinstance(self.sigma, str) and self.sigma not in ("auto", "cv"):
             raise InputError(f"sigma must be a number, 'auto' or 'cv', not {quoted(self.sigma)}.")
         self._set(
-            methods=tuple(name for name in METHODS if name in methods),
+            methods=tuple(name for name in self.offered if name in methods),
             percentages=tuple(sorted(percentages)),
             noise=real_number("noise", self.noise, 0, 10**6),
             gradient_noise=real_number("gradient_noise", self.gradient_noise, 0, 10**6),
@@ -78,7 +86,12 @@ class SolvingStudy(Study):
         )
         one_of("penalty", self.penalty, PENALTIES)
         if not self.compared:
-            raise InputError(f"methods is empty. Choose from: {', '.join(METHODS)}.")
+            raise InputError(f"methods is empty. Choose from: {', '.join(self.offered)}.")
+        if ADAPTIVE in self.methods and self.is_directional:
+            raise InputError(
+                "The adaptive learner takes partial derivatives. The nearest that fits is measurement = scattered.",
+                {"measurement": "scattered"},
+            )
         check_solver(self.solver, self._noisy if self.sigma == "auto" else self.sigma != 0)
 
     @property
@@ -105,21 +118,22 @@ class SolvingStudy(Study):
 
     def _methods_at(self, percent: float) -> tuple[Method, ...]:
         main = (Method(STANDARD, 0.0), Method(ENHANCED, percent), Method(DOUBLE, 0.0, percent))
+        rivals = (Method(name, percent) for name in RIVALS)
         further = (Method(f"{ENHANCED} {g:g}%", g) for g in self.percentages)
-        return (*(method for method in main if method.name in self.methods), *further)
+        return (*(method for method in (*main, *rivals) if method.name in self.methods), *further)
 
     @property
     def series(self) -> tuple[Series, ...]:
         return tuple(Series(method.name) for method in self.compared)
 
-    def rows_at(self, N: Any) -> Any:
-        return N + derivative_count(N, self.d, max([self.gradients, *self.percentages]))
+    @property
+    def size(self) -> Size:
+        return super().size._replace(gradients=max([self.gradients, *self.percentages]))
 
     @cached_property
     def layout(self) -> tuple[Array, Array, Array]:
         """The gradient percentage, the number of points and the sparsity behind each outcome: (series, cells)."""
-        own = {"N": self.N, "s": getattr(self, "s", 0), "gradients": self.gradients} | self.coordinates()
-        N, s, gradients = (np.broadcast_to(own[key], self.cells) for key in ("N", "s", "gradients"))
+        N, s, gradients = (self.along(key) for key in ("N", "s", "gradients"))
         percents, points = np.zeros((2, len(self.series), self.cells))
         for level in np.unique(gradients):
             methods, cells = {method.name: method for method in self._methods_at(level)}, gradients == level
@@ -128,16 +142,17 @@ class SolvingStudy(Study):
                     percents[row, cells], points[row, cells] = method.percent, method.points(N[cells], self.d)
         return percents, points.astype(int), np.broadcast_to(s, points.shape)
 
-    def observations(self) -> tuple[Array, Array]:
+    def _observations(self) -> tuple[Array, Array]:
         return self.layout[:2]
 
-    def cell_keys(self) -> list[Hashable]:
-        # Neither a curve's name nor the axis counts: standard-double at one N is standard at another.
+    def _cell_keys(self) -> list[Hashable]:
+        # Neither an ℓ₁ curve's name nor the axis counts: standard-double at one N is standard at another.
         common = self.outcome, self._identity(*_LAID_OUT)
-        rows = zip(self.series, *(part.tolist() for part in self.layout), strict=True)
-        return [(*common, series.quantity, *cell) for series, *row in rows for cell in zip(*row, strict=True)]
+        fits = [(name * (name in RIVALS), quantity) for name, quantity in self.series]
+        rows = zip(fits, *(part.tolist() for part in self.layout), strict=True)
+        return [(*common, *fit, *cell) for fit, *row in rows for cell in zip(*row, strict=True)]
 
-    def cell_seconds(self) -> Array:
+    def _cell_seconds(self) -> Array:
         (percents, points, _), M = self.layout, self.terms
         rows = points * (1 + percents * self.d / 100)
         seconds = np.sum(1e-4 + 4e-10 * np.minimum(rows, M) * rows * M, axis=0)
@@ -147,18 +162,19 @@ class SolvingStudy(Study):
         return (
             seconds * (1 + slower + 5 * self.is_reweighted + 5 * (self.sigma == "cv"))
             + 3e-9 * M**3 * self.needs_gramian
+            + 0.03 * (ADAPTIVE in self.methods)
         )
 
-    def run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
+    def _run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
         percents, points, s = self.layout
         wanted = wanted & (points > 0)  # a curve that is no method's has no points
         outcomes, codes = np.zeros(wanted.shape), np.zeros(wanted.shape, int)
         trial = Trial(self, number, points[wanted].max(initial=1))
         for percent in sorted(set(percents[wanted].tolist())):
-            own = wanted & (percents == percent)
-            sizes = np.array(sorted(set(points[own].tolist())))
-            system, size = trial.system(percent, sizes), np.searchsorted(sizes, points[own])
-            outcomes[own], codes[own] = self.score(trial, system, size, s[own], own.nonzero()[0])
+            cells = wanted & (percents == percent)
+            sizes = np.array(sorted(set(points[cells].tolist())))
+            system, size = trial.system(percent, sizes), np.searchsorted(sizes, points[cells])
+            outcomes[cells], codes[cells] = self.score(trial, system, size, s[cells], cells.nonzero()[0])
         return outcomes, codes
 
     @abstractmethod
@@ -210,7 +226,13 @@ class SolvingStudy(Study):
         for k, t in np.ndindex(codes.shape) if self.is_reweighted else ():
             rows = counts[t]
             C[k, t], codes[k, t], scales[k, t] = reweighted(
-                A[:rows], data[k, :rows], scales[k, t], float(sigmas[k, t]), self.solver, C[k, t], codes[k, t]
+                A[:rows],
+                data[k, :rows],
+                scales[k, t],
+                float(sigmas[k, t]),
+                self.solver,
+                C[k, t],
+                int(codes[k, t]),
             )
         return Solved(C, codes, sigmas, scales)
 
@@ -233,11 +255,39 @@ class SolvingStudy(Study):
 
 @dataclass(frozen=True, kw_only=True)
 class TargetStudy(SolvingStudy):
-    """A comparison on one scalar target, whose trials can be opened and planned for."""
+    """A comparison on one scalar target, whose trials can be opened and planned for.
+
+    Its ``methods`` may also name the rivals of ℓ₁, which get the gradient-enhanced method's rows.
+    """
+
+    offered = (*METHODS, *RIVALS)
+
+    def _run_trials(self, numbers: range, wanted: Array) -> tuple[Array, Array]:
+        by_rival = np.array([[series.name in RIVALS] for series in self.series])
+        outcomes, codes = self._run_l1(numbers, wanted & ~by_rival)
+        percents, points, s = self.layout
+        for row, cell in np.argwhere(wanted & by_rival):
+            N, sparsity = points[row, cell], s[row, cell]
+            for k, number in enumerate(numbers):
+                check_stop()
+                trial = Trial(self, number, N)
+                system = trial.system(percents[row, cell], np.array([N]))
+                b = self.noisy(trial, system, self.exact_data(trial, system, sparsity))
+                outcomes[row, cell, k] = self.outcome_of(
+                    trial, RIVALS[self.series[row].name](system, b), sparsity
+                )
+        return outcomes, codes
+
+    def _run_l1(self, numbers: range, wanted: Array) -> tuple[Array, Array]:
+        return super()._run_trials(numbers, wanted)
 
     @abstractmethod
-    def exact_data(self, trial: Trial, system: System) -> Array:
-        """W f̃, without noise."""
+    def outcome_of(self, trial: Trial, fit: Expansion, s: int) -> float:
+        """For a fit whose terms may be others than the study's."""
+
+    @abstractmethod
+    def exact_data(self, trial: Trial, system: System, s: int = 0) -> Array:
+        """W f̃, without noise. A sparse target has s terms, or by default as many as the study says."""
 
     @abstractmethod
     def exact_values(self, trial: Trial, points: Array) -> Array: ...

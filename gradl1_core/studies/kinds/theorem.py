@@ -1,6 +1,7 @@
 """Studies of the theory: coherence, null spaces, and guaranteed against real sparsity."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ...design import Design, times
 from ...families import Jacobi
 from ...theory import coherence, guaranteed_sparsity, nullity, theorem_bounds
 from ..base import Series, Study
+from ..sweeps import default_values
 from ..trial import System, Trial, sparse_data
 from .incoherence import PHI, PHI_HAT, PHI_TILDE, preconditioned_incoherence
 from .solving import ENHANCED, STANDARD, SolvingStudy
@@ -25,7 +27,7 @@ class CoherenceStudy(Study):
 
     kind = "coherence"
     outcome = "coherence"
-    axes = ("n",)
+    axes = nested_axes = ("n",)
     values_only = (MU_L, BOUND_B)
 
     axis: str = "n"
@@ -33,8 +35,11 @@ class CoherenceStudy(Study):
 
     def _check(self) -> None:
         super()._check()
-        if self.measurement != "partials":
-            raise InputError("Coherence is defined for measurement = partials.")
+        if self.is_directional:
+            raise InputError("Coherence is defined for measurement = partials or scattered.")
+
+    def _default_values(self) -> Sequence[float]:
+        return [*default_values("M", self.size, self.families, 0), self.n]
 
     @property
     def bounds(self) -> tuple[float, float] | None:
@@ -47,13 +52,13 @@ class CoherenceStudy(Study):
     def series(self) -> tuple[Series, ...]:
         return tuple(map(Series, (MU_L, BETA_L, *((BOUND_B, BOUND_CB) if self.bounds else ()))))
 
-    def cell_seconds(self) -> Array:
+    def _cell_seconds(self) -> Array:
         return 5e-4 + 3e-8 * self.rows_at(self.N) * self.coordinates()["M"]
 
-    def run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
+    def _run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
         outcomes = np.zeros(wanted.shape)
         for cell in np.flatnonzero(wanted.any(axis=0)):
-            trial = Trial(replace(self, n=self.values[cell]), number, self.N)
+            trial = Trial(self.at(self.values[cell]), number, self.N)
             design = trial.system(self.gradients, np.array([self.N])).design
             assert isinstance(design, Design)
             outcomes[:, cell] = [*coherence(design), *np.cumprod(self.bounds or ())]
@@ -77,10 +82,10 @@ class NullspaceStudy(Study):
     def likely_top(self) -> float:
         return min(self.terms, 400) / (1 + self.gradients * self.d / 100) * 1.2
 
-    def cell_seconds(self) -> Array:
-        return 10 * super().cell_seconds()
+    def _cell_seconds(self) -> Array:
+        return 10 * super()._cell_seconds()
 
-    def run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
+    def _run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
         cells, outcomes = np.flatnonzero(wanted.any(axis=0)), np.zeros(wanted.shape)
         sizes = np.array(self.values)[cells]
         system = Trial(self, number, sizes[-1]).system(self.gradients, sizes)
@@ -112,8 +117,8 @@ class GuaranteeStudy(SolvingStudy):
     def likely_top(self) -> float:
         return min(0.5 * self.terms, 200) / (1 + self.gradients * self.d / 100)
 
-    def cell_seconds(self) -> Array:
-        return 5 * super().cell_seconds()
+    def _cell_seconds(self) -> Array:
+        return 5 * super()._cell_seconds()
 
     def score(
         self, trial: Trial, system: System, size: Array, s: Array, series: Array

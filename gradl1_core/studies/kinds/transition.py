@@ -18,10 +18,10 @@ from ...solvers.homotopy import end_of_path
 from ...solvers.result import OPTIMAL, UNCERTIFIED
 from ..trial import System, Trial, sparse_data
 
-#: A trial succeeds if no coefficient is off by more than this.
+#: By default, a trial succeeds if no coefficient is off by more than this.
 TOLERANCE = 1e-3
 #: A recovery counts as exact below this error. Targets have standard normal entries.
-_EXACT = 1e-9
+EXACT = 1e-9
 #: After each solve the search looks this factor further in the number of rows. It changes the cost, not the result.
 _STRIDE = 1.2
 
@@ -37,14 +37,16 @@ def recover(system: System, rows: int, P: Array, target: Array) -> tuple[Array, 
     b = sparse_data(A, target)
     path = end_of_path(A, b, P, 0.0)
     # The target meets its own data by construction, however singular the rows.
-    if np.abs(path.x * P - target).max() <= _EXACT:
+    if np.abs(path.x * P - target).max() <= EXACT:
         path = path.amended(distance=np.abs(path.x - target / P).sum() / np.abs(path.x).sum())
     if not (path.certified and np.isfinite(path.proof.distance)):
         path = solve_scaled(A, b, P, 0.0, path=path)
     return path.x * P, path.code
 
 
-def successes(trial: Trial, system: System, scales: Array, size: Array, s: Array) -> tuple[Array, Array]:
+def successes(
+    trial: Trial, system: System, scales: Array, size: Array, s: Array, tolerance: float
+) -> tuple[Array, Array]:
     """Success and code for each cell i, which has the system's size number ``size[i]`` and sparsity ``s[i]``.
 
     ``scales`` is P over the weights of the norm, for each size.
@@ -52,7 +54,7 @@ def successes(trial: Trial, system: System, scales: Array, size: Array, s: Array
     rows, weights = system.counts[size], 1 / scales
     positions, amplitudes = trial.target_terms(s.max())
     # By how much a success may undercut the target's norm, and a certified solve exceed the minimum.
-    slack = np.minimum(np.abs(amplitudes), TOLERANCE) + WIDEST_GAP * np.abs(amplitudes)
+    slack = np.minimum(np.abs(amplitudes), tolerance) + WIDEST_GAP * np.abs(amplitudes)
     slack = np.cumsum(weights[:, positions] * slack, axis=1)[size, s - 1]
     found, codes, unsettled = np.zeros(len(s), bool), np.full(len(s), UNCERTIFIED), np.ones(len(s), bool)
     enough = np.full(len(s), np.inf)  # rows that gave exact recovery, under some P
@@ -64,9 +66,9 @@ def successes(trial: Trial, system: System, scales: Array, size: Array, s: Array
         for used in sorted({int(min(enough[i], rows[i])), int(rows[i])}):
             c, codes[i] = recover(system, used, P, target)
             error = np.abs(c - target).max()
-            if exact := codes[i] == OPTIMAL and error <= _EXACT:
+            if exact := codes[i] == OPTIMAL and error <= EXACT:
                 break
-        found[i], unsettled[i] = error <= TOLERANCE, False
+        found[i], unsettled[i] = error <= tolerance, False
         aim = place[i] + np.log(_STRIDE) * (-1 if found[i] else 1)
         if exact:
             easier = unsettled & (rows >= used) & (s <= s[i])

@@ -1,5 +1,6 @@
 """Outcomes as they arrive, and their summary as tidy rows."""
 
+from dataclasses import asdict
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,7 +67,9 @@ class Results:
         ``estimate``, ``low`` and ``high`` are a probability with its 95% Wilson interval, or a median with
         its quartiles. ``uncertified`` and ``least_squares`` count trials, which are included all the same.
         """
-        return pd.DataFrame(self.summary())
+        rows = pd.DataFrame(self.summary())
+        rows.attrs["study"] = {"kind": self.study.kind, **asdict(self.study)}  # for plot_study
+        return rows
 
     def _summarise(self) -> dict[str, Array]:
         study = self.study

@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from ..._support.checks import Array, whole_number
 from ..._support.limits import available_cores
-from ..._support.stopping import StopSignal, check_stop
+from ..._support.stopping import StopSignal
 from ..base import Study
 from .cluster import stopped_when_cancelled
 from .results import Block, Results
@@ -20,11 +20,8 @@ from .tasks import Task, cut
 
 
 def run_task(study: Study, task: Task) -> Block:
-    found, cells = [], task.cells
-    for number in task.trials:
-        check_stop()
-        found.append(study.run_trial(number, task.wanted))
-    outcomes, codes = (np.stack(part, axis=2)[:, cells] for part in zip(*found, strict=True))
+    cells = task.cells
+    outcomes, codes = (part[:, cells] for part in study.run_trials(task.trials, task.wanted))
     outcomes = np.where(task.wanted[:, cells, None], np.where(np.isnan(outcomes), np.inf, outcomes), np.nan)
     return Block(cells, task.trials, outcomes, codes.astype(np.int8))
 

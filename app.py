@@ -1,5 +1,5 @@
 """The dashboard: ``panel serve app.py``."""
 
-from components.page import Page
+from components.session import Session
 
-Page().servable()
+Session().servable()

@@ -11,19 +11,21 @@ dependencies:
       - contourpy>=1.2
       - defusedxml>=0.7
       - holoviews>=1.23
+      - llvmlite>=0.44
       - matplotlib>=3.9
       - numba>=0.61,<0.63; sys_platform == 'darwin' and platform_machine == 'x86_64'
-      - numba>=0.61; sys_platform != 'darwin' or platform_machine != 'x86_64'
+      - numba>=0.61,<0.69; sys_platform != 'darwin' or platform_machine != 'x86_64'
       - numpy>=2.0
       - openpyxl>=3.1
+      - orjson>=3.10
       - pandas>=2.2
       - panel>=1.9,<1.12
-      - panel-material-ui>=0.16,<0.18
       - param>=2.2
       - platformdirs>=4
       - scipy>=1.15
       - spgl1>=0.0.3
       - threadpoolctl>=3.5
       - tomli-w>=1.0
+      - tornado>=6.4
       - tqdm>=4.66
       - --editable .

@@ -9,16 +9,16 @@ import pandas as pd
 
 from gradl1_core._support.storage import csv_file
 from gradl1_core.charts.chart import Chart
+from gradl1_core.charts.drawing import picture
 from gradl1_core.studies.base import Study
 from gradl1_core.studies.files import study_snippet, study_toml, with_settings
 
 from .controls import Controls
 from .failures import explained
 from .jobs import Call, Job
-from .plots.live import Canvas
-from .plots.publication import picture
+from .plots.live import legend_entry, plot_data
 from .settings import Values
-from .widgets import Frame, set_if_changed
+from .widgets import Frame
 
 _PLOT_EXPORTS = [["csv", "Numbers as CSV"], ["svg", "Picture as SVG"], ["png", "Picture as PNG"]]
 _STUDY_EXPORTS = [["toml", "Study file (TOML)"], ["py", "Python snippet"]]
@@ -58,24 +58,19 @@ class Card:
         *,
         subtitle: str = "",
         aspect: float | None = None,
-        log_y: bool = False,
-        images: bool = False,
         switch: bool = False,
-        on_tap: Callable[[str, float], None] | None = None,
-        **layout: Any,
+        on_open: Callable[[str], None] | None = None,
     ) -> None:
-        #: ``aspect`` is the most that the plot's width may be over its height.
+        """``aspect`` is the most that the plot's width may be over its height.
+
+        With ``switch``, the header has room for a control. ``on_open`` gets the key of a curve that is double-clicked.
+        """
         self.title, self.subtitle, self.aspect = title, subtitle, aspect
         self._hidden: set[str] = set()
         self._latest: tuple[Chart, bool] | None = None
-        self.controls = Controls(host.receive, "row", sizing_mode=None) if switch else None
-        self._host, self._images, self._on_tap = host, images, on_tap
-        self._canvas = Canvas(log_y, images, on_tap)
-        control = self.controls.form if self.controls else None
-        self.frame = Frame(
-            plot=self._canvas.pane, control=control, margin=0, sizing_mode="stretch_width", **layout
-        )
-        self.frame.on_msg(self._clicked)
+        self.controls = Controls(host.receive, "row")
+        self._host, self._on_open = host, on_open
+        self.frame = Frame(self._clicked, children=[self.controls.form] * switch)
         self._drawn: Any = None
         self._chart: Chart | None = None
         self._jobs: Sequence[Job] = ()
@@ -106,7 +101,8 @@ class Card:
         self._chart = self._latest = None
         note = "" if error else "Stopped before the first result." if self._host.stopped else "Computing…"
         waiting = self._heading | {"stale": True, "error": error, "note": note}
-        set_if_changed(self.frame, shown=waiting | {"legend": self.frame.shown.get("legend", [])})
+        kept = ("legend",) if error else ("legend", "finding", "advice")  # so that nothing jumps
+        self.frame.shown = waiting | {key: self.frame.shown.get(key) for key in kept}
 
     @property
     def _heading(self) -> dict[str, Any]:
@@ -122,44 +118,37 @@ class Card:
         visible = replace(
             chart, traces=[t for t in chart.traces if self._hidden.isdisjoint((t.style.label, *t.entries))]
         )
-        fresh = chart.log_y != self._canvas.log_y
-        self._canvas = Canvas(chart.log_y, self._images, self._on_tap) if fresh else self._canvas
-        self._canvas.draw(visible)
-        if fresh:
-            self.frame.plot = self._canvas.pane
         self._chart = visible if final else None
-        legend = [
-            {**t.style._asdict(), "dash": list(t.style.dash), "line": t.line, "hollow": t.hollow}
-            for t in chart.traces
-            if t.style.label
-        ]
-        exports = _PLOT_EXPORTS + _STUDY_EXPORTS * bool(self._studies) if final else []
-        shown = self._heading | {
-            "legend": legend,
+        self.frame.plot = plot_data(visible)
+        self.frame.shown = self._heading | {
+            "legend": [legend_entry(trace) for trace in chart.traces if trace.style.label],
+            "finding": chart.finding,
             "note": chart.note,
-            "exports": exports,
+            "advice": chart.advice and chart.advice._asdict(),
+            "exports": _PLOT_EXPORTS + _STUDY_EXPORTS * bool(self._studies) if final else [],
         }
-        shown["advice"] = chart.advice and chart.advice._asdict()
-        set_if_changed(self.frame, shown=shown)
 
     @property
     def _studies(self) -> list[Job]:
         return [job for job in self._jobs if isinstance(job.work, Study) and job.result is not None]
 
-    def _clicked(self, event: Any) -> None:
-        if "toggle" in event.data and self._latest:
-            self._hidden ^= {str(event.data["toggle"])[:200]}
+    def _clicked(self, message: Mapping[str, Any]) -> None:
+        if "toggle" in message and self._latest:
+            self._hidden ^= {str(message["toggle"])[:200]}
             self.draw(*self._latest)
-        elif "export" in event.data:
-            self._export(str(event.data["export"]))
-        self._host.receive(event.data)
+        elif "export" in message:
+            self._export(str(message["export"]))
+        elif "open" in message and self._on_open:
+            self._on_open(str(message["open"]))
+        self._host.receive(message)
 
     def _export(self, kind: str) -> None:
         chart, studies = self._chart, self._studies
         name = "-".join(re.findall(r"[a-z0-9]+", self.title.lower())) or "plot"
         name = f"gradl1-{name[:60]}.{kind}"
         if chart and kind in ("svg", "png"):
-            call = Call(picture, (chart, self.title, kind), private=True)
+            caption = studies[0].work.description if studies else chart.note
+            call = Call(picture, ({self.title: chart}, kind, caption), private=True)
             self._host.run_then(name, call, lambda content: self._host.save(name, content))
         elif chart and kind == "csv":
             tables = [with_settings(job.work, pd.DataFrame(job.result)) for job in studies]

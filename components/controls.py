@@ -1,10 +1,10 @@
 """Forms for settings, and for a view's own buttons and fields."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .settings import SETTINGS, Setting, Values
-from .widgets import Form, set_if_changed
+from .widgets import Form, Receiver
 
 Field = dict[str, Any]
 
@@ -43,16 +43,13 @@ def _following(values: Values) -> Field:
 
 
 class Controls:
-    def __init__(
-        self, receive: Callable[[Mapping[str, Any]], None], look: str = "stack", **layout: Any
-    ) -> None:
-        self.form = Form(look=look, **{"margin": 0, "sizing_mode": "stretch_width", **layout})
-        self.form.on_msg(self._edited)
+    def __init__(self, receive: Receiver, look: str = "stack") -> None:
+        self.form = Form(self._edited, look=look)
         self._receive, self._seen = receive, 0
 
-    def _edited(self, event: Any) -> None:
-        self._seen = event.data.get("serial", 0)
-        self._receive(event.data)
+    def _edited(self, message: Mapping[str, Any]) -> None:
+        self._seen = message.get("serial", 0)
+        self._receive(message)
 
     def show(
         self, values: Values, wanted: Iterable[str | Field], notes: Mapping[str, str] | None = None
@@ -67,5 +64,6 @@ class Controls:
             for f in fields
             if "value" in f or f["key"] in SETTINGS
         }
-        answers = {"values": texts, "notes": dict(notes or {}), "seen": self._seen}
-        set_if_changed(self.form, fields=fields, answers=answers)
+        if fields != self.form.fields:
+            self.form.fields = fields
+        self.form.answers = {"values": texts, "notes": dict(notes or {}), "seen": self._seen}

@@ -1,5 +1,5 @@
 """The script that ``gradl1-app`` serves. Panel runs it outside its package, hence the full name."""
 
-from gradl1_ui.page import Page
+from gradl1_ui.session import Session
 
-Page().servable()
+Session().servable()

@@ -1,5 +1,6 @@
-"""The sandbox's starting scenes, and its points as text for a link."""
+"""Where the sandbox's scenes and the lessons start, and the sandbox's points as text for a link."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,9 @@ Points = tuple[tuple[float, ...], ...]
 
 class Scene(NamedTuple):
     label: str
-    lesson: str
+    #: What to do. What there is to see is said from the picture itself.
+    task: str
+    curve: str = "wave"
     with_gradients: bool = True
     #: The points' share of the domain's width.
     spread: float = 1.0
@@ -25,29 +28,48 @@ SCENES = {
         "With slopes", "Each slope is one more equation from the same run. Drag a point, and watch both fits."
     ),
     "few": Scene(
-        "Too few values", "Many polynomials pass through so few values. Switch a point's gradient on.", False
+        "Too few values", "Switch the gradients on, one by one. Then crowd the points.", "bump", False
     ),
     "crowded": Scene(
-        "Crowded points",
-        "Crowded points say nothing of the rest, even with slopes. Drag them apart.",
-        spread=0.3,
+        "Crowded points", "Crowded points say little of the rest. Drag them apart.", "bump", spread=0.3
     ),
     "noise": Scene(
-        "Noise", "With noise, the fit may miss each sample a little. Add points to average it out.", noise=0.1
+        "Noise", "No fit is exact now. Change the noise, and see how both errors follow.", noise=0.1
     ),
+}
+#: ℓ₁ can get worse with one more equation. These are placed so that each slope shows a gain, from either end.
+_BUMP_POINTS = {
+    1: [[-0.88], [-0.54], [-0.21], [0.11], [0.34], [0.94]],
+    2: [[-0.61, -0.95], [-0.56, 0.78], [0.26, 0.59], [0.45, 0.44], [0.84, -0.44]],
+}
+
+#: Each lesson's controls, with their first values. Nothing else has a part in it.
+LESSON_STARTS: dict[str, dict[str, Any]] = {
+    "sparsity": {"N": 20, "s": 8, "tilt": 0.5},
+    "mu": {"N": 20, "n": 10},
+    "raw": {"n": 20, "gradients": 100.0},
+    "weights": {"use_w": True, "use_p": True},
+    "cost": {"derivative_cost": 0.0, "gradients": 100.0, "s": 8},
+    "failure": {"case": "runge", "n": 10},
+    "degree": {"N": 20},
+    "beyond": {"case": "smooth", "penalty": "plain", "sequence": "random"},
 }
 
 
 def scene_points(name: str, d: int) -> Points:
-    """Chebyshev points on a line, or a Fibonacci lattice with the same density on a square."""
+    """For the wave, Chebyshev points on a line, or a Fibonacci lattice with the same density on a square."""
     scene, count = SCENES[name], (6, 13)[d - 1]
     shares = (np.arange(count)[:, None] * [1, 8] % count + 0.5) / count
-    places = np.round(-scene.spread * np.cos(np.pi * shares[:, :d]).clip(-EDGE, EDGE), 3)
+    places = np.array(_BUMP_POINTS[d]) if scene.curve == "bump" else -np.cos(np.pi * shares[:, :d])
+    places = np.round(scene.spread * places.clip(-EDGE, EDGE), 3)
     return tuple((*place, float(scene.with_gradients)) for place in places.tolist())
 
 
-def scene_settings(name: str) -> dict[str, Any]:
-    return {"scene": name, "points": "", "scatter": SCENES[name].noise}
+def starting_values(values: Mapping[str, Any]) -> dict[str, Any]:
+    """What a link means where it is silent, besides the defaults. With points of its own, it means the wave."""
+    scene = SCENES[values["scene"]]
+    starts = {"scatter": scene.noise, "curve": "wave" if values["points"] else scene.curve}
+    return starts | (LESSON_STARTS[values["lesson"]] if values["view"] == "learn" else {})
 
 
 def parse_points(text: str, d: int) -> Points:

@@ -16,18 +16,21 @@ class _QuickGzip(GZipContentEncoding):
     GZIP_LEVEL = 1
 
 
+def prepare_server(document: Any) -> None:
+    keep_query_on_redirect()
+    if document.session_context:  # without one, the script runs under --warm, before there is a server
+        _compress_responses()
+        # Bokeh would check each visitor's document for a programmer's mistakes, though all are built alike.
+        settings.perform_document_validation = False
+
+
 @cache
-def compress_responses() -> None:
+def _compress_responses() -> None:
     """``panel serve`` has no option for it, and hands its application to nobody."""
     with contextlib.suppress(Exception):
         (server,) = (thing for thing in gc.get_objects() if type(thing) is BokehTornado)
         if not any(issubclass(each, GZipContentEncoding) for each in server.transforms):
             server.transforms.insert(0, _QuickGzip)
-
-
-def skip_document_validation() -> None:
-    """Bokeh would check each visitor's document for a programmer's mistakes, though all are built alike."""
-    settings.perform_document_validation = False
 
 
 def send_without_delay(document: Any) -> None:

@@ -12,6 +12,7 @@ from gradl1_core.sampling import SEQUENCES
 from gradl1_core.solvers import SOLVERS
 from gradl1_core.studies.base import HIGHEST_STUDY_ORDER
 from gradl1_core.studies.kinds.solving import PENALTIES
+from gradl1_core.studies.kinds.transition import EXACT, TOLERANCE
 from gradl1_core.studies.presets import PRESETS
 from gradl1_core.studies.sandbox import FUNCTIONS
 
@@ -46,6 +47,8 @@ class Setting:
     def parse(self, text: str) -> Any:
         if len(text) > _LONGEST_TEXT:
             raise InputError(f"{self.key} is longer than {_LONGEST_TEXT:,} characters. Shorten it.")
+        if text.strip() in self.options:  # N and n differ
+            return text.strip()
         word = text.strip().lower()
         if self.options:
             aliased = {"function": ALIASES.get(word, word), "family": own_name(word, FAMILIES)}
@@ -126,6 +129,7 @@ _SAMPLINGS = {
 }
 _MEASUREMENTS = {
     "partials": "Partial derivatives",
+    "scattered": "Scattered: each point draws its own",
     "directional": "Along random directions",
     "independent": "Higher order, at other points",
 }
@@ -136,11 +140,13 @@ _LESSONS = {
     "weights": "4. What W and P each do",
     "cost": "5. What gradients cost",
     "failure": "6. When the method fails",
-    "beyond": "7. Beyond the paper",
+    "degree": "7. Choosing the degree",
+    "beyond": "8. Beyond the paper",
 }
 _PANELS = {name: f"{name[3]} {name[5:]}: {preset.title}" for name, preset in PRESETS.items()}
 _RUNS, _NOISE, _ROWS = "Sampling, solver and trials", "Noise", "Derivatives and weights"
-_BEYOND = "Beyond the paper"
+_BEYOND, HANDOUT = "Beyond the paper", "Handout"
+_AGAINST = {key: key for key in ("N", "rows", "cost", "n", "d", "gradients", "noise", "s")}
 
 # fmt: off
 _DECLARED = (
@@ -177,10 +183,13 @@ _DECLARED = (
     _number("top", 0, "End of the N axis", "The largest N that is swept; 0 chooses it for you.",
             0, LIMITS.points, fold=_RUNS),
     Setting("percentages", "", "text", "Further percentages", "Up to four more curves, such as 25, 50.", fold=_RUNS),
-    _number("noise", 0.0, "Noise on values", "The standard deviation of the noise added to each value.",
+    _number("noise", 0.0, "Noise on values", "The standard deviation of the noise added to each value. "
+            "The gradients get as much, unless you set theirs apart.",
             0, 1000, fold=_NOISE),
     _number("gradient_noise", 0.0, "Noise on gradients", "The same for each derivative.", 0, 1000, fold=_NOISE),
-    Setting("sigma", "auto", "text", "Tolerance σ",
+    _number("tolerance", TOLERANCE, "Tolerance of a recovery",
+            "The largest error of a coefficient that still counts as recovered.", EXACT, 10**6, fold=_NOISE),
+    Setting("sigma", "auto", "text", "Allowed residual σ",
             "A number, cv to cross-validate it, or auto for the expected norm of the noise.", fold=_NOISE),
     _choice("measurement", "select", "Derivatives", "What is measured besides the values.", _MEASUREMENTS, fold=_ROWS),
     _number("order", 2, "Order of the derivatives", "How many times f is differentiated along each direction.",
@@ -191,6 +200,12 @@ _DECLARED = (
             {"diagonal": "Diagonal", "full": "Full Gramian"}, fold=_ROWS,
             applies=_has_other_densities),
     Setting("weighted_phi", False, "switch", "Show μ of W⁰Φ", "The weighted values, without gradients.", fold=_ROWS),
+    _choice("against", "segments", "Plot against", "The horizontal axis of all three plots.", _AGAINST),
+    Setting("limits", True, "switch", "Limits", "Reference lines that show how good a curve could be."),
+    Setting("rivals", False, "switch", "Rivals", "Least squares and the adaptive learner, on the same rows as ℓ₁."),
+    Setting("vary", "gradients=0,25,50,75,100", "text", "First slider",
+            "A setting and its values. The handout works without a server.", fold=HANDOUT),
+    Setting("vary_too", "", "text", "Second slider", "Another, such as s=4,8,16, or nothing.", fold=HANDOUT),
     _choice("mu_axis", "segments", "Incoherence against", "Sweep the points or the terms.",
             {"points": "N", "terms": "M"}),
     _choice("recovery_axis", "segments", "Recovery against", "Sweep the points or the sparsity.",
@@ -215,8 +230,8 @@ _DECLARED = (
     _number("derivative_cost", 0.0, "Cost per derivative", "In runs; a finite difference costs 1.", 0, 10**6),
     _choice("reference", "select", "Reference", "What the mean and variance are compared with.",
             {"sharp": "Sharp quadrature", "monte-carlo": "Monte Carlo, 6000 samples"}),
-    _choice("case", "segments", "Function", "Three functions of two inputs.",
-            {"runge": "Runge", "kink": "A kink", "smooth": "Sinusoids"}),
+    _choice("case", "segments", "Function", "A sharp peak, a corner, a small fast wave, or a smooth function.",
+            {"runge": "Runge", "kink": "A kink", "ripple": "A ripple", "smooth": "Sinusoids"}),
     _slider("tilt", 0.5, "Tilt of the line", "The factor of c₁ in the one equation.", -3, 3, step=0.1),
     Setting("improve", False, "switch", "Improve on it", "Add a better penalty and sequence, beside the paper's."),
     _number("budget", 30, "Budget, in plain runs", "Gradients are paid from it, at the costs above.", 2, LIMITS.points),
@@ -226,7 +241,7 @@ _DECLARED = (
     _slider("degree", 14, "Degree n", "The highest degree of the polynomials.", 1, 20),
     _slider("scatter", 0.0, "Noise", "Its standard deviation, on values and slopes.", 0, 0.5, step=0.01),
     Setting("points", "", ""),
-    _choice("lesson", "list", "Lesson", "Seven short lessons.", _LESSONS),
+    _choice("lesson", "list", "Lesson", "Eight short lessons.", _LESSONS),
 )
 # fmt: on
 SETTINGS = {setting.key: setting for setting in _DECLARED}

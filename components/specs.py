@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import asdict, fields, replace
-from functools import partial
+from functools import lru_cache, partial
 from math import comb
 from typing import Any
 
@@ -21,7 +21,7 @@ SPARSITY, FUNCTION = ("s",), ("function", "formula")
 BEYOND = ("penalty", "sequence")
 RUNS = (*BEYOND, "sampling", "solver", "trials", "seed")
 SWEEP = ("top", "percentages")
-NOISE = ("noise", "gradient_noise", "sigma")
+NOISE = ("noise", "gradient_noise", "tolerance", "sigma")
 WEIGHTS = ("use_w", "use_p", "preconditioner")
 ROWS = ("measurement", "order", *WEIGHTS)
 EXPLORER = (*BASIS, *SPARSITY, *FUNCTION, *RUNS, *SWEEP, *NOISE, *ROWS, "weighted_phi")
@@ -34,13 +34,18 @@ _MOST_PERCENTAGES = 4
 def study(kind: str, values: Values, /, **overrides: Any) -> Any:
     """The study of this kind. Settings that have no effect are left out, so that equal work is equal."""
     settings = {key: values[key] for key in EXPLORER} | _translated(kind, values)
-    own = {field.name for field in fields(STUDIES[kind])}
-    settings = {key: value for key, value in settings.items() if key in own} | overrides
+    keys = {field.name for field in fields(STUDIES[kind])}
+    settings = {key: value for key, value in settings.items() if key in keys} | overrides
+    return _made(kind, 0 if "values" in overrides else values["top"], **settings)
+
+
+@lru_cache(maxsize=512)
+def _made(kind: str, top: int, /, **settings: Any) -> Any:
     LIMITS.check_basis(settings["d"], settings["n"])
     made = STUDIES[kind](**settings)
-    if values["top"] and made.swept == "N" and "values" not in overrides:
-        step = -(-values["top"] // (20 if kind == "phase" else 12))
-        made = replace(made, values=(*range(step, values["top"], step), values["top"], made.N))
+    if top and made.swept == "N":
+        step = -(-top // (20 if kind == "phase" else 12))
+        made = replace(made, values=(*range(step, top, step), top, made.N))
     return made.within(LIMITS)
 
 
@@ -68,17 +73,19 @@ def _translated(kind: str, values: Values) -> dict[str, Any]:
 
 def papers(values: Values) -> Values:
     """The same settings with the paper's own method."""
-    return {**values, **{key: DEFAULTS[key] for key in BEYOND}}
+    keys = [*BEYOND, *["measurement"] * (values["measurement"] == "scattered")]
+    return {**values, **{key: DEFAULTS[key] for key in keys}}
 
 
 def companion(values: Values) -> int:
     """The degree that goes with d and the family, or the present one if the family cannot be read."""
     try:
-        own = _translated_family(values)
-        families = named_families(own["family"], values["d"], own["alpha"], own["beta"])
+        named = _translated_family(values)
+        families = named_families(named["family"], values["d"], named["alpha"], named["beta"])
     except InputError:
         return int(values["n"])
-    return largest_fitting(min(companion_degree(families), LIMITS.n), partial(basis_fits, values["d"])) or 1
+    degree = companion_degree(families, values["sampling"])
+    return largest_fitting(min(degree, LIMITS.n), partial(basis_fits, values["d"])) or 1
 
 
 def basis_fits(d: int, n: int) -> bool:
@@ -136,6 +143,6 @@ def explorer_settings(source: Study) -> dict[str, Any]:
         "trials": source.trials * TRIAL_DIVISORS.get(source.kind, 1),
         "top": source.values[-1] if source.axis == "N" else 0,
         "mu_axis": "terms" if source.axis == "M" else "points",
-        "recovery_axis": "sparsity" if source.axis == "s" else "points",
+        "against": "N" if source.axis == "M" else source.axis,
         "pins": "",
     }

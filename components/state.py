@@ -1,21 +1,26 @@
 """One visitor's settings: read from text, brought within the limits, and written to the URL."""
 
 from collections.abc import Callable, Iterable, Mapping
+from copy import copy
 from typing import Any
 from urllib.parse import urlencode
 
-import param
-
 from gradl1_core._support.checks import InputError
+from gradl1_core.studies.sweeps import AXES
 
+from .companions import brought_along, remark
 from .failures import explained
-from .scenes import SCENES, scene_settings
+from .scenes import LESSON_STARTS, starting_values
 from .settings import DEFAULTS, SETTINGS, Values
-from .specs import basis_fits, companion
+from .specs import EXPLORER, basis_fits, companion
 
 #: For given settings, the makers of the work that the open view needs.
 Plan = Callable[[Values], Mapping[str, Callable[[], Any]]]
 _MOST_FIXES = 8
+#: The settings that the lessons share with other views, and put aside while they are open.
+_PUT_ASIDE = tuple(
+    dict.fromkeys([*EXPLORER, "follow", *(key for start in LESSON_STARTS.values() for key in start)])
+)
 
 
 def parsed(texts: Mapping[str, Any], values: Values = DEFAULTS) -> tuple[dict[str, Any], list[str]]:
@@ -38,7 +43,7 @@ def query(values: Values, keys: Iterable[str] = SETTINGS) -> str:
 
     A preset without a view means the paper.
     """
-    implied = {**DEFAULTS, "scatter": SCENES[values["scene"]].noise}
+    implied = {**DEFAULTS, **starting_values(values)}
     keys = [
         key
         for key in keys
@@ -49,35 +54,80 @@ def query(values: Values, keys: Iterable[str] = SETTINGS) -> str:
     return urlencode({key: SETTINGS[key].text(values[key]) for key in keys})
 
 
-class State(param.Parameterized):
-    values = param.Dict(default=dict(DEFAULTS))
-    work = param.Dict(
-        default={}, doc="What the open view needs by name, or the InputError that stands for it."
-    )
-    notice = param.String(doc="What was wrong with the last edit, and what was done about it.")
-
+class State:
     def __init__(self, plan: Plan) -> None:
-        super().__init__()
         self._plan = plan
+        self.values = dict(DEFAULTS)
+        #: What the open view needs by name, or the InputError that stands for it.
+        self.work: dict[str, Any] = {}
+        #: What was wrong with the last edit and what was done about it, and what else that edit changed.
+        self.notice = self.remark = ""
+        #: While a slider is held, the values from before. Otherwise, the last slider that was moved, and which way.
+        self._before_drag: dict[str, Any] | None = None
+        self._last_move: tuple[str, int] | None = None
+        self._put_aside: dict[str, Any] = {}
 
     def open(self, link: Mapping[str, Any]) -> None:
         """A link's n stands, as does the default of 20 if it names none."""
         values, messages = parsed(link)
-        if "scatter" not in link:
-            values["scatter"] = SCENES[values["scene"]].noise
-        follows = values["follow"] if "n" in link or "follow" in link else True
+        self._before_drag, self._last_move, self.remark = None, None, ""
+        values |= {key: value for key, value in starting_values(values).items() if key not in link}
+        if values["view"] != "learn":
+            self._put_aside = {}
+        follows = values["view"] != "learn" and (values["follow"] or not {"n", "follow"} & set(link))
         self._settle(values | {"follow": follows and companion(values) == values["n"]}, messages)
 
+    def move(self, key: str, text: str, held: bool = False, on_a_plot: bool = False) -> None:
+        """One control's edit. What a slider forces on other settings as it passes does not stay."""
+        before = self.values = self._before_drag or self.values
+        self.edit(dict.fromkeys(AXES[key].settings if on_a_plot and key in AXES else [key], text))
+        self._before_drag = before if held else None
+        if SETTINGS[key].kind == "slider" and not held:
+            self._last_move = key, 1 if self.values[key] >= before[key] else -1
+
+    def likely_next(self) -> list[dict[str, Any]]:
+        """The work of the last slider's next step, and of its step back."""
+        if not self._last_move:
+            return []
+        (key, way), found = self._last_move, []
+        setting = SETTINGS[key]
+        for value in (round(self.values[key] + sign * setting.step, 6) for sign in (way, -way)):
+            if setting.low <= value <= setting.high:
+                neighbour = copy(self)
+                neighbour.edit({key: type(setting.default)(value)})
+                found.append(neighbour.work)
+        return found
+
     def edit(self, texts: Mapping[str, Any]) -> None:
-        values, messages = parsed(texts, self.values)
+        before, self._before_drag, self._last_move = self.values, None, None
+        values, messages = parsed(texts, before)
+        if (values["view"], values["lesson"]) != (before["view"], before["lesson"]):
+            before = self._around_lessons(before, values["view"], values["lesson"])
+            values = parsed(texts, before)[0]
+        values |= (brought := brought_along(before, values, texts))
+        if "against" in texts:  # one control turns all three plots
+            values |= {key: DEFAULTS[key] for key in ("mu_axis", "recovery_axis") if key not in texts}
         if "scene" in texts or "plane" in texts:  # the sandbox then starts afresh
-            values = parsed(scene_settings(values["scene"]) | dict(texts), values)[0]
+            afresh = starting_values(values | {"points": "", "view": ""})
+            kept = {} if "scene" in texts else {"curve": values["curve"]}
+            values = parsed({"points": "", **afresh, **kept, **texts}, values)[0]
         if "n" in texts:
             values["follow"] = values["follow"] and "follow" in texts
-        elif not values["follow"] and not basis_fits(values["d"], values["n"]):
+        elif not values["follow"] and values["view"] != "learn" and not basis_fits(values["d"], values["n"]):
             messages.append(f"n = {values['n']} has too many terms at d = {values['d']}, so n now follows d.")
             values["follow"] = True
         self._settle(values, messages)
+        self.remark = remark(before, self.values, texts, brought)
+
+    def _around_lessons(self, values: dict[str, Any], view: str, lesson: str) -> dict[str, Any]:
+        """A lesson starts the same for everyone, and the visitor's own settings are back when they leave."""
+        if view == "learn":
+            if values["view"] != "learn":
+                self._put_aside = {key: values[key] for key in _PUT_ASIDE}
+            return values | {key: DEFAULTS[key] for key in _PUT_ASIDE} | LESSON_STARTS[lesson]
+        if values["view"] == "learn":
+            return values | (self._put_aside or {key: DEFAULTS[key] for key in _PUT_ASIDE} | {"follow": True})
+        return values
 
     def _settle(self, values: dict[str, Any], messages: list[str]) -> None:
         """Apply the fixes that the open view's work asks for, until it asks for none."""
@@ -92,7 +142,7 @@ class State(param.Parameterized):
             messages.append(f"{fixable} Using that.")
         else:
             work = {name: _attempt(make) for name, make in self._plan(values).items()}
-        self.param.update(values=values, work=work, notice=" ".join(dict.fromkeys(messages)))
+        self.values, self.work, self.notice = values, work, " ".join(dict.fromkeys(messages))
 
 
 def _attempt(make: Callable[[], Any]) -> Any:

@@ -1,16 +1,14 @@
-"""The page's colours and fonts, light and dark."""
+"""The document around the page: its colours and fonts, light and dark."""
 
-MATERIAL_THEME = {"palette": {"primary": {"main": "#17324f"}}}
+from pathlib import Path
+from urllib.parse import quote
 
-#: On a phone, the tabs need the title's room. Material's empty headings and idle bar would only puzzle a screen reader.
-MATERIAL_STYLES = {
-    "@media (max-width: 600px)": {"& .title": {"position": "absolute", "clipPath": "inset(50%)"}},
-    "& .MuiToolbar-root > h5": {"visibility": "hidden"},
-    "& .MuiLinearProgress-root": {"visibility": "hidden"},
-}
+from bokeh.core.templates import get_env
 
-#: Custom properties reach into every component's shadow tree.
-PAGE_CSS = """
+_ICON = quote(Path(__file__).with_name("icon.svg").read_text("utf-8"))
+
+# Custom properties reach into every part's shadow tree.
+_CSS = """
 :root {
   --ink: #1b2430; --muted: #566170; --line: #d9dee6; --paper: #ffffff; --well: #eef1f5;
   --accent: #1766ad; --on-accent: #ffffff; --warn: #8a4b00; --warn-paper: #fff3df;
@@ -21,4 +19,15 @@ PAGE_CSS = """
   --accent: #74b4ee; --on-accent: #0d1a27; --warn: #ffcf8a; --warn-paper: #3d2c12;
   color-scheme: dark;
 }
+body { margin: 0; background: var(--paper); color: var(--ink); }
 """
+
+TEMPLATE = get_env().from_string(
+    f"""{{% extends base %}}
+{{% block postamble %}}
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="description" content="Gradient-enhanced ℓ₁ minimisation for sparse polynomial chaos, live.">
+<link rel="icon" href="data:image/svg+xml,{_ICON}">
+<style>{{% raw %}}{_CSS}{{% endraw %}}</style>
+{{% endblock %}}"""
+)

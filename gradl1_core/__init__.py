@@ -19,6 +19,7 @@ from .solvers import SolveResult, solve_l1
 from .studies.base import Study
 from .studies.files import load_study, make_study
 from .studies.planner import plan_runs
+from .studies.plotting.rows import plot_study
 from .studies.running.runner import run_study, stream_study
 from .surrogate.exchange.modelfile import load_model, save_model
 from .surrogate.fitting import fit
@@ -51,6 +52,7 @@ __all__ = [
     "mutual_incoherence",
     "next_points",
     "plan_runs",
+    "plot_study",
     "run_study",
     "sample_points",
     "save_model",

@@ -5,7 +5,7 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor, Future
 from functools import cache
 from typing import Any
@@ -30,6 +30,8 @@ from .scheduler import Scheduler
 _REDRAW_SECONDS, _REDRAW_SECONDS_EACH = 0.4, 0.06
 #: With more visitors waiting, and the server behind, only a plot's first points are drawn at once.
 _FEW_VISITORS = 3
+#: An idle page computes guesses for no longer than this.
+_GUESSING_SECONDS = 6
 #: How long a thread may keep the GIL. The event loop gives it up at every read and write, and must get it back from
 #: busy workers soon. But once many pages are served on threads of their own, short turns are lost in handing over.
 _SHORT_TURN_SECONDS, _LONG_TURN_SECONDS = 0.0005, 0.01
@@ -42,8 +44,6 @@ class Visitor:
         self, hub: "Hub", wake: Callable[[], None], present: Callable[[], bool] = lambda: True
     ) -> None:
         self.jobs: dict[str, Job] = {}
-        #: Until then its work waits, so that it does not hold up the loading of the page.
-        self.ready = False
         self.account = Account()
         self.wake, self.present = wake, present
         #: When the page should next be redrawn, and when it last was.
@@ -54,6 +54,10 @@ class Visitor:
         """The jobs for this work, by name. Whatever was wanted before and is not now is let go."""
         self._hub.assign(self, work)
         return self.jobs
+
+    def expect(self, guess: Callable[[], Sequence[Mapping[str, Any]]]) -> None:
+        """Have an idle server compute what ``guess`` says that this visitor will want next, the likeliest first."""
+        self._hub.expect(guess)
 
 
 class Hub:
@@ -66,12 +70,31 @@ class Hub:
         self._clusters: WeakKeyDictionary[Job, Cluster] = WeakKeyDictionary()
         self._shared: dict[Any, Job] = {}
         self._active: dict[Job, set[Visitor]] = {}
+        #: Who wants the guessed work, the guesses that are left, and when they are given up.
+        self._guesser = Visitor(self, lambda: None)
+        self._guesses: list[Mapping[str, Any]] = []
+        self._guessing_ends = 0.0
         self._lock, self._news = threading.Lock(), threading.Event()
         threading.Thread(target=self._serve, name="gradl1-hub", daemon=True).start()
 
     @property
     def running(self) -> int:
         return len(self._active)
+
+    def expect(self, guess: Callable[[], Sequence[Mapping[str, Any]]]) -> None:
+        if self.running <= len(self._guesser.jobs):  # with others waiting, even a guess would be in their way
+            shared = [{name: w for name, w in work.items() if not _is_private(w)} for work in guess()]
+            self._guesses, self._guessing_ends = shared, time.monotonic() + _GUESSING_SECONDS
+            self._news.set()
+
+    def _guess(self, is_idle: bool) -> None:
+        """Real work ends all guessing at once. What a guess has computed by then is kept."""
+        if not is_idle or time.monotonic() > self._guessing_ends:
+            if self._guesser.jobs:
+                self._guesses = []
+                self._guesser.want({})
+        elif self._guesses and all(job.done for job in self._guesser.jobs.values()):
+            self._guesser.want(self._guesses.pop(0))
 
     def assign(self, visitor: Visitor, work: Mapping[str, Any]) -> None:
         with self._lock:
@@ -120,7 +143,8 @@ class Hub:
     def _turn(self, waiting: set[Visitor]) -> None:
         self._pool.hold_back(behind := self.event_loop.is_behind())
         with self._lock:
-            visitors = set().union(*self._active.values())
+            visitors = set().union(*self._active.values()) - {self._guesser}
+        self._guess(is_idle=not visitors)
         for visitor in visitors:
             if not visitor.present():
                 visitor.want({})
@@ -128,9 +152,7 @@ class Hub:
             for job in [job for job, wanting in self._active.items() if not wanting]:
                 job.cancel()
                 self._retire(job)
-            owners = {
-                job: visitor for job, wanting in self._active.items() for visitor in wanting if visitor.ready
-            }
+            owners = {job: visitor for job, wanting in self._active.items() for visitor in wanting}
         pause = _REDRAW_SECONDS + _REDRAW_SECONDS_EACH * (len(visitors) - 1)
         contended = self.event_loop.threaded and len(visitors) > _FEW_VISITORS
         sys.setswitchinterval(_LONG_TURN_SECONDS if contended else _SHORT_TURN_SECONDS)

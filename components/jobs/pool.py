@@ -1,8 +1,5 @@
 """One bounded pool of threads at which visitors take turns."""
 
-import contextlib
-import os
-import sys
 import threading
 import time
 from collections import deque
@@ -16,15 +13,6 @@ from typing import Any
 _LONG_SECONDS = 0.4
 #: Tasks below this size are always let in.
 _SMALL_BYTES = 20 * 10**6
-#: Beside a thread of normal priority, a worker then gets about a tenth of a core.
-_NICENESS = 10
-
-
-def _give_way() -> None:
-    """Lets the threads that serve pages have a core first. Only Linux sets priorities by thread."""
-    if sys.platform == "linux":
-        with contextlib.suppress(OSError):
-            os.nice(_NICENESS)
 
 
 @dataclass(eq=False)
@@ -119,7 +107,6 @@ class FairPool:
                     return lane, future, task
 
     def _work(self) -> None:
-        _give_way()
         while True:
             self._run(*self._take())
 

@@ -3,8 +3,10 @@
 import numpy as np
 
 from gradl1_core.charts.chart import Chart, Trace
-from gradl1_core.charts.styles import BLUE, GREY, ORANGE, PINK, Style
-from gradl1_core.studies.illustrations import legendre_curves, nearest_solutions
+from gradl1_core.charts.styles import BLUE, GREY, ORANGE, PINK, Style, number_text, style
+from gradl1_core.studies.base import Study
+from gradl1_core.studies.illustrations import legendre_curves, nearest_solutions, row_and_column_lengths
+from gradl1_core.studies.kinds.incoherence import PHI_HAT, PHI_TILDE
 
 
 def balls_chart(tilt: float) -> Chart:
@@ -49,4 +51,19 @@ def swelling_chart(degree: int) -> Chart:
         f"At the ends the derivative reaches {np.abs(slopes).max():.1f}. "
         f"Times W, it stays within {np.abs(tamed).max():.1f}."
     )
-    return Chart("x", "value", traces, x_range=(-1.02, 1.02), y_range=(-6, 6), note=note)
+    return Chart("x", "value", traces, x_range=(-1.02, 1.02), note=note)
+
+
+def length_charts(study: Study) -> dict[str, Chart]:
+    """Of the rows and of the columns, before and after W and P."""
+    rows, hat_rows, columns, hat_columns = row_and_column_lengths(study)
+    charts = {}
+    for part, lengths in (("row", (rows, hat_rows)), ("column", (columns, hat_columns))):
+        traces = [
+            Trace(style(name)._replace(label=label, marker=""), np.arange(1, len(each) + 1), each)
+            for name, label, each in zip((PHI_TILDE, PHI_HAT), ("Φ̃ before", "Φ̂ after"), lengths, strict=True)
+        ]
+        before, after = (number_text(each[-1] / each[0]) for each in lengths)
+        finding = f"The longest is {before} times the shortest before, and {after} times after."
+        charts[part] = Chart(f"{part}s, shortest first", "length", traces, log_y=True, finding=finding)
+    return charts

@@ -11,9 +11,7 @@ from gradl1_core.expansion import Expansion
 from gradl1_core.indices import term_name
 from gradl1_core.studies.inspection import CosineMap, Inspection
 from gradl1_core.studies.kinds.solving import TargetStudy
-from gradl1_core.studies.kinds.transition import TOLERANCE
-
-from .curves import AXIS_LABELS
+from gradl1_core.studies.sweeps import AXES
 
 _TRUE = Style("true", GREY, "circle")
 _MOST_MARKERS = 300
@@ -97,11 +95,13 @@ def history_chart(study: TargetStudy, history: tuple[Array, Array]) -> Chart:
     traces = [Trace(looks[name], sizes, row, size=3.5) for name, row in zip(names, errors, strict=True)]
     if study.binary:
         traces.append(
-            Trace(Style("recovered below", GREY, dash=DASHED), sizes[[0, -1]], np.full(2, TOLERANCE))
+            Trace(
+                Style("recovered below", GREY, dash=DASHED), sizes[[0, -1]], study.along("tolerance")[[0, 0]]
+            )
         )
     y_label = "largest error of a coefficient" if study.binary else "RMSE"
     note = "A larger N keeps the points of a smaller one."
-    return Chart(AXIS_LABELS["N"], y_label, traces, log_y=True, marker=study.N, note=note)
+    return Chart(AXES["N"].label, y_label, traces, log_y=True, marker=study.N, note=note)
 
 
 def cosine_chart(cosines: CosineMap, terms: int) -> Chart:

@@ -5,37 +5,33 @@ from math import comb
 from typing import Any
 
 import pandas as pd
-import panel as pn
 
 from gradl1_core._support.checks import InputError
-from gradl1_core.charts.styles import PAPERS_DASH
 from gradl1_core.sampling import derivative_count
+from gradl1_core.studies.plotting.curves import PAPERS, Beside, study_chart
+from gradl1_core.studies.plotting.placing import Viewing
 from gradl1_core.studies.verdicts import on_improvement
 
 from ..cards import Card, Host
+from ..companions import fitting_tolerance
 from ..controls import Field, field, options
 from ..jobs import Job
-from ..plots.curves import PAPERS, Pinned, study_chart
 from ..settings import Values
-from ..widgets import Prose, set_if_changed
+from ..widgets import Box, Part, Prose
 
 Jobs = Mapping[str, Job]
 Makers = dict[str, Callable[[], Any]]
 
 
-class View(pn.viewable.Viewer):
+class View:
     """Says which controls and which work it needs, and draws what has come of that work so far."""
 
-    layout: Any
+    layout: Part
     #: The controls that stay in view on a phone.
-    docked: tuple[str, ...] = ()
+    docked: tuple[str | Field, ...] = ()
 
     def __init__(self, host: Host) -> None:
-        super().__init__()
         self.host = host
-
-    def __panel__(self) -> Any:
-        return self.layout
 
     def sidebar(self, values: Values) -> Sequence[str | Field]:
         return ()
@@ -44,13 +40,19 @@ class View(pn.viewable.Viewer):
         """Words to put under the sidebar's controls."""
         d, N = values["d"], values["N"]
         derivatives = derivative_count(N, d, values["gradients"])
+        tolerance = fitting_tolerance(values)
         return {
+            "tolerance": f"{tolerance:g} would suit this noise." * (tolerance > values["tolerance"]),
             "n": f"M = {comb(d + values['n'], d):,} terms",
             "gradients": f"{N + derivatives:,} rows: {N:,} values + {derivatives:,} derivatives",
         }
 
     def work(self, values: Values) -> Makers:
         """A maker for each study or call. One that raises InputError gets its fix applied, or is shown."""
+        return {}
+
+    def background(self) -> dict[str, Any]:
+        """Work that begins once the page is done, and that "Done" does not wait for."""
         return {}
 
     def draw(self, values: Values, jobs: Jobs) -> None:
@@ -61,43 +63,47 @@ class View(pn.viewable.Viewer):
 
 
 class Text:
-    def __init__(self, min_height: int | None = None) -> None:
-        self.prose = Prose(margin=0, sizing_mode="stretch_width", min_height=min_height)
+    def __init__(self, min_height: int = 0) -> None:
+        self.prose = Prose(style=f"min-height: {min_height}px;")
 
     def show(self, *blocks: tuple[str, Any]) -> None:
-        set_if_changed(self.prose, blocks=[list(block) for block in blocks if block[1]])
+        self.prose.blocks = [block for block in blocks if block[1]]
 
 
-def stack(*parts: Any) -> Any:
-    return pn.Column(*parts, margin=0, sizing_mode="stretch_width", styles={"gap": "10px"})
+def stack(*parts: Part, gap: int = 10) -> Box:
+    return Box(
+        children=list(parts), style=f"display: flex; flex-direction: column; gap: {gap}px; min-width: 0;"
+    )
 
 
-def grid(*parts: Any, narrowest: int = 290, most: int = 3, **sizes: str) -> Any:
-    """As many equal columns as fit. ``sizes`` sets the cards' ``plot``, ``legend`` and ``note`` heights."""
+def grid(*parts: Part | Card, narrowest: int = 290, most: int = 3, **sizes: str) -> Box:
+    """As many equal columns as fit. ``sizes`` sets the cards' ``plot``, ``finding``, ``legend`` and ``note`` heights."""
     width = f"max(min({narrowest}px, 100%), {100 / (most + 1) + 1}%)"
     variables = "".join(f"--{name}-height: {size};" for name, size in sizes.items())
     rules = f"display: grid; gap: 10px; grid-template-columns: repeat(auto-fit, minmax({width}, 1fr)); {variables}"
-    children = [part.frame if isinstance(part, Card) else part for part in parts]
-    sheet = f":host {{ {rules} }} :host > * {{ align-self: stretch; }}"
-    return pn.Row(*children, margin=0, sizing_mode="stretch_width", stylesheets=[sheet])
+    return Box(children=[part.frame if isinstance(part, Card) else part for part in parts], style=rules)
 
 
-def beside(wide: Any, narrow: Any) -> Any:
+def beside(wide: Part, narrow: Part) -> Box:
     """Two parts side by side, or one above the other on a small screen."""
-    wide.styles, narrow.styles = {**wide.styles, "flex": "5 1 420px"}, {**narrow.styles, "flex": "1 1 290px"}
-    return pn.FlexBox(wide, narrow, gap="16px", margin=0, sizing_mode="stretch_width")
+    wide.style, narrow.style = f"{wide.style} flex: 5 1 420px;", f"{narrow.style} flex: 1 1 290px;"
+    return Box(
+        children=[wide, narrow], style="display: flex; flex-wrap: wrap; align-items: start; gap: 10px 16px;"
+    )
 
 
-def papers_curves(job: Job, papers: Job | None) -> list[Pinned]:
+def papers_curves(job: Job, papers: Job | None) -> list[Beside]:
     """The paper's own method, to draw beside a study that departs from it."""
     differs = papers and papers.result is not None and papers.work != job.work
-    return [Pinned(PAPERS, PAPERS_DASH, papers.work, papers.result)] if papers and differs else []
+    return [Beside(papers.work, papers.result, PAPERS)] if papers and differs else []
 
 
 def show_study(card: Card, job: Job, quantity: str = "", papers: Job | None = None) -> None:
-    pins = papers_curves(job, papers)
+    viewing, others = Viewing(quantity=quantity), papers_curves(job, papers)
     card.show(
-        job, lambda summary: study_chart(job.work, summary, quantity, pins), others=[papers] if papers else []
+        job,
+        lambda summary: study_chart(job.work, summary, viewing, others),
+        others=[papers] if papers else [],
     )
 
 

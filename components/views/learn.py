@@ -1,58 +1,79 @@
-"""Short lessons, each with live plots and a question to try."""
+"""Short lessons. Each is one question, a picture that answers it, and one thing to try."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from gradl1_core.charts.chart import Chart
+
 from ..cards import Card, Host
 from ..controls import Controls, button, field
-from ..settings import DEFAULTS, SETTINGS, Values
+from ..scenes import LESSON_STARTS
+from ..settings import DEFAULTS, Values
+from ..widgets import Box
 from .base import Jobs, Makers, Text, View, grid, stack
-from .lessons import LESSONS
+from .lessons import LESSONS, Picture
 
 _ORDER = list(LESSONS)
+#: Where a lesson wants another control than the setting's usual one.
+_CONTROLS = {
+    "derivative_cost": {"kind": "slider", "label": "Price of a derivative", "reach": 2, "step": 0.05},
+    "tilt": {"label": "Tilt"},
+    "gradients": {"label": "Gradients, %"},
+}
+_MOST_PICTURES = 3
 
 
 class LearnView(View):
+    docked = (field("lesson", kind="select"),)
+
     def __init__(self, host: Host) -> None:
         super().__init__(host)
-        self._card, self._picture = Card(host, images=True), Card(host)
-        self._controls, self._onward = Controls(host.receive, "row"), Controls(host.receive, "row")
-        self._words, self._finding, self._question = Text(), Text(min_height=46), Text()
-        plot = grid(self._card, plot="clamp(250px, 100vh - 430px, 480px)", legend="20px")
-        self._pictured = stack(grid(self._picture, plot="260px", legend="20px", note="18px"))
-        left = stack(self._words.prose, self._pictured)
-        right = stack(self._controls.form, plot, self._finding.prose, self._question.prose, self._onward.form)
-        self.layout = grid(left, right, narrowest=380, most=2)
+        self._cards = [Card(host) for _ in range(_MOST_PICTURES)]
+        self._controls, self._onward = Controls(host.receive, "bar"), Controls(host.receive, "bar")
+        self._words, self._task, self._answer = Text(min_height=100), Text(), Text()
+        height = "clamp(200px, 100vh - 505px, 480px)"
+        self._plots = grid(*self._cards, plot=height, finding="36px", legend="19px", note="17px")
+        self._answer.prose.style = "flex: 1 1 300px;"
+        last_line = Box(
+            children=[self._answer.prose, self._onward.form],
+            style="display: flex; flex-wrap: wrap; align-items: start; gap: 6px 16px;",
+        )
+        self.layout = stack(
+            self._words.prose, self._task.prose, self._controls.form, self._plots, last_line, gap=5
+        )
 
     def sidebar(self, values: Values) -> tuple[str, ...]:
         return ("lesson",)
 
     def work(self, values: Values) -> Makers:
-        lesson = LESSONS[values["lesson"]]
-        # Only a lesson's own controls count, so that its words always fit its plot.
-        own = {**DEFAULTS, **{key: values[key] for key in lesson.keys}}
-        own["s"] = min(own["s"], (own["n"] + 1) * (own["n"] + 2) // 2)
-        return {name: partial(make, own) for name, make in lesson.work.items()}
+        return {name: partial(make, _own(values)) for name, make in LESSONS[values["lesson"]].work.items()}
 
     def draw(self, values: Values, jobs: Jobs) -> None:
-        name = values["lesson"]
-        lesson, final = LESSONS[name], all(job.final for job in jobs.values())
-        paragraphs = (("maths", text) for text in lesson.text.split("\n\n"))
-        self._words.show(("heading", SETTINGS["lesson"].options[name]), *paragraphs)
-        self._controls.show(values, [field(key, fold="") for key in lesson.keys])
-        self._card.title, self._picture.title = lesson.plot_title, lesson.picture_title
-        self._card.show(jobs["plot"], partial(lesson.chart, jobs), name, others=list(jobs.values()))
-        self._pictured.visible = "picture" in jobs
-        if "picture" in jobs:
-            self._picture.aspect = 1.04 if name == "sparsity" else None  # or the ℓ₂ ball would not be round
-            self._picture.show(jobs["picture"], lambda chart: chart)
-        self._finding.show(("lead", lesson.finding(jobs) if final else "…"))
-        self._question.show(
-            ("heading", "Try it"),
-            ("lead", lesson.question),
-            ("answer", lesson.answer(jobs) if final else "…"),
-        )
+        name, keys = values["lesson"], LESSON_STARTS[values["lesson"]]
+        lesson = LESSONS[name]
+        self._words.show(("heading", f"{_ORDER.index(name) + 1}. {lesson.question}"), ("maths", lesson.text))
+        self._task.show(("task", lesson.task))
+        self._controls.show(values, [field(key, fold="", **_CONTROLS.get(key, {})) for key in keys])
+        self._plots.children = [card.frame for card in self._cards[: len(lesson.pictures)]]
+        for card, picture in zip(self._cards, lesson.pictures, strict=False):
+            card.title, card.aspect = picture.title, picture.aspect
+            others = [job for other, job in jobs.items() if other != picture.work]
+            make = partial(_chart, picture, _own(values), jobs, tuple(keys))
+            card.show(jobs[picture.work], make, name, [values[key] for key in keys], others=others)
+        self._answer.show(("answer", lesson.answer))
         self._onward.show(values, [button("next", "Next lesson", "Go on.", disabled=name == _ORDER[-1])])
 
     def act(self, values: Values, key: str, value: Any) -> None:
         self.host.edit({"lesson": _ORDER[min(_ORDER.index(values["lesson"]) + 1, len(_ORDER) - 1)]})
+
+
+def _own(values: Values) -> Values:
+    """Only a lesson's own controls count, so that its link shows everyone the same."""
+    return {**DEFAULTS, **{key: values[key] for key in LESSON_STARTS[values["lesson"]]}}
+
+
+def _chart(picture: Picture, values: Values, jobs: Jobs, keys: tuple[str, ...], result: Any) -> Chart:
+    chart = replace(picture.chart(result, values, jobs), advice=None)
+    # A click may set only what the lesson has a control for.
+    return chart if chart.handle and chart.handle.key in keys else replace(chart, handle=None)

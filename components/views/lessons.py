@@ -1,200 +1,185 @@
-"""The lessons: their words, controls, work and live figures."""
+"""The lessons' words and work. Words here hold no result: what a picture shows is said from its own numbers."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from gradl1_core.charts.chart import Chart
+from gradl1_core.studies.illustrations import middle_trial
 from gradl1_core.studies.inspection import inspect_trial
-from gradl1_core.studies.kinds.solving import ENHANCED, STANDARD
+from gradl1_core.studies.kinds.solving import ADAPTIVE, ENHANCED, LEAST_NORM, STANDARD
 
 from .. import specs
 from ..jobs import Call
-from ..plots.concepts import balls_chart, swelling_chart
-from ..plots.curves import study_chart
-from ..plots.trial import coefficients_chart, cosine_chart
-from ..settings import DEFAULTS, Values
-from . import findings
-from .base import Jobs, papers_curves
+from ..plots.concepts import balls_chart, length_charts, swelling_chart
+from ..settings import Values
+from . import lesson_charts as charts
+from .base import Jobs
+from .overview_work import limit_call
 
-_CASES = {"runge": ("runge", ""), "kink": ("formula", "abs(x1 + x2/2 - 0.2)"), "smooth": ("f3", "")}
+#: Each function of the lessons, for one input and for two.
+_CASES = {
+    "runge": ("1/(1 + 25*x1^2)", "1/(1 + 12.5*(x1^2 + x2^2))"),
+    "kink": ("abs(x1 - 0.2)", "abs(x1 + x2/2 - 0.2)"),
+    "ripple": ("sin(2*x1) + 0.03*sin(60*x1)", "sin(2*x1 + x2) + 0.03*sin(30*x1)"),
+}
 
 
-def _curves(jobs: Jobs, summary: Any) -> Chart:
-    """With the paper's method beside them, if the lesson has that and it differs."""
-    return study_chart(jobs["plot"].work, summary, pins=papers_curves(jobs["plot"], jobs.get("plot, paper")))
+class Picture(NamedTuple):
+    title: str
+    #: The name of the work that it waits for, and its chart from that work's result, the settings and all jobs.
+    work: str
+    chart: Callable[[Any, Values, Jobs], Chart] = lambda chart, values, jobs: chart
+    aspect: float | None = None
 
 
 @dataclass(frozen=True)
 class Lesson:
-    #: Paragraphs, with formulas between double dollar signs.
-    text: str
     question: str
-    keys: tuple[str, ...]
-    plot_title: str
-    #: The work by name. ``chart`` gets the result of ``"plot"``. That of ``"picture"``, if any, is a chart itself.
+    #: With formulas between double dollar signs.
+    text: str
+    task: str
+    answer: str
     work: dict[str, Callable[[Values], Any]]
-    finding: Callable[[Jobs], str]
-    answer: Callable[[Jobs], str]
-    chart: Callable[[Jobs, Any], Chart] = _curves
-    picture_title: str = ""
-
-
-def _fixed(kind: str, **settings: Any) -> Callable[[Values], Any]:
-    """A study that an answer rests on, whatever the lesson's controls say."""
-    return lambda _: specs.study(kind, DEFAULTS, **settings)
+    pictures: tuple[Picture, ...]
 
 
 def _first_trial(method: str, values: Values) -> Call:
-    study = specs.study("recovery", values, values=(values["N"],), methods=(method,))
+    s = min(values["s"], (values["n"] + 1) * (values["n"] + 2) // 2)
+    study = specs.study("recovery", values, values=(values["N"],), methods=(method,), s=s)
     return Call(inspect_trial, (study, 0, method), study.working_bytes)
 
 
-def _hard_case(values: Values) -> Any:
-    function, formula = _CASES[values["case"]]
-    return specs.study("rmse", values, function=function, formula=formula)
+def _case(values: Values, d: int, **settings: Any) -> Any:
+    function = (
+        {"function": "formula", "formula": _CASES[values["case"]][d - 1]} if values["case"] in _CASES else {}
+    )
+    return specs.study("rmse", {**values, **function, "d": d}, **settings)
+
+
+def _on_a_line(values: Values) -> Call:
+    return Call(
+        middle_trial, (_case(values, 1, N=30, values=(30,), methods=(STANDARD, ENHANCED), trials=41),)
+    )
+
+
+def _race(methods: tuple[str, ...], values: Values) -> Any:
+    return _case(
+        values, 2, methods=methods, values=(5, 10, 15, 20, 30, 40), trials=5 if ADAPTIVE in methods else 20
+    )
 
 
 LESSONS = {
     "sparsity": Lesson(
-        r"""A polynomial chaos expansion writes a simulator's output as
-$$\textstyle f(x) = \sum_{j=1}^M c_j \psi_j(x)$$.
-Each run gives one equation, and with $$N \lt M$$ runs endlessly many $$c$$ fit the data. If few coefficients
-matter, it pays to take the one that solves
-
-$$\min_c \lVert c \rVert_1 \quad \text{subject to} \quad \Phi c = f .$$
-
-The $$\ell_1$$ ball has its corners on the axes, so the minimum tends to lie where most coefficients are zero.""",
-        "Raise N until every dot sits in its ring. Then double s: does N have to double?",
-        ("N", "s", "tilt"),
-        "True and recovered coefficients",
+        "How can few runs find many coefficients?",
+        r"""A polynomial chaos expansion is $$f = \textstyle\sum_j c_j \psi_j$$, with $$M$$ unknown coefficients. Each
+run gives one equation, so with $$N \lt M$$ runs endlessly many $$c$$ fit. We take the one with the least
+$$\textstyle\sum_j |c_j|$$, its $$\ell_1$$ norm. That norm's ball has its corners on the axes, so the winner tends to
+be mostly zeros.""",
+        "Raise N until every dot sits in its ring.",
+        "The dots jump into their rings all at once, at an N far below M. That N grows with s, and hardly with M.",
         {
-            "plot": partial(_first_trial, STANDARD),
-            "picture": lambda values: Call(balls_chart, (values["tilt"],)),
-            **{f"s = {s}": _fixed("recovery", s=s, methods=(STANDARD,)) for s in (8, 16)},
+            "trial": partial(_first_trial, STANDARD),
+            "balls": lambda values: Call(balls_chart, (values["tilt"],)),
         },
-        findings.on_sparsity,
-        findings.sparsity_answer,
-        lambda jobs, trial: coefficients_chart(
-            jobs["plot"].work.arguments[0], trial.truth, {STANDARD: trial.attempts[STANDARD].coefficients}
+        (
+            Picture("True and recovered coefficients", "trial", charts.sparsity),
+            Picture("Why ℓ₁ finds zeros: one equation, two unknowns", "balls", aspect=1.08),
         ),
-        "One equation, two unknowns",
     ),
     "mu": Lesson(
-        r"""Column $$a_j$$ of $$\Phi$$ is what the samples see of term $$j$$. If two columns point the same way, no
-solver can tell their terms apart. Mutual incoherence is the worst such likeness:
-
-$$\mu = \max_{i \ne j} \frac{|\langle a_i, a_j \rangle|}{\lVert a_i \rVert \, \lVert a_j \rVert} .$$
-
-Smaller is better: $$\mu \lt 1/(2s-1)$$ guarantees that any $$s$$ terms are recovered. The guarantee is cautious,
-since one bad pair decides it.""",
+        "Can the samples tell the terms apart?",
+        r"""Column $$j$$ of the matrix $$\Phi$$ holds term $$j$$ at the $$N$$ points. If two columns point the same way,
+no solver can tell their terms apart. The map shows the cosine between each two columns, and the mutual incoherence
+$$\mu$$ is the largest of them. Any $$s$$ terms are sure to be recovered if $$\mu \lt 1/(2s-1)$$.""",
         "Raise N and watch the map darken. Does the worst pair improve as fast as the typical one?",
-        ("N", "n"),
-        "|cosine| between the columns of Φ",
-        {
-            "plot": partial(_first_trial, ENHANCED),
-            **{
-                f"N = {N}": lambda _, N=N: _first_trial(ENHANCED, {**DEFAULTS, "n": 10, "N": N})
-                for N in (20, 200)
-            },
-        },  # type: ignore[misc]
-        findings.on_mu,
-        findings.mu_answer,
-        lambda jobs, trial: cosine_chart(trial.maps["phi"], len(trial.truth)),
+        "No. The worst pair stays far behind, and it alone decides μ. That is why the guarantee is so cautious.",
+        {"trial": partial(_first_trial, ENHANCED)},
+        (Picture("How alike each two columns of Φ are", "trial", charts.cosines, aspect=1.35),),
     ),
     "raw": Lesson(
-        r"""Each derivative adds a row: $$\tilde\Phi$$ stacks $$\Phi$$ on $$\partial\Phi/\partial x_k$$. More rows ought
-to help. But derivatives of polynomials are huge near the ends of the interval. For Legendre polynomials,
-
-$$P_n(1) = 1, \qquad P_n'(1) = \tfrac12 n(n+1) .$$
-
-A few rows from near the boundary then outweigh all others, and in those rows the columns look alike.""",
-        "Lower the degree n. Below which degree do raw gradients stop doing harm?",
-        ("n", "gradients"),
-        "Mutual incoherence",
+        "Do raw derivatives make the terms easier to tell apart?",
+        r"""Each derivative adds a row: $$\tilde\Phi$$ is $$\Phi$$ with those rows below it. More rows ought to lower
+$$\mu$$, the likeness of the two most alike columns. But a polynomial's derivative is huge near the ends of the
+interval. A few rows from there outweigh all others, and in them the columns look alike.""",
+        "Lower the degree n. Where do raw gradients stop doing harm?",
+        "Only at the lowest degrees, where derivatives hardly swell. Weighting the rows, as Φ̂ does, cures it.",
         {
-            "plot": partial(specs.study, "incoherence"),
-            "picture": lambda values: Call(swelling_chart, (values["n"],)),
-            "degrees": _fixed("incoherence", axis="M", values=range(1, 11), trials=40),
+            "mu": lambda values: specs.study(
+                "incoherence", values, axis="n", values=(*range(1, 7), *range(8, 25, 2), values["n"])
+            ),
+            "swelling": lambda values: Call(swelling_chart, (values["n"],)),
         },
-        findings.on_raw,
-        findings.raw_answer,
-        picture_title="The polynomial of degree n, and its derivative",
+        (
+            Picture("μ against the degree. Lower is better", "mu", charts.raw_gradients),
+            Picture("The cause: the polynomial of degree n, and its derivative", "swelling"),
+        ),
     ),
     "weights": Lesson(
-        r"""The cure has two parts: $$\hat\Phi = W \tilde\Phi P$$. The row weights $$W$$ damp the points near the
-boundary, which makes the columns orthogonal on average. The column scaling $$P$$ gives them equal lengths:
-
-$$\mathbb E \left[ \tfrac1N \hat\Phi^\top \hat\Phi \right] = I .$$
-
-Lengths do not enter a cosine, so only $$W$$ changes $$\mu$$. Weighting the rows of exact equations leaves
-their solutions alone, so without noise only $$P$$ changes what $$\ell_1$$ recovers.""",
-        "Turn each off in turn. Which one moves μ, and which one moves the curve?",
-        ("use_w", "use_p"),
-        "Recovery probability",
+        "What do W and P each do?",
+        r"""The method solves with $$\hat\Phi = W \tilde\Phi P$$ in place of the raw $$\tilde\Phi$$. The weights $$W$$
+damp the rows from near the boundary. The scaling $$P$$ shortens the columns of high degree. A cosine ignores the
+columns' lengths, so only one of the two can change $$\mu$$.""",
+        "Switch W off and on, then P. Which one moves μ?",
+        "W does. P evens out the columns and leaves μ alone. But it makes high degrees dearer, and so changes the fit.",
         {
-            "plot": partial(specs.study, "recovery"),
             "mu": partial(specs.study, "incoherence"),
-            **{
-                f"{name}, {case}": _fixed(kind, N=12, values=(12,), **switches)
-                for name, kind in (("mu", "incoherence"), ("recovery", "recovery"))
-                for case, switches in (("both", {}), ("no W", {"use_w": False}), ("no P", {"use_p": False}))
-            },
+            "lengths": lambda values: Call(length_charts, (specs.study("incoherence", values),)),
         },
-        findings.on_weights,
-        findings.weights_answer,
+        (
+            Picture("Lengths of the rows", "lengths", lambda found, values, jobs: found["row"]),
+            Picture("Lengths of the columns", "lengths", lambda found, values, jobs: found["column"]),
+            Picture("μ. Lower is better", "mu", charts.weights),
+        ),
     ),
     "cost": Lesson(
-        r"""A derivative is one more equation, and seldom a better one than a fresh value. Standard-double spends the
-same number of rows on values alone. What makes gradients pay is their price. In units of one run,
-
-$$\text{cost} = N \, (1 + c_\text{fixed} + k \, c_\text{each})$$
-
-for $$k$$ derivatives a point. An adjoint has $$c_\text{fixed} \approx 1$$ and $$c_\text{each} \approx 0$$. Finite
-differences have $$c_\text{each} = 1$$, the price of standard-double.""",
-        "An adjoint doubles the cost of a run. Does it halve N here? Then ask the planner under Tune at d = 10.",
-        ("gradients", "s"),
-        "Recovery probability",
-        {"plot": partial(specs.study, "recovery")},
-        findings.on_cost,
-        findings.cost_answer,
+        "When do gradients pay?",
+        r"""A derivative is one more equation, and seldom a better one than a fresh value. What makes it pay is its price.
+If a run costs 1 and a derivative costs $$p$$, then $$N$$ points with $$k$$ derivatives each cost $$N(1 + kp)$$. An
+adjoint solver makes $$p$$ small. A finite difference is one more run, so it has $$p = 1$$.""",
+        "Raise the price until the orange curve crosses the blue one.",
+        "They cross at a price near one run. Cheaper derivatives pay, and finite differences do not.",
+        {"recovery": lambda values: specs.study("recovery", values, methods=(STANDARD, ENHANCED))},
+        (Picture("Recovery against the total cost", "recovery", charts.cost),),
     ),
     "failure": Lesson(
-        r"""Real functions are only nearly sparse. What the basis leaves out acts as noise, and differentiating
-magnifies it: a term of degree $$m$$ with coefficient $$c$$ adds about
-
-$$|c| \ \text{to the values}, \qquad m \, |c| \ \text{to the weighted derivatives} .$$
-
-When coefficients decay slowly, as with a kink or a sharp peak, gradients carry more of what cannot be fitted.
-Matching them exactly can then be worse than leaving them out.""",
-        "Compare the three functions, then change n. When do gradients lose to the same number of values?",
-        ("case", "n"),
-        "RMSE",
-        {"plot": _hard_case},
-        findings.on_failure,
-        findings.failure_answer,
+        "Can gradients make a fit worse?",
+        r"""What the basis cannot follow acts as noise, and differentiating magnifies it: a wiggle of size $$c$$ and
+degree $$m$$ adds about $$c$$ to the values, but $$m \, c$$ to the derivatives. Both fits below use the same 30 points,
+and the orange one must also follow their slopes.""",
+        "Compare the functions, then raise n. When does the harm stop showing?",
+        "Once the basis can follow the function. For a kink or a ripple that takes a far higher degree.",
+        {"trial": _on_a_line},
+        (Picture("The function, and its fits with and without gradients", "trial", charts.failure),),
+    ),
+    "degree": Lesson(
+        "Which degree n is best?",
+        r"""A low degree has too few terms to follow the function, however many runs there are. A high degree has more
+terms than the runs can pin down. The plot shows the error of a smooth function of two inputs at each degree, from the
+same $$N$$ points. The ring marks the best.""",
+        "Raise N. Which way does the best degree move?",
+        "Up. More rows can pin down more terms, and gradients give three rows for each point.",
+        {
+            "rmse": lambda values: _case(
+                {**values, "case": "smooth"}, 2, axis="n", methods=(STANDARD, ENHANCED)
+            ),
+        },
+        (Picture("RMSE against the degree", "rmse", charts.degree),),
     ),
     "beyond": Lesson(
-        r"""The paper charges every term alike, and draws its points at random. Both can be bettered.
-
-$$\min_c \textstyle\sum_j w_j |c_j|$$
-
-A weighted penalty takes for $$w_j$$ the largest value of $$\psi_j$$, and so charges more for high degrees. That suits
-smooth functions. A reweighted one solves again with $$w_j = 1/(|c_j| + \varepsilon)$$, which comes nearer to counting
-the terms. That suits exactly sparse ones. Halton and Sobol' points leave no gaps and no clumps.
-
-None of them wins everywhere. Under Tune, Find the best method races them on your own function.""",
-        "Try each penalty and sequence on the three functions. Which helps where, and which can do harm?",
-        ("case", "penalty", "sequence"),
-        "RMSE",
+        "Is ℓ₁ the best that these rows allow?",
+        r"""All three methods get the same values and derivatives. Least squares takes the shortest $$c$$ that fits, which
+is never sparse. The adaptive learner finds out from the data which terms are likely to matter. The dotted line is the
+error of the function's own largest terms, one for each row: no exact $$\ell_1$$ fit can pass it.""",
+        "Choose the weighted penalty, which charges more for high degrees. How much of the gap does it close?",
+        "A good part for the smooth function, and little for the others. ℓ₁ beats least squares, and is not the best.",
         {
-            "plot": _hard_case,
-            "plot, paper": lambda values: _hard_case(specs.papers(values)),
-            "sparse": partial(specs.study, "recovery", methods=(ENHANCED,)),
-            "sparse, paper": _fixed("recovery", methods=(ENHANCED,)),
+            "l1": partial(_race, (ENHANCED,)),
+            "paper": lambda values: _race((ENHANCED,), specs.papers(values)),
+            "rivals": lambda values: _race((LEAST_NORM, ADAPTIVE), {**values, "penalty": "plain"}),
+            "limit": lambda values: limit_call(_race((ENHANCED,), specs.papers(values))),
         },
-        findings.on_beyond,
-        findings.beyond_answer,
+        (Picture("RMSE of three methods on the same rows", "l1", charts.beyond),),
     ),
 }

@@ -1,25 +1,36 @@
-"""Incoherence, recovery probability and RMSE together, with pinned settings to compare against."""
+"""Incoherence, recovery probability and RMSE together, against any setting."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
-from urllib.parse import parse_qsl
 
-from gradl1_core._support.checks import InputError
-from gradl1_core.charts.styles import PIN_DASHES, number_text
-from gradl1_core.studies.kinds.incoherence import PHI, PHI_HAT, PHI_TILDE
-from gradl1_core.studies.kinds.solving import DOUBLE, ENHANCED, STANDARD
+from gradl1_core.charts.chart import Chart
+from gradl1_core.charts.styles import PIN_STYLES
+from gradl1_core.studies.kinds.incoherence import PHI, PHI_HAT
+from gradl1_core.studies.kinds.solving import DOUBLE, ENHANCED, METHODS, STANDARD
+from gradl1_core.studies.plotting.curves import DISTANCE_FROM_ONE, Beside, study_chart
+from gradl1_core.studies.plotting.placing import Summary
 
-from .. import specs
+from .. import pins, specs
 from ..cards import Card, Host
-from ..controls import Controls, button
-from ..plots.curves import Pinned, at_own_value, mu_text, study_chart
-from ..settings import SETTINGS, Values
-from ..state import parsed, query
+from ..companions import is_unbounded
+from ..controls import Controls, Field, button, field, options
+from ..settings import DEFAULTS, HANDOUT, SETTINGS, Values
 from .base import Jobs, Makers, Text, View, grid, improvement, papers_curves, stack
+from .overview_work import KINDS, handout_call, indifference, rival_names, studies, viewing
 
-_KINDS = ("incoherence", "recovery", "rmse")
-_AXES = {"points": "N", "terms": "M", "sparsity": "s"}
-_AXIS_KEYS = {"incoherence": "mu_axis", "recovery": "recovery_axis"}
+_SUBTITLES = {
+    "incoherence": "How alike two terms look. Lower is better.",
+    "recovery": "How often a sparse polynomial is found.",
+    "rmse": "How far the fit is from the function.",
+}
+_METHODS = (
+    "Standard uses the N values. Gradient-enhanced adds their derivatives. "
+    "Standard-double takes one more value in place of each derivative."
+)
+_MATRIX_OF = {STANDARD: PHI, DOUBLE: PHI, ENHANCED: PHI_HAT}
+#: What Hermite and Laguerre do under the settings that suit a bounded family.
+_FAILURE = {"sampling": "natural", "function": "f3"}
 
 
 class Overview(View):
@@ -28,145 +39,108 @@ class Overview(View):
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self._cards = {
-            "incoherence": Card(
-                host, "Mutual incoherence", subtitle="How alike two terms look. Lower is better.", switch=True
-            ),
-            "recovery": Card(
-                host,
-                "Recovery probability",
-                subtitle="How often a sparse polynomial is found exactly.",
-                switch=True,
-                on_tap=partial(self._open, "recovery"),
-            ),
-            "rmse": Card(
-                host,
-                "RMSE",
-                subtitle="How far the fit is from a smooth function.",
-                log_y=True,
-                on_tap=partial(self._open, "rmse"),
-            ),
+            "incoherence": Card(host, "Mutual incoherence"),
+            "recovery": Card(host, "Recovery probability", on_open=partial(self._open, "recovery")),
+            "rmse": Card(host, "RMSE", on_open=partial(self._open, "rmse")),
         }
-        self._sentence = Text(min_height=46)
-        self._pins = Controls(host.receive, "row")
-        plots = grid(*self._cards.values(), plot="clamp(250px, min(100vh - 440px, 70vw), 560px)", note="36px")
-        self.layout = stack(self._sentence.prose, plots, self._pins.form)
+        self._toolbar, self._further, self._words = (
+            Controls(host.receive, "bar"),
+            Controls(host.receive, "bar"),
+            Text(),
+        )
+        height = "clamp(215px, min(100vh - 465px, 70vw), 560px)"
+        plots = grid(*self._cards.values(), plot=height, finding="70px", legend="55px", note="36px")
+        self.layout = stack(self._toolbar.form, self._further.form, plots, self._words.prose, gap=5)
 
-    def sidebar(self, values: Values) -> tuple[str, ...]:
-        return specs.EXPLORER
+    def sidebar(self, values: Values) -> list[str | Field]:
+        older_axes = [key for key in ("mu_axis", "recovery_axis") if values[key] != DEFAULTS[key]]
+        handout = button("handout", "Download a handout", "These three plots with sliders, as one HTML file.")
+        return [*specs.EXPLORER, *older_axes, "vary", "vary_too", handout | {"fold": HANDOUT}]
 
     def work(self, values: Values) -> Makers:
         return studies(values)
 
     def draw(self, values: Values, jobs: Jobs) -> None:
-        labels = [_label(pin, values) for pin in _pins(values)]
-        function = (
-            "your formula"
-            if values["function"] == "formula"
-            else SETTINGS["function"].options[values["function"]]
-        )
-        self._cards["rmse"].title = f"RMSE of {function}"
+        labels = pins.labels(values)
+        self._show_controls(values, labels)
+        function = SETTINGS["function"].options[values["function"]]
+        self._cards[
+            "rmse"
+        ].title = f"RMSE of {'your formula' if values['function'] == 'formula' else function}"
         for kind, card in self._cards.items():
-            if card.controls:
-                card.controls.show(values, [_AXIS_KEYS[kind]])
-            job = jobs[kind]
-            pinned = {i: other for i in range(len(labels)) if (other := jobs[f"{kind} {i}"]).work != job.work}
-            pins = [
-                Pinned(f"pinned: {labels[i]}", PIN_DASHES[i], other.work, other.result)
-                for i, other in pinned.items()
-                if other.result is not None
-            ]
-            papers = jobs[f"{kind} paper"]
-            chart = partial(study_chart, job.work, pins=papers_curves(job, papers) + pins)
-            card.show(job, chart, labels, others=[*pinned.values(), papers])
+            others = [job for name, job in jobs.items() if name.startswith(f"{kind} ")]
+            card.subtitle = indifference(kind, values) or _SUBTITLES[kind]
+            chart = partial(_chart, kind, values, jobs, card)
+            card.show(jobs[kind], chart, labels, viewing(values), values["method"], others=others)
         problems = {
-            f"Pin “{label}”: {jobs[f'{kind} {i}'].error}"
-            for i, label in enumerate(labels)
-            for kind in _KINDS
-            if jobs[f"{kind} {i}"].error
+            f"{name.partition(' ')[2].capitalize()}: {job.error}"
+            for name, job in jobs.items()
+            if job.error and " " in name and job.error != jobs[name.partition(" ")[0]].error
         }
-        self._sentence.show(
-            ("lead", _sentence(values, jobs)),
+        self._words.show(
+            ("small", _METHODS),
             ("text", _against_the_paper(jobs)),
             *(("warning", text) for text in sorted(problems)),
         )
-        full = len(labels) >= len(PIN_DASHES)
-        buttons = [
-            button("pin", "Pin these curves", "Keep them in view while you change settings.", disabled=full)
-        ]
-        buttons += [button(f"unpin {i}", f"✕ {label}", "Remove this pin.") for i, label in enumerate(labels)]
-        self._pins.show(values, buttons)
+
+    def _show_controls(self, values: Values, labels: list[str]) -> None:
+        full = len(labels) >= len(PIN_STYLES)
+        pin = button("pin", "Pin these curves", "Keep them in view while you change settings.", disabled=full)
+        self._toolbar.show(values, [field("against", named=True), "limits", "rivals", pin])
+        further: list[str | Field] = ["fixed_cost", "derivative_cost"] * (values["against"] == "cost")
+        if labels:
+            choices = options({name: name for name in METHODS})
+            further.append(field("method", label="Compare", options=choices, value=_compared(values)))
+            further += [
+                button(f"unpin {i}", f"✕ {label}", "Remove this pin.") for i, label in enumerate(labels)
+            ]
+        if is_unbounded(values) and values["sampling"] == "christoffel":
+            further.append(
+                button("fail", "See it fail without Christoffel sampling", "Draw the points from ρ itself.")
+            )
+        self._further.form.visible = bool(further)
+        self._further.show(values, further)
 
     def act(self, values: Values, key: str, value: Any) -> None:
-        pins = [query(pin, specs.EXPLORER) for pin in _pins(values)]
-        if key == "pin":
-            pins.append(query(values, specs.EXPLORER))
-        pins = [pin for i, pin in enumerate(pins) if key != f"unpin {i}"]
-        self.host.edit({"pins": "|".join(dict.fromkeys(pins))})
+        if key == "handout":
+            self.host.run_then(key, handout_call(values), partial(self.host.save, "gradl1-handout.html"))
+        elif key == "fail":
+            self.host.edit(_FAILURE | {"n": values["n"]})
+        else:
+            self.host.edit({"pins": pins.after(key, values)})
 
-    def _open(self, target: str, method: str, x: float) -> None:
-        swept = "s" if target == "recovery" and self.host.values["recovery_axis"] == "sparsity" else "N"
-        self.host.edit({"view": "trial", "target": target, "method": method, "trial": 1, swept: int(x)})
-
-
-def studies(values: Values) -> Makers:
-    makers: Makers = {kind: partial(_study, kind, values, values) for kind in _KINDS}
-    makers |= {f"{kind} paper": partial(_study, kind, specs.papers(values), values) for kind in _KINDS}
-    for number, pin in enumerate(_pins(values)):
-        makers |= {f"{kind} {number}": partial(_pinned_study, kind, pin, values) for kind in _KINDS}
-    return makers
+    def _open(self, target: str, method: str) -> None:
+        method = method if method.startswith((STANDARD, ENHANCED)) else ENHANCED
+        self.host.edit({"view": "trial", "target": target, "method": method, "trial": 1})
 
 
-def _study(kind: str, values: Values, current: Values) -> Any:
-    axis = {"axis": _AXES[current[_AXIS_KEYS[kind]]]} if kind in _AXIS_KEYS else {}
-    return specs.study(kind, values, **axis)
+def _compared(values: Values) -> str:
+    return str(values["method"]) if values["method"] in METHODS else ENHANCED
 
 
-def _pinned_study(kind: str, pin: Values, current: Values) -> Any:
-    try:
-        return _study(kind, pin, current)
-    except InputError as error:  # its fix is not meant for the current settings
-        raise InputError(str(error)) from None
-
-
-def _pins(values: Values) -> list[Values]:
-    texts = [text for text in values["pins"].split("|") if text][: len(PIN_DASHES)]
-    return [parsed(dict(parse_qsl(text, keep_blank_values=True)))[0] for text in texts]
-
-
-def _label(pin: Values, current: Values) -> str:
-    """What differs from the current settings."""
-    keys = [key for key in specs.EXPLORER if pin[key] != current[key] and SETTINGS[key].applies(pin)]
-    label = ", ".join(f"{key} = {SETTINGS[key].text(pin[key]) or 'none'}" for key in keys) or "these settings"
-    return label if len(label) <= 48 else label[:47] + "…"
+def _chart(kind: str, values: Values, jobs: Jobs, card: Card, summary: Summary) -> Chart:
+    job, view, limit = jobs[kind], viewing(values), jobs.get(f"{kind} limit")
+    view = replace(view, best_terms=limit and limit.result)
+    beside = papers_curves(job, jobs[f"{kind} paper"])
+    if labels := pins.labels(values):  # one method at a time, or nobody could tell the curves apart
+        view = replace(
+            view, only=_MATRIX_OF[_compared(values)] if kind == "incoherence" else _compared(values)
+        )
+        for number, (label, look) in enumerate(zip(labels, PIN_STYLES, strict=False), 1):
+            if (pin := jobs[f"{kind} pin {number}"]).result is not None and pin.work != job.work:
+                beside.append(Beside(pin.work, pin.result, look._replace(label=f"pinned: {label}")))
+    else:
+        rivals = [jobs[f"{kind} {name}"] for name in rival_names(kind, values)]
+        beside += [Beside(rival.work, rival.result) for rival in rivals if rival.result is not None]
+    chart = study_chart(job.work, summary, view, beside)
+    if chart.y_label == DISTANCE_FROM_ONE:
+        card.subtitle = card.subtitle.replace("Lower is better", "A larger 1 − μ is better")
+    return chart
 
 
 def _against_the_paper(jobs: Jobs) -> str:
     found = {
         name: improvement(jobs[kind], jobs[f"{kind} paper"])
-        for name, kind in (("Recovery", "recovery"), ("RMSE", "rmse"))
+        for name, kind in zip(("Recovery", "RMSE"), KINDS[1:], strict=True)
     }
     return " ".join(f"{name} with gradients. {text}" for name, text in found.items() if text)
-
-
-def _sentence(values: Values, jobs: Jobs) -> str:
-    mu, recovery, rmse = (at_own_value(jobs[kind].work, jobs[kind].result) for kind in _KINDS)
-    parts = []
-    if len(mu) >= 3:
-        parts.append(
-            "μ is {} for Φ, {} for Φ̃ and {} for Φ̂".format(
-                *(mu_text(mu[name], 2) for name in (PHI, PHI_TILDE, PHI_HAT))
-            )
-        )
-    if {STANDARD, ENHANCED, DOUBLE} <= set(recovery):
-        parts.append(
-            f"gradients take recovery from {recovery[STANDARD]:.0%} to {recovery[ENHANCED]:.0%} "
-            f"(as many extra values: {recovery[DOUBLE]:.0%})"
-        )
-    if {STANDARD, ENHANCED} <= set(rmse):
-        parts.append(
-            f"they take the RMSE from {number_text(rmse[STANDARD])} to {number_text(rmse[ENHANCED])}"
-        )
-    settled = all(jobs[kind].done for kind in _KINDS)
-    if not parts:
-        return "" if settled else f"At N = {values['N']:,}, …"
-    return f"At N = {values['N']:,}, {'; '.join(parts)}{'.' if settled else ' (so far).'}"

@@ -1,19 +1,23 @@
 """The paper's 18 panels, computed live, each with its claim and a verdict."""
 
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import pandas as pd
 
+from gradl1_core._support.checks import InputError
+from gradl1_core.charts.chart import Chart
 from gradl1_core.studies.kinds.solving import SolvingStudy
+from gradl1_core.studies.plotting.curves import Beside, as_in_the_paper, study_chart
+from gradl1_core.studies.plotting.placing import Summary, Viewing
 from gradl1_core.studies.presets import PRESETS
 
 from .. import specs
 from ..cards import Card, Host
-from ..controls import Controls, button, field
+from ..controls import Controls, Field, button, field
 from ..jobs import Job
-from ..plots.curves import study_chart
 from ..settings import LIMITS, Values
 from .base import Jobs, Makers, Text, View, beside, grid, improvement, papers_curves, stack
 
@@ -21,7 +25,14 @@ from .base import Jobs, Makers, Text, View, beside, grid, improvement, papers_cu
 _SLOW_SOLVER_DIVISOR = 5
 
 
+#: Whether each panel is borne out, as far as this server has computed them.
+_holds: dict[str, bool] = {}
+_MARKS = {True: "✓", False: "✗", None: "…"}
+
+
 class PaperView(View):
+    docked = (field("preset", kind="select"),)
+
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self._card, self._text, self._controls = Card(host), Text(), Controls(host.receive, "row")
@@ -29,8 +40,16 @@ class PaperView(View):
         plot = grid(self._card, plot="clamp(280px, 100vh - 260px, 600px)", legend="20px")
         self.layout = beside(plot, words)
 
-    def sidebar(self, values: Values) -> tuple[str, ...]:
-        return ("preset",)
+    def sidebar(self, values: Values) -> list[str | Field]:
+        return [field("preset", marks={name: _MARKS[_holds.get(name)] for name in PRESETS})]
+
+    def notes(self, values: Values) -> dict[str, str]:
+        return {
+            "preset": "✓ borne out here, ✗ not borne out" + ", … being computed" * bool(self.background())
+        }
+
+    def background(self) -> dict[str, Any]:
+        return {name: study for name, study in _panels().items() if name not in _holds}
 
     def work(self, values: Values) -> Makers:
         return {"figure": partial(_study, values), "paper": partial(_study, {**values, "improve": False})}
@@ -38,13 +57,13 @@ class PaperView(View):
     def draw(self, values: Values, jobs: Jobs) -> None:
         name, job, papers = values["preset"], jobs["figure"], jobs["paper"]
         preset = PRESETS[name]
+        for other in self.background().keys() & jobs.keys():
+            if jobs[other].final:
+                _holds[other] = (
+                    PRESETS[other].verdict(jobs[other].work, pd.DataFrame(jobs[other].result)).holds
+                )
         self._card.title = f"Fig. {name[3]}, {name[5:]}: {preset.title}"
-        pins = papers_curves(job, papers)
-        self._card.show(
-            job,
-            lambda summary: replace(study_chart(job.work, summary, pins=pins), marker=None, advice=None),
-            others=[papers],
-        )
+        self._card.show(job, partial(_chart, job.work, papers_curves(job, papers)), others=[papers])
         controls = [
             button("open", "Open in the explorer", "Load these settings into the controls.", primary=True)
         ]
@@ -74,6 +93,20 @@ class PaperView(View):
 
     def act(self, values: Values, key: str, value: Any) -> None:
         self.host.edit(specs.explorer_settings(_study(values)))
+
+
+@cache
+def _panels() -> dict[str, Any]:
+    """Those that fit the page's limits."""
+    found = {}
+    for name, preset in PRESETS.items():
+        with suppress(InputError):
+            found[name] = preset.study.within(LIMITS)
+    return found
+
+
+def _chart(study: Any, beside: list[Beside], summary: Summary) -> Chart:
+    return as_in_the_paper(study_chart(study, summary, Viewing(limits=False), beside))
 
 
 def _study(values: Values) -> Any:

@@ -26,8 +26,8 @@ _FIELDS = {
 class PdeView(View):
     def __init__(self, host: Host) -> None:
         super().__init__(host)
-        self._fields = {name: Card(host, title, images=True, aspect=1.32) for name, title in _FIELDS.items()}
-        self._errors = {name: Card(host, f"Error of the {name}", log_y=True) for name in ("mean", "variance")}
+        self._fields = {name: Card(host, title, aspect=1.32) for name, title in _FIELDS.items()}
+        self._errors = {name: Card(host, f"Error of the {name}") for name in ("mean", "variance")}
         text, self._gains = Text(), Text()
         text.show(
             (

@@ -39,7 +39,8 @@ class RacePanel:
         load = button("load", "Load it", "Open the Overview with these settings.", primary=True)
         self._controls.show(values, ["budget", start, *[load] * bool(winner)])
         idle = (
-            "It races penalty, sequence, sampling, degree and percentage on the test function, at equal cost."
+            "It races ℓ₁, with each penalty, sequence, sampling, degree and choice of derivatives, and the adaptive "
+            "learner, on the test function at equal cost."
         )
         self._text.show(*(_verdict(winner) if winner else [("small", "Racing…" if racing else idle)]))
 
@@ -57,7 +58,7 @@ class RacePanel:
                 "race", Call(best_method, arguments, 5 * 16 * study.terms**2, reports=True), keep
             )
         elif key == "load" and (winner := self._winner(values)):
-            self._host.edit({"view": "overview", **winner.settings})
+            self._host.edit({"view": "overview", "rivals": winner.is_adaptive, **winner.settings})
 
     def _keep(self, settings: list[Any], winner: Winner) -> None:
         self._found = settings, winner
@@ -69,12 +70,16 @@ def _verdict(winner: Winner) -> list[tuple[str, str]]:
         for key, value in winner.settings.items()
     )
     gain = max(winner.papers_error, ROUNDING) / max(winner.error, ROUNDING)
+    than = "exact up to rounding, beside" if winner.error <= ROUNDING else times_text(gain)
     return [
-        ("lead", f"Best of {winner.entrants}: {chosen}."),
+        (
+            "lead",
+            f"Best of {winner.entrants}: {'the adaptive learner' if winner.is_adaptive else 'ℓ₁'}, with {chosen}.",
+        ),
         (
             "text",
             f"On {FRESH_TRIALS} fresh trials its median RMSE is {number_text(winner.error)}. "
-            f"That is {times_text(gain)} the {number_text(winner.papers_error)} of the paper's method at the same "
+            f"That is {than} the {number_text(winner.papers_error)} of the paper's method at the same "
             f"cost, and it won {winner.wins} of them.",
         ),
     ]

@@ -1,5 +1,6 @@
 """The idea in one picture: a function, samples that the visitor places, and what is recovered from them."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -7,18 +8,18 @@ import numpy as np
 
 from gradl1_core._support.checks import Array
 from gradl1_core.charts.chart import span
+from gradl1_core.charts.palettes import palette
 from gradl1_core.charts.styles import GREY, number_text, style
 from gradl1_core.studies.kinds.solving import ENHANCED, STANDARD
+from gradl1_core.studies.plotting.findings import mu_text
 from gradl1_core.studies.sandbox import EDGE, Picture, picture
 
 from ..cards import Host
 from ..controls import Field
 from ..jobs import Call, Ready
-from ..plots.curves import mu_text
-from ..plots.palettes import PALETTES
 from ..scenes import MOST_POINTS, SCENES, Points, parse_points, scene_points
 from ..settings import Values
-from ..widgets import Sketch, set_if_changed
+from ..widgets import Sketch
 from .base import Jobs, Makers, Text, View, stack
 
 _LABELS = {STANDARD: "values only", ENHANCED: "gradient-enhanced"}
@@ -31,17 +32,16 @@ _HELP = (
 class SandboxView(View):
     def __init__(self, host: Host) -> None:
         super().__init__(host)
-        self._lesson, self._figures = Text(), Text()
-        self._sketch = Sketch(margin=0, sizing_mode="stretch_width")
-        self._sketch.on_msg(self._edited)
+        self._lesson, self._figures = Text(min_height=44), Text()
+        self._sketch = Sketch(self._edited)
         self._seen = 0
         #: Once a worker has made a picture, the solver is compiled.
         self._has_drawn = False
         self.layout = stack(self._lesson.prose, self._sketch, self._figures.prose)
 
-    def _edited(self, event: Any) -> None:
-        self._seen = event.data.get("serial", 0)
-        self.host.receive(event.data)
+    def _edited(self, message: Mapping[str, Any]) -> None:
+        self._seen = message.get("serial", 0)
+        self.host.receive(message)
 
     def sidebar(self, values: Values) -> list[str | Field]:
         return ["scene", "plane", "curve", "degree", "scatter"]
@@ -56,12 +56,13 @@ class SandboxView(View):
 
     def draw(self, values: Values, jobs: Jobs) -> None:
         job = jobs["picture"]
-        self._lesson.show(("lead", SCENES[values["scene"]].lesson), ("warning", job.error))
         if job.done:
+            seen = _caption(job.result) if job.result else ""
+            self._lesson.show(("lead", f"{SCENES[values['scene']].task} {seen}"), ("warning", job.error))
             drawn = (
                 _shown(job.result, _points(values), _dimension(values)) if job.result else self._sketch.shown
             )
-            set_if_changed(self._sketch, shown=drawn | {"seen": self._seen})
+            self._sketch.shown = drawn | {"seen": self._seen}
         if job.result:
             self._has_drawn = True
             self._figures.show(("table", _figures(job.result)))
@@ -86,15 +87,30 @@ def _points(values: Values) -> Points:
     return parse_points(values["points"], d) if values["points"] else scene_points(values["scene"], d)
 
 
+def _caption(found: Picture) -> str:
+    if ENHANCED not in found.methods:
+        return (
+            f"From values alone the error is {number_text(found.methods[STANDARD].rmse)}."
+            if found.methods
+            else ""
+        )
+    alone, enhanced = found.methods[STANDARD], found.methods[ENHANCED]
+    slopes = enhanced.rows - alone.rows
+    return (
+        f"With {slopes} slope{'s' * (slopes > 1)} the error is {number_text(enhanced.rmse)}, "
+        f"against {number_text(alone.rmse)} from values alone."
+    )
+
+
 def _figures(found: Picture) -> list[list[str]]:
     rows = [
         [
-            _LABELS[name] + " (not certified)" * (own.status in ("uncertified", "failed")),
-            str(own.rows),
-            mu_text(own.mu),
-            number_text(own.rmse),
+            _LABELS[name] + " (not certified)" * (fit.status in ("uncertified", "failed")),
+            str(fit.rows),
+            mu_text(fit.mu),
+            number_text(fit.rmse),
         ]
-        for name, own in found.methods.items()
+        for name, fit in found.methods.items()
     ]
     head = [
         f"Fit of {len(found.coefficients)} unknown terms",
@@ -113,8 +129,8 @@ def _rounded(values: Array) -> list[float]:
 def _shown(found: Picture, points: Points, d: int) -> dict[str, Any]:
     lines = [("true function", GREY, found.truth, found.coefficients)]
     lines += [
-        (_LABELS[name], style(name).colour, own.on_grid, own.coefficients)
-        for name, own in found.methods.items()
+        (_LABELS[name], style(name).colour, fit.on_grid, fit.coefficients)
+        for name, fit in found.methods.items()
     ]
     low, high = span(found.truth)
     return {
@@ -139,22 +155,22 @@ def _shown(found: Picture, points: Points, d: int) -> dict[str, Any]:
 
 
 def _maps(found: Picture) -> list[dict[str, Any]]:
-    def one(label: str, values: Array, palette: str, limits: tuple[float, float]) -> dict[str, Any]:
+    def one(label: str, values: Array, colours: str, limits: tuple[float, float]) -> dict[str, Any]:
         return {
             "label": label,
             "values": _rounded(values),
-            "palette": list(PALETTES[palette][1::5]),
+            "palette": list(palette(colours)[1::5]),
             "limits": list(limits),
         }
 
-    errors = {name: own.on_grid - found.truth for name, own in found.methods.items()}
+    errors = {name: fit.on_grid - found.truth for name, fit in found.methods.items()}
     # One scale for both errors, so that they can be compared.
     largest = max([1e-6, *(float(np.abs(error).max()) for error in errors.values())])
     return [
         one("true function", found.truth, "amount", span(found.truth)),
         *(
-            one(_LABELS[name], own.on_grid, "amount", span(found.truth))
-            for name, own in found.methods.items()
+            one(_LABELS[name], fit.on_grid, "amount", span(found.truth))
+            for name, fit in found.methods.items()
         ),
         *(
             one(f"its error, up to {number_text(np.abs(e).max())}", e, "signed", (-largest, largest))

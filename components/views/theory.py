@@ -17,7 +17,7 @@ _TITLES = {
 class TheoryView(View):
     def __init__(self, host: Host) -> None:
         super().__init__(host)
-        self._cards = {kind: Card(host, title, log_y=kind == "coherence") for kind, title in _TITLES.items()}
+        self._cards = {kind: Card(host, title) for kind, title in _TITLES.items()}
         self._text = Text()
         plots = grid(*self._cards.values(), plot="clamp(250px, 100vh - 440px, 520px)", legend="74px")
         self.layout = stack(plots, self._text.prose)

@@ -9,7 +9,6 @@ import numpy as np
 from gradl1_core._support.checks import whole_number
 from gradl1_core.charts.styles import number_text, style
 from gradl1_core.studies.inspection import Inspection, error_history, inspect_trial
-from gradl1_core.studies.kinds.transition import TOLERANCE
 
 from .. import specs
 from ..cards import Card, Host
@@ -28,14 +27,10 @@ class TrialView(View):
         self._controls, self._stepper = Controls(host.receive, "row"), Controls(host.receive, "row")
         self._verdicts = Text(min_height=46)
         self._points, self._coefficients = Card(host, "Sample points"), Card(host, "Coefficients")
-        self._history = Card(host, "This trial against N", log_y=True)
-        self._maps = {
-            name: Card(host, style(name).label, images=True) for name in ("phi", "phi-tilde", "phi-hat")
-        }
-        self._surfaces = {
-            name: Card(host, f"The {name}", images=True) for name in ("function", "surrogate", "error")
-        }
-        self._path, self._residual = Card(host, "The homotopy's path"), Card(host, "Its residual", log_y=True)
+        self._history = Card(host, "This trial against N")
+        self._maps = {name: Card(host, style(name).label) for name in ("phi", "phi-tilde", "phi-hat")}
+        self._surfaces = {name: Card(host, f"The {name}") for name in ("function", "surrogate", "error")}
+        self._path, self._residual = Card(host, "The homotopy's path"), Card(host, "Its residual")
         self._playing = self._frame_due = False
         self._paused_at = 0
         self._sizes: list[int] = []
@@ -155,7 +150,7 @@ def _verdicts(study: Any, number: int, job: Job) -> str:
     for name, attempt in job.result.attempts.items():
         outcome = f"has RMSE {number_text(attempt.error)}"
         if study.binary:
-            outcome = f"{'recovers' if attempt.error <= TOLERANCE else 'misses'} (error {number_text(attempt.error)})"
+            outcome = f"{'recovers' if attempt.error <= study.tolerance else 'misses'} (error {number_text(attempt.error)})"
         status = "" if attempt.status == "optimal" else f", {attempt.status.replace('_', ' ')}"
         parts.append(f"{name} {outcome} with {attempt.rows:,} rows{status}")
     return f"Trial {number} of {study.trials} at N = {study.N:,}: {'; '.join(parts)}."

@@ -8,12 +8,12 @@ import numpy as np
 from gradl1_core.charts.chart import Chart, Trace
 from gradl1_core.charts.styles import style
 from gradl1_core.studies.planner import Costs, Need, conclusion, fresh_trials, need_for, plan_table
+from gradl1_core.studies.plotting.phase import phase_chart
 
 from .. import specs
 from ..cards import Card, Host
 from ..controls import Controls, Field
 from ..jobs import Call, shared_hub
-from ..plots.phase import phase_chart
 from ..settings import LIMITS, Values
 from .base import Jobs, Makers, Text, View, chosen_method, grid, method_field, stack
 from .race import RacePanel
@@ -24,7 +24,7 @@ _PERCENTAGES = (0, 25, 50, 75, 100)
 class TuneView(View):
     def __init__(self, host: Host) -> None:
         super().__init__(host)
-        self._phase = Card(host, "Phase diagram", images=True, switch=True)
+        self._phase = Card(host, "Phase diagram", switch=True)
         self._cost = Card(host, "Total cost")
         self._shading, self._target = Controls(host.receive, "row"), Controls(host.receive, "row")
         self._controls, self._race = Controls(host.receive, "grid"), RacePanel(host)
@@ -53,8 +53,12 @@ class TuneView(View):
     def work(self, values: Values) -> Makers:
         def phase() -> Any:
             study = specs.study("phase", {**values, "N": 1}, versus=values["versus"])
-            chosen_method(study, values)
-            return study
+            method = chosen_method(study, values)
+            if values["top"]:
+                return study
+            return specs.study(
+                "phase", {**values, "N": 1}, versus=study.versus, values=study.transition_of(method)
+            )
 
         def need(percent: float) -> Call:
             study = specs.study(
@@ -70,7 +74,6 @@ class TuneView(View):
 
     def draw(self, values: Values, jobs: Jobs) -> None:
         phase, method = jobs["phase"], values["method"]
-        assert self._phase.controls
         self._phase.controls.show(values, ["versus"])
         self._phase.show(phase, lambda summary: phase_chart(phase.work, summary, method), method)
         self._shading.show(values, [method_field(phase.work) | {"label": "Shade the probability of"}])

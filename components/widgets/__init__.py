@@ -1,104 +1,107 @@
-"""Small components made of native elements, which have labels and work from the keyboard.
+"""The parts of the page. Each is a few values here, and a script and a style sheet of its kind's name in the browser.
 
-They put text into the page as text, never as HTML.
+They are made of native elements, which have labels and work from the keyboard. They put text into the page as text,
+never as HTML. One Panel component, the ``shell``, carries them all.
 """
 
-from base64 import b64encode
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import count
+from typing import Any, ClassVar
 
-import param
-from panel.custom import Child, JSComponent
-
-_HERE = Path(__file__).parent
-
-
-def _script(name: str) -> str:
-    return (_HERE / "dom.js").read_text("utf-8") + (_HERE / f"{name}.js").read_text("utf-8")
+Receiver = Callable[[Mapping[str, Any]], None]
+_numbers = count()
 
 
-def _styles(name: str) -> list[str]:
-    return [(_HERE / "base.css").read_text("utf-8") + (_HERE / f"{name}.css").read_text("utf-8")]
+@dataclass(eq=False)
+class Part:
+    kind: ClassVar[str]
+    #: The attributes that the browser gets.
+    sent: ClassVar[tuple[str, ...]] = ("shown",)
+
+    #: Takes the browser's messages, each of which has the ``serial`` number of its edit.
+    receive: Receiver = lambda message: None
+    shown: dict[str, Any] = field(default_factory=dict)
+    children: list["Part"] = field(default_factory=list)
+    #: Declarations of CSS for its box.
+    style: str = ""
+    visible: bool = True
+    id: int = field(default_factory=_numbers.__next__)
+
+    def tree(self) -> Iterator["Part"]:
+        """This part and all that show within it."""
+        yield self
+        for child in self.children:
+            if child.visible:
+                yield from child.tree()
 
 
-class Form(JSComponent):
-    """Controls. Each edit arrives as the message ``{key, value, serial}``."""
+class Box(Part):
+    """Lays its children out, as its ``style`` says."""
 
-    fields = param.List(doc="One dict a control: key, kind, label, help and what the kind needs.")
-    answers = param.Dict(
-        default={}, doc="Each control's value and note, and the serial of the last edit seen."
-    )
-    look = param.String("stack", doc="stack, row, grid, nav or dock.")
-
-    _esm, _stylesheets = _script("form"), _styles("form")
+    kind, sent = "box", ()
 
 
-class Frame(JSComponent):
-    """A titled box around a plot, with its legend and downloads. A choice arrives as ``{export}``."""
+class Layout(Part):
+    """The page's frame. Its children are the tabs, the sidebar and the main column."""
 
-    plot = Child()
-    control = Child()
-    shown = param.Dict(default={}, doc="title, legend, note, error, stale and exports.")
-
-    _esm, _stylesheets = _script("frame"), _styles("frame")
-
-    @classmethod
-    def _patch_datamodel_ref(cls, props: Any, ref: str, **_: Any) -> None:
-        """Panel 1.9 would search the whole plot for models to tag, at every update. Children tag their own."""
-        if f"__ref:{ref}" not in props.tags:
-            props.tags.append(f"__ref:{ref}")
+    kind, sent = "layout", ()
 
 
-class Prose(JSComponent):
-    blocks = param.List(
-        doc="Pairs of a kind (heading, lead, text, small, warning, maths, answer, table) and its content."
-    )
+@dataclass(eq=False)
+class Form(Part):
+    """Controls. Each edit arrives as ``{key, value}``, and with ``held`` while a slider has not been released."""
 
-    _esm, _stylesheets = _script("prose"), _styles("prose")
+    kind, sent = "form", ("look", "fields", "answers")
+
+    #: stack, row, bar, grid, chips, nav or dock.
+    look: str = "stack"
+    #: One dict a control: key, kind, label, help and what the kind needs.
+    fields: list[dict[str, Any]] = field(default_factory=list)
+    #: Each control's value and note, and the serial of the last edit seen.
+    answers: dict[str, Any] = field(default_factory=dict)
 
 
-class Columns(JSComponent):
+@dataclass(eq=False)
+class Frame(Part):
+    """A titled box around a Bokeh plot, with its legend, words and downloads. A child stands in its header."""
+
+    kind, sent = "frame", ("shown", "plot")
+
+    plot: dict[str, Any] | None = None
+
+
+@dataclass(eq=False)
+class Prose(Part):
+    kind, sent = "prose", ("blocks",)
+
+    #: Pairs of a kind (heading, lead, text, task, small, warning, maths, answer, table) and its content.
+    blocks: list[tuple[str, Any]] = field(default_factory=list)
+
+
+@dataclass(eq=False)
+class Columns(Part):
     """A table's first rows under their roles. It also takes files that are dropped on the page."""
 
-    shown = param.Dict(default={}, doc="columns and rows.")
-    limit = param.Integer(0, doc="The most bytes of a file.")
+    kind, sent = "columns", ("shown", "limit")
 
-    _esm, _stylesheets = _script("columns"), _styles("columns")
+    #: The most bytes of a file.
+    limit: int = 0
 
 
-class Profiler(JSComponent):
+class Profiler(Part):
     """A slider for each input, under the output's curve along it."""
 
-    shown = param.Dict(default={}, doc="inputs, range, text and the serial of the last edit seen.")
-
-    _esm, _stylesheets = _script("profiler"), _styles("profiler")
+    kind = "profiler"
 
 
-class Sketch(JSComponent):
+class Sketch(Part):
     """The sandbox's pictures, with points to drag."""
 
-    shown = param.Dict(default={}, doc="points, curves, maps and the serial of the last edit seen.")
-
-    _esm, _stylesheets = _script("sketch"), _styles("sketch")
+    kind = "sketch"
 
 
-class StatusBar(JSComponent):
-    """The status line and notices. It also keeps the URL current, and saves downloads."""
+class StatusBar(Part):
+    """The status line and notices, beside its child. It also keeps the URL current, and saves downloads."""
 
-    shown = param.Dict(
-        default={}, doc="text, progress, notice, query, theme and the serial of the last edit seen."
-    )
-
-    nudges = param.Integer(0, doc="Changed only so that a message is sent.")
-
-    _esm, _stylesheets = _script("status"), _styles("status")
-
-    def save(self, name: str, content: str | bytes) -> None:
-        data = content.encode() if isinstance(content, str) else content
-        self._send_msg({"name": name, "content": b64encode(data).decode()})
-
-
-def set_if_changed(component: Any, **values: Any) -> None:
-    """param cannot compare nested containers of every kind, and would send them again."""
-    if changed := {name: value for name, value in values.items() if getattr(component, name) != value}:
-        component.param.update(**changed)
+    kind = "status"

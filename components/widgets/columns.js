@@ -18,20 +18,13 @@ function listenForDrops(model) {
   }
   document.addEventListener("dragover", over)
   document.addEventListener("drop", drop)
-  model.on("remove", () => {
-    document.removeEventListener("dragover", over)
-    document.removeEventListener("drop", drop)
-  })
 }
 
 // The server keeps this tab's uploads under a secret that survives a reload.
 function claimUploads(model) {
   const fresh = [...crypto.getRandomValues(new Uint32Array(5))].map((part) => part.toString(36)).join("-")
   const value = remembered("sessionStorage", "gradl1-tab") ?? remembered("sessionStorage", "gradl1-tab", fresh)
-  const claim = () => send(model, {key: "tab", value})
-  const [page] = window.Bokeh.documents
-  if (page.is_idle) claim()
-  else page.idle.connect(() => setTimeout(claim))
+  send(model, {key: "tab", value})
 }
 
 export function render({model}) {

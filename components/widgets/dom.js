@@ -18,6 +18,15 @@ function send(model, message) {
   return window.gradl1Edits
 }
 
+// Work that the browser has yet to finish. The status line does not say "Done" while there is any.
+function drawing(work) {
+  window.gradl1Drawing = (window.gradl1Drawing ?? 0) + 1
+  return work.catch(reportError).finally(() => {
+    window.gradl1Drawing -= 1
+    window.dispatchEvent(new Event("gradl1-drawn"))
+  })
+}
+
 function svgElement(tag, attributes = {}, ...children) {
   const node = document.createElementNS("http://www.w3.org/2000/svg", tag)
   for (const [name, value] of Object.entries(attributes)) if (value != null) node.setAttribute(name, value)

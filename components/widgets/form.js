@@ -18,9 +18,38 @@ function box(field, edit, attributes, tag = "input") {
 function radios(field, edit) {
   const buttons = field.options.map(([value]) =>
     input(field, {type: "radio", name: field.key, value, onchange: () => edit(value)}))
-  const labels = buttons.map((button, i) => element("label", {}, button, element("span", {}, field.options[i][1])))
+  const marks = buttons.map(() => element("small"))
+  const labels = buttons.map((button, i) => element("label", {}, button, element("span", {}, field.options[i][1], marks[i])))
   const group = element("div", {class: "options", role: "radiogroup", "aria-label": field.label, title: field.help}, ...labels)
-  return [[group], (value) => buttons.forEach((button) => { button.checked = button.value === value })]
+  return [[field.named ? labelled(field) : null, group], (value, latest) => buttons.forEach((button, i) => {
+    button.checked = button.value === value
+    marks[i].textContent = latest.marks?.[button.value] ?? ""
+  })]
+}
+
+// While a slider is held, plots against its setting move their markers. If any cannot, the server hears of the value
+// a few times a second.
+function dragging(key, edit) {
+  let timer = null, unsent = null
+  const flush = () => {
+    timer = unsent == null ? null : setTimeout(flush, 200)
+    if (unsent != null) edit(unsent, {held: true})
+    unsent = null
+  }
+  return {
+    move(value) {
+      const detail = {key, value: Number(value), followed: []}
+      window.gradl1Dragging = true
+      window.dispatchEvent(new CustomEvent("gradl1-drag", {detail}))
+      unsent = detail.followed.length && detail.followed.every(Boolean) ? null : value
+      if (!timer) flush()
+    },
+    end() {
+      clearTimeout(timer)
+      timer = unsent = null
+      window.gradl1Dragging = false
+    },
+  }
 }
 
 const BUILDERS = {
@@ -30,11 +59,15 @@ const BUILDERS = {
 
   slider(field, edit, id) {
     const number = box(field, edit, {type: "number", step: "any", "aria-label": `${field.label}, typed`})
+    const drag = dragging(field.key, edit)
+    // A slider that is let go where it began fires no change, but the server may have heard of other values.
+    const release = () => { if (range.held) { range.held = false; drag.end(); edit(range.value) } }
+    const lift = () => { range.pressed = false; release() }
     const range = input(field, {
       id, type: "range", step: field.step,
-      oninput: () => { number.value = range.value; range.held = true },
-      onchange: () => { range.held = false; edit(range.value) },
-      onpointerup: () => { range.held = false },
+      onpointerdown: () => { range.pressed = true },
+      oninput: () => { number.value = range.value; range.held = true; if (range.pressed) drag.move(range.value) },
+      onchange: lift, onpointerup: lift, onblur: lift,
     })
     return [[labelled(field, id), number, range], (value, {low, reach}) => {
       if (range.held) return
@@ -83,7 +116,7 @@ const BUILDERS = {
 
   button(field, edit) {
     const button = element("button", {title: field.help, class: field.primary ? "primary" : null, onclick: () => edit("")})
-    return [[button], (_, {label, disabled}) => Object.assign(button, {textContent: label, disabled: !!disabled})]
+    return [[button], (_, {label, disabled, name}) => Object.assign(button, {textContent: label, disabled: !!disabled, ariaLabel: name ?? null})]
   },
 
   file(field, edit, id) {
@@ -103,7 +136,7 @@ export function render({model, el}) {
   function control(field) {
     const shape = JSON.stringify([field.kind, field.options, field.kind === "button" || field.label])
     if (built.get(field.key)?.shape !== shape) {
-      const edit = (value) => { sent = send(model, {key: field.key, value}) }
+      const edit = (value, more) => { sent = send(model, {key: field.key, value, ...more}) }
       const [nodes, show] = BUILDERS[field.kind](field, edit, `field-${field.key}`)
       const note = element("div", {class: "note"})
       const toggle = field.toggle && element("button", {class: "toggle", title: field.toggle.help, onclick: () => {

@@ -24,10 +24,11 @@ export function render({model}) {
   const note = element("p", {class: "note"}), advice = element("p", {class: "advice"})
   const error = element("p", {class: "error", role: "alert"}), items = element("div", {class: "items"})
   const summary = element("summary", {title: "Download"}, "⤓"), menu = element("details", {class: "menu"}, summary, items)
-  const plot = element("div", {class: "plot", role: "img"}, model.get_child("plot"))
-  const control = element("div", {class: "control"}, model.control ? model.get_child("control") : null)
+  const mark = marker(swatch), canvas = livePlot(mark.painted), finding = element("p", {class: "finding"})
+  const plot = element("div", {class: "plot", role: "img"}, canvas.node, mark.line)
+  const control = element("div", {class: "control"}, element("slot"))
   const enlarge = element("button", {class: "enlarge", title: "Enlarge", "aria-pressed": false, onclick: () => setEnlarged(!root.popover)}, "⤢")
-  const root = element("section", {}, element("header", {}, title, control, enlarge, menu), subtitle, legend,
+  const root = element("section", {}, element("header", {}, title, control, enlarge, menu), subtitle, finding, legend, mark.readings,
     element("div", {class: "stage"}, plot, error), advice, note)
 
   function setEnlarged(on) {
@@ -40,9 +41,27 @@ export function render({model}) {
   const escape = (event) => { if (event.key === "Escape") { menu.open = false; setEnlarged(false) } }
   document.addEventListener("pointerdown", close)
   document.addEventListener("keydown", escape)
-  model.on("remove", () => {
-    document.removeEventListener("pointerdown", close)
-    document.removeEventListener("keydown", escape)
+  // One click sets the plotted setting. The second click of two opens the trials there.
+  plot.addEventListener("click", (event) => {
+    const {key, value, curve} = mark.under(event) ?? {}
+    if (key) send(model, event.detail > 1 ? {open: curve} : {key, value, clicked: true})
+  })
+  window.addEventListener("gradl1-drag", ({detail}) => {
+    if (!root.isConnected) return
+    detail.followed.push(mark.follow(detail.key, detail.value))
+    finding.classList.toggle("outdated", detail.followed.at(-1))
+  })
+  // The marker is put back by the answer to the last edit, whether or not that changes the plot.
+  window.addEventListener("gradl1-current", () => {
+    if (!model.plot || window.gradl1Dragging) return
+    mark.show(model.plot)
+    finding.classList.remove("outdated")
+  })
+  model.on("plot", () => {
+    if (!model.plot) return
+    plot.classList.toggle("settable", !!model.plot.handle)
+    canvas.show(model.plot)
+    mark.show(model.plot)
   })
 
   let before = {}
@@ -55,6 +74,7 @@ export function render({model}) {
     plot.setAttribute("aria-label", `Plot: ${name}. Its numbers can be downloaded as CSV.`)
     summary.setAttribute("aria-label", `Download ${name}`)
     enlarge.setAttribute("aria-label", `Enlarge ${name}`)
+    finding.replaceChildren(...typeset(shown.finding ?? ""))
     note.replaceChildren(...typeset(shown.note ?? ""))
     error.textContent = shown.error ?? ""
     error.classList.toggle("pointing", error.textContent.includes("\n"))
@@ -77,6 +97,5 @@ export function render({model}) {
   }
 
   model.on("shown", show)
-  show()
   return root
 }

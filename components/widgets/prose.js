@@ -6,10 +6,10 @@ function table([head, ...rows]) {
 
 // MathJax is 1.8 MB, so it is fetched only when there is a formula. Bokeh's server has a copy.
 function mathJax() {
-  return window.gradl1MathJax ??= new Promise((resolve) => {
+  return window.gradl1MathJax ??= new Promise((resolve, onerror) => {
     const bokeh = [...document.scripts].map((script) => script.src).find((src) => /\/bokeh(-[\d.]+)?(\.min)?\.js/.test(src))
     const onload = () => resolve(window.Bokeh.require("models/text/mathjax/index"))
-    document.head.append(element("script", {src: bokeh.replace(/\/bokeh(?=[^/]*$)/, "/bokeh-mathjax"), onload}))
+    document.head.append(element("script", {src: bokeh.replace(/\/bokeh(?=[^/]*$)/, "/bokeh-mathjax"), onload, onerror}))
   })
 }
 
@@ -19,9 +19,9 @@ function maths(text) {
   return element("p", {class: display ? "maths display" : "maths"}, ...parts.map((part, i) => {
     if (i % 2 === 0) return part
     const place = element("span", {role: "math", "aria-label": part})
-    const drawing = element("span", {"aria-hidden": true})
-    place.append(drawing)
-    mathJax().then(({tex2svg}) => drawing.append(tex2svg(part, {display})))
+    const formula = element("span", {"aria-hidden": true})
+    place.append(formula)
+    drawing(mathJax().then(({tex2svg}) => formula.append(tex2svg(part, {display}))))
     return place
   }))
 }
@@ -32,15 +32,8 @@ const BUILDERS = {table, maths, answer}
 
 export function render({model}) {
   const root = element("div", {class: "prose"})
-  let question = null
-  const show = () => {
-    const open = root.querySelector("details")?.open && question === model.blocks[1]?.[1]
-    question = model.blocks[1]?.[1]
-    root.replaceChildren(...model.blocks.map(([kind, content]) =>
-      BUILDERS[kind]?.(content) ?? element(kind === "heading" ? "h2" : "p", {class: kind}, ...typeset(content))))
-    if (open) root.querySelector("details").open = true  // an answer stays open for as long as its question
-  }
+  const show = () => root.replaceChildren(...model.blocks.map(([kind, content]) =>
+    BUILDERS[kind]?.(content) ?? element(kind === "heading" ? "h2" : "p", {class: kind}, ...typeset(content))))
   model.on("blocks", show)
-  show()
   return root
 }

@@ -45,7 +45,7 @@ function showInAddress(query) {
 
 export function render({model}) {
   const line = element("span", {role: "status"}), bar = element("div", {class: "bar"})
-  const message = element("span", {role: "alert"})
+  const message = element("span", {role: "alert"}), remark = element("span", {class: "remark", "aria-live": "polite"})
   const notice = element("div", {class: "notice"}, message,
     element("button", {"aria-label": "Dismiss the message", onclick: () => { notice.hidden = true }}, "✕"))
   const link = element("button", {title: "The link holds every setting.", onclick: async () => {
@@ -59,9 +59,11 @@ export function render({model}) {
   let noticed = null, lost = ""
   function show() {
     const {text = "Starting…", progress = 0, notice: words = "", query, seen = 0} = model.shown
-    document.documentElement.dataset.shade = model.shown.theme
+    if (document.documentElement.dataset.shade !== model.shown.theme) document.documentElement.dataset.shade = model.shown.theme
     const current = seen >= (window.gradl1Edits ?? 0)
-    line.textContent = lost || (current ? text : "Computing…")
+    const state = !current ? "Computing…" : progress >= 1 && window.gradl1Drawing ? "Drawing…" : text
+    if (line.textContent !== (lost || state)) line.textContent = lost || state
+    remark.textContent = model.shown.remark ?? ""
     action.textContent = model.shown.action || "Stop"
     action.hidden = !!lost || !model.shown.action
     bar.style.width = `${current ? 100 * progress : 0}%`
@@ -71,25 +73,24 @@ export function render({model}) {
       message.textContent = words
       notice.hidden = !words
     }
-    if (current) showInAddress(query)
+    if (current) {
+      showInAddress(query)
+      window.dispatchEvent(new Event("gradl1-current"))
+    }
     window.gradl1Addressed ||= query != null
   }
 
-  model.on("msg:custom", ({name, content}) => {
+  model.on("file", ({name, content}) => {
     const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(content), (c) => c.charCodeAt(0))]))
     element("a", {href, download: name}).click()
     setTimeout(() => URL.revokeObjectURL(href), 60000)
   })
   model.on("shown", show)
   window.addEventListener("gradl1-edit", show)
+  window.addEventListener("gradl1-drawn", show)
   window.addEventListener("popstate", () => send(model, {key: "link", value: location.search.slice(1)}))
   window.Bokeh.documents[0]?.on_event("connection_lost", () => {
     if (!lost) reloadOncePossible((words) => { lost = words; show() })
   })
-  // On a small screen the sidebar lies over the plots, so it starts closed.
-  const layout = window.Bokeh.documents[0]?.roots().find((root) => root.data?.sidebar_open)
-  if (layout && window.innerWidth < 600) layout.data.sidebar_open = false
-  document.documentElement.lang = "en"
-  show()
-  return element("div", {class: "status"}, element("h1", {class: "unseen"}, "gradl1"), line, action, reset, link, element("div", {class: "track"}, bar), welcome(model), notice)
+  return element("div", {class: "status"}, element("div", {class: "settings"}, element("slot"), remark), line, action, reset, link, element("div", {class: "track"}, bar), welcome(model), notice)
 }

@@ -1,1 +1,1 @@
-"""What a plot shows, apart from the library that draws it, and a plain drawing for reports and notebooks."""
+"""What a plot shows, and how it is drawn wherever it is not live."""

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._support.checks import Array
-from .styles import Style
+from .styles import Style, power_of_ten
 
 #: On a log axis, smaller values are drawn here. They are rounding error.
 LOG_FLOOR = 1e-16
@@ -33,6 +33,8 @@ class Trace:
     key: str = ""
     #: The legend entries of other traces with which it is hidden too.
     entries: tuple[str, ...] = ()
+    #: Whether it is a vertical line of the chart's full height at each x. Its y is then not used.
+    upright: bool = False
 
     @property
     def opacity(self) -> float:
@@ -57,6 +59,14 @@ class Advice(NamedTuple):
     cures: list[tuple[str, str, str]]
 
 
+class Handle(NamedTuple):
+    """What ties a chart's marker to a setting: values of the setting, and the x of each."""
+
+    key: str
+    values: Array
+    places: Array
+
+
 @dataclass(frozen=True, eq=False)
 class Chart:
     x_label: str
@@ -72,6 +82,30 @@ class Chart:
     x_names: tuple[str, ...] = ()
     note: str = ""
     advice: Advice | None = None
+    #: On a log x axis, where 0 is drawn.
+    log_x_zero: float | None = None
+    #: The marked setting, such as "N = 20".
+    marker_label: str = ""
+    handle: Handle | None = None
+    #: What the chart shows, in a sentence or two.
+    finding: str = ""
+
+    def drawable_x(self, x: Any) -> Array:
+        return np.maximum(x, self.log_x_zero) if self.log_x_zero else np.asarray(x)
+
+    def path(self, trace: Trace) -> tuple[Array, Array]:
+        """The trace's points as they are drawn."""
+        if not trace.upright:
+            return self.drawable_x(trace.x), self.drawable(trace.y)
+        return np.repeat(self.drawable_x(trace.x), 3), np.tile([*self.y_limits(), np.nan], len(trace.x))
+
+    def x_ticks(self) -> dict[float, str]:
+        """Where the x axis has other labels than its numbers."""
+        if not self.log_x_zero:
+            return dict(enumerate(self.x_names, 1))
+        first, last = round(np.log10(self.log_x_zero)), int(np.log10(self.x_limits()[1]))
+        powers = range(last, first + 1, -((last - first) // 5 + 1))
+        return {self.log_x_zero: "0"} | {10.0**k: power_of_ten(k) for k in reversed(powers)}
 
     def drawable(self, y: Array) -> Array:
         y = np.where(np.isfinite(y), y, np.nan)
@@ -84,7 +118,9 @@ class Chart:
         if self.y_range:
             return self.y_range
         y = self.drawable(
-            np.concatenate([[], *(part for t in self.traces for part in (t.y, *(t.band or ())))])
+            np.concatenate(
+                [[], *(part for t in self.traces if not t.upright for part in (t.y, *(t.band or ())))]
+            )
         )
         if not self.log_y:
             return _padded(y)

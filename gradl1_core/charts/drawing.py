@@ -1,98 +1,54 @@
-"""Charts of lines, markers and bands as Matplotlib figures."""
+"""Charts as Matplotlib figures and picture files, by way of HoloViews."""
 
 import io
 import threading
 from base64 import b64encode
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from html import escape
 from typing import Any
 
-from .chart import Chart, Trace
-from .styles import SUPERSCRIPTS
+from .chart import Chart
+from .translation import holoviews, overlay
 
-_MARKERS = {
-    "circle": "o",
-    "square": "s",
-    "triangle": "^",
-    "diamond": "D",
-    "inverted_triangle": "v",
-    "hex": "h",
-    "star": "*",
-}
+PICTURE_KINDS = ("svg", "png", "pdf")
 # Names come from users' files, so a dollar sign must not start a formula.
-STYLE: Any = {"text.parse_math": False, "font.size": 10, "axes.spines.top": False, "axes.spines.right": False}
+_STYLE: Any = {"text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False}
 #: Matplotlib keeps its style in a global.
-drawing = threading.RLock()
+_style_lock = threading.RLock()
 
 
-def line_style(trace: Trace) -> dict[str, Any]:
-    style = trace.style
-    return {
-        "color": style.colour,
-        "alpha": 0.6 if trace.faint else 1,
-        "linewidth": 1.4 if trace.line else 0,
-        "linestyle": (0, tuple(length / 2 for length in style.dash)) if style.dash and trace.line else "-",
-        "marker": _MARKERS.get(style.marker, ""),
-        "ms": 0.6 * trace.size,
-    }
+@contextmanager
+def _plain_style() -> Iterator[None]:
+    import matplotlib
+
+    with _style_lock, matplotlib.rc_context(_STYLE):
+        yield
 
 
-def finish(axis: Any, chart: Chart, title: str) -> None:
-    """For axes that have a line for each trace: hollow markers, plain labels, and a legend under the plot."""
-    from matplotlib import ticker
-    from matplotlib.lines import Line2D
-
-    handles = {}
-    for line, trace in zip(axis.get_lines(), (t for t in chart.traces if len(t.x)), strict=False):
-        if trace.hollow:
-            line.set_markerfacecolor("none")
-        handles[trace] = line
-    # A trace without points only explains a dash in the legend.
-    legend = {
-        t.style.label: handles.get(t) or Line2D([], [], **line_style(t))
-        for t in chart.traces
-        if t.style.label
-    }
-    if not chart.image:
-        axis.grid(color="0.9", linewidth=0.6)
-        axis.set_axisbelow(True)
-    axis.set(
-        title=title, xlabel=chart.x_label, ylabel=chart.y_label, xlim=chart.x_limits(), ylim=chart.y_limits()
-    )
-    if chart.x_names:
-        axis.set_xticks(
-            range(1, len(chart.x_names) + 1), chart.x_names, rotation=30 * (len(chart.x_names) > 6)
-        )
-    if chart.log_y:
-        axis.yaxis.set_major_formatter(lambda y, _: "10" + str(int(f"{y:.0e}"[2:])).translate(SUPERSCRIPTS))
-        axis.yaxis.set_major_locator(ticker.LogLocator(numticks=10))
-        axis.yaxis.set_minor_formatter(ticker.NullFormatter())
-    if legend:
-        axis.legend(
-            legend.values(), legend, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2, frameon=False
-        )
-
-
-def _figure(chart: Chart, title: str) -> Any:
+def matplotlib_figure(charts: Mapping[str, Chart], caption: str = "") -> Any:
+    """The charts side by side, under their titles. pyplot never hears of the figure, so nothing keeps it alive."""
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(5.2, 3.6))
-    axis = figure.add_subplot(yscale="log" if chart.log_y else "linear")
-    for trace in (trace for trace in chart.traces if len(trace.x)):
-        if trace.band:
-            axis.fill_between(
-                trace.x,
-                chart.drawable(trace.band[0]),
-                chart.drawable(trace.band[1]),
-                color=trace.style.colour,
-                alpha=trace.opacity,
-                linewidth=0,
-            )
-        axis.plot(trace.x, chart.drawable(trace.y), **line_style(trace))
-    if chart.marker is not None:
-        axis.axvline(chart.marker, color="grey", linestyle="--", linewidth=0.8)
-    finish(axis, chart, title)
+    with _plain_style():
+        figure = Figure(figsize=(5.4 * len(charts), 4))
+        figure.subplots_adjust(wspace=0.3)
+        renderer = holoviews().Store.renderers["matplotlib"]
+        for place, (title, chart) in enumerate(charts.items(), 1):
+            axis = figure.add_subplot(1, len(charts), place)
+            renderer.get_plot(overlay(chart, title, caption), fig=figure, axis=axis).cleanup()
     return figure
+
+
+def _saved(figure: Any, kind: str, dots: int = 300) -> bytes:
+    with _plain_style():
+        figure.savefig(file := io.BytesIO(), format=kind, dpi=dots, bbox_inches="tight")
+    return file.getvalue()
+
+
+def picture(charts: Mapping[str, Chart], kind: str, caption: str = "", dots: int = 300) -> bytes:
+    """The bytes of a file of one of the ``PICTURE_KINDS``, with ``dots`` to the inch."""
+    return _saved(matplotlib_figure(charts, caption), kind, dots)
 
 
 class Gallery(dict[str, Any]):
@@ -102,21 +58,14 @@ class Gallery(dict[str, Any]):
 
     @classmethod
     def of(cls, charts: Mapping[str, Chart]) -> "Gallery":
-        import matplotlib
-
-        with drawing, matplotlib.rc_context(STYLE):
-            gallery = cls({title: _figure(chart, title) for title, chart in charts.items()})
+        gallery = cls({title: matplotlib_figure({title: chart}) for title, chart in charts.items()})
         gallery.notes = {title: chart.note for title, chart in charts.items()}
         return gallery
 
     def _repr_html_(self) -> str:
-        import matplotlib
-
         parts = []
         for title, figure in self.items():
-            with drawing, matplotlib.rc_context(STYLE):
-                figure.savefig(file := io.BytesIO(), format="svg", bbox_inches="tight")
-            source = f"data:image/svg+xml;base64,{b64encode(file.getvalue()).decode()}"
+            source = f"data:image/svg+xml;base64,{b64encode(_saved(figure, 'svg')).decode()}"
             parts.append(
                 f'<figure style="margin: 8px; width: 440px"><img alt="{escape(title)}" style="max-width: 100%" '
                 f'src="{source}"><figcaption>{escape(self.notes[title])}</figcaption></figure>'

@@ -24,14 +24,22 @@ class Style(NamedTuple):
     definition: str = ""
 
 
-DASHED = (7, 4)
-PIN_DASHES = (DASHED, (2, 3), (9, 3, 2, 3))
+PURPLE, BROWN = "#8e6bd4", "#a5763f"
+DASHED, DOTTED = (7, 4), (2, 3)
+#: A pin differs from its method and from the other pins in colour, marker and dash.
+PIN_STYLES = (
+    Style("", PURPLE, "diamond", DASHED),
+    Style("", AMBER, "inverted_triangle", (9, 3, 2, 3)),
+    Style("", SKY, "hex", (4, 3)),
+)
 PAPERS_DASH = (4, 4)
 
 _STYLES = {
     "standard": Style("standard", BLUE, "circle"),
     "gradient-enhanced": Style("gradient-enhanced", ORANGE, "square"),
     "standard-double": Style("standard-double", GREEN, "triangle"),
+    "least-squares": Style("least-squares", BROWN, "inverted_triangle"),
+    "adaptive": Style("adaptive", PURPLE, "star"),
     "phi": Style("Φ values", BLUE, "circle"),
     "phi-tilde": Style("Φ̃ + gradients", PINK, "diamond"),
     "phi-hat": Style("Φ̂ preconditioned", ORANGE, "square"),
@@ -46,6 +54,8 @@ _DEFINITIONS = {
     "standard": "ℓ₁ minimisation from the values at the N points alone.",
     "gradient-enhanced": "ℓ₁ minimisation from the values and the derivatives at the same N points.",
     "standard-double": "The standard method with one more value in place of each derivative: as many equations.",
+    "least-squares": "The gradient-enhanced method's rows, solved for the least ℓ₂ norm in place of ℓ₁.",
+    "adaptive": "The same rows, given to the Bayesian learner inside fit. It chooses its own terms and degrees.",
     "phi": "The matrix of the polynomials' values at the N points.",
     "phi-tilde": "The same with a row for each derivative, as it comes.",
     "phi-hat": "The matrix with derivatives, after its rows and columns are rescaled. The method solves with this one.",
@@ -76,9 +86,13 @@ def style(name: str) -> Style:
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
+def power_of_ten(power: int) -> str:
+    return "10" + str(power).translate(SUPERSCRIPTS) if power else "1"
+
+
 def number_text(number: float, digits: int = 2) -> str:
     """A number for a sentence: 0.23, or 1.7×10⁻⁵."""
     mantissa, _, power = f"{number:.{digits}g}".partition("e")
     if power and 0 < int(power) < 6:
         return f"{float(f'{mantissa}e{power}'):,.0f}"
-    return f"{mantissa}×10{str(int(power)).translate(SUPERSCRIPTS)}" if power else mantissa
+    return f"{mantissa}×{power_of_ten(int(power))}".removeprefix("1×") if power else mantissa

@@ -1,9 +1,10 @@
-"""Run one of the paper's figures, or a study file, and write its rows as CSV."""
+"""Run one of the paper's figures, or a study file, and write its rows as CSV or as a plot."""
 
 import argparse
 import logging
 from contextlib import ExitStack, closing
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -12,11 +13,13 @@ from .._support.checks import InputError, one_of
 from ..studies.base import Study
 from ..studies.files import load_study, with_settings
 from ..studies.kinds.solving import SolvingStudy
+from ..studies.plotting.handouts import MOST_FRAMES
 from ..studies.presets import PRESETS
 from ..studies.running.checkpoint import Checkpoint
 from ..studies.running.cluster import Cluster
 from ..studies.running.results import Results
 from ..studies.running.runner import stream_results
+from .plot_file import PlotFile
 from .terminal import check_target, deliver, progress_bar, tell
 
 
@@ -24,6 +27,14 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("study", nargs="?", metavar="PRESET|STUDY.toml")
     parser.add_argument("--list", action="store_true", help="name the presets")
     parser.add_argument("--out", metavar="FILE.csv", help="default: print the rows")
+    parser.add_argument("--plot", metavar="FILE", help="draw the curves, as .svg, .png, .pdf or .html")
+    parser.add_argument(
+        "--vary",
+        action="append",
+        default=[],
+        metavar="KEY=V1,V2,…",
+        help=f"give the HTML a slider for this setting; once or twice, for {MOST_FRAMES} frames at most",
+    )
     parser.add_argument("--trials", type=int, metavar="K", help="in place of the study's own number")
     parser.add_argument("--seed", type=int, help="in place of the study's own seed")
     parser.add_argument("--solver", help="homotopy, spgl1 or highs")
@@ -38,6 +49,7 @@ def execute(options: argparse.Namespace) -> None:
         return
     study = _study(options)
     check_target(options.out, options.study)
+    plot = PlotFile(options.plot, study, options.vary, [options.study, options.out])
     results = Results(study)
     with ExitStack() as stack:
         cluster = stack.enter_context(closing(Cluster(options.scheduler))) if options.scheduler else None
@@ -45,12 +57,16 @@ def execute(options: argparse.Namespace) -> None:
             for name in ("tornado.application", "tornado.general", "asyncio"):
                 logging.getLogger(name).setLevel(logging.CRITICAL)
         checkpoint = _checkpoint(options, results)
-        _complete(results, options.workers, cluster, checkpoint)
-    rows = results.rows()
-    deliver(with_settings(study, rows), options.out)
+        if options.out or not options.vary:
+            _complete(results, options.workers, cluster, checkpoint)
+        rows = results.rows()
+        if options.out or not options.plot:
+            deliver(with_settings(study, rows), options.out)
+        plot.write(results, partial(_finish, workers=options.workers, cluster=cluster))
     if checkpoint:
         checkpoint.path.unlink(missing_ok=True)
-    _comment(options.study, study, rows)
+    if len(rows):
+        _comment(options.study, study, rows)
 
 
 def named_study(name: str | None) -> Study:
@@ -80,8 +96,16 @@ def _checkpoint(options: argparse.Namespace, results: Results) -> Checkpoint | N
     return checkpoint
 
 
+def _finish(results: Results, workers: int | None, cluster: Cluster | None) -> None:
+    _complete(results, workers, cluster, None, quiet=True)
+
+
 def _complete(
-    results: Results, workers: int | None, cluster: Cluster | None, checkpoint: Checkpoint | None
+    results: Results,
+    workers: int | None,
+    cluster: Cluster | None,
+    checkpoint: Checkpoint | None,
+    quiet: bool = False,
 ) -> None:
     if cluster and not cluster.threads:
         tell(f"The scheduler has no workers yet. Waiting for one: dask worker {cluster.address}")
@@ -91,7 +115,7 @@ def _complete(
         max(cluster.threads, 1) if cluster else workers,
         checkpoint.add if checkpoint else lambda block: None,
     )
-    with progress_bar(results.study.kind, results.progress) as show, closing(updates):
+    with progress_bar(results.study.kind, results.progress, quiet) as show, closing(updates):
         try:
             for _ in updates:
                 show(results.progress)

@@ -65,11 +65,13 @@ def tell(text: str) -> None:
 
 
 @contextmanager
-def progress_bar(label: str, done: float = 0.0) -> Iterator[Callable[[float], None]]:
+def progress_bar(label: str, done: float = 0.0, quiet: bool = False) -> Iterator[Callable[[float], None]]:
     """Yields a function that takes the share of the work that is done."""
     layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
     pause = 0.1 if sys.stderr.isatty() else 5
-    with tqdm(total=1000, initial=int(1000 * done), desc=label, bar_format=layout, mininterval=pause) as bar:
+    with tqdm(
+        total=1000, initial=int(1000 * done), desc=label, bar_format=layout, mininterval=pause, disable=quiet
+    ) as bar:
         yield lambda share: bar.update(int(1000 * share) - bar.n)
 
 

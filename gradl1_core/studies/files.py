@@ -1,6 +1,7 @@
 """Studies as TOML files, Python snippets and CSV tables."""
 
 import tomllib
+from collections.abc import Mapping
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
@@ -51,6 +52,18 @@ def make_study(kind: str, **settings: Any) -> Study:
     for key in settings:
         one_of(f"key for kind '{kind}':", key, keys)
     return study_type(**settings)
+
+
+def with_texts(study: Study, texts: Mapping[str, str]) -> Study:
+    """The study with these settings in place of its own. Each is written as in a study file, or is a bare word."""
+    settings = asdict(study)
+    for key, text in texts.items():
+        try:
+            value = tomllib.loads(f"value = {text}")["value"]
+        except (ValueError, RecursionError):
+            value = text
+        settings[key] = text if isinstance(settings.get(key), str) and key != "sigma" else value
+    return make_study(study.kind, **settings)
 
 
 def study_toml(study: Study) -> str:

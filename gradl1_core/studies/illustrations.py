@@ -1,5 +1,7 @@
 """The numbers behind the lessons' pictures."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .._support.checks import Array
@@ -7,6 +9,32 @@ from ..basis import Basis
 from ..design import Design
 from ..families import Legendre
 from ..solvers import solve_l1
+from .base import Study
+from .inspection import Inspection, inspect_trial
+from .kinds.rmse import RmseStudy
+from .trial import Trial
+
+
+def row_and_column_lengths(study: Study) -> tuple[Array, Array, Array, Array]:
+    """In the first trial at N: the lengths of the rows of Φ̃ and Φ̂, and then of their columns, each in rising order."""
+    design = Trial(study, 0, study.N).system(study.gradients, np.array([study.N])).design
+    rows, hat_rows, columns, hat_columns = (
+        np.sort(np.linalg.norm(A, axis=axis)) for axis in (1, 0) for A in (design.phi_tilde, design.phi_hat)
+    )
+    return rows, hat_rows, columns, hat_columns
+
+
+class MiddleTrial(NamedTuple):
+    trial: Inspection
+    #: In how many trials the second method has the larger error.
+    losses: int
+
+
+def middle_trial(study: RmseStudy) -> MiddleTrial:
+    """Of a study of two methods at one N in one dimension, the trial with the median ratio of their errors."""
+    first, second = study.run_trials(range(study.trials), np.ones((2, 1), bool))[0][:, 0]
+    trial = inspect_trial(study, int(np.argsort(second / first)[study.trials // 2]))
+    return MiddleTrial(trial, int(np.sum(second > first)))
 
 
 def nearest_solutions(tilt: float) -> tuple[Array, Array]:

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from math import ceil
+from typing import Any
 
 import numpy as np
 
 from .._support.checks import InputError, real_number
 from .._support.limits import Limits, core_limits, largest_fitting
+from ..sampling import derivative_count
 from ..solvers.result import LEAST_SQUARES
 from .base import Study
 from .kinds.solving import ENHANCED, TargetStudy
@@ -48,10 +50,10 @@ class Costs:
         real_number("fixed", self.fixed, 0)
         real_number("per_derivative", self.per_derivative, 0)
 
-    def of(self, N: int, percent: float, d: int) -> float:
-        """The fixed cost is paid at each point that has a derivative."""
-        derivatives = int(N * percent * d / 100 + 0.5)
-        return N + self.fixed * min(derivatives, N) + self.per_derivative * derivatives
+    def of(self, N: Any, percent: Any, d: int) -> Any:
+        """The fixed cost is paid at each point that has a derivative. N and the percentage may be arrays."""
+        derivatives = derivative_count(N, d, percent)
+        return N + self.fixed * np.minimum(derivatives, N) + self.per_derivative * derivatives
 
     def cheapest(self, needs: Sequence[Need], d: int) -> Need | None:
         """None if no percentage reaches the target. A tie goes to fewer gradients."""
@@ -92,7 +94,7 @@ def plan_runs(
 
 def plan_table(needs: Sequence[Need], costs: Costs, d: int) -> list[list[str]]:
     """A row for each need, under the heads."""
-    head = ["Gradients", "Smallest N (95%)", "N to run", "On fresh seeds", "Cost"]
+    head = ["Gradients", "Smallest N (likely range)", "N to run", "On fresh seeds", "Cost"]
     return [head, *(_row(need, costs, d) for need in needs)]
 
 

@@ -41,11 +41,10 @@ class Preset:
         """What goes beyond the paper for this kind of panel. It is one rule for all, not each panel's best."""
         if self.kind == "incoherence":
             return {}
-        return (
-            {"penalty": "reweighted"}
-            if self.kind == "recovery"
-            else {"penalty": "weighted", "sequence": "halton"}
-        )
+        scattered = {"measurement": "scattered"} if self.study.gradients < 100 else {}
+        if self.kind == "recovery":
+            return {"penalty": "reweighted"} | scattered
+        return {"penalty": "weighted", "sequence": "halton"} | scattered
 
     def verdict(self, study: Study, rows: pd.DataFrame) -> Verdict:
         return _CLAIMS[self.kind][1](study, rows)

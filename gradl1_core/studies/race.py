@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import chain, product
 from math import comb
 from typing import Any
 
@@ -12,7 +12,7 @@ from .._support.checks import InputError, real_number
 from .._support.limits import Limits, core_limits, largest_fitting
 from ..sampling import SEQUENCES
 from .kinds.rmse import RmseStudy
-from .kinds.solving import ENHANCED, PENALTIES
+from .kinds.solving import ADAPTIVE, ENHANCED, PENALTIES
 from .planner import Costs
 from .running.runner import one_trial
 from .verdicts import ROUNDING
@@ -20,7 +20,7 @@ from .verdicts import ROUNDING
 #: The trials that each round has had in all, and how many methods it leaves.
 _ROUNDS = ((1, 80), (3, 20), (8, 6), (20, 1))
 FRESH_TRIALS = 20
-RACED = ("penalty", "sequence", "sampling", "n", "gradients")
+RACED = ("penalty", "sequence", "sampling", "n", "gradients", "measurement")
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,13 @@ class Winner:
 
     @property
     def settings(self) -> dict[str, Any]:
-        return {key: getattr(self.study, key) for key in (*RACED, "N")}
+        """Those that have a part in it."""
+        unused = ("penalty", "n") * self.is_adaptive + ("measurement",) * (self.study.gradients in (0, 100))
+        return {key: getattr(self.study, key) for key in (*RACED, "N") if key not in unused}
+
+    @property
+    def is_adaptive(self) -> bool:
+        return self.study.methods == (ADAPTIVE,)
 
 
 def best_method(
@@ -63,15 +69,22 @@ def best_method(
                 progress(0.95 * (done := done + 1) / total)
         # The sort is stable, so among methods that are all exact the plainest wins.
         running = sorted(running, key=lambda entrant: np.mean(logs[entrant]))[:left]
-    papers = (
-        _at_cost(study, budget, costs, limits, penalty="plain", sequence="random", sampling="auto")
-        or entrants[0]
-    )
+    as_printed = {
+        "penalty": "plain",
+        "sequence": "random",
+        "sampling": "auto",
+        "measurement": _unscattered(study),
+    }
+    papers = _at_cost(study, budget, costs, limits, **as_printed) or entrants[0]
     fresh = range(_ROUNDS[-1][0], _ROUNDS[-1][0] + FRESH_TRIALS)
     own, theirs = (np.array([_error(each, number) for number in fresh]) for each in (running[0], papers))
     return Winner(
         running[0], float(np.median(own)), float(np.median(theirs)), int(np.sum(own < theirs)), len(entrants)
     )
+
+
+def _unscattered(study: RmseStudy) -> str:
+    return study.measurement if study.is_directional else "partials"
 
 
 def _error(study: RmseStudy, number: int) -> float:
@@ -86,9 +99,8 @@ def _at_cost(
     N = largest_fitting(int(budget), lambda N: costs.of(N, percent, study.d) <= budget)
     try:
         trials = _ROUNDS[-1][0] + FRESH_TRIALS
-        return replace(
-            study, **settings, N=N, values=(N,), methods=(ENHANCED,), percentages=(), trials=trials
-        ).within(limits)
+        settings = {"methods": (ENHANCED,), "axis": "N", "percentages": (), "trials": trials} | settings
+        return replace(study, **settings, N=N, values=(N,)).within(limits)
     except InputError:
         return None
 
@@ -100,9 +112,17 @@ def _entrants(study: RmseStudy, budget: float, costs: Costs, limits: Limits) -> 
         for share in (1, 0.5, 0.2)
     ]
     samplings = ["auto", *["natural"] * any(family.bounded for family in study.families), "christoffel"]
-    grid = product(PENALTIES, SEQUENCES, samplings, dict.fromkeys(filter(None, degrees)), (100, 50, 0))
+    # Scattering changes nothing where a point has all its derivatives, or none.
+    rows = [(percent, _unscattered(study)) for percent in (100, 50, 0)]
+    rows += [(50, "scattered")] * (study.d > 1 and not study.is_directional)
+    l1 = product([ENHANCED], PENALTIES, SEQUENCES, samplings, dict.fromkeys(filter(None, degrees)), rows)
+    # The learner has no penalty and chooses its own degrees. Its fits are slow, so it takes even points alone.
+    adaptive = product([ADAPTIVE], ["plain"], ["sobol"], samplings[:2], [study.n], rows)
     made = (
-        _at_cost(study, budget, costs, limits, **dict(zip(RACED, choice, strict=True))) for choice in grid
+        _at_cost(
+            study, budget, costs, limits, methods=(method,), **dict(zip(RACED, [*choice, *row], strict=True))
+        )
+        for method, *choice, row in chain(l1, adaptive)
     )
     if not (entrants := list(filter(None, made))):
         raise InputError(

@@ -71,7 +71,8 @@ def picture(
     weights = np.prod(
         [np.where(i % (_GRID[d] - 1), 1, 0.5) for i in np.indices([_GRID[d]] * d).reshape(d, -1)], axis=0
     )
-    for name, seen in ((STANDARD, False), (ENHANCED, observed)) if len(x) else ():
+    # Without a slope there is no gradient-enhanced fit.
+    for name, seen in ((STANDARD, False), (ENHANCED, observed))[: bool(len(x)) + bool(observed.any())]:
         design = Design(basis, x, "natural", seen)
         found = design.recover(values, gradients, noise * float(np.linalg.norm(design.W)))
         assert found.result

@@ -38,6 +38,10 @@ _ROUND_TOPS = (10, 20, 30, 40, 60, 80, 100, 120, 160, 200, 300, 400, 600, 800, 1
 _LIVE_TERMS, _LIVE_WORK, _LIVE_INPUTS = 2000, 6e7, 20
 
 
+#: Christoffel sampling reaches into the tails, which keeps an unbounded input's polynomials apart up to this degree.
+_CHRISTOFFEL_DEGREE = 14
+
+
 def default_values(axis: str, size: Size, families: Sequence[Family], top: float) -> Sequence[float]:
     """Stored links and study files rely on these. ``top`` is how far N or s should reach."""
     if axis in ("N", "s"):
@@ -49,7 +53,7 @@ def default_values(axis: str, size: Size, families: Sequence[Family], top: float
     if axis == "M":
         return _steps(_degree_within(max(size.n + 2, 2 * size.n), 4 * size.terms, families))
     if axis == "n":  # a click on the plot sets n, so the range should not hang on it
-        usual = companion_degree(families)
+        usual = companion_degree(families, "christoffel")
         last = max(_degree_within(max(usual + 2, 3 * usual // 2), _LIVE_TERMS, families), size.n)
         return range(step := -(-last // 15), last + 1, step)
     if axis == "d":
@@ -76,8 +80,10 @@ def last_live_dimension(size: Size) -> int:
     return largest_fitting(_LIVE_INPUTS, is_live)
 
 
-def companion_degree(families: Sequence[Family]) -> int:
+def companion_degree(families: Sequence[Family], sampling: str = "auto") -> int:
     """A degree that is quick and instructive with these inputs. It gives the paper's own pairs of d and n."""
     # The paper has M = 231 and 286 up to d = 3, and at most 462 beyond.
     most_terms = 300 if len(families) <= 3 else 462
-    return _degree_within(min(family.comfortable_degree for family in families), most_terms, families)
+    least = _CHRISTOFFEL_DEGREE * (sampling == "christoffel")
+    highest = min(max(family.comfortable_degree, least * (not family.bounded)) for family in families)
+    return _degree_within(highest, most_terms, families)

@@ -12,6 +12,7 @@ from .kinds.solving import DOUBLE, ENHANCED, STANDARD, SolvingStudy
 
 #: Differences between errors below this mean nothing.
 ROUNDING = 1e-12
+_SIZES_FOR_A_RATIO = 3
 
 
 class Verdict(NamedTuple):
@@ -66,19 +67,30 @@ def on_recovery(study: Study, rows: pd.DataFrame) -> Verdict:
 
 
 def on_error(study: Study, rows: pd.DataFrame) -> Verdict:
-    errors = curves(study, rows).clip(lower=ROUNDING)
-    contested = errors[errors[[STANDARD, ENHANCED]].max(axis=1) > ROUNDING]
-    wins, beats_double = (
-        int((contested[ENHANCED] < contested[other] / 2).sum()) for other in (STANDARD, DOUBLE)
-    )
-    middle = curves(study, rows).iloc[len(errors) // 2]
+    """It holds if gradients halve the error at more sizes than they raise it, and cut it tenfold at some."""
+    errors = curves(study, rows)
+    floored = errors.clip(lower=ROUNDING)
+    gains = floored[STANDARD] / floored[ENHANCED]
+    wins, losses, widest = int((gains >= 2).sum()), int((gains < 1 / 1.1).sum()), errors.loc[gains.idxmax()]
+    beats_double = int((floored[DOUBLE] >= 2 * floored[ENHANCED]).sum())
     return Verdict(
-        wins > len(contested) / 2,
-        f"Gradients at least halve the standard method's error at {wins} of the {len(contested)} sizes where either "
-        f"is above rounding, and standard-double's at {beats_double}. At N = {middle.name} the errors are "
-        f"{middle[STANDARD]:.1e} (standard), {middle[ENHANCED]:.1e} (gradient-enhanced) and "
-        f"{middle[DOUBLE]:.1e} (standard-double).",
+        wins > losses and gains.max() >= 10,
+        f"Of {len(errors)} sizes, gradients at least halve the standard method's error at {wins} and raise it at "
+        f"{losses}. They halve standard-double's at {beats_double}. The gap is widest at N = {widest.name}, where the "
+        f"errors are {widest[STANDARD]:.1e} (standard), {widest[ENHANCED]:.1e} (gradient-enhanced) and "
+        f"{widest[DOUBLE]:.1e} (standard-double).{_exact_from(errors[ENHANCED], errors[STANDARD], 'values alone')}",
     )
+
+
+def _exact_from(errors: pd.Series, others: pd.Series, other_name: str) -> str:
+    """Where either curve falls to rounding, a ratio means nothing, and the N at which it does says more."""
+    if min(errors.min(), others.min()) > ROUNDING:
+        return ""
+    first, second = (
+        f"from N = {(curve <= ROUNDING).idxmax()}" if curve.min() <= ROUNDING else "at no size"
+        for curve in (errors, others)
+    )
+    return f" The fit is exact up to rounding {first}, and that of {other_name} {second}."
 
 
 def on_improvement(study: Study, rows: pd.DataFrame, papers_rows: pd.DataFrame, quantity: str = "") -> str:
@@ -96,22 +108,27 @@ def on_improvement(study: Study, rows: pd.DataFrame, papers_rows: pd.DataFrame, 
             f"against {crossing_text(papers, 0.5, rising).removeprefix('= ')} by the paper's method. "
             f"The probability changes by {change:+.1f} points on average."
         )
-    ratios = (papers.clip(lower=ROUNDING) / own.clip(lower=ROUNDING))[np.maximum(own, papers) > ROUNDING]
-    if ratios.empty:
+    gains = (papers.clip(lower=ROUNDING) / own.clip(lower=ROUNDING))[np.maximum(own, papers) > ROUNDING]
+    if gains.empty:
         return "No change: both are exact up to rounding."
-    typical = float(np.exp(np.log(ratios).mean()))
+    typical, exact = float(gains.median()), _exact_from(own, papers, "the paper's method")
+    verdict = "A gain" if typical > 1.1 else "A loss" if typical < 1 / 1.1 else "No change"
+    if len(measurable := gains[np.minimum(own, papers) > ROUNDING]) < _SIZES_FOR_A_RATIO:
+        return (
+            f"{verdict}:{exact[:2].lower()}{exact[2:]}"
+            if exact
+            else f"{verdict}, from too few sizes to say more."
+        )
     return (
-        f"{'A gain' if typical > 1.1 else 'A loss' if typical < 1 / 1.1 else 'No change'}: the error is "
-        f"{times_text(typical)} the paper's in the geometric mean, and lower at {int((ratios > 1).sum())} of the "
-        f"{len(ratios)} sizes where either is above rounding."
+        f"{verdict}: at the median of {len(measurable)} sizes, the error is "
+        f"{times_text(float(measurable.median()))} the paper's.{exact}"
     )
 
 
 def times_text(gain: float) -> str:
     """Such as "12 times lower than", for the old error over the new."""
     size = max(gain, 1 / gain)
-    return (
-        "about the same as"
-        if size < 1.1
-        else f"{number_text(size)} times {'lower' if gain > 1 else 'higher'} than"
-    )
+    if size < 1.1:
+        return "about the same as"
+    amount = f"{number_text(size)} times" if size < 1000 else f"{np.log10(size):.0f} orders of magnitude"
+    return f"{amount} {'lower' if gain > 1 else 'higher'} than"

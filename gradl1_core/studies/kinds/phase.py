@@ -8,6 +8,7 @@ import numpy as np
 from ..._support.checks import Array, InputError, one_of, whole_number
 from ..sizes import Size
 from .recovery import RecoveryStudy
+from .transition import likely_rows
 
 _SIDE = 20
 
@@ -39,6 +40,17 @@ class PhaseStudy(RecoveryStudy):
     def _default_values(self) -> Sequence[int]:
         step = int(np.ceil(max(self.likely_top(), self.N) / _SIDE))
         return range(step, step * _SIDE + 1, step)
+
+    def transition_of(self, method: str) -> range:
+        """Values of N over which this method passes from failure to recovery, at every level."""
+        s, percent = (self.levels[-1], self.gradients) if self.versus == "s" else (self.s, self.levels[0])
+        (chosen,) = (each for each in self._methods_at(percent) if each.name == method)
+        rows_a_point = 1 + (chosen.percent + chosen.doubled) * self.d / 100
+        # The same few directions at every point say less than as many rows of other kinds.
+        margin = 1.6 if 0 < chosen.percent < 100 and self.measurement == "partials" else 1.15
+        top = max(margin * likely_rows(s, self.terms) / rows_a_point, 8)
+        step = int(np.ceil(top / _SIDE))
+        return range(step, int(top) + step + 1, step)
 
     @property
     def size(self) -> Size:

@@ -41,6 +41,17 @@ def one_trial(study: Study, number: int, store: OutcomeStore | None = None) -> A
     return results.outcomes[:, :, number]
 
 
+def summary_here(study: Study, store: OutcomeStore) -> dict[str, Array]:
+    """The study's final summary, computed on this thread."""
+    results = store.load(Results(study))
+    try:
+        for task in cut(study, results.missing):
+            results.add(run_task(study, task))
+    finally:
+        store.save(results)
+    return results.summary()
+
+
 def _run_watched(study: Study, task: Task, signal: StopSignal) -> Block:
     with stopped_when_cancelled(signal), signal.watched():
         return run_task(study, task)

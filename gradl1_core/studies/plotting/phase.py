@@ -1,26 +1,38 @@
 """The phase diagram: one method's probabilities, under the contours of all methods."""
 
+from dataclasses import replace
+
 import numpy as np
 from contourpy import contour_generator
 
-from gradl1_core._support.checks import Array
-from gradl1_core.charts.chart import Chart, Image, Trace
-from gradl1_core.charts.styles import DASHED, GREY, Style, styles
-from gradl1_core.studies.kinds.phase import PhaseStudy
-
-from .curves import AXIS_LABELS, Summary, certificate_note, singularity_advice, trials_note
+from ..._support.checks import Array
+from ...charts.chart import Chart, Image, Trace
+from ...charts.styles import DASHED, GREY, Style, styles
+from ..kinds.phase import PhaseStudy
+from ..kinds.solving import ENHANCED
+from ..sweeps import AXES
+from .notes import certificate_note, singularity_advice, trials_note
+from .placing import Summary
 
 _CONTOURS = {0.5: (), 0.95: DASHED}
 _PIXELS_PER_CELL = 4
 
 
-def phase_chart(study: PhaseStudy, summary: Summary, method: str) -> Chart:
-    sizes, levels = np.array(study.values), np.array(study.levels)
-    looks, traces = styles([series.name for series in study.series]), []
-    for name, _ in study.series:
-        grid = _filled(study, summary, name)
+def phase_chart(study: PhaseStudy, summary: Summary, method: str = ENHANCED) -> Chart:
+    chart = bare_phase_chart(summary, study.versus, method, np.array(study.values), np.array(study.levels))
+    note = f"{chart.note} Each cell: {trials_note(study, summary)}{certificate_note(study, summary)}"
+    return replace(chart, note=note, advice=singularity_advice(study, summary))
+
+
+def bare_phase_chart(summary: Summary, versus: str, method: str = ENHANCED, *grid: Array) -> Chart:
+    """``grid`` is the sizes and the levels, where the summary may not have them all yet."""
+    sizes, levels = grid or (np.unique(summary[key]) for key in ("N", versus))
+    names = list(dict.fromkeys(summary["series"].tolist()))
+    estimates = {name: _filled(summary, name, versus, sizes, levels) for name in names}
+    looks, traces, method = styles(names), [], method if method in names else names[0]
+    for name in names:
         for level, dash in _CONTOURS.items():
-            x, y = _contour(sizes, levels, grid, level)
+            x, y = _contour(sizes, levels, estimates[name], level)
             traces.append(
                 Trace(
                     Style(
@@ -36,26 +48,23 @@ def phase_chart(study: PhaseStudy, summary: Summary, method: str) -> Chart:
     ]
     (x_range, columns), (y_range, rows) = _pixels(sizes), _pixels(levels)
     return Chart(
-        AXIS_LABELS["N"],
-        AXIS_LABELS["s"] if study.versus == "s" else "gradient percentage",
+        AXES["N"].label,
+        AXES[versus].label,
         traces,
-        Image(
-            _filled(study, summary, method)[np.ix_(rows, columns)], "recovery probability", (0, 1), "backdrop"
-        ),
+        Image(estimates[method][np.ix_(rows, columns)], "recovery probability", (0, 1), "backdrop"),
         x_range=x_range,
         y_range=y_range,
-        note=f"Shade: recovery probability of {method}. Each cell: {trials_note(study, summary)}"
-        + certificate_note(study, summary),
-        advice=singularity_advice(study, summary),
+        note=f"Shade: recovery probability of {method}.",
     )
 
 
-def _filled(study: PhaseStudy, summary: Summary, name: str) -> Array:
+def _filled(summary: Summary, name: str, versus: str, sizes: Array, levels: Array) -> Array:
     """Estimates (levels, sizes). A cell that is still to come borrows from the nearest that has come."""
     known = summary["series"] == name
-    row = np.searchsorted(study.levels, summary[study.versus][known])
-    column = np.searchsorted(study.values, summary["N"][known])
-    i, j = np.indices((len(study.levels), len(study.values)))
+    row, column = np.searchsorted(levels, summary[versus][known]), np.searchsorted(sizes, summary["N"][known])
+    if len(row) == len(levels) * len(sizes):
+        return summary["estimate"][known][np.lexsort((column, row))].reshape(len(levels), -1)
+    i, j = np.indices((len(levels), len(sizes)))
     distances = (i[..., None] - row) ** 2 + (j[..., None] - column) ** 2
     return np.where(distances.min(axis=2) <= 8, summary["estimate"][known][distances.argmin(axis=2)], np.nan)
 

@@ -1,0 +1,195 @@
+/* global element, drawing */
+// A Bokeh plot that is built here, once, and after that only gets new data. plots/live.py says what to draw.
+
+const {Models, require} = window.Bokeh
+const make = (name, attributes = {}) => new Models[name](attributes)
+const fields = (names) => Object.fromEntries(Object.entries(names).map(([key, field]) => [key, {field}]))
+// JSON has no NaN, so a gap in a line arrives as null.
+const withGaps = (value) => Array.isArray(value) ? value.map(withGaps) : value ?? NaN
+const SHORT_NUMBER = `const short = Number(tick.toPrecision(12)), size = Math.abs(short)
+return size && (size < 1e-3 || size >= 1e5) ? short.toExponential() : String(short)`
+
+function addGlyph(plot, name, attributes, columns) {
+  const data_source = make("ColumnDataSource", {data: Object.fromEntries(Object.keys(columns).map((key) => [key, []]))})
+  const renderer = make("GlyphRenderer", {data_source, glyph: make(name, attributes), selection_glyph: null, nonselection_glyph: null})
+  plot.add_renderers(renderer)
+  return renderer
+}
+
+function addAxis(plot, log, dimension, named) {
+  const ticker = named ? make("FixedTicker") : make(log ? "LogTicker" : "BasicTicker", {desired_num_ticks: log ? 7 : 5})
+  const axis = make(log ? "LogAxis" : "LinearAxis", {
+    ticker, axis_label_text_font_style: "normal", axis_label_text_font_size: "13px", major_label_text_font_size: "12px",
+    axis_label_standoff: 4, major_label_standoff: 3, major_tick_out: 2, axis_line_color: null, major_tick_line_color: null, minor_tick_line_color: null,
+  })
+  const grid = make("Grid", {axis, dimension})
+  plot.add_layout(axis, dimension ? "left" : "below")
+  plot.add_layout(grid)
+  return {axis, grid}
+}
+
+function addImage(plot) {
+  const color_mapper = make("LinearColorMapper", {palette: ["#000"], low: 0, high: 1, nan_color: "transparent"})
+  const columns = {image: "image", x: "x", y: "y", dw: "dw", dh: "dh"}
+  const renderer = addGlyph(plot, "Image", {...fields(columns), color_mapper}, columns)
+  const bar = make("ColorBar", {
+    color_mapper, width: 9, padding: 4, label_standoff: 4, background_fill_color: null, major_label_text_font_size: "12px",
+    ticker: make("BasicTicker", {desired_num_ticks: 4}), formatter: make("CustomJSTickFormatter", {code: SHORT_NUMBER}),
+  })
+  plot.add_layout(bar, "right")
+  plot.add_tools(make("HoverTool", {renderers: [renderer], tooltips: "@image at ($x{0.[00]}, $y{0.[00]})"}))
+  const draw = ({bytes, shape, palette, limits: [low, high]}, [left, right], [bottom, top]) => {
+    const {buffer} = Uint8Array.from(atob(bytes), (letter) => letter.charCodeAt(0))
+    color_mapper.setv({palette, low, high})
+    const image = require("core/util/ndarray").ndarray(buffer, {dtype: "float32", shape})
+    renderer.data_source.data = {image: [image], x: [left], y: [bottom], dw: [right - left], dh: [top - bottom]}
+  }
+  return {bar, draw}
+}
+
+function build(first) {
+  const plot = make("Plot", {
+    x_range: make("Range1d"), y_range: make("Range1d"),
+    x_scale: make(first.logX ? "LogScale" : "LinearScale"), y_scale: make(first.logY ? "LogScale" : "LinearScale"),
+    sizing_mode: "stretch_both", toolbar_location: null, min_border_right: 10, min_border_top: 6, min_border_bottom: 0, min_border_left: 0,
+    background_fill_color: null, border_fill_color: null, outline_line_color: null,
+  })
+  const axes = [addAxis(plot, first.logX, 0, first.ticks.length), addAxis(plot, first.logY, 1)]
+  const image = first.image && addImage(plot)
+  const glyphs = {
+    bands: addGlyph(plot, "Patches", {...fields({xs: "xs", ys: "ys", fill_color: "colour", fill_alpha: "alpha"}), line_color: null}, first.bands),
+    lines: addGlyph(plot, "MultiLine", fields({xs: "xs", ys: "ys", line_color: "colour", line_alpha: "alpha", line_dash: "dash", line_width: "width"}), first.lines),
+    points: addGlyph(plot, "Scatter", {
+      ...fields({x: "x", y: "y", marker: "marker", size: "size", fill_color: "colour", line_color: "colour", fill_alpha: "fill", line_alpha: "alpha"}),
+      line_width: 1.4, hit_dilation: 2,
+    }, first.points),
+  }
+  plot.add_tools(make("HoverTool", {renderers: [glyphs.points], tooltips: "@tip", attachment: "vertical"}))
+
+  function draw(chart) {
+    const look = getComputedStyle(document.documentElement), [ink, muted, line, font] = ["ink", "muted", "line", "font"].map((name) => look.getPropertyValue(`--${name}`))
+    for (const [k, {axis, grid}] of axes.entries()) {
+      axis.setv({axis_label: chart.labels[k], axis_label_text_color: ink, major_label_text_color: muted, axis_label_text_font: font, major_label_text_font: font})
+      grid.grid_line_color = line
+    }
+    if (chart.ticks.length) {
+      axes[0].axis.ticker.ticks = chart.ticks.map(([place]) => place)
+      const slanted = chart.ticks.map(([, name]) => name).join("").length > 36
+      axes[0].axis.setv({
+        major_label_overrides: new Map(chart.ticks.map(([place, text]) => [place, make("PlainText", {text})])),
+        major_label_orientation: slanted ? 0.8 : "horizontal",
+      })
+    }
+    plot.x_range.setv({start: chart.x[0], end: chart.x[1]})
+    plot.y_range.setv({start: chart.y[0], end: chart.y[1]})
+    if (image) {
+      image.bar.major_label_text_color = muted
+      image.draw(chart.image, chart.x, chart.y)
+    }
+    for (const [name, {data_source}] of Object.entries(glyphs)) {
+      data_source.data = Object.fromEntries(Object.entries(chart[name]).map(([key, column]) => [key, withGaps(column)]))
+    }
+  }
+  return {plot, draw}
+}
+
+// `onPaint` gets the plot's view, whose scales turn numbers into pixels.
+export function livePlot(onPaint) {
+  const node = element("div", {class: "canvas"})
+  let shape = "", built = null, view = null, latest = null, queue = Promise.resolve()
+
+  async function paint() {
+    const chart = latest, wanted = JSON.stringify([chart.logX, chart.logY, !!chart.image, !!chart.ticks.length])
+    if (shape === wanted) built.draw(chart)
+    else {
+      const old = view, sheet = new (require("document").Document)()
+      shape = wanted
+      built = build(chart)
+      built.draw(chart)
+      sheet.add_root(built.plot)
+      view = (await require("embed/standalone").add_document_standalone(sheet, node)).get_one(built.plot)
+      view.repainted.connect(() => onPaint(view))
+      old?.model.document.clear()
+    }
+    // Laying out asks for a painting, which may ask for a new layout.
+    for (let awaited = null; awaited !== view.ready;) await (awaited = view.ready)
+    onPaint(view)
+  }
+
+  function show(chart) {
+    latest = chart
+    queue = drawing(queue.then(() => chart === latest && paint()))
+  }
+  new MutationObserver(() => latest && show(latest)).observe(document.documentElement, {attributeFilter: ["data-shade"]})
+  return {node, show}
+}
+
+function interpolate(at, from, to) {
+  const k = Math.max(1, Math.min(from.findLastIndex((x) => x <= at) + 1, from.length - 1))
+  return from.length < 2 || from[k] === from[k - 1] ? to.at(-1) : to[k - 1] + (to[k] - to[k - 1]) * (at - from[k - 1]) / (from[k] - from[k - 1])
+}
+
+function readingText(value, {percent}) {
+  if (percent) return `${Math.round(100 * value)}%`
+  const [digits, power] = value.toExponential(1).split("e")
+  const raised = String(Number(power)).replace(/./g, (sign) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[sign] ?? "⁻")
+  return Math.abs(power) > 3 ? `${digits}×10${raised}` : value.toPrecision(Number(power) > 1 ? Number(power) + 1 : 2)
+}
+
+// The line at the plotted setting, and the values read off there. They follow a slider with no help from the server.
+export function marker(swatch) {
+  const line = element("div", {class: "marker", hidden: ""}), readings = element("p", {class: "readings"})
+  let chart = null, view = null, held = null
+
+  function readOff({x, y, look}, at) {
+    if (!(at >= x[0] && at <= x.at(-1))) return null
+    const scaled = (values) => chart.logY ? values.map(Math.log) : values, found = interpolate(at, x, scaled(y))
+    const text = readingText(chart.logY ? Math.exp(found) : found, chart)
+    return element("span", {title: look.label}, swatch({...look, line: false}), x.includes(at) ? text : `≈${text}`)
+  }
+
+  function draw() {
+    const {handle} = chart, at = held == null ? chart.marker : interpolate(held, handle.values, handle.places)
+    line.hidden = !view || at == null
+    if (!line.hidden) {
+      const {top, height} = view.frame.bbox
+      line.style.cssText = `left: ${view.frame.x_scale.compute(at)}px; top: ${top}px; height: ${height}px`
+    }
+    const label = held == null ? chart.markerLabel : `${handle.key} = ${held}`
+    const found = handle && at != null ? chart.readings.map((curve) => readOff(curve, at)).filter(Boolean) : []
+    readings.replaceChildren(...handle ? [element("b", {}, label), ...found] : [])
+  }
+
+  return {
+    line,
+    readings,
+    show(next) {
+      chart = next
+      if (!window.gradl1Dragging) held = null
+      draw()
+    },
+    painted(next) {
+      view = next
+      draw()
+    },
+    // Whether the marker could go there.
+    follow(key, value) {
+      const {handle} = chart ?? {}, follows = handle?.key === key && value >= 0 && value <= handle.values.at(-1)
+      if (handle?.key === key) held = follows ? value : null
+      if (chart) draw()
+      return follows
+    },
+    // The setting and the curve that are nearest to a pointer.
+    under({clientX, clientY}) {
+      if (!chart?.handle || !view) return null
+      const {key, values, places, step} = chart.handle, box = view.el.getBoundingClientRect(), {bbox, x_scale, y_scale} = view.frame
+      const x = clientX - box.x, y = clientY - box.y, pixels = places.map((place) => x_scale.compute(place))
+      if (!bbox.contains(x, y)) return null
+      const distances = pixels.map((pixel) => Math.abs(pixel - x)), nearest = distances.indexOf(Math.min(...distances))
+      const between = step && distances[nearest] > 6 && x > pixels[0] && x < pixels.at(-1)
+      const away = (curve) => Math.min(...curve.x.map((at, i) => Math.hypot(x_scale.compute(at) - x, y_scale.compute(curve.y[i]) - y)))
+      const [curve] = chart.readings.toSorted((a, b) => away(a) - away(b))
+      return {key, value: between ? step * Math.round(interpolate(x, pixels, values) / step) : values[nearest], curve: curve?.key}
+    },
+  }
+}

@@ -1,0 +1,75 @@
+// Builds the page's parts from the server's messages, and carries their edits back. shell.py is the other end.
+
+const RETRY_MILLISECONDS = 5000
+
+async function loadKinds({script, style, scripts, styles}) {
+  const load = async ([kind, source]) => {
+    const url = URL.createObjectURL(new Blob([script, source], {type: "text/javascript"}))
+    const sheet = new CSSStyleSheet()
+    sheet.replaceSync(style + styles[kind])
+    return [kind, {sheet, render: (await import(url)).render}]
+  }
+  return Object.fromEntries(await Promise.all(Object.entries(scripts).map(load)))
+}
+
+// What a kind's script sees of its part: the server's values, and a way to hear of changes and to answer.
+class Part {
+  #listeners = []
+  host = document.createElement("div")
+
+  constructor(send) { this.send_msg = send }
+  on(name, listener) { this.#listeners.push([name, listener]) }
+  emit(name, value) { for (const [heard, listener] of this.#listeners) if (heard === name) listener(value) }
+}
+
+// Nodes that stay are not moved: that would cost them the keyboard's focus.
+function place(parent, nodes) {
+  for (const old of Array.from(parent.children)) if (!nodes.includes(old)) old.remove()
+  nodes.forEach((node, i) => { if (parent.children[i] !== node) parent.insertBefore(node, parent.children[i] ?? null) })
+}
+
+function updater(model, kinds, container) {
+  const parts = new Map()
+  return ({root, parts: changes, files}) => {
+    const changed = Object.entries(changes).map(([key, values]) => {
+      const id = Number(key)
+      if (!parts.has(id)) parts.set(id, new Part((message) => model.send_msg({...message, part: id})))
+      return [Object.assign(parts.get(id), values), values]
+    })
+    for (const [part, values] of changed) {
+      if (kinds[values.kind]) {
+        const shadow = part.host.attachShadow({mode: "open"})
+        shadow.adoptedStyleSheets = [kinds[part.kind].sheet]
+        shadow.append(kinds[part.kind].render({model: part}))
+      }
+      if ("style" in values) part.host.style.cssText = part.style
+      if (values.children) place(part.host, part.children.map((id) => parts.get(id).host))
+    }
+    place(container, [parts.get(root).host])
+    // The status line hears last, when every other part has drawn or has said that it is still drawing.
+    changed.sort(([a], [b]) => (a.kind === "status") - (b.kind === "status"))
+    for (const [part, values] of changed) for (const name of Object.keys(values)) part.emit(name)
+    for (const part of parts.values()) for (const file of files) part.emit("file", file)
+  }
+}
+
+export function render({model}) {
+  const container = document.createElement("div"), [page] = window.Bokeh.documents
+  const hello = () => model.send_msg({hello: location.search.slice(1)})
+  // Panel drops what is sent before its page has loaded.
+  const loaded = new Promise((resolve) => page.is_idle ? resolve() : page.idle.connect(() => setTimeout(resolve)))
+  loadKinds(JSON.parse(model.sources)).then(async (kinds) => {
+    const update = updater(model, kinds, container)
+    model.on("msg:custom", (text) => {
+      const message = JSON.parse(text)
+      if (!message.busy) return update(message)
+      const words = Object.assign(document.createElement("p"), {role: "status", textContent: message.busy})
+      words.style.cssText = "margin: 20vh auto; padding: 20px; max-width: 30em; font: 18px/1.5 var(--font)"
+      container.replaceChildren(words)
+      setTimeout(hello, RETRY_MILLISECONDS)
+    })
+    await loaded
+    hello()
+  })
+  return container
+}

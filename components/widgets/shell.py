@@ -1,0 +1,69 @@
+"""The one Panel component. Each redraw reaches the browser as one message, so a page is never half new."""
+
+from base64 import b64encode
+from pathlib import Path
+from typing import Any
+
+import orjson
+import param
+from panel.custom import JSComponent
+
+from . import Part
+
+_HERE = Path(__file__).parent
+_KINDS = ("layout", "form", "frame", "prose", "columns", "profiler", "sketch", "status")
+
+
+def _text(*names: str) -> str:
+    return "\n".join((_HERE / name).read_text("utf-8") for name in names)
+
+
+def _encoded(value: Any) -> bytes:
+    """NaN becomes null."""
+    return orjson.dumps(value, default=lambda array: array.tolist(), option=orjson.OPT_SERIALIZE_NUMPY)
+
+
+_SOURCES = {
+    "script": _text("dom.js"),
+    "style": _text("base.css"),
+    "scripts": {kind: _text(*["plot.js"] * (kind == "frame"), f"{kind}.js") for kind in _KINDS},
+    "styles": {kind: _text(f"{kind}.css") for kind in _KINDS},
+}
+
+
+class Shell(JSComponent):
+    sources = param.String(_encoded(_SOURCES).decode(), doc="The parts' scripts and style sheets, as JSON.")
+
+    _esm = _text("shell.js")
+
+
+class Mirror:
+    """What the browser has of each part, so that only changes are sent."""
+
+    def __init__(self) -> None:
+        self.parts: dict[int, Part] = {}
+        self._values: dict[tuple[int, str], tuple[Any, bytes]] = {}
+        self._files: list[dict[str, str]] = []
+
+    def attach(self, name: str, content: str | bytes) -> None:
+        """Have the next message carry a file to save."""
+        data = content.encode() if isinstance(content, str) else content
+        self._files.append({"name": name, "content": b64encode(data).decode()})
+
+    def news(self, root: Part) -> str:
+        """The message that brings the browser up to date, or "" if it is."""
+        changes: dict[str, dict[str, Any]] = {}
+        for part in root.tree():
+            self.parts[part.id] = part
+            values = {name: getattr(part, name) for name in ("kind", "style", *part.sent)}
+            values["children"] = [child.id for child in part.children if child.visible]
+            for name, value in values.items():
+                before, text = self._values.get((part.id, name), (self, b""))
+                if value is not before:  # values are replaced, never changed in place
+                    self._values[part.id, name] = value, (encoded := _encoded(value))
+                    if encoded != text:
+                        changes.setdefault(str(part.id), {})[name] = orjson.Fragment(encoded)
+        files, self._files = self._files, []
+        return (
+            _encoded({"root": root.id, "parts": changes, "files": files}).decode() if changes or files else ""
+        )

@@ -1,0 +1,1 @@
+"""The rows of a study as charts, with their limits and what they show in words."""

@@ -26,7 +26,8 @@ def _code(role: Role) -> str:
 def _choices(guesses: Sequence[Guess], column: int) -> dict[str, Role]:
     """The roles that a column can be given, by their values in its control."""
     outputs, inputs = (
-        [i for i, own in enumerate(guesses) if own.role == role and i != column] for role in (OUTPUT, INPUT)
+        [i for i, guess in enumerate(guesses) if guess.role == role and i != column]
+        for role in (OUTPUT, INPUT)
     )
     near = sorted(sorted(outputs, key=lambda output: abs(output - column))[:_NEAR_OUTPUTS])
     slopes = [Role("derivative", of, by) for of in near for by in inputs[: LIMITS.d]]

@@ -11,7 +11,7 @@ from ..surrogate.exchange.webpage import report_page
 from ..surrogate.exchange.workflow import fit_table
 from ..surrogate.next_runs import learning_curve
 from ..surrogate.preparation import Options
-from .runs import declare_runs, read_runs
+from .table_reading import declare_runs, read_runs
 from .terminal import check_target, progress_bar, show, tell
 
 

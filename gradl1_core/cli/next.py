@@ -7,7 +7,7 @@ from ..surrogate.exchange.report import paying_line
 from ..surrogate.exchange.workflow import next_table
 from ..surrogate.next_runs import learning_curve
 from ..surrogate.preparation import Options
-from .runs import declare_runs, read_runs
+from .table_reading import declare_runs, read_runs
 from .terminal import check_unused, deliver, show, tell
 
 

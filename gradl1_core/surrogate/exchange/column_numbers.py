@@ -57,7 +57,7 @@ def unexplained(target: Array, predictors: Array) -> float:
         return np.nan
     # Simulators often multiply powers of their inputs, which is linear in the logarithms.
     forms = [(y, x), (_logarithms(y[:, None])[:, 0], _logarithms(x))]
-    error = min(_left_out_error(kernel, own) for own, given in forms for kernel in _kernels(given))
+    error = min(_left_out_error(kernel, response) for response, given in forms for kernel in _kernels(given))
     # As in an F test, chance gives an error of e about once in e^−spare tries. Twenty fits are tried.
     return error if error**spare < 1e-4 else 1.0
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ..._support.checks import InputError, one_of, quoted
 from ..inputs import Input
 
-_OWN = re.compile(r"(.*\S)\s*[=~:]\s*([\w.]+\s*\(.*\)|[^=~:()]+|[^=~:]+$)")
+_NAME_AND_DISTRIBUTION = re.compile(r"(.*\S)\s*[=~:]\s*([\w.]+\s*\(.*\)|[^=~:()]+|[^=~:]+$)")
 _NUMBER = r"[-+]?[\d.]+(?:e[-+]?\d+)?"
 #: A name, two numbers, and perhaps a group and a distribution.
 _SALIB = re.compile(
@@ -30,7 +30,9 @@ def described_inputs(lines: Sequence[str]) -> list[Input]:
 
 
 def _parts(entry: str) -> tuple[str, str]:
-    if match := re.fullmatch(r"(.*?\S)\s*[=~:]\s*(lognorm\w*\s*\(.*\))", entry) or _OWN.fullmatch(entry):
+    if match := re.fullmatch(
+        r"(.*?\S)\s*[=~:]\s*(lognorm\w*\s*\(.*\))", entry
+    ) or _NAME_AND_DISTRIBUTION.fullmatch(entry):
         return match[1], match[2]
     if not (match := _SALIB.fullmatch(entry)):
         raise InputError(

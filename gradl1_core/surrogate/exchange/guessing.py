@@ -44,7 +44,7 @@ def guess_roles(
     guesser, asked = _Guesser(table), {table.find(name) for name in outputs}
     known = {table.find(name): INPUT for name in inputs} | dict.fromkeys(asked, OUTPUT) | dict(stated or {})
     for index, role in known.items():
-        guesser.settle(index, role, _STATED)
+        guesser.assign(index, role, _STATED)
     guesser.run(described=[table.find(name) for name in inputs])
     guesses = [guesser.guesses[index] for index in range(len(table.names))]
     # Naming some outputs leaves out the others, and their derivatives.
@@ -95,7 +95,7 @@ class _Guesser:
         chosen = np.random.default_rng(0).permutation(len(table.rows))[:_RUNS_LOOKED_AT]
         self._cells = table.cells[np.sort(chosen)]
 
-    def settle(self, index: int, role: Role, reason: str, rival: Role | None = None) -> None:
+    def assign(self, index: int, role: Role, reason: str, rival: Role | None = None) -> None:
         """The first rule to speak of a column decides."""
         self.guesses.setdefault(index, Guess(role, reason, rival))
 
@@ -111,7 +111,7 @@ class _Guesser:
     def run(self, described: list[int]) -> None:
         for index, name in enumerate(self.names):
             if kind := by_name.stated_role(name):
-                self.settle(index, Role(kind), "the header says so")
+                self.assign(index, Role(kind), "the header says so")
         self._named_derivatives()
         self._no_quantities()
         for rule in (self._prefixed_derivatives, self._slope_blocks):
@@ -119,7 +119,7 @@ class _Guesser:
                 rule()
         for index in self._open():
             if by_name.looks_like_derivative(self.names[index]):
-                self.settle(index, IGNORE, "named as a derivative, but of no known columns")
+                self.assign(index, IGNORE, "named as a derivative, but of no known columns")
         if self._open() and not self._having(OUTPUT):
             self._first_outputs(described)
         self._responses()
@@ -147,20 +147,20 @@ class _Guesser:
 
     def _named_derivatives(self) -> None:
         for index, (of, by) in by_name.named_derivatives(self.names).items():
-            self.settle(index, Role("derivative", of, by), "named as a derivative")
+            self.assign(index, Role("derivative", of, by), "named as a derivative")
         for role in [guess.role for guess in self.guesses.values() if guess.role.kind == "derivative"]:
-            self.settle(role.by, INPUT, "a derivative is by it")
+            self.assign(role.by, INPUT, "a derivative is by it")
             if role.of != by_name.UNNAMED:
-                self.settle(role.of, OUTPUT, "it has derivatives")
+                self.assign(role.of, OUTPUT, "it has derivatives")
 
     def _no_quantities(self) -> None:
         for index in self._open():
             if index in self.table.text_columns:
-                self.settle(index, IGNORE, "text")
+                self.assign(index, IGNORE, "text")
         empty = [index for index in self._open() if np.isnan(self.table.cells[:, index]).all()]
         for index in empty:
             if index not in self.table.faults:
-                self.settle(index, IGNORE, "empty")
+                self.assign(index, IGNORE, "empty")
         for index in self._open():
             self._counter(index, self.table.cells[:, index])
 
@@ -176,15 +176,15 @@ class _Guesser:
             bare = self.table.has_header and len(name.replace("_", " ").split()) == 1
             label = (distinct and self.table.has_header) or (bare and (whole or np.ptp(values) == 0))
             if (counts and self.table.has_header) or label or name.casefold() == "timestamp":
-                return self.settle(index, IGNORE, "it counts the rows" if counts else "it labels the rows")
+                return self.assign(index, IGNORE, "it counts the rows" if counts else "it labels the rows")
         if not counts or len(values) < 5:
             return
         if not self._having(INPUT) and all(
             by_numbers.is_smooth_along_rows(self.table.cells[:, k]) for k in others
         ):
-            self.settle(index, INPUT, "it counts, but every other column changes smoothly with it", IGNORE)
+            self.assign(index, INPUT, "it counts, but every other column changes smoothly with it", IGNORE)
         else:
-            self.settle(index, IGNORE, "it counts the rows", None if values[0] in (0, 1) else INPUT)
+            self.assign(index, IGNORE, "it counts the rows", None if values[0] in (0, 1) else INPUT)
 
     def _prefixed_derivatives(self) -> None:
         """Names such as dgap, in any order of the columns, if the numbers bear them out."""
@@ -194,10 +194,10 @@ class _Guesser:
         x, slopes = self._cells[:, list(pairs.values())], self._cells[:, list(pairs)]
         for output in sorted(others) if pairs else ():
             if by_numbers.are_slopes(x, self._cells[:, output], slopes):
-                self.settle(output, OUTPUT, "it has derivatives")
+                self.assign(output, OUTPUT, "it has derivatives")
                 for index, by in pairs.items():
-                    self.settle(index, Role("derivative", output, by), "it agrees with the output's slopes")
-                    self.settle(by, INPUT, "a derivative is by it")
+                    self.assign(index, Role("derivative", output, by), "it agrees with the output's slopes")
+                    self.assign(by, INPUT, "a derivative is by it")
                 return
 
     def _slope_blocks(self) -> None:
@@ -206,20 +206,20 @@ class _Guesser:
         names = [self.names[index] for index in columns]
         blocks = by_numbers.slope_blocks(self._cells[:, columns]) or _hinted_block(names)
         for output, slopes, error in blocks:
-            own, by = [columns[k] for k in slopes], columns[: len(slopes)]
+            block, by = [columns[k] for k in slopes], columns[: len(slopes)]
             if (
-                any(k in self.guesses for k in own)
+                any(k in self.guesses for k in block)
                 or columns[output] in inputs
                 or set(by) & set(self._having(OUTPUT))
             ):
                 continue
-            hinted = by_name.hints_at_slopes([self.names[k] for k in own])
+            hinted = by_name.hints_at_slopes([self.names[k] for k in block])
             reason = "it agrees with the output's slopes" if error < 1 else "its name and place suggest it"
             rival = None if error < (1 if hinted else 0.25) else OUTPUT
-            self.settle(columns[output], OUTPUT, "it has derivatives")
-            for index, input_ in zip(own, by, strict=True):
-                self.settle(index, Role("derivative", columns[output], input_), reason, rival)
-                self.settle(input_, INPUT, "a derivative is by it")
+            self.assign(columns[output], OUTPUT, "it has derivatives")
+            for index, input_ in zip(block, by, strict=True):
+                self.assign(index, Role("derivative", columns[output], input_), reason, rival)
+                self.assign(input_, INPUT, "a derivative is by it")
 
     def _first_outputs(self, described: list[int]) -> None:
         free = self._open()
@@ -227,19 +227,19 @@ class _Guesser:
             k for k in sorted(by_name.named_outputs(self.names, free)) if self._may_be_output(k, free)
         ]:
             for index in named:
-                self.settle(index, OUTPUT, "named like an output")
+                self.assign(index, OUTPUT, "named like an output")
             return
         slopes = [index for index, guess in self.guesses.items() if guess.role.kind == "derivative"]
         after = [
             k for k in free if described and k > max(self._having(INPUT)) and not self._is_designed(k, free)
         ]
         if min(slopes, default=0) - 1 in free:
-            self.settle(min(slopes) - 1, OUTPUT, "it stands before the derivatives")
+            self.assign(min(slopes) - 1, OUTPUT, "it stands before the derivatives")
         elif after and after[0] != free[-1]:
             doubtful = self._unexplained(after[0], self._having(INPUT)) > _POSSIBLE
-            self.settle(after[0], OUTPUT, "it follows the described inputs", INPUT if doubtful else None)
+            self.assign(after[0], OUTPUT, "it follows the described inputs", INPUT if doubtful else None)
         else:
-            self.settle(free[-1], OUTPUT, "it is the last column")
+            self.assign(free[-1], OUTPUT, "it is the last column")
 
     def _is_designed(self, index: int, free: list[int]) -> bool:
         even = index != free[-1] and by_numbers.looks_designed(self._cells[:, index])
@@ -267,7 +267,7 @@ class _Guesser:
         late = max([*inputs, outputs[0]]) if outputs and outputs[0] > first_quantity else len(self.names)
         for index in self._open():
             if index > late:
-                self.settle(index, OUTPUT, "it follows an output")
+                self.assign(index, OUTPUT, "it follows an output")
         free = self._open()
         for place, index in enumerate(free):
             before = [k for k in self._having(INPUT) if k < index]
@@ -275,28 +275,28 @@ class _Guesser:
             # An input that is derived from others is followed by inputs that are not.
             trailing = index > max(inputs, default=-1) and outputs and index < outputs[-1]
             if share < _LIKELY and trailing and not any(self._is_free(k, [*before, index]) for k in later):
-                self.settle(
+                self.assign(
                     index,
                     OUTPUT,
                     "it is a function of the columns before it",
                     None if share < _SURE else INPUT,
                 )
                 for following in free[place + 1 :]:
-                    self.settle(following, OUTPUT, "it follows an output")
+                    self.assign(following, OUTPUT, "it follows an output")
                 return
             if share < _POSSIBLE:
-                self.settle(
+                self.assign(
                     index, INPUT, "it comes before the output, but depends on the columns before it", OUTPUT
                 )
             elif not later and len(before) > 1 and trailing and self._breaks_the_design(index, before):
-                self.settle(
+                self.assign(
                     index,
                     INPUT,
                     "it comes before the output, but is not spread as evenly as the other inputs",
                     OUTPUT,
                 )
             else:
-                self.settle(
+                self.assign(
                     index,
                     INPUT,
                     "it is no function of the columns before it" if share >= _POSSIBLE else "it is no output",

@@ -57,7 +57,9 @@ def prepare_table(
     """By output. Inputs that are not ``described`` are uniform over the data's range."""
     check_roles(table, roles := [guess.role for guess in guesses])
     limits = options.limits
-    inputs, outputs = ([index for index, own in enumerate(roles) if own == role] for role in (INPUT, OUTPUT))
+    inputs, outputs = (
+        [index for index, given in enumerate(roles) if given == role] for role in (INPUT, OUTPUT)
+    )
     if len(inputs) > limits.d:
         raise InputError(f"{len(inputs)} columns are inputs, over the limit of {limits.d}. Ignore some.")
     if len(table.rows) > limits.points:
@@ -163,7 +165,7 @@ def predict_table(
     for k, output in enumerate(models.outputs):
         result[output] = values[:, k]
         result |= {
-            derivative_name(output, name): own for name, own in zip(names, gradients[:, k].T, strict=True)
+            derivative_name(output, name): slope for name, slope in zip(names, gradients[:, k].T, strict=True)
         }
         result |= {f"{output} {side}": end[:, k] for side, end in zip(("low", "high"), ends, strict=False)}
     return pd.DataFrame(result), list(

@@ -60,8 +60,8 @@ def number(cell: str, mark: str) -> float:
         return float("nan")
     if not (match := _NUMBER.fullmatch(_plain(cell))):
         raise ValueError("is not a number. Correct it, or leave it empty")
-    digits, own = match[1], decimal_marks([cell])
-    mark = own.pop() if own else mark
+    digits, cell_marks = match[1], decimal_marks([cell])
+    mark = cell_marks.pop() if cell_marks else mark
     if not mark and ("." in digits or "," in digits):
         raise ValueError(
             "could have a decimal mark or a thousands mark. Save the file with decimal points only"

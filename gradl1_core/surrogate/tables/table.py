@@ -59,7 +59,7 @@ class Table:
     def find(self, name: str) -> int:
         """The column of this name, whatever its letter case, spaces and unit."""
         for simplify in (str, _squeezed, lambda text: _squeezed(UNIT.sub("", text))):
-            matches = [i for i, own in enumerate(self.names) if simplify(own) == simplify(name)]
+            matches = [i for i, written in enumerate(self.names) if simplify(written) == simplify(name)]
             if len(matches) == 1:
                 return matches[0]
         if name in self.aliases:
@@ -172,7 +172,7 @@ def _table(sheet: Sheet, limits: Limits) -> Table:
     )
     values, faults, texts = np.full((len(body), len(columns)), np.nan), {}, {}
     for index, column in enumerate(columns):
-        if bad := _fill(values[:, index], column, mark or _own_mark(column)):
+        if bad := _fill(values[:, index], column, mark or _column_mark(column)):
             i, reason = bad[0]
             faults[index] = f"Row {rows[i]}, column {quoted(names[index])}: {quoted(column[i])} {reason}."
             if sum(not is_number(column[i]) for i, _ in bad) > sum(map(bool, column)) / 2:
@@ -217,7 +217,7 @@ def _decimal_mark(columns: list[list[str]], delimiter: str) -> str:
     return marks.pop() if len(marks) == 1 else ""
 
 
-def _own_mark(column: list[str]) -> str:
+def _column_mark(column: list[str]) -> str:
     marks = decimal_marks(column)
     return marks.pop() if len(marks) == 1 else ""
 

@@ -71,13 +71,25 @@ def named_derivatives(names: Sequence[str]) -> dict[int, tuple[int, int]]:
     return found
 
 
-def named_outputs(names: Sequence[str], columns: list[int]) -> set[int]:
-    """Those named like outputs, unless y is one of the coordinates x, y."""
-    keys = {index: key(names[index]).casefold() for index in columns}
-    named = {index for index, text in keys.items() if _OUTPUT.fullmatch(text)}
-    if "x" in keys.values() and keys[columns[-1]] not in ("x", "y"):
-        named = {index for index in named if keys[index] != "y"}
-    return named if len(named) < len(names) else set()
+def output_evidence(names: Sequence[str]) -> list[float]:
+    """What each name says for being an output's, as a logarithm of odds. F may be a force, and y0 a height."""
+    keys = [key(name).casefold() for name in names]
+    named = [bool(_OUTPUT.fullmatch(text)) for text in keys]
+    if "x" in keys and keys[-1] not in ("x", "y"):  # y is a coordinate
+        named = [found and text != "y" for found, text in zip(named, keys, strict=True)]
+    if all(named):
+        return [0.0] * len(names)
+    return [
+        (6.0 if named[-1] or text == "y" or len(stem(text)) > 1 else 1.5)
+        if found
+        else -2.0 * (stem(text) == "x")
+        for found, text in zip(named, keys, strict=True)
+    ]
+
+
+def stem(name: str) -> str:
+    """What numbered names have in common, such as u of u[1] and u[2]."""
+    return re.sub(r"\d+", "", key(name))
 
 
 def prefixed(names: Sequence[str]) -> dict[int, int]:

@@ -1,18 +1,16 @@
-"""What a column's numbers say of its role."""
+"""What a column's numbers say of its role. Evidence is a natural logarithm of odds: 3 is 20 to 1."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._support.checks import Array
-from ..chords import chord_error, neighbour_pairs, promised_changes
-from ..method.folds import near_groups
+from ..._support.stopping import check_stop
 
-#: Derivatives miss the changes between near runs by less than this share. Other columns miss by 1 or more.
-_AGREEMENT = 0.5
-#: More inputs than this are not looked for by their numbers, which would take long and prove little.
-_MOST_INPUTS = 100
+#: No look of a single column proves more than this.
+_MOST_DESIGN_EVIDENCE = 8.0
+#: A search for a formula ends at this many terms, or after this many in a row that did not pay.
+_MOST_TERMS, _PATIENCE = 24, 3
 
 
 def is_whole(values: Array) -> bool:
@@ -33,33 +31,64 @@ def is_smooth_along_rows(values: Array) -> bool:
     return len(values) < 4 or bool(np.median(np.abs(np.diff(values, 2))) <= 0.3 * values.std())
 
 
-def looks_designed(values: Array) -> bool:
-    """A few levels, or the even spread of a Latin hypercube, whose gaps stay under two strata."""
-    levels = np.unique(values[np.isfinite(values)])
-    if len(levels) <= max(len(values) / 3, 2):
-        return True
-    return len(levels) >= 8 and bool(np.diff(levels).max() <= 2.3 * np.ptp(levels) / (len(levels) - 1))
+def has_levels(values: Array) -> bool:
+    """Whether nearly all entries are repeats of a few values."""
+    times = np.unique(values[np.isfinite(values)], return_counts=True)[1]
+    return bool(len(times) <= times.sum() / 2 and np.mean(times == 1) <= 0.25)
 
 
-def unexplained(target: Array, predictors: Array) -> float:
-    """The share of the target's spread that the best of some simple fits misses, each run left out in turn.
+def design_evidence(values: Array) -> float:
+    """That someone chose these values: they are a few levels, or more evenly spread than chance spreads them."""
+    levels, times = np.unique(values[np.isfinite(values)], return_counts=True)
+    count, evidence = len(levels), 0.0
+    if count >= 5:
+        gaps = [
+            np.ptp((each - each[0]) / np.ptp(each) - np.linspace(0, 1, count))
+            for each in (levels, _logarithms(levels))
+        ]
+        # Kuiper's statistic falls to v by chance about once in exp(π²/2nv²) times, less a factor.
+        evidence = max(np.pi**2 / (2 * count * (min(gaps) + 1 / count) ** 2) - 8, 0) / 2
+    if has_levels(values):
+        evidence += 40 / count
+    # A design uses its levels about equally often, which a rounded result or a count does not.
+    balance = times.sum() ** 2 / (count * np.sum(times**2))
+    return float(min(evidence, _MOST_DESIGN_EVIDENCE) * balance**4)
 
-    It is 1 where that could be chance, and NaN where there are too few runs to tell.
-    """
-    seen = np.isfinite(target + predictors.sum(axis=1))
-    y, x = target[seen], predictors[seen]
-    if len(y) > 4:  # near repeats would predict each other
-        apart = np.unique(near_groups(np.column_stack([x, y])), return_index=True)[1]
-        y, x = y[apart], x[apart]
-    x = x[:, np.ptp(x, axis=0) > 0] if len(x) else x
-    spare = len(y) - x.shape[1] - 1
-    if spare < 4 or not x.size or np.ptp(y) == 0:
-        return np.nan
+
+class Relation(NamedTuple):
+    """How a column depends on some others."""
+
+    evidence: float = 0.0
+    #: The share of its standard deviation that they leave unexplained.
+    unexplained: float = 1.0
+
+
+def relation(y: Array, x: Array) -> Relation:
+    """By the best short polynomial in the columns, in their logarithms, or in their ranks."""
+    check_stop()
+    seen = np.isfinite(y + x.sum(axis=1))
+    levels, times = np.unique(y[seen], return_counts=True)
+    if len(levels) and times.max() > 2 and np.sort(times)[:-1].max(initial=2) < times.max() / 2 < len(levels):
+        seen &= y != levels[times.argmax()]  # a failure code or a floor follows no formula
+    y, x = y[seen], x[seen]
+    if len(y) < 5 or np.ptp(y) == 0 or not (x := x[:, np.ptp(x, axis=0) > 0]).size:
+        return Relation()
+    both = np.column_stack([y, x])
+    if is_linear_in_one(y, x):
+        return Relation(10.0 * len(y), 1e-6)
+    # Runs that repeat a pair of values, as in a sweep or in finite differences, are one observation of that pair.
+    bins = np.round((both - both.min(axis=0)) / np.ptp(both, axis=0) * 300)
+    pairs = 1 + np.count_nonzero(np.diff(np.sort(bins[:, :1] * 301 + bins[:, 1:], axis=0), axis=0), axis=0)
+    ranks = np.column_stack([np.searchsorted(np.sort(column), column) for column in both.T])
     # Simulators often multiply powers of their inputs, which is linear in the logarithms.
-    forms = [(y, x), (_logarithms(y[:, None])[:, 0], _logarithms(x))]
-    error = min(_left_out_error(kernel, response) for response, given in forms for kernel in _kernels(given))
-    # As in an F test, chance gives an error of e about once in e^−spare tries. Twenty fits are tried.
-    return error if error**spare < 1e-4 else 1.0
+    return max(_stepwise(_standardised(form), pairs) for form in (both, _logarithms(both), ranks))
+
+
+def is_linear_in_one(y: Array, x: Array) -> bool:
+    """Whether y is one of the columns in other units, to four digits."""
+    seen = np.isfinite(y + x.sum(axis=1))
+    both = _standardised(np.column_stack([y, x])[seen]) if seen.sum() >= 5 else np.zeros((1, 1))
+    return bool((np.abs(both[:, 0] @ both[:, 1:]) > (1 - 1e-7) * len(both)).any())
 
 
 def _logarithms(x: Array) -> Array:
@@ -67,90 +96,41 @@ def _logarithms(x: Array) -> Array:
     return np.where(one_sign, np.log(np.abs(np.where(one_sign, x, 1))), x)
 
 
-def _kernels(x: Array) -> Iterator[Array]:
-    """Of linear, quadratic and cubic polynomials, and of smooth functions at two scales."""
-    x = (x - x.mean(axis=0)) / x.std(axis=0) / np.sqrt(x.shape[1])
-    products = x @ x.T
-    yield from ((1 + products / degree) ** degree for degree in (1, 2, 3))
-    squares = products.diagonal()[:, None] + products.diagonal() - 2 * products
-    yield from (np.exp(-squares / width) for width in (1, 8))
+def _standardised(x: Array) -> Array:
+    return (x - x.mean(axis=0)) / np.where(x.std(axis=0) > 0, x.std(axis=0), 1)
 
 
-def _left_out_error(kernel: Array, y: Array) -> float:
-    values, vectors = np.linalg.eigh(kernel + 10)  # the constant leaves the mean free
-    errors = []
-    for ridge in (1e-8, 0.03):
-        inverse = vectors / (np.maximum(values, 0) + ridge) @ vectors.T
-        errors.append(np.sqrt(np.mean((inverse @ (y - y.mean()) / inverse.diagonal()) ** 2)) / y.std())
-    return float(min(errors))
-
-
-def dependence(x: Array) -> float:
-    """0 for columns whose ranks are uncorrelated, as designed inputs are, and more for others."""
-    x = x[np.isfinite(x.sum(axis=1))]
-    x = x[:, np.ptp(x, axis=0) > 0] if len(x) else x
-    if x.shape[1] < 2 or len(x) < x.shape[1] + 4:
-        return 0.0
-    ranks = np.column_stack([np.searchsorted(np.sort(column), column) for column in x.T])
-    # Bartlett's statistic, which is χ² with one degree of freedom for each pair of independent columns.
-    return float(-(len(x) - 1) * np.linalg.slogdet(np.corrcoef(ranks.T))[1])
-
-
-class SlopeBlock(NamedTuple):
-    output: int
-    #: One column for each input, in the inputs' order.
-    slopes: tuple[int, ...]
-    error: float
-
-
-def slope_blocks(cells: Array) -> list[SlopeBlock]:
-    """Blocks of d columns that agree with an output's slopes along the first d columns, for the best d."""
-    width, best, best_score = cells.shape[1], [], (0, 0.0)
-    for d in range(1, min((width - 1) // 2, _MOST_INPUTS) + 1):
-        blocks = _blocks(cells[np.isfinite(cells[:, :d].sum(axis=1))], d)
-        explained = len(blocks) * (d + 1)
-        # One match among very many columns may be chance. Loose ones count only if they leave nothing over.
-        sound = explained == width - d or (2 * explained >= width - d and all(b.error < 0.2 for b in blocks))
-        if blocks and sound and (score := (explained + d, -blocks[-1].error)) > best_score:
-            best, best_score = blocks, score
+def _stepwise(both: Array, pairs: Array) -> Relation:
+    """Adds the term that gains the most likelihood, less the price of having been picked from so many."""
+    rest, x = both[:, 0], both[:, 1:]
+    count, d = x.shape
+    i, j = np.triu_indices(d) if d <= 10 else np.diag_indices(d)
+    terms, observations = np.hstack([x, x[:, i] * x[:, j]]), np.append(pairs, np.minimum(pairs[i], pairs[j]))
+    used = np.full((count, 1), count**-0.5)
+    novel, best, evidence, linear, idle = terms - terms.mean(axis=0), Relation(), 0.0, 0, 0
+    for size in range(1, min(count - 3, _MOST_TERMS)):
+        squares, norms = rest @ rest, np.einsum("ij,ij->j", novel, novel)
+        if squares < 1e-10 * count or idle > _PATIENCE:
+            break
+        shares = np.where(norms > 1e-9, (rest @ novel) ** 2 / (squares * norms + 1e-300), 0)
+        # A few large residuals are a few observations, however many small ones there are.
+        spare = np.minimum(observations, 3 * squares**2 / np.sum(rest**4)) - size - 1
+        gains = -np.maximum(spare, 0) / 2 * np.log(np.maximum(1 - shares, 1e-12)) - 1
+        gains[:d] -= np.log(max(d - linear, 1) / (linear + 1))
+        gains[d:] -= np.log(2 * (len(gains) - d) / (size - linear))
+        if norms[pick := int(np.where(norms > 1e-9, gains, -np.inf).argmax())] <= 1e-9:
+            break
+        direction = novel[:, pick] / np.sqrt(norms[pick])
+        rest, used = rest - direction * (direction @ rest), np.column_stack([used, direction])
+        evidence, linear, idle = evidence + gains[pick], linear + (pick < d), idle + 1
+        if evidence > best.evidence:
+            best, idle = Relation(evidence, min(np.sqrt(rest @ rest / (count - size - 1)) + 1e-6, 1)), 0
+        novel = novel - np.outer(direction, direction @ novel)
+        if pick >= d or d > 10:
+            products = terms[:, [pick]] * x
+            terms, novel = (
+                np.hstack([terms, products]),
+                np.hstack([novel, products - used @ (used.T @ products)]),
+            )
+            observations = np.append(observations, np.minimum(pairs, observations[pick]))
     return best
-
-
-def _blocks(cells: Array, d: int) -> list[SlopeBlock]:
-    x, rest = cells[:, :d], cells[:, d:]
-    if len(x) < 4 or rest.shape[1] <= d:
-        return []
-    i, j = neighbour_pairs(x)
-    changes, means, steps = rest[j] - rest[i], (rest[i] + rest[j]) / 2, x[j] - x[i]
-    count, found = rest.shape[1], []
-    # A Jacobian may also be listed input by input, which puts one output's slopes a stride apart.
-    places = np.vstack(
-        [
-            np.arange(count - (d - 1) * stride)[:, None] + stride * np.arange(d)
-            for stride in {1, max(count // (d + 1), 1)}
-        ]
-    )
-    # The derivatives may be by inputs that were scaled to [−1, 1] or [0, 1].
-    spans = np.where(np.ptp(x, axis=0) > 0, np.ptp(x, axis=0), 1)
-    for scaled in (steps, 2 * steps / spans, steps / spans):
-        promised = np.column_stack([np.sum(means[:, block] * scaled, axis=1) for block in places])
-        agreement = np.nan_to_num(np.sign(changes)).T @ np.nan_to_num(np.sign(promised))
-        for output in range(count):
-            for k in np.argsort(-agreement[output])[:4]:
-                if agreement[output, k] > 0.2 * len(i) and output not in places[k]:
-                    error = chord_error(changes[:, output], promised[:, k])
-                    found.append(SlopeBlock(d + output, tuple((d + places[k]).tolist()), error))
-    blocks, used = [], set[int]()
-    for block in sorted(found, key=lambda block: block.error):
-        if block.error < _AGREEMENT and used.isdisjoint(columns := {block.output, *block.slopes}):
-            blocks.append(block)
-            used |= columns
-    return blocks
-
-
-def are_slopes(x: Array, y: Array, gradients: Array) -> bool:
-    seen = np.isfinite(x.sum(axis=1))
-    i, j = pairs = neighbour_pairs(x[seen]) if seen.any() else (np.zeros(0, int),) * 2
-    return (
-        chord_error(y[seen][j] - y[seen][i], promised_changes(x[seen], gradients[seen], pairs)) < _AGREEMENT
-    )

@@ -4,12 +4,10 @@ What the user states comes first. Then, in this order:
 
 1. Text, empty columns and counters are no quantities.
 2. A derivative is named as one, or stands in a block of d columns that agree with an output's slopes.
-3. An output has derivatives or a telling name. Failing both, it follows the inputs.
-4. A response is a function of the columns before it, and a designed input is not.
+3. The rest are inputs and outputs, which ``weighing`` tells apart.
 """
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,21 +15,12 @@ from ..._support.checks import Array, quoted
 from ..tables import Table
 from . import column_names as by_name
 from . import column_numbers as by_numbers
-from .roles import IGNORE, INPUT, OUTPUT, Role
+from .column_slopes import SlopeBlock, are_slopes, slope_blocks
+from .roles import IGNORE, INPUT, OUTPUT, STATED, Guess, Role
+from .weighing import weigh_roles
 
 #: The numbers of this many runs are enough to judge by.
 _RUNS_LOOKED_AT = 150
-#: Shares of a column's spread that the columns before it leave unexplained. Below the first it is surely a
-#: response, and below the second probably. Inputs that correlate at 0.9 leave 0.44; above the third, nothing is said.
-_SURE, _LIKELY, _POSSIBLE = 0.05, 0.25, 0.7
-_STATED = "as stated"
-
-
-class Guess(NamedTuple):
-    role: Role
-    reason: str
-    #: If the role is doubtful, the one that the column may have instead.
-    rival: Role | None = None
 
 
 def guess_roles(
@@ -44,8 +33,8 @@ def guess_roles(
     guesser, asked = _Guesser(table), {table.find(name) for name in outputs}
     known = {table.find(name): INPUT for name in inputs} | dict.fromkeys(asked, OUTPUT) | dict(stated or {})
     for index, role in known.items():
-        guesser.assign(index, role, _STATED)
-    guesser.run(described=[table.find(name) for name in inputs])
+        guesser.assign(index, role, STATED)
+    guesser.run()
     guesses = [guesser.guesses[index] for index in range(len(table.names))]
     # Naming some outputs leaves out the others, and their derivatives.
     for index, (role, *_) in enumerate(guesses):
@@ -105,10 +94,7 @@ class _Guesser:
     def _having(self, role: Role) -> list[int]:
         return sorted(index for index, guess in self.guesses.items() if guess.role == role)
 
-    def _unexplained(self, index: int, columns: Sequence[int]) -> float:
-        return by_numbers.unexplained(self._cells[:, index], self._cells[:, list(columns)])
-
-    def run(self, described: list[int]) -> None:
+    def run(self) -> None:
         for index, name in enumerate(self.names):
             if kind := by_name.stated_role(name):
                 self.assign(index, Role(kind), "the header says so")
@@ -120,9 +106,7 @@ class _Guesser:
         for index in self._open():
             if by_name.looks_like_derivative(self.names[index]):
                 self.assign(index, IGNORE, "named as a derivative, but of no known columns")
-        if self._open() and not self._having(OUTPUT):
-            self._first_outputs(described)
-        self._responses()
+        self._inputs_and_outputs()
         outputs = self._having(OUTPUT)
         for index, guess in self.guesses.items():
             if guess.role.kind == "derivative" and guess.role.of == by_name.UNNAMED:
@@ -135,7 +119,8 @@ class _Guesser:
         """A lone dgap after the output may be a derivative that the numbers could not confirm."""
         for index, by in by_name.prefixed(self.names).items():
             guess = self.guesses[index]
-            if index in outputs[1:] and self.guesses[by].role == INPUT and guess.reason != _STATED:
+            spare = guess.role in (OUTPUT, IGNORE) and index > min(outputs, default=index)
+            if spare and self.guesses[by].role == INPUT and guess.reason != STATED:
                 self.guesses[index] = guess._replace(rival=Role("derivative", outputs[0], by))
 
     def _output_before(self, index: int, outputs: list[int]) -> int:
@@ -161,14 +146,15 @@ class _Guesser:
         for index in empty:
             if index not in self.table.faults:
                 self.assign(index, IGNORE, "empty")
+        left = len(self._open()) + len(self._having(INPUT)) + len(self._having(OUTPUT))
         for index in self._open():
-            self._counter(index, self.table.cells[:, index])
+            values = self.table.cells[:, index]
+            if left > 2 and len(values := values[np.isfinite(values)]):
+                self._counter(index, values)
+                left -= index in self.guesses
 
     def _counter(self, index: int, values: Array) -> None:
-        name, others = self.names[index], [other for other in self._open() if other != index]
-        values = values[np.isfinite(values)]
-        if len(others) + len(self._having(INPUT)) + len(self._having(OUTPUT)) < 2 or not len(values):
-            return
+        name = self.names[index]
         counts, whole = by_numbers.counts(values), by_numbers.is_whole(values)
         if by_name.is_identifier(name):
             # "Mach number" and "ID" may be measured, and "blade number" has a few levels. A label has neither trait.
@@ -180,7 +166,7 @@ class _Guesser:
         if not counts or len(values) < 5:
             return
         if not self._having(INPUT) and all(
-            by_numbers.is_smooth_along_rows(self.table.cells[:, k]) for k in others
+            by_numbers.is_smooth_along_rows(self.table.cells[:, k]) for k in self._open()
         ):
             self.assign(index, INPUT, "it counts, but every other column changes smoothly with it", IGNORE)
         else:
@@ -188,12 +174,12 @@ class _Guesser:
 
     def _prefixed_derivatives(self) -> None:
         """Names such as dgap, in any order of the columns, if the numbers bear them out."""
-        free = {*self._open(), *self._having(INPUT)}
-        pairs = {k: by for k, by in by_name.prefixed(self.names).items() if k in self._open() and by in free}
+        free, named = {*self._open(), *self._having(INPUT)}, by_name.prefixed(self.names)
+        pairs = {k: by for k, by in named.items() if k not in self.guesses and by in free}
         others = {*self._open(), *self._having(OUTPUT)} - {*pairs, *pairs.values()}
         x, slopes = self._cells[:, list(pairs.values())], self._cells[:, list(pairs)]
         for output in sorted(others) if pairs else ():
-            if by_numbers.are_slopes(x, self._cells[:, output], slopes):
+            if are_slopes(x, self._cells[:, output], slopes):
                 self.assign(output, OUTPUT, "it has derivatives")
                 for index, by in pairs.items():
                     self.assign(index, Role("derivative", output, by), "it agrees with the output's slopes")
@@ -201,17 +187,13 @@ class _Guesser:
                 return
 
     def _slope_blocks(self) -> None:
-        inputs = self._having(INPUT)
-        columns = sorted([*self._open(), *inputs, *self._having(OUTPUT)])
+        inputs, outputs = self._having(INPUT), self._having(OUTPUT)
+        columns = sorted([*self._open(), *inputs, *outputs])
         names = [self.names[index] for index in columns]
-        blocks = by_numbers.slope_blocks(self._cells[:, columns]) or _hinted_block(names)
+        blocks = slope_blocks(self._cells[:, columns]) or _hinted_block(names)
         for output, slopes, error in blocks:
             block, by = [columns[k] for k in slopes], columns[: len(slopes)]
-            if (
-                any(k in self.guesses for k in block)
-                or columns[output] in inputs
-                or set(by) & set(self._having(OUTPUT))
-            ):
+            if any(k in self.guesses for k in block) or columns[output] in inputs or set(by) & set(outputs):
                 continue
             hinted = by_name.hints_at_slopes([self.names[k] for k in block])
             reason = "it agrees with the output's slopes" if error < 1 else "its name and place suggest it"
@@ -221,100 +203,21 @@ class _Guesser:
                 self.assign(index, Role("derivative", columns[output], input_), reason, rival)
                 self.assign(input_, INPUT, "a derivative is by it")
 
-    def _first_outputs(self, described: list[int]) -> None:
-        free = self._open()
-        if named := [
-            k for k in sorted(by_name.named_outputs(self.names, free)) if self._may_be_output(k, free)
-        ]:
-            for index in named:
-                self.assign(index, OUTPUT, "named like an output")
-            return
+    def _inputs_and_outputs(self) -> None:
+        inputs, outputs, unknown = self._having(INPUT), self._having(OUTPUT), self._open()
         slopes = [index for index, guess in self.guesses.items() if guess.role.kind == "derivative"]
-        after = [
-            k for k in free if described and k > max(self._having(INPUT)) and not self._is_designed(k, free)
-        ]
-        if min(slopes, default=0) - 1 in free:
+        if not outputs and min(slopes, default=0) - 1 in unknown:
             self.assign(min(slopes) - 1, OUTPUT, "it stands before the derivatives")
-        elif after and after[0] != free[-1]:
-            doubtful = self._unexplained(after[0], self._having(INPUT)) > _POSSIBLE
-            self.assign(after[0], OUTPUT, "it follows the described inputs", INPUT if doubtful else None)
-        else:
-            self.assign(free[-1], OUTPUT, "it is the last column")
-
-    def _is_designed(self, index: int, free: list[int]) -> bool:
-        even = index != free[-1] and by_numbers.looks_designed(self._cells[:, index])
-        return even and self._unexplained(index, self._having(INPUT)) > _POSSIBLE
-
-    def _may_be_output(self, index: int, free: list[int]) -> bool:
-        """F may be a force, and y a position. The name stands unless the last column makes the better output."""
-        quantities, last = sorted([*free, *self._having(INPUT)]), free[-1]
-        if len(by_name.key(self.names[index])) > 1 or last in by_name.named_outputs(self.names, free):
-            return True
-        before, others = [k for k in quantities if k < index], [k for k in quantities if k != last]
-        if before:
-            unrelated = self._unexplained(index, before) > _POSSIBLE
-            return not (unrelated and self._unexplained(last, others) < _POSSIBLE)
-        # The inputs are what is left, and should be unrelated to each other.
-        without_it, without_last = (
-            by_numbers.dependence(self._cells[:, kept]) for kept in (quantities[1:], others)
-        )
-        return without_it <= without_last + 4
-
-    def _responses(self) -> None:
-        inputs, outputs = self._having(INPUT), self._having(OUTPUT)
-        first_quantity = min([*inputs, *outputs, *self._open()], default=0)
-        # In a table that lists inputs first, what follows the first output is output too.
-        late = max([*inputs, outputs[0]]) if outputs and outputs[0] > first_quantity else len(self.names)
-        for index in self._open():
-            if index > late:
-                self.assign(index, OUTPUT, "it follows an output")
-        free = self._open()
-        for place, index in enumerate(free):
-            before = [k for k in self._having(INPUT) if k < index]
-            share, later = self._unexplained(index, before), free[place + 1 : place + 4]
-            # An input that is derived from others is followed by inputs that are not.
-            trailing = index > max(inputs, default=-1) and outputs and index < outputs[-1]
-            if share < _LIKELY and trailing and not any(self._is_free(k, [*before, index]) for k in later):
-                self.assign(
-                    index,
-                    OUTPUT,
-                    "it is a function of the columns before it",
-                    None if share < _SURE else INPUT,
-                )
-                for following in free[place + 1 :]:
-                    self.assign(following, OUTPUT, "it follows an output")
-                return
-            if share < _POSSIBLE:
-                self.assign(
-                    index, INPUT, "it comes before the output, but depends on the columns before it", OUTPUT
-                )
-            elif not later and len(before) > 1 and trailing and self._breaks_the_design(index, before):
-                self.assign(
-                    index,
-                    INPUT,
-                    "it comes before the output, but is not spread as evenly as the other inputs",
-                    OUTPUT,
-                )
-            else:
-                self.assign(
-                    index,
-                    INPUT,
-                    "it is no function of the columns before it" if share >= _POSSIBLE else "it is no output",
-                )
-
-    def _is_free(self, index: int, before: list[int]) -> bool:
-        return (
-            by_numbers.looks_designed(self._cells[:, index]) and self._unexplained(index, before) > _POSSIBLE
-        )
-
-    def _breaks_the_design(self, index: int, before: list[int]) -> bool:
-        designed = [by_numbers.looks_designed(self.table.cells[:, k]) for k in (*before, index)]
-        return len(self.table.rows) >= 10 and all(designed[:-1]) and not designed[-1]
+            return self._inputs_and_outputs()
+        columns = sorted([*inputs, *outputs, *unknown])
+        known = {k: self.guesses[index].role for k, index in enumerate(columns) if index in self.guesses}
+        for k, guess in weigh_roles(self._cells[:, columns], [self.names[k] for k in columns], known).items():
+            self.assign(columns[k], *guess)
 
 
-def _hinted_block(names: list[str]) -> list[by_numbers.SlopeBlock]:
+def _hinted_block(names: list[str]) -> list[SlopeBlock]:
     """Inputs, an output, then for each input a name that holds it, such as dgap. The numbers may yet contradict it."""
     d, keys = len(names) // 2, [by_name.key(name).casefold() for name in names]
     holds = all(keys[d + 1 + k].endswith(keys[k]) for k in range(d)) if len(names) % 2 and d > 1 else False
-    block = by_numbers.SlopeBlock(d, tuple(range(d + 1, len(names))), np.inf)
+    block = SlopeBlock(d, tuple(range(d + 1, len(names))), np.inf)
     return [block] if holds and by_name.hints_at_slopes(names[d + 1 :]) else []

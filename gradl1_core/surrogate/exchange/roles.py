@@ -19,6 +19,14 @@ class Role(NamedTuple):
 
 
 INPUT, OUTPUT, IGNORE = Role("input"), Role("output"), Role("ignore")
+STATED = "as stated"
+
+
+class Guess(NamedTuple):
+    role: Role
+    reason: str
+    #: If the role is doubtful, the one that the column may have instead.
+    rival: Role | None = None
 
 
 def parse_role(table: Table, text: str) -> Role:

@@ -25,7 +25,20 @@ RESPONSES: dict[str, Response] = {
 TUNED_ON, FRESH = list(RESPONSES)[:5], list(RESPONSES)[5:]
 DESIGNS = ("Latin hypercube", "random", "mixed distributions", "Halton", "grid", "sweep")
 LAYOUTS = ("clean", "input last", "input between outputs", "outputs first", "named y0", "copy", "correlated")
-_INPUTS = "span chord twist sweep taper speed angle load gap width depth radius".split()
+_INPUTS = [
+    "span",
+    "chord",
+    "twist",
+    "sweep",
+    "taper",
+    "speed",
+    "angle",
+    "load",
+    "gap",
+    "width",
+    "depth",
+    "radius",
+]
 _OUTPUTS = ["lift", "drag", "mass", "stress"]
 
 

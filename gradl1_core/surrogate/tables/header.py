@@ -2,25 +2,23 @@
 
 import re
 from collections import Counter
-from itertools import pairwise
+from itertools import groupby, pairwise
 from math import ceil
 from statistics import median
 
 from ..._support.checks import InputError, quoted
 from ..._support.storage import FORMULA_MARKS
 from .numbers import is_missing, is_number, vector_entries
-from .sheet import Row, Sheet, listed_rows
+from .sheet import Row, Sheet, extent, listed_rows
 from .text import other_splits
 
 _UNIT = re.compile(r"\[.*\]|\(.*\)|[-=_+:]*")
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|mean|average):?", re.IGNORECASE)
 _NO_NUMBERS = "The file has no rows of numbers. It needs a header, then one row for each run."
 _LONGEST_NAME = 200
+#: The header is looked for in this many rows, which are told apart by their first cells.
+_TOP_ROWS, _FIRST_CELLS = 500, 100
 ROW_NAMES = "row name"
-
-
-def extent(cells: list[str]) -> int:
-    return next((k + 1 for k in reversed(range(len(cells))) if cells[k]), 0)
 
 
 def _is_numeric(cell: str) -> bool:
@@ -29,13 +27,14 @@ def _is_numeric(cell: str) -> bool:
 
 def header_and_body(sheet: Sheet) -> tuple[list[str] | None, list[Row]]:
     """What is neither is named in the sheet's notes."""
-    top = sheet.rows[:500]
-    counts = [sum(map(_is_numeric, cells)) for _, cells in top]
-    if not any(counts):
+    top = sheet.rows[:_TOP_ROWS]
+    counts = {place: sum(map(_is_numeric, cells[:_FIRST_CELLS])) for place, cells in top}
+    if not any(counts.values()):
         raise InputError(_NO_NUMBERS)
-    needed = ceil(0.6 * median(count for count in counts if count))
-    data = [row for row, count in zip(top, counts, strict=True) if count >= needed]
-    found = _named_header(sheet, data)
+    preamble = _end_of_preamble(top, counts)
+    needed = ceil(0.6 * median(count for place, count in counts.items() if count and place > preamble))
+    data = [row for row in top if counts[row[0]] >= needed and row[0] > preamble]
+    found = _named_header(sheet, data, preamble)
     if not found and _is_numbered_header(data[0][1], [cells for _, cells in data[1:]]):
         sheet.notes.append(
             f"Row {data[0][0]} counts from 0, so it was taken for a header of numbered columns."
@@ -55,13 +54,33 @@ def header_and_body(sheet: Sheet) -> tuple[list[str] | None, list[Row]]:
     if not body:
         raise InputError(_NO_NUMBERS)
     if places := [place for place, _ in top if place < body[0][0] and place != (header and start)]:
-        sheet.notes.append(f"Taken for titles or units, and skipped: {listed_rows(places)}.")
+        sheet.notes.append(f"Taken for titles, settings or units, and skipped: {listed_rows(places)}.")
     if places := [place for place, _ in sheet.comments if place != (header and start)]:
         sheet.notes.append(f"Comments, and skipped: {listed_rows(places)}.")
     return header, body
 
 
-def _named_header(sheet: Sheet, data: list[Row]) -> Row | None:
+def _end_of_preamble(top: list[Row], counts: dict[int, int]) -> int:
+    """The last row with numbers above the table, or 0. Names follow it, and hardly a row above looks like a run."""
+    blocks = [list(rows) for _, rows in groupby(top, lambda row: counts[row[0]] > 0)]
+    largest = max(blocks, key=lambda rows: sum(counts[place] for place, _ in rows))
+    if (at := blocks.index(largest)) < 2:
+        return 0
+    shapes = {place: (extent(cells), counts[place]) for place, cells in top}
+    shape = Counter(shapes[place] for place, _ in largest).most_common(1)[0][0]
+    above = [row for block in blocks[: at - 1] for row in block]
+    alike = sum(shapes[place] == shape for place, _ in above)
+    earlier = {tuple(cells) for _, cells in above}
+    named = any(
+        extent(cells) == shape[0] == len(set(cells[: shape[0]]))
+        and tuple(cells) not in earlier
+        and not any(map(is_missing, cells[1 : shape[0]]))
+        for _, cells in blocks[at - 1]
+    )
+    return above[-1][0] if named and 4 * alike <= min(len(largest), 8) else 0
+
+
+def _named_header(sheet: Sheet, data: list[Row], preamble: int) -> Row | None:
     first, rows = data[0][0], [cells for _, cells in data]
     width, filled = (
         Counter(map(extent, rows)).most_common(1)[0][0],
@@ -91,11 +110,12 @@ def _named_header(sheet: Sheet, data: list[Row]) -> Row | None:
             [(p, cells) for p in places for cells in other_splits(sheet.lines[p], sheet.delimiter, line)]
         )[:1]
 
-    plain, comments = ([row for row in each[:500] if row[0] < first] for each in (sheet.rows, sheet.comments))
-    # R leaves the column of row names out of the header.
-    named_rows = len({row[0] for row in rows}) == len(rows) and not any(
-        "." in row[0] and is_number(row[0]) for row in rows
+    plain, comments = (
+        [row for row in each[:_TOP_ROWS] if preamble < row[0] < first]
+        for each in (sheet.rows, sheet.comments)
     )
+    # R leaves the column of row names out of the header.
+    named_rows = _are_row_names([row[0] for row in rows], sheet.lines.get(first, ""))
     shifted = [(place, [ROW_NAMES, *cells]) for place, cells in plain[-1:] if named_rows and width > 2]
     # A comment is the header only if it fits the columns exactly. A header that fits badly gets its error later.
     found = (
@@ -106,12 +126,22 @@ def _named_header(sheet: Sheet, data: list[Row]) -> Row | None:
         or resplit(comments)
         or fitting(comments)
         or fitting(shifted)
-        or above(plain, width // 3)
+        or above(plain, width // (3 if sheet.delimiter == " " else 2))
     )
     distinct = [
         row for row in found if len(set(row[1])) == len(row[1])
     ]  # a row of units tends to repeat itself
     return (distinct or found)[-1] if found else None
+
+
+def _are_row_names(cells: list[str], line: str) -> bool:
+    """All different, and either text, or quoted unlike the numbers, or counting."""
+    if len(set(cells)) < len(cells):
+        return False
+    if not any(map(is_number, cells)) or (line.lstrip().startswith('"') and not line.rstrip().endswith('"')):
+        return True
+    numbers = {int(cell) for cell in cells if cell.isdecimal() and len(cell) < 19}
+    return len(numbers) == len(cells) and max(numbers) < 2 * len(cells)
 
 
 def _is_numbered_header(cells: list[str], rows: list[list[str]]) -> bool:
@@ -128,7 +158,29 @@ def _is_numbered_header(cells: list[str], rows: list[list[str]]) -> bool:
 
 def _numbered_apart(cells: list[str]) -> list[str]:
     """A repeated number gets a suffix, as pandas gives it on reading."""
-    return [f"{cell}.{n}" if cell and (n := cells[:k].count(cell)) else cell for k, cell in enumerate(cells)]
+    seen, names = Counter[str](), []
+    for cell in cells:
+        names.append(f"{cell}.{seen[cell]}" if cell and seen[cell] else cell)
+        seen[cell] += 1
+    return names
+
+
+def check_widths(header: list[str] | None, body: list[Row], width: int, delimiter: str) -> None:
+    """Blames the header if the rows agree with each other, and else the first row that differs."""
+    found = {place: len(cells) if len(cells) < width else extent(cells) for place, cells in body}
+    wrong = [place for place, cells in body if found[place] > width or (len(cells) < width and delimiter)]
+    if not wrong:
+        return
+    count = found[wrong[0]]
+    if header and len(wrong) == len(body) > 1 and set(found.values()) == {count}:
+        whole = delimiter == "," and count > width and not any("." in "".join(cells) for _, cells in body)
+        raise InputError(
+            f"The header has {width} names, but every row has {count} numbers. Give each column one name"
+            + (", or use semicolons if the commas are decimal marks." if whole else ".")
+            + " The first column does not look like labels of the rows." * (count == width + 1)
+        )
+    hint = "Write NaN for an empty cell." if delimiter == " " else "Check its separators and decimal marks."
+    raise InputError(f"Row {wrong[0]} has {count} cells, but the table has {width} columns. {hint}")
 
 
 def column_names(header: list[str] | None, count: int) -> tuple[str, ...]:
@@ -149,7 +201,7 @@ def spelt_out(names: tuple[str, ...], sheet: Sheet) -> tuple[str, ...]:
     text = "\n".join((sheet.delimiter or ",").join(cells) for _, cells in sheet.comments[:50])
     labels = dict(re.findall(r"\b(P\d+) - (.+?)[,;\t ]*(?=\bP\d+ - |$)", text, re.MULTILINE))
     full = [labels.get(name, name)[:_LONGEST_NAME] for name in names]
+    times = Counter(full)
     return tuple(
-        label if full.count(label) == 1 else f"{name} - {label}"
-        for name, label in zip(names, full, strict=True)
+        label if times[label] == 1 else f"{name} - {label}" for name, label in zip(names, full, strict=True)
     )

@@ -70,7 +70,4 @@ def number(cell: str, mark: str) -> float:
     plain = re.fullmatch(r"[-+]?\d*", whole) or _GROUPED[_OTHER[mark or "."]].fullmatch(whole)
     if not plain or not (fraction == "" or fraction.isdecimal()) or (match[3] and not fraction):
         raise ValueError("is not a number. Correct it, or leave it empty")
-    value = float(f"{re.sub(r'[^-+0-9]', '', whole)}.{fraction or 0}e{match[2] or match[3] or 0}")
-    if abs(value) > 1e150:
-        raise ValueError("is too large to compute with. Change its unit, or leave it empty")
-    return value
+    return float(f"{re.sub(r'[^-+0-9]', '', whole)}.{fraction or 0}e{match[2] or match[3] or 0}")

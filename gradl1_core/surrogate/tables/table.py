@@ -4,22 +4,26 @@ import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
 
 from ..._support.checks import Array, InputError, quoted
 from ..._support.limits import Limits, core_limits
+from ..._support.stopping import check_stop
 from ..._support.storage import check_file_size, decoded, read_limited
-from .header import column_names, extent, header_and_body, spelt_out
+from .header import check_widths, column_names, header_and_body, spelt_out
 from .numbers import decimal_marks, is_number, number, vector_entries
-from .sheet import MOST_COLUMNS, Row, Sheet
+from .sheet import MOST_COLUMNS, Bounds, Row, Sheet, extent
 from .tecplot import is_tecplot, tecplot_sheet
 from .text import text_sheet
 from .workbook import workbook_sheet
 
 #: Of a longer text, these first lines are read cell by cell. If they are plain, NumPy reads the rest.
-_CAREFUL_LINES = 1000
+_CAREFUL_LINES = 500
+#: The square of a larger number overflows.
+LARGEST = 1e150
 #: A unit at the end of a name. An index, such as x[1] or x(1), is none.
 UNIT = re.compile(r"\s+\[[^\]]*\]$|\[(?![\d,\s]+\])[^\]]*\]$|\s+\([^()]*\)$")
 
@@ -41,11 +45,29 @@ class Table:
     notes: tuple[str, ...]
     #: Other names by which columns may be asked for.
     aliases: dict[str, int] = field(default_factory=dict)
+    #: The entries as written, of each column with a bad cell.
+    written: dict[int, list[str]] = field(default_factory=dict)
 
-    def column(self, index: int) -> Array:
+    def column(self, index: int, missing: Sequence[float] = ()) -> Array:
+        """With NaN in place of the ``missing`` values."""
         if index in self.faults:
             raise InputError(self.faults[index])
-        return self.cells[:, index]
+        values = self.cells[:, index]
+        values = np.where(np.isin(values, missing), np.nan, values) if missing else values
+        if (huge := np.abs(values) > LARGEST).any():
+            raise InputError(
+                f"Row {self.rows[huge.argmax()]}, column {quoted(self.names[index])}: {values[huge][0]:.17g} is too "
+                "large to compute with. Change its unit, leave it empty, or state it as a missing value."
+            )
+        return values
+
+    def labels(self, index: int) -> list[str]:
+        """A column as text, whether it holds words or numbers."""
+        return self.written.get(index) or ["" if np.isnan(x) else f"{x:.17g}" for x in self.cells[:, index]]
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.names)}
 
     def complete_column(self, index: int, needed: Array | bool = True) -> Array:
         values = self.column(index)
@@ -58,7 +80,9 @@ class Table:
 
     def find(self, name: str) -> int:
         """The column of this name, whatever its letter case, spaces and unit."""
-        for simplify in (str, _squeezed, lambda text: _squeezed(UNIT.sub("", text))):
+        if name in self._places:
+            return self._places[name]
+        for simplify in (_squeezed, lambda text: _squeezed(UNIT.sub("", text))):
             matches = [i for i, written in enumerate(self.names) if simplify(written) == simplify(name)]
             if len(matches) == 1:
                 return matches[0]
@@ -82,8 +106,8 @@ def _squeezed(name: str) -> str:
     return "".join(name.casefold().split())
 
 
-def read_table(path: str | Path) -> Table:
-    limits = core_limits()
+def read_table(path: str | Path, limits: Limits | None = None) -> Table:
+    limits = limits or core_limits()
     data = read_limited(path, limits.file_mb)
     try:
         return parse_table(data, limits)
@@ -91,11 +115,12 @@ def read_table(path: str | Path) -> Table:
         raise InputError(f"{path}: {error}") from None
 
 
-def parse_table(data: bytes, limits: Limits) -> Table:
+def parse_table(data: bytes, limits: Limits, most_columns: int = MOST_COLUMNS) -> Table:
     """Delimited text, Tecplot text or an xlsx workbook."""
     check_file_size(len(data), limits.file_mb)
+    bounds = Bounds(limits.points, most_columns)
     if data.startswith(b"PK\x03\x04"):
-        return _table(workbook_sheet(data, limits.unzipped_mb), limits)
+        return _table(workbook_sheet(data, limits.unzipped_mb, bounds), limits)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("This is an old or password-protected Excel file. Save it as plain xlsx or as CSV.")
     text, guessed = decoded(data)
@@ -105,9 +130,10 @@ def parse_table(data: bytes, limits: Limits) -> Table:
             "writetable in MATLAB."
         )
     if is_tecplot(text):
-        table = _table(tecplot_sheet(text), limits)
+        table = _table(tecplot_sheet(text, bounds), limits)
     else:
-        table = _long_plain_table(text, limits) or _table(text_sheet(text), limits)
+        bounds.check_lines(text)
+        table = _long_plain_table(text, limits, bounds) or _table(text_sheet(text, bounds), limits)
     if guessed:
         return replace(
             table, notes=("The file is not UTF-8, so its names were read as Windows-1252.", *table.notes)
@@ -115,63 +141,67 @@ def parse_table(data: bytes, limits: Limits) -> Table:
     return table
 
 
-def _long_plain_table(text: str, limits: Limits) -> Table | None:
+def _long_plain_table(text: str, limits: Limits, bounds: Bounds) -> Table | None:
     """Without a string for every cell. None if the text is short, or needs any of the careful rules."""
     *first, rest = text.split("\n", _CAREFUL_LINES)
     if len(first) < _CAREFUL_LINES or not (rest := rest.rstrip()):
         return None
-    sheet, count = text_sheet("\n".join(first)), rest.count("\n") + 1
+    sheet, count = text_sheet("\n".join(first), bounds), rest.count("\n") + 1
     try:
         head = _table(sheet, limits)
     except InputError:
         return None
-    limits.check_matrix(len(head.rows) + count, len(head.names))
-    if set(head.faults) - set(head.text_columns) or (
-        sheet.delimiter != "," and any("," in line for line in first)
-    ):
+    if set(head.faults) - set(head.text_columns):
         return None
+    if sheet.delimiter != "," and any("," in "".join(cells) for _, cells in sheet.rows[-len(head.rows) :]):
+        if "." in rest or decimal_marks(cell for _, cells in sheet.rows for cell in cells) != {","}:
+            return None
+        rest = rest.replace(",", ".")
+    written = {index: list(entries) for index, entries in head.written.items()}
     try:
         cells = np.loadtxt(
             io.BytesIO(rest.encode()),
             delimiter=sheet.delimiter.strip(" ") or None,
             comments=None,
             quotechar='"',
-            converters=dict.fromkeys(head.text_columns, lambda cell: np.nan),
+            converters={index: partial(_keep, entries) for index, entries in written.items()},
             encoding="utf-8",
             ndmin=2,
         )
     except ValueError:
         return None
-    if cells.shape != (count, len(head.names)) or (np.abs(cells) > 1e150).any():
+    if cells.shape != (count, len(head.names)):
         return None
+    bounds.check_rows(len(head.rows) + count, exact=True)
+    limits.check_matrix(len(head.rows) + count, len(head.names))
+    cells[np.isinf(cells)] = np.nan
     rows = np.append(head.rows, _CAREFUL_LINES + 1 + np.arange(count))
-    return replace(head, cells=np.vstack([head.cells, cells]), rows=rows)
+    texts = {index: len(set(filter(None, entries))) for index, entries in written.items()}
+    return replace(head, cells=np.vstack([head.cells, cells]), rows=rows, text_columns=texts, written=written)
+
+
+def _keep(entries: list[str], cell: str) -> float:
+    entries.append(cell.strip())
+    return np.nan
 
 
 def _table(sheet: Sheet, limits: Limits) -> Table:
     header, body = header_and_body(sheet)
     width = max(map(extent, [header] if header else (cells for _, cells in body)))
-    if width > MOST_COLUMNS:
-        raise InputError(f"The table has more than {MOST_COLUMNS:,} columns. Put one run in each row.")
+    sheet.bounds.check_rows(len(body), exact=True)
     limits.check_matrix(len(body), width)
-    for place, cells in body:
-        if extent(cells) > width or (len(cells) < width and sheet.delimiter):
-            hint = (
-                "Write NaN for an empty cell."
-                if sheet.delimiter == " "
-                else "Check its separators and decimal marks."
-            )
-            found = len(cells) if len(cells) < width else extent(cells)
-            raise InputError(f"Row {place} has {found} cells, but the table has {width} columns. {hint}")
+    check_widths(header, body, width, sheet.delimiter)
     header, columns = _columns(header, body, width)
-    written = column_names(header, len(columns))
+    sheet.bounds.check_columns(len(columns))
+    headings = column_names(header, len(columns))
     names, rows, mark = (
-        spelt_out(written, sheet),
+        spelt_out(headings, sheet),
         np.array([place for place, _ in body]),
         _decimal_mark(columns, sheet.delimiter),
     )
     values, faults, texts = np.full((len(body), len(columns)), np.nan), {}, {}
     for index, column in enumerate(columns):
+        check_stop()
         if bad := _fill(values[:, index], column, mark or _column_mark(column)):
             i, reason = bad[0]
             faults[index] = f"Row {rows[i]}, column {quoted(names[index])}: {quoted(column[i])} {reason}."
@@ -179,8 +209,10 @@ def _table(sheet: Sheet, limits: Limits) -> Table:
                 texts[index] = len(set(filter(None, column)))
     if not header:
         sheet.notes.append("The table has no header, so its columns are numbered.")
-    aliases = {name: index for index, name in enumerate(written) if name != names[index]}
-    return Table(names, values, rows, faults, texts, bool(header), tuple(sheet.notes), aliases)
+    aliases = {name: index for index, name in enumerate(headings) if name != names[index]}
+    values[np.isinf(values)] = np.nan
+    written = {index: columns[index] for index in faults}
+    return Table(names, values, rows, faults, texts, bool(header), tuple(sheet.notes), aliases, written)
 
 
 def _columns(
@@ -190,6 +222,7 @@ def _columns(
     names: list[str] = []
     columns: list[list[str]] = []
     for k in range(width):
+        check_stop()
         name, column = header[k] if header else "", [cells[k] if k < len(cells) else "" for _, cells in body]
         size = len(vector_entries(next(filter(None, column), "")))
         arrays = [vector_entries(cell) if cell else [""] * size for cell in column] if size else []
@@ -227,8 +260,7 @@ def _fill(values: Array, column: list[str], mark: str) -> list[tuple[int, str]]:
     if mark == "." and "_" not in "".join(column):
         try:
             values[:] = [float(cell or "nan") for cell in column]
-            if not (np.abs(values) > 1e150).any():
-                return []
+            return []
         except ValueError:
             pass
     bad = []

@@ -2,34 +2,43 @@
 
 import re
 
+import numpy as np
+
 from ..._support.checks import InputError
+from ..._support.stopping import check_stop
 from .numbers import is_missing, is_number
-from .sheet import Row, Sheet, is_comment, listed_rows
+from .sheet import Bounds, Row, Sheet, is_comment, listed_rows
 
 _VARIABLES = re.compile(r"^\s*variables\s*=", re.IGNORECASE | re.MULTILINE)
 _ZONE = re.compile(r"\s*zone\b", re.IGNORECASE)
 #: Records that carry no data: a keyword, or a continuation such as "I=5, J=1".
 _RECORD = re.compile(r"\s*(\w+\s*=|(zone|text|geometry|\w*auxdata|customlabels)\b)", re.IGNORECASE)
+_NAMES = re.compile(r'[^\n]*(?:\n[\s,]*"[^\n]*)*')
+_NO_DATA = re.compile(r"\n[ \t]*(?![-+.\d \t\n]|nan)[^\n]*", re.IGNORECASE)
+_NODES = re.compile(r"\b(?:N|NODES)\s*=\s*(\d+)", re.IGNORECASE)
 
 
 def is_tecplot(text: str) -> bool:
     return bool(_VARIABLES.search(text[:20_000]))
 
 
-def tecplot_sheet(text: str) -> Sheet:
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
-    start = next(place for place, (_, line) in enumerate(lines) if _VARIABLES.match(line))
-    names, rest = _names(lines[start][1].split("=", 1)[1]), lines[start + 1 :]
-    while rest and rest[0][1].lstrip(" \t,").startswith('"'):  # the list may go on, a name a line
-        names += _names(rest.pop(0)[1])
-    sheet, zones = Sheet([(lines[start][0], names)], delimiter=","), [("", list[Row]())]
-    for number, line in rest:
+def tecplot_sheet(text: str, bounds: Bounds) -> Sheet:
+    start = next(_VARIABLES.finditer(text)).end()
+    listed = next(_NAMES.finditer(text, start))[0]  # the list may go on, a name a line
+    names, first, rest = _names(listed), text.count("\n", 0, start) + 1, text[start + len(listed) :]
+    bounds.check_rows(_point_count(rest, len(names)))
+    sheet, zones = Sheet(bounds, delimiter=","), [("", list[Row]())]
+    sheet.add(first, names)
+    for number, line in enumerate(rest.split("\n"), first + listed.count("\n")):
+        if not line.strip():
+            continue
+        check_stop()
         if is_comment(line):
-            sheet.comments.append((number, [line]))
+            sheet.add(number, [line], comment=True)
         elif _RECORD.match(line) or _VARIABLES.match(line):
             if _ZONE.match(line) and zones[-1][1]:
                 zones.append(("", []))
-            zones[-1] = f"{zones[-1][0]} {line}", zones[-1][1]
+            zones[-1] = f"{zones[-1][0][:10_000]} {line}", zones[-1][1]
         else:
             zones[-1][1].append((number, re.split(r"\s*,\s*|\s+", line.strip(" \t,"))))
     for settings, rows in zones:
@@ -39,6 +48,16 @@ def tecplot_sheet(text: str) -> Sheet:
     return sheet
 
 
+def _point_count(text: str, width: int) -> int:
+    """A mesh states its own, since its connectivity follows. Elsewhere the numbers are counted, however they wrap."""
+    records = re.sub(r'"[^"]*"', "", "".join(_NO_DATA.findall(text)))
+    if nodes := _NODES.findall(records):
+        return sum(int(count[:18]) for count in nodes)
+    codes = np.frombuffer(_NO_DATA.sub("", text).encode(), np.uint8)
+    filled = (codes > ord(" ")) & (codes != ord(","))
+    return int(np.count_nonzero(filled[1:] > filled[:-1])) // max(width, 1)
+
+
 def _names(text: str) -> list[str]:
     return [(quoted or bare).strip() for quoted, bare in re.findall(r'"([^"]*)"|([^\s,"]+)', text)]
 
@@ -46,9 +65,11 @@ def _names(text: str) -> list[str]:
 def _points(settings: str, rows: list[Row], width: int, notes: list[str]) -> list[Row]:
     """One row a point, whether the zone wraps its points over lines or lists one variable after another."""
     by_variable = "BLOCK" in settings
-    nodes = re.search(r"\b(?:N|NODES)\s*=\s*(\d+)", settings)
+    nodes = _NODES.search(settings)
     if not (by_variable or nodes) and sum(len(cells) == width for _, cells in rows) >= len(rows) / 2:
         return rows
+    if not rows:
+        return []
     entries = [(number, cell) for number, cells in rows for cell in cells]
     count = int(nodes[1]) if nodes else len(entries) // max(width, 1)
     if (

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from itertools import islice
 
 from .numbers import is_number, vector_entries
-from .sheet import MOST_COLUMNS, Sheet, is_comment
+from .sheet import MOST_COLUMNS, Bounds, Sheet, is_comment
 
 #: In order of preference. A space stands for any run of white space.
 _DELIMITERS = ("\t", ";", ",", "|", " ")
-#: The delimiter and the header are looked for in this many lines.
-_FIRST_LINES = 300
+#: The delimiter and the header are looked for in this many lines, and the delimiter in this much of each.
+_FIRST_LINES, _SAMPLED = 300, 1000
 #: A quotation mark that is not closed within this many lines is taken for a character, such as inches.
 _LONGEST_QUOTE = 1000
 _OPEN_QUOTE = re.compile(r'(?:^|[,;|\s])"[^"]*(?:""[^"]*)*$')
@@ -19,37 +19,36 @@ _OPEN_QUOTE = re.compile(r'(?:^|[,;|\s])"[^"]*(?:""[^"]*)*$')
 _PRINTED_SAMPLE = re.compile(r"^[ \t]*(?:\d+ : )?\[ (.*) \][ \t]*$", re.MULTILINE)
 
 
-def text_sheet(text: str) -> Sheet:
+def text_sheet(text: str, bounds: Bounds) -> Sheet:
     if re.search(r"^\s*0 : \[ ", text[:10_000], re.MULTILINE):
         text = _PRINTED_SAMPLE.sub(r"\1", text)
-    lines = list(_records(text.split("\n")))
-    content = list(islice((line for _, line in lines if line.strip() and not is_comment(line)), _FIRST_LINES))
+    lines = text.split("\n")
+    first = (line for _, line in islice(_records(lines), 30 * _FIRST_LINES) if not is_comment(line))
+    content = [line[:_SAMPLED] for line in islice(first, _FIRST_LINES)]
     delimiter = max(_DELIMITERS, key=lambda each: _plausibility(content, each))
-    sheet = Sheet([], delimiter=delimiter)
-    for number, line in lines:
-        if is_comment(line):
-            # "#,x1,x2" is a header whose first column is called "#".
-            if not line.strip()[1:2] == delimiter != " ":
-                bare = line.lstrip().lstrip("#%!/ ")
-                line = bare.rjust(len(line)) if delimiter == " " else bare
-            sheet.comments.append((number, split(line, delimiter)))
-        elif any(cells := split(line, delimiter)):
-            sheet.rows.append((number, cells))
+    sheet = Sheet(bounds, delimiter=delimiter)
+    for number, line in _records(lines):
+        # "#,x1,x2" is a header whose first column is called "#".
+        if (comment := is_comment(line)) and not line.strip()[1:2] == delimiter != " ":
+            bare = line.lstrip().lstrip("#%!/ ")
+            line = bare.rjust(len(line)) if delimiter == " " else bare
+        sheet.add(number, split(line, delimiter), comment)
         if len(sheet.rows) < _FIRST_LINES:
             sheet.lines[number] = line
     return sheet
 
 
 def _records(lines: list[str]) -> Iterator[tuple[int, str]]:
-    """Each line with its number. Lines that a quoted cell spans are joined."""
-    start = 0
-    while start < len(lines):
-        line, stop = lines[start], start + 1
+    """Each line that has any content, with its number. Lines that a quoted cell spans are joined."""
+    stop = 0
+    for start, line in enumerate(lines):
+        if not line.strip(" \t,;|") or start < stop:
+            continue
+        stop = start + 1
         if line.count('"') % 2 and _OPEN_QUOTE.search(line) and not is_comment(line):
             ends = range(stop, min(start + _LONGEST_QUOTE, len(lines)))
             stop = next((end + 1 for end in ends if lines[end].count('"') % 2), stop)
         yield start + 1, " ".join(lines[start:stop])
-        start = stop
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -86,7 +85,7 @@ def other_splits(line: str, delimiter: str, data_line: str) -> Iterator[list[str
 
 def _plausibility(lines: list[str], delimiter: str) -> float:
     """The right delimiter gives many numbers and little else."""
-    cells = [cell for line in lines for cell in split(line, delimiter)[:200] if cell]
+    cells = [cell for line in lines for cell in split(line, delimiter)[:60] if cell]
     numbers = sum(is_number(cell) or bool(vector_entries(cell)) for cell in cells)
     score = numbers**3 / max(len(cells), 1) ** 2
     # Where tabs or semicolons do as well, spaces and commas are part of the cells.

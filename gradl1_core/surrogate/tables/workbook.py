@@ -1,6 +1,7 @@
 """An xlsx workbook as a sheet."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable
@@ -8,11 +9,15 @@ from typing import Any
 
 from ..._support.checks import InputError
 from ..._support.limits import MB
+from ..._support.stopping import Stopped, check_stop
 from .numbers import is_number
-from .sheet import MOST_COLUMNS, Sheet, is_comment
+from .sheet import MOST_COLUMNS, Bounds, Sheet, is_comment
+
+#: In a sheet's XML, a cell whose value is a number.
+_NUMBER_CELL = re.compile(rb'c(?: (?!t=)[^ >]+| t="n")*>(?:<(?:\w+:)?f[^>]*>(?:[^<]*</[^>]*>)?)?<(?:\w+:)?v>')
 
 
-def workbook_sheet(data: bytes, unzipped_mb: int) -> Sheet:
+def workbook_sheet(data: bytes, unzipped_mb: int, bounds: Bounds) -> Sheet:
     """The first visible sheet that has numbers."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -23,10 +28,12 @@ def workbook_sheet(data: bytes, unzipped_mb: int) -> Sheet:
                 "Save the table alone, or as CSV."
             )
         with warnings.catch_warnings(action="ignore"):
+            _count_rows(data, bounds)
             pages, formulas = _pages(data, values=True), _pages(data, values=False)
             visible = [place for place, page in enumerate(pages) if page.sheet_state == "visible"]
             for place in visible:
-                sheet = _sheet(pages[place].iter_rows(), formulas[place].iter_rows(), unzipped_mb * MB // 10)
+                sheet = Sheet(bounds)
+                _fill(sheet, pages[place].iter_rows(), formulas[place].iter_rows(), unzipped_mb * MB // 10)
                 if sum(any(map(is_number, cells)) for _, cells in sheet.rows) > 1:
                     break
             if len(pages) > 1:
@@ -36,10 +43,30 @@ def workbook_sheet(data: bytes, unzipped_mb: int) -> Sheet:
                     f"Of {len(pages)} sheets{hidden}, “{title}” was read: the first visible one with numbers."
                 )
             return sheet
-    except InputError:
+    except (InputError, Stopped, MemoryError):
         raise
     except Exception:  # zip and XML readers raise many kinds
         raise InputError("This is not a readable xlsx workbook. Save it again as xlsx or as CSV.") from None
+
+
+def _count_rows(data: bytes, bounds: Bounds) -> None:
+    """In the bare XML, since openpyxl parses all of a workbook's text before it gives a row."""
+    from openpyxl.reader.excel import ExcelReader
+
+    reader = ExcelReader(io.BytesIO(data), read_only=True, keep_links=False)
+    reader.read_manifest()
+    reader.read_workbook()
+    for page, link in reader.parser.find_sheets():
+        if page.state != "visible" or link.target not in reader.valid_files:
+            continue
+        count, rest = 0, b""
+        with reader.archive.open(link.target) as file:
+            while piece := file.read(MB):
+                check_stop()
+                *rows, rest = (rest[-10 * MB :] + piece).split(b"row>")
+                bounds.check_rows(count := count + sum(map(bool, map(_NUMBER_CELL.search, rows))))
+        if count > 1:
+            return
 
 
 def _pages(data: bytes, values: bool) -> list[Any]:
@@ -52,17 +79,17 @@ def _pages(data: bytes, values: bool) -> list[Any]:
     return list(pages)
 
 
-def _sheet(values: Iterable[Any], formulas: Iterable[Any], most_cells: int) -> Sheet:
-    sheet, results = Sheet([]), []
+def _fill(sheet: Sheet, values: Iterable[Any], formulas: Iterable[Any], most_cells: int) -> None:
+    results = []
     for number, (row, written) in enumerate(zip(values, formulas, strict=False), 1):
         if (most_cells := most_cells - len(row) - 1) < 0:
             raise InputError("The sheet spans too many cells. Copy the table alone to a new workbook.")
         results += [cell for cell, source in zip(row, written, strict=False) if source.data_type == "f"]
         cells = [_cell_text(cell.value) for cell in row[: MOST_COLUMNS + 1]]
         if cells and is_comment(" ".join(cells)):
-            sheet.comments.append((number, [cells[0].lstrip("#%!/ "), *cells[1:]]))
-        elif any(cells):
-            sheet.rows.append((number, cells))
+            sheet.add(number, [cells[0].lstrip("#%!/ "), *cells[1:]], comment=True)
+        else:
+            sheet.add(number, cells)
     # Programs that write formulas without calculating them leave no value, or zero for all.
     empty = [cell for cell in results if cell.value is None and cell.data_type == "n"]
     if empty or (len(results) > 2 and all(cell.value == 0 for cell in results)):
@@ -70,7 +97,6 @@ def _sheet(values: Iterable[Any], formulas: Iterable[Any], most_cells: int) -> S
             f"The formula in cell {(empty or results)[0].coordinate} has not been calculated. "
             "Open the workbook in a spreadsheet program and save it, then try again."
         )
-    return sheet
 
 
 def _cell_text(value: object) -> str:

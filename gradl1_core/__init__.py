@@ -17,8 +17,8 @@ from .studies.planner import plan_runs
 from .studies.running.runner import run_study, stream_study
 from .surrogate.exchange.modelfile import load_model, save_model
 from .surrogate.fitting import fit
-from .surrogate.model import SurrogateWarning
 from .surrogate.next_runs import next_points
+from .surrogate.predictor import SurrogateWarning
 
 __all__ = [
     "Basis",

@@ -16,8 +16,9 @@ from .._support.limits import available_cores
 from .components import fitted_together, screened_alike
 from .consistency import contradictions
 from .method.selection import Mapper
-from .model import Surrogate, SurrogateWarning
+from .model import Surrogate
 from .outputs import Surrogates
+from .predictor import SurrogateWarning
 from .preparation import Options, Prepared, pandas_names, prepare
 from .screening import screened
 from .single import Progress, fitted, full_basis, surrogate

@@ -6,7 +6,10 @@ from typing import Any
 import numpy as np
 
 from .._support.checks import Array, one_of
+from ..charts.drawing import Gallery
 from ..expansion import SobolIndices, batches
+from .exchange.charts import charts_along
+from .exchange.report import as_html, overview
 from .model import Surrogate
 
 
@@ -14,6 +17,13 @@ class Surrogates:
     """What :func:`fit` returns for K outputs. Results gain an axis of length K, after that of the points.
 
     ``model[k]`` or ``model["name"]`` is one output's :class:`Surrogate`.
+
+    Examples
+    --------
+    >>> from gradl1_core import fit
+    >>> models = fit([0, 1, 2, 3], [[1, 5], [3, 5], [5, 5], [7, 5]], output=["rising", "flat"])
+    >>> print(isinstance(models, Surrogates), models.predict(0.5).round(3), models["flat"].mean)
+    True [2. 5.] 5.0
     """
 
     def __init__(self, models: Sequence[Surrogate]) -> None:
@@ -37,15 +47,10 @@ class Surrogates:
         return f"Surrogates({len(self)} outputs, d={len(self.inputs)}, median error={np.median(self.errors):.2g})"
 
     def _repr_html_(self) -> str:
-        from .exchange.report import as_html, overview
-
         return as_html(overview(self))
 
-    def plots(self) -> Any:
+    def plots(self) -> Gallery:
         """The mean and the Sobol' indices along the outputs, as Matplotlib figures by title."""
-        from ..charts.drawing import Gallery
-        from .exchange.charts import charts_along
-
         return Gallery.of(charts_along(self))
 
     def _each(self, measure: Callable[[Surrogate], Any]) -> Array:

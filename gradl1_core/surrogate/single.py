@@ -13,7 +13,8 @@ from .method.learner import learn
 from .method.projection import rms
 from .method.selection import Mapper
 from .method.spread import Spread
-from .model import Surrogate, Validation
+from .model import Surrogate
+from .predictor import Validation
 from .preparation import Prepared
 from .uncertainty import Uncertainty
 

@@ -1,13 +1,14 @@
 """The plots of a fitted surrogate."""
 
+from collections.abc import Iterable, Sequence
+
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from ..._support.checks import Array
 from ...charts.chart import Chart, Trace, span
 from ...charts.styles import AMBER, BLUE, DASHED, GREEN, GREY, ORANGE, PINK, SKY, Style, style
-from ..model import Surrogate
-from ..outputs import Surrogates
+from ..predictor import Predictor
 from .report import coefficient_table
 
 #: A plot of Sobol' indices shows the strongest inputs: this many as bars, or one for each colour as curves.
@@ -19,7 +20,7 @@ def _short(name: str) -> str:
     return name if len(name) <= 30 else name[:29] + "…"
 
 
-def held_out_chart(model: Surrogate) -> Chart:
+def held_out_chart(model: Predictor) -> Chart:
     report, ends = model.validation, np.array(span(model.validation.actual))
     alone = style("standard")._replace(
         label="values only", definition="The same fit without the derivatives."
@@ -37,7 +38,7 @@ def held_out_chart(model: Surrogate) -> Chart:
     return Chart(f"actual {_short(model.output)}", "predicted", traces, note=note)
 
 
-def sobol_chart(model: Surrogate) -> Chart:
+def sobol_chart(model: Predictor) -> Chart:
     if model.is_constant:
         return Chart("input", "share of the variance", note="A constant output has no Sobol' indices.")
     sobol, ends = model.sobol(), model.sobol_interval() if model.uncertainty else ()
@@ -91,7 +92,7 @@ def sobol_chart(model: Surrogate) -> Chart:
     )
 
 
-def distribution_chart(model: Surrogate) -> Chart:
+def distribution_chart(model: Predictor) -> Chart:
     label, sample = f"value of {_short(model.output)}", model.output_sample()
     if model.is_constant:
         return Chart(
@@ -122,26 +123,27 @@ def learning_chart(sizes: Array, errors: Array) -> Chart:
     return Chart("runs N", "held-out error", [trace], log_y=True, note="Of a quick fit to some of the runs.")
 
 
-def band_chart(models: Surrogates) -> Chart:
-    places, mean, std = np.arange(1, len(models) + 1), models.mean, models.std
-    tips = [f"{name}: {m:.5g} ± {s:.3g}" for name, m, s in zip(models.outputs, mean, std, strict=True)]
+def band_chart(models: Sequence[Predictor]) -> Chart:
+    places = np.arange(1, len(models) + 1)
+    mean, std = np.transpose([(model.mean, model.std) for model in models])
+    tips = [f"{model.output}: {model.mean:.5g} ± {model.std:.3g}" for model in models]
     trace = Trace(Style("mean", ORANGE), places, mean, (mean - 2 * std, mean + 2 * std), tips=tips)
     return Chart(
         "output, in the table's order", "value", [trace], note="Band: two standard deviations of the output."
     )
 
 
-def indices_along_chart(models: Surrogates) -> Chart:
-    total, places = models.sobol().total, np.arange(1, len(models) + 1)
+def indices_along_chart(models: Sequence[Predictor]) -> Chart:
+    total, places = np.array([model.sobol().total for model in models]), np.arange(1, len(models) + 1)
     strongest = np.argsort(-np.nan_to_num(total).sum(axis=0), kind="stable")[: len(_COLOURS)]
     traces = [
-        Trace(Style(_short(models.inputs[k].name), colour), places, total[:, k])
+        Trace(Style(_short(models[0].inputs[k].name), colour), places, total[:, k])
         for k, colour in zip(strongest, _COLOURS, strict=False)
     ]
     return Chart("output, in the table's order", "total Sobol' index", traces, y_range=(-0.03, 1.03))
 
 
-def charts_of(model: Surrogate) -> dict[str, Chart]:
+def charts_of(model: Predictor) -> dict[str, Chart]:
     """By title."""
     return {
         "Predicted against actual": held_out_chart(model),
@@ -151,14 +153,15 @@ def charts_of(model: Surrogate) -> dict[str, Chart]:
     }
 
 
-def charts_along(models: Surrogates) -> dict[str, Chart]:
+def charts_along(outputs: Iterable[Predictor]) -> dict[str, Chart]:
+    models = list(outputs)
     return {
         "Mean along the outputs": band_chart(models),
         "Sobol' indices along the outputs": indices_along_chart(models),
     }
 
 
-def coefficients_chart(model: Surrogate) -> Chart:
+def coefficients_chart(model: Predictor) -> Chart:
     order = np.argsort(-np.abs(model.coefficients), kind="stable")[:300]
     largest = coefficient_table(model).iloc[order]
     tips = [f"{term}: {c:.5g}" for term, _, c in largest.itertuples(index=False)]

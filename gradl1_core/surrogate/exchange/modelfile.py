@@ -21,8 +21,9 @@ from ...basis import Basis
 from ...families.names import scipy_distribution
 from ..inputs import CONSTANT, DISCRETE, LOG_UNIFORM, OWN_KINDS, Input
 from ..method.spread import Spread
-from ..model import Surrogate, Validation
+from ..model import Surrogate
 from ..outputs import Surrogates
+from ..predictor import Validation
 from ..uncertainty import Uncertainty
 
 FORMAT, VERSIONS = "gradl1-model", (1, 2)

@@ -9,8 +9,7 @@ import pandas as pd
 
 from ..._support.checks import Array
 from ...indices import term_name
-from ..model import Surrogate
-from ..outputs import Surrogates
+from ..predictor import Predictor
 from ..uncertainty import Estimate
 
 #: A kind (heading, lead, text, small, warning or table) and its content.
@@ -34,7 +33,7 @@ _USES = (
 FEW_OUTPUTS = 4
 
 
-def headline(model: Surrogate) -> list[Paragraph]:
+def headline(model: Predictor) -> list[Paragraph]:
     report = model.validation
     comparison = f"; from the values alone it is {report.values_only_error:.2g}" * bool(report.derivatives)
     blend = ", ".join(f"{weight:.0%} {name}" for name, weight in report.blend.items()) or "a constant"
@@ -64,7 +63,7 @@ def headline(model: Surrogate) -> list[Paragraph]:
     ]
 
 
-def coefficient_table(model: Surrogate) -> pd.DataFrame:
+def coefficient_table(model: Predictor) -> pd.DataFrame:
     names = tuple(each.name for each in model.inputs)
     terms = [term_name(index, names) for index in model.basis.indices]
     return pd.DataFrame(
@@ -82,7 +81,7 @@ def _share(parts: Sequence[Any], name: str, place: Any) -> str:
     )
 
 
-def index_tables(model: Surrogate) -> list[Paragraph]:
+def index_tables(model: Predictor) -> list[Paragraph]:
     """Each input's indices, and the pairs that interact by more than a thousandth of the variance."""
     parts = model.sobol(), *(model.sobol_interval() if model.uncertainty else ())
     rows = [
@@ -100,7 +99,7 @@ def index_tables(model: Surrogate) -> list[Paragraph]:
     ]
 
 
-def quantile_table(model: Surrogate) -> Paragraph:
+def quantile_table(model: Predictor) -> Paragraph:
     if model.uncertainty:
         quantiles = [str(model.quantile(probability)) for probability in _PROBABILITIES]
     else:
@@ -111,14 +110,14 @@ def quantile_table(model: Surrogate) -> Paragraph:
     ]
 
 
-def exceedance_line(model: Surrogate, threshold: float) -> Paragraph:
+def exceedance_line(model: Predictor, threshold: float) -> Paragraph:
     return (
         "lead",
         f"The probability that {model.output} exceeds {threshold:g} is {model.exceedance(threshold)}.",
     )
 
 
-def summary(model: Surrogate, thresholds: Iterable[float] = ()) -> list[Paragraph]:
+def summary(model: Predictor, thresholds: Iterable[float] = ()) -> list[Paragraph]:
     report = model.validation
     largest = coefficient_table(model).iloc[np.argsort(-np.abs(model.coefficients), kind="stable")[:10]]
     worst = np.argsort(-np.abs(report.predicted - report.actual), kind="stable")[:5]
@@ -134,11 +133,14 @@ def summary(model: Surrogate, thresholds: Iterable[float] = ()) -> list[Paragrap
     ]
 
 
-def overview(models: Surrogates, thresholds: Sequence[float] = ()) -> list[Paragraph]:
+def overview(outputs: Iterable[Predictor], thresholds: Sequence[float] = ()) -> list[Paragraph]:
     """Whole summaries of a few outputs, or a line each for a spread of many."""
+    models = list(outputs)
     if len(models) <= FEW_OUTPUTS:
         return [paragraph for model in models for paragraph in summary(model, thresholds)]
-    errors, rows = models.errors, []
+    errors, rows = np.array([model.validation.error for model in models]), []
+    warnings = list(dict.fromkeys(text for model in models for text in model.warnings))
+    notes = list(dict.fromkeys(text for model in models for text in model.notes))
     shown = np.union1d(np.linspace(0, len(models) - 1, 20).round().astype(int), [errors.argmax()])
     for model in (models[k] for k in shown):
         moments = (
@@ -153,12 +155,12 @@ def overview(models: Surrogates, thresholds: Sequence[float] = ()) -> list[Parag
         (
             "lead",
             f"Held-out error: {np.median(errors):.2g} in the median, and at worst {errors.max():.2g}, "
-            f"for {models.outputs[errors.argmax()]}.",
+            f"for {models[errors.argmax()].output}.",
         ),
-        *(("warning", f"Warning: {text}") for text in models.warnings[:8]),
+        *(("warning", f"Warning: {text}") for text in warnings[:8]),
         ("table", [[*head, *(f"Probability above {threshold:g}" for threshold in thresholds)], *rows]),
         ("small", f"{len(rows)} of the outputs are listed. Brackets hold 90% intervals."),
-        *(("small", text) for text in models.notes[:8]),
+        *(("small", text) for text in notes[:8]),
     ]
 
 

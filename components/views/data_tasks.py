@@ -13,7 +13,6 @@ from gradl1_core.surrogate.exchange.example import example_table
 from gradl1_core.surrogate.exchange.guessing import Guess, guess_roles
 from gradl1_core.surrogate.exchange.modelfile import parse_models
 from gradl1_core.surrogate.exchange.report import (
-    FEW_OUTPUTS,
     Paragraph,
     headline,
     index_tables,
@@ -31,6 +30,7 @@ from gradl1_core.surrogate.inputs import Input
 from gradl1_core.surrogate.model import Surrogate
 from gradl1_core.surrogate.next_runs import learning_curve
 from gradl1_core.surrogate.outputs import Surrogates
+from gradl1_core.surrogate.predictor import FEW_OUTPUTS
 from gradl1_core.surrogate.preparation import Options, Prepared
 from gradl1_core.surrogate.tables import Table, parse_table
 

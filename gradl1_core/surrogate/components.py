@@ -21,7 +21,7 @@ from .method.projection import rms
 from .method.selection import Mapper
 from .preparation import Prepared
 from .screening import without
-from .single import Fit, Progress, fitted
+from .single import Fit, Progress, fit_output
 from .tables.sheet import listed_rows
 
 #: Components are added until what is left is this share of their own error, which then grows by 5%.
@@ -104,11 +104,11 @@ class Components:
 
     def add(self, mapper: Mapper, progress: Progress) -> None:
         data = component(self._prepared, self._loadings[len(self)])
-        self._parts.append((data, fitted(data, mapper, progress)))
+        self._parts.append((data, fit_output(data, mapper, progress)))
 
     @property
     def first_error(self) -> float:
-        return self._parts[0][1].blended.error
+        return self._parts[0][1].result.error
 
     @property
     def error(self) -> float:
@@ -125,51 +125,55 @@ class Components:
 
     def _errors(self) -> Array:
         """What each component adds to the outputs' RMS error."""
-        own = [data.scale * fit.blended.error for data, fit in self._parts]
-        return own * np.sqrt(np.mean(self._weights() ** 2, axis=1))
+        errors = [data.scale * fit.result.error for data, fit in self._parts]
+        return errors * np.sqrt(np.mean(self._weights() ** 2, axis=1))
 
     def fits(self) -> list[Fit]:
         """Errors and coefficients are linear in the components. What these leave out is error too."""
         parts, weights = self._parts, self._weights()
         values = np.transpose([data.runs.values for data in self._prepared])
         mixing = weights.T * [data.scale for data, _ in parts]
-        indices, C = common_terms([fit.blended.expansion for _, fit in parts])
+        indices, C = common_terms([fit.result.expansion for _, fit in parts])
         C = mixing @ C
         rest = values - values @ self._loadings[: len(self)].T @ weights
         C[:, 0] += np.array([data.offset for data, _ in parts]) @ weights + rest.mean(axis=0)
         # The component with the most error lends its spread. A run that any component set aside is set aside for all.
         lead = parts[np.argmax(self._errors())][1]
-        common = np.all([np.isin(lead.blended.held, fit.blended.held) for _, fit in parts], axis=0)
+        common = np.all([np.isin(lead.result.held, fit.result.held) for _, fit in parts], axis=0)
         common |= common.sum() < len(common) / 2
-        held = lead.blended.held[common]
+        held = lead.result.held[common]
 
         def by_output(name: str) -> Array:
             errors = np.zeros((len(parts), len(values)))
             for row, (_, fit) in zip(errors, parts, strict=True):
-                row[fit.blended.held] = getattr(fit.blended, name)
+                row[fit.result.held] = getattr(fit.result, name)
             return mixing @ errors[:, held] - (rest - rest.mean(axis=0))[held].T
 
-        unseen = np.sqrt(mixing**2 @ np.square([fit.blended.unseen for _, fit in parts]))
+        unseen = np.sqrt(mixing**2 @ np.square([fit.result.unseen for _, fit in parts]))
         basis = Basis(self._prepared[0].runs.families, indices=indices)
         shared = replace(
-            lead.blended, blend=parts[0][1].blended.blend, held=held, folds=lead.blended.folds[common]
+            lead.result, blend=parts[0][1].result.blend, held=held, folds=lead.result.folds[common]
         )
         return [
             Fit(
                 replace(
-                    shared, expansion=Expansion(basis, c), errors=own, plain_errors=plain, unseen=float(lost)
+                    shared,
+                    expansion=Expansion(basis, c),
+                    errors=errors,
+                    plain_errors=plain,
+                    unseen=float(lost),
                 ),
                 lead.spread,
                 lead.deviations[common],
                 self._origin.format(len(parts)),
             )
-            for c, own, plain, lost in zip(
+            for c, errors, plain, lost in zip(
                 C, by_output("errors"), by_output("plain_errors"), unseen, strict=True
             )
         ]
 
 
-def fitted_together(prepared: list[Prepared], mapper: Mapper, progress: Progress) -> list[Fit] | None:
+def fit_together(prepared: list[Prepared], mapper: Mapper, progress: Progress) -> list[Fit] | None:
     """Each output's fit, all on one basis. None if the outputs have too little in common."""
     loadings, shares = principal_components(prepared)
     rests = np.sqrt(np.append(np.cumsum(shares[::-1])[::-1][1:], 0))

@@ -20,15 +20,15 @@ def contradictions(
     ``error`` is the held-out error, and ``stretch`` (N, d) turns physical derivatives into standard ones.
     """
     runs, stretch = runs.subset(np.arange(len(runs))[:_MOST_POINTS]), stretch[:_MOST_POINTS]
-    given, own = runs.gradients, fitted.gradient(runs.points)
+    given, slopes = runs.gradients, fitted.gradient(runs.points)
     found = []
     for k in np.flatnonzero(np.sum(~np.isnan(given), axis=0) >= 3).tolist():
         seen = ~np.isnan(given[:, k])
-        effect = max(_typical(given[seen, k]), _typical(own[seen, k])) * runs.points[:, k].std()
-        mismatch = _mismatch(given[seen, k], own[seen, k])
+        effect = max(_typical(given[seen, k]), _typical(slopes[seen, k])) * runs.points[:, k].std()
+        mismatch = _mismatch(given[seen, k], slopes[seen, k])
         # The fit's own slope is uncertain by about its error, so a milder mismatch needs a better fit.
         if error < 0.4 and mismatch > 0.25 and effect > (1.5 if mismatch > 0.6 else 10) * error + 1e-6:
-            cause = _cause(given[seen, k] / stretch[seen, k], (own / stretch)[seen], k, names)
+            cause = _cause(given[seen, k] / stretch[seen, k], (slopes / stretch)[seen], k, names)
             found.append(f"The derivatives by {names[k]} contradict the values: {cause}")
     return found if found or error < 0.1 else _along_chords(runs)
 
@@ -38,18 +38,18 @@ def _typical(values: Array) -> float:
     return float(np.quantile(np.abs(values), 0.7))
 
 
-def _mismatch(given: Array, own: Array) -> float:
-    return _typical(given - own) / (max(_typical(given), _typical(own)) or 1)
+def _mismatch(given: Array, slopes: Array) -> float:
+    return _typical(given - slopes) / (max(_typical(given), _typical(slopes)) or 1)
 
 
-def _cause(given: Array, own: Array, k: int, names: Sequence[str]) -> str:
-    if _mismatch(-given, own[:, k]) < 0.5:
+def _cause(given: Array, slopes: Array, k: int, names: Sequence[str]) -> str:
+    if _mismatch(-given, slopes[:, k]) < 0.5:
         return "they seem to have the wrong sign."
-    other = min(range(len(names)), key=lambda j: _mismatch(given, own[:, j]))
-    if _mismatch(given, own[:, other]) < 0.25:
+    other = min(range(len(names)), key=lambda j: _mismatch(given, slopes[:, j]))
+    if _mismatch(given, slopes[:, other]) < 0.25:
         return f"they match the slope along {names[other]}. Check the order of the columns."
-    factor = np.sign(given @ own[:, k]) * _typical(given) / (_typical(own[:, k]) or np.inf)
-    if factor and _mismatch(given / factor, own[:, k]) < 0.35:
+    factor = np.sign(given @ slopes[:, k]) * _typical(given) / (_typical(slopes[:, k]) or np.inf)
+    if factor and _mismatch(given / factor, slopes[:, k]) < 0.35:
         return f"they are about {factor:.3g} times the slope that the values show. Check their unit."
     return "check their sign, unit and column."
 

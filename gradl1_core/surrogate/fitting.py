@@ -13,20 +13,18 @@ from threadpoolctl import threadpool_limits
 
 from .._support.checks import InputError, whole_number
 from .._support.limits import available_cores
-from .components import fitted_together, screened_alike
+from .components import fit_together, screened_alike
 from .consistency import contradictions
 from .method.selection import Mapper
 from .model import Surrogate
 from .outputs import Surrogates
-from .predictor import SurrogateWarning
+from .predictor import FEW_OUTPUTS, SurrogateWarning
 from .preparation import Options, Prepared, pandas_names, prepare
 from .screening import screened
-from .single import Progress, fitted, full_basis, surrogate
+from .single import Progress, fit_output, full_basis, make_surrogate
 
 #: A fold has about this many costly candidates to fit at once.
 _MOST_WORKERS = 4
-#: Up to this many outputs are always fitted one by one.
-_FEW_OUTPUTS = 4
 
 
 def fit(
@@ -42,7 +40,7 @@ def fit(
     keep_outliers: bool = False,
     progress: Callable[[float], None] | None = None,
     workers: int | None = None,
-) -> Any:
+) -> Surrogate | Surrogates:
     """A polynomial chaos expansion of simulator runs, chosen by cross-validation over whole points.
 
     Parameters
@@ -109,14 +107,14 @@ def fit_outputs(
 
     with threads(workers) as mapper:
         for (_, varies), group in groups.items():
-            if varies and len(group) > _FEW_OUTPUTS:
-                own = [prepared[k] for k in group]
-                own = own if options.keep_outliers else screened_alike(own, mapper)
-                if fits := fitted_together(own, mapper, step(len(group))):
-                    basis = full_basis(own[0], fits[0].blended.expansion.basis)
+            if varies and len(group) > FEW_OUTPUTS:
+                alike = [prepared[k] for k in group]
+                alike = alike if options.keep_outliers else screened_alike(alike, mapper)
+                if fits := fit_together(alike, mapper, step(len(group))):
+                    basis = full_basis(alike[0], fits[0].result.expansion.basis)
                     models |= {
-                        k: surrogate(data, found, basis, outputs[k])
-                        for k, data, found in zip(group, own, fits, strict=True)
+                        k: make_surrogate(data, found, basis, outputs[k])
+                        for k, data, found in zip(group, alike, fits, strict=True)
                     }
                     continue
             for k in group:
@@ -127,12 +125,12 @@ def fit_outputs(
 
 
 def _alone(data: Prepared, output: str, mapper: Mapper, progress: Progress) -> Surrogate:
-    found = fitted(data, mapper, progress)
-    expansion, error = found.blended.expansion, found.blended.error
+    found = fit_output(data, mapper, progress)
+    expansion, error = found.result.expansion, found.result.error
     if data.scale:
         alarms = contradictions(data.runs, expansion, error, data.varying_names, data.stretch)
         data = replace(data, warnings=data.warnings + alarms)
-    return surrogate(data, found, full_basis(data, expansion.basis), output)
+    return make_surrogate(data, found, full_basis(data, expansion.basis), output)
 
 
 @contextmanager

@@ -77,7 +77,7 @@ class Surrogates:
         """``first`` and ``total`` are (K, d), and ``second`` is (K, d, d)."""
         each = [model.sobol() for model in self]
         return SobolIndices(
-            *(np.array([getattr(own, part) for own in each]) for part in ("first", "total", "second"))
+            *(np.array([getattr(indices, part) for indices in each]) for part in ("first", "total", "second"))
         )
 
     def _sharing_bases(self, x: Array, derivatives: bool) -> Array:
@@ -102,7 +102,7 @@ class Surrogates:
         gradients = self._sharing_bases(x, derivatives=True)
         for k, model in enumerate(self):
             gradients[:, k] /= np.column_stack(
-                [each.stretch(own) + 0 * own for each, own in zip(model.inputs, x.T, strict=True)]
+                [each.stretch(column) + 0 * column for each, column in zip(model.inputs, x.T, strict=True)]
             )
         return gradients[shape]
 
@@ -112,9 +112,11 @@ class Surrogates:
         deviations: dict[Any, Array] = {}
         half = np.empty((len(x), len(self)))
         for k, model in enumerate(self):
-            own = model.known_uncertainty()
-            if own.spread not in deviations:
-                deviations[own.spread] = own.spread.deviation(model._standard(x)[:, own.varying])
-            half[:, k] = own.half_width(deviations[own.spread], level)
+            uncertainty = model.known_uncertainty()
+            if uncertainty.spread not in deviations:
+                deviations[uncertainty.spread] = uncertainty.spread.deviation(
+                    model._standard(x)[:, uncertainty.varying]
+                )
+            half[:, k] = uncertainty.half_width(deviations[uncertainty.spread], level)
         values = self.predict(x, warn=False)
         return (values - half)[shape], (values + half)[shape]

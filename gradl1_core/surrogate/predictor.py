@@ -19,6 +19,8 @@ from .uncertainty import DRAWS, Estimate, Uncertainty, ends
 
 #: Quantiles and probabilities come from this many points. The error of that is part of their intervals.
 _SAMPLE = 20_000
+#: Up to this many outputs are fitted, summarised and stored one by one.
+FEW_OUTPUTS = 4
 
 
 class SurrogateWarning(UserWarning):
@@ -104,10 +106,12 @@ class Predictor(Expansion):
     def interval(self, x: Any, level: float = 0.9, warn: bool = True) -> tuple[Array, Array]:
         """The ends of a band that holds the simulator's output with this probability, each shaped as ``predict``."""
         x, shape = self.rows_of(x, warn)
-        own = self.known_uncertainty()
+        uncertainty = self.known_uncertainty()
         values, half = (
             super().predict(x),
-            own.half_width(own.spread.deviation(self._standard(x)[:, own.varying]), level),
+            uncertainty.half_width(
+                uncertainty.spread.deviation(self._standard(x)[:, uncertainty.varying]), level
+            ),
         )
         return (values - half)[shape], (values + half)[shape]
 
@@ -152,9 +156,11 @@ class Predictor(Expansion):
     def _drawn_coefficients(self) -> tuple[Array, Array]:
         """Indices, and coefficients (DRAWS, terms) that the simulator's own might be."""
         uncertainty = self.known_uncertainty()
-        own = np.zeros((len(uncertainty.spread.basis), len(self.inputs)), int)
-        own[:, uncertainty.varying] = uncertainty.spread.basis.indices
-        places = Expansion(Basis(self.basis.families, indices=own), np.arange(1, len(own) + 1))
+        spread_terms = np.zeros((len(uncertainty.spread.basis), len(self.inputs)), int)
+        spread_terms[:, uncertainty.varying] = uncertainty.spread.basis.indices
+        places = Expansion(
+            Basis(self.basis.families, indices=spread_terms), np.arange(1, len(spread_terms) + 1)
+        )
         indices, (c, place) = common_terms([self, places])
         return indices, c + np.where(place > 0, uncertainty.departures()[:, place.astype(int) - 1], 0)
 
@@ -167,9 +173,10 @@ class Predictor(Expansion):
 
     def sobol_interval(self, level: float = 0.9) -> tuple[SobolIndices, SobolIndices]:
         """The low and the high ends for every index of :meth:`sobol`."""
-        own, drawn = self.sobol(), sobol_indices(*self._drawn_coefficients())
+        indices, drawn = self.sobol(), sobol_indices(*self._drawn_coefficients())
         low, high = zip(
-            *(ends(getattr(own, f.name), getattr(drawn, f.name), level) for f in fields(own)), strict=True
+            *(ends(getattr(indices, f.name), getattr(drawn, f.name), level) for f in fields(indices)),
+            strict=True,
         )
         return SobolIndices(*low), SobolIndices(*high)
 
@@ -192,10 +199,10 @@ class Predictor(Expansion):
 
     def exceedance(self, threshold: float, level: float = 0.9) -> Estimate:
         """The probability that the output is above the threshold."""
-        own, drawn = (
+        share, drawn = (
             np.mean(part > real_number("threshold", threshold, -np.inf), axis=-1) for part in self._samples
         )
-        value, low, high = _estimate(own, drawn, level)
+        value, low, high = _estimate(share, drawn, level)
         unseen = (
             -np.log((1 - level) / 2) / _SAMPLE
         )  # a probability this small may leave no point in the sample

@@ -8,7 +8,7 @@ import numpy as np
 from .._support.checks import Array
 from ..basis import Basis
 from ..expansion import Expansion
-from .method.blending import Blended, blended
+from .method.blending import BlendFit, fit_blend
 from .method.learner import learn
 from .method.projection import rms
 from .method.selection import Mapper
@@ -20,7 +20,7 @@ from .uncertainty import Uncertainty
 
 #: Above this held-out error, the model explains under three quarters of the variance.
 _POOR = 0.5
-#: The spread's shape is settled by this many runs. More would only make the model's file larger.
+#: The spread's shape is fixed by this many runs. More would only make the model's file larger.
 _SPREAD_RUNS = 1000
 #: Below this degree, what a grid leaves open is worth a note.
 _FEW_LEVELS = 8
@@ -29,7 +29,7 @@ Progress = Callable[[float], None]
 
 
 class Fit(NamedTuple):
-    blended: Blended
+    result: BlendFit
     spread: Spread
     #: The spread's standard deviation at each held-out run, without that run's fold.
     deviations: Array
@@ -37,7 +37,7 @@ class Fit(NamedTuple):
     components: str = ""
 
 
-def fitted(data: Prepared, mapper: Mapper, progress: Progress) -> Fit:
+def fit_output(data: Prepared, mapper: Mapper, progress: Progress) -> Fit:
     runs = data.runs
     if data.scale == 0:
         constant, held, zeros = (
@@ -47,11 +47,11 @@ def fitted(data: Prepared, mapper: Mapper, progress: Progress) -> Fit:
         )
         noise = np.column_stack([zeros + 1, np.nan * runs.points])
         return Fit(
-            Blended(constant, {}, held, held, zeros, zeros, 0.0),
+            BlendFit(constant, {}, held, held, zeros, zeros, 0.0),
             Spread(constant.basis, np.ones(1), runs.points, noise),
             zeros + 1,
         )
-    result = blended(runs, data.representative, mapper, progress)
+    result = fit_blend(runs, data.representative, mapper, progress)
     # The held-out runs come first, so that a large table keeps as many of them as of the others.
     order = np.concatenate(
         [result.held[: _SPREAD_RUNS // 5], np.setdiff1d(np.arange(len(runs)), result.held)]
@@ -63,8 +63,8 @@ def fitted(data: Prepared, mapper: Mapper, progress: Progress) -> Fit:
     )
 
     def held_out(fold: int) -> Array:
-        own = result.held[result.folds == fold]
-        return spread.without(np.flatnonzero(np.isin(kept, own))).deviation(runs.points[own])
+        in_fold = result.held[result.folds == fold]
+        return spread.without(np.flatnonzero(np.isin(kept, in_fold))).deviation(runs.points[in_fold])
 
     for fold, found in zip(folds := np.unique(result.folds), mapper(held_out, folds), strict=True):
         deviations[result.folds == fold] = found
@@ -78,8 +78,8 @@ def full_basis(data: Prepared, basis: Basis) -> Basis:
     return Basis([each.family for each in data.inputs], indices=indices)
 
 
-def surrogate(data: Prepared, fit: Fit, basis: Basis, output: str) -> Surrogate:
-    result, notes, alarms = fit.blended, list(data.notes), list(data.warnings)
+def make_surrogate(data: Prepared, fit: Fit, basis: Basis, output: str) -> Surrogate:
+    result, notes, alarms = fit.result, list(data.notes), list(data.warnings)
     derivatives = int(np.sum(~np.isnan(data.runs.gradients)))
     if result.error > _POOR:
         alarms.append(

@@ -28,12 +28,12 @@ def held_out_chart(model: Predictor) -> Chart:
     traces = [Trace(Style("", GREY, dash=DASHED), ends, ends)]
     if report.derivatives:
         traces.append(Trace(alone, report.actual, report.predicted_from_values, line=False, hollow=True))
-    own = (
+    look = (
         style("gradient-enhanced")._replace(label="this model", definition="")
         if report.derivatives
         else alone
     )
-    traces.append(Trace(own, report.actual, report.predicted, line=False, size=5))
+    traces.append(Trace(look, report.actual, report.predicted, line=False, size=5))
     note = "Each run is predicted by a fit that did not see it."
     return Chart(f"actual {_short(model.output)}", "predicted", traces, note=note)
 

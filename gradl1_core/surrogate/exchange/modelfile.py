@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -23,13 +23,11 @@ from ..inputs import CONSTANT, DISCRETE, LOG_UNIFORM, OWN_KINDS, Input
 from ..method.spread import Spread
 from ..model import Surrogate
 from ..outputs import Surrogates
-from ..predictor import Validation
+from ..predictor import FEW_OUTPUTS, Validation
 from ..uncertainty import Uncertainty
 
 FORMAT, VERSIONS = "gradl1-model", (1, 2)
 _HELD_OUT = ("actual", "predicted", "predicted_from_values")
-#: More outputs than this on one basis are stored through shared vectors.
-_FEW_OUTPUTS = 4
 
 
 def models_json(models: Sequence[Surrogate]) -> str:
@@ -42,11 +40,11 @@ def models_json(models: Sequence[Surrogate]) -> str:
             "shared": _share(models, entries),
         }
         for entry, model in zip(entries, models, strict=True):
-            if own := model.uncertainty:
-                sizes = {"scores": own.scores.tolist(), "unseen": own.unseen}
+            if uncertainty := model.uncertainty:
+                sizes = {"scores": uncertainty.scores.tolist(), "unseen": uncertainty.unseen}
                 entry["uncertainty"] = {
-                    "spread": spreads.index(own.spread),
-                    "varying": own.varying.tolist(),
+                    "spread": spreads.index(uncertainty.spread),
+                    "varying": uncertainty.varying.tolist(),
                     **sizes,
                 }
     for entry, model in zip(entries, models, strict=True):
@@ -82,7 +80,7 @@ def _share(models: Sequence[Surrogate], entries: list[dict[str, Any]]) -> list[d
     """The shared bases. Their users' entries get their weights."""
     shared: list[dict[str, Any]] = []
     for basis, count in Counter(model.basis for model in models).items():
-        if count > _FEW_OUTPUTS:
+        if count > FEW_OUTPUTS:
             users = [k for k, model in enumerate(models) if model.basis is basis]
             C = np.array([models[k].coefficients for k in users])
             means, C[:, 0] = C[:, 0].copy(), 0
@@ -111,7 +109,11 @@ def save_model(model: Surrogate | Surrogates, path: str | Path) -> None:
     write_atomically(path, models_json(list(model) if isinstance(model, Surrogates) else [model]))
 
 
-def load_model(path: str | Path, output: str | None = None) -> Any:
+@overload
+def load_model(path: str | Path, output: str) -> Surrogate: ...
+@overload
+def load_model(path: str | Path, output: None = None) -> Surrogate | Surrogates: ...
+def load_model(path: str | Path, output: str | None = None) -> Surrogate | Surrogates:
     """The model in a file, as :func:`fit` returned it. ``output`` picks one of several outputs.
 
     Examples
@@ -212,15 +214,15 @@ class _Reader:
         else:
             basis, coefficients = self._basis(inputs, entry["indices"]), entry["coefficients"]
         uncertainty = None
-        if own := entry.get("uncertainty"):
-            varying = np.array([whole_number("varying", k, 0, len(inputs) - 1) for k in own["varying"]])
-            spread = self._spread(own["spread"], tuple(inputs[k] for k in varying))
-            whole_number("The number of scores", len(own["scores"]), 1)
+        if stored := entry.get("uncertainty"):
+            varying = np.array([whole_number("varying", k, 0, len(inputs) - 1) for k in stored["varying"]])
+            spread = self._spread(stored["spread"], tuple(inputs[k] for k in varying))
+            whole_number("The number of scores", len(stored["scores"]), 1)
             uncertainty = Uncertainty(
                 spread,
                 varying,
-                real_array("scores", own["scores"], (None,)),
-                real_number("unseen", own["unseen"], 0),
+                real_array("scores", stored["scores"], (None,)),
+                real_number("unseen", stored["unseen"], 0),
             )
         notes, warnings = ([str(text) for text in entry[key]] for key in ("notes", "warnings"))
         validation = _validation(entry["validation"])

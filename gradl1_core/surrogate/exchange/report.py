@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..._support.checks import Array
 from ...indices import term_name
-from ..predictor import Predictor
+from ..predictor import FEW_OUTPUTS, Predictor
 from ..uncertainty import Estimate
 
 #: A kind (heading, lead, text, small, warning or table) and its content.
@@ -29,8 +29,6 @@ _USES = (
     (0.5, "It shows rough trends and the strongest inputs, and no more."),
     (np.inf, "It is not yet good enough to rely on."),
 )
-#: Up to this many outputs get a whole summary each.
-FEW_OUTPUTS = 4
 
 
 def headline(model: Predictor) -> list[Paragraph]:

@@ -6,8 +6,9 @@ from html import escape
 from ..._support.checks import Array
 from ...charts.drawing import Gallery
 from ..outputs import Surrogates
+from ..predictor import FEW_OUTPUTS
 from .charts import charts_along, charts_of, learning_chart
-from .report import FEW_OUTPUTS, as_html, overview, paying_line, summary
+from .report import as_html, overview, paying_line, summary
 
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1b2430; max-width: 940px; margin: 24px auto; padding: 0 16px; }

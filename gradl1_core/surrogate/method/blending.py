@@ -26,7 +26,7 @@ _STRAYED = 3
 
 
 @dataclass(frozen=True)
-class Blended:
+class BlendFit:
     expansion: Expansion
     blend: Blend
     #: The runs that were held out, their folds, and the errors there of the blend and of the values-only one.
@@ -45,14 +45,16 @@ class Blended:
         return float(np.hypot(rms(self.errors), self.unseen))
 
 
-def blended(runs: Runs, representative: bool, mapper: Mapper, progress: Callable[[float], None]) -> Blended:
+def fit_blend(
+    runs: Runs, representative: bool, mapper: Mapper, progress: Callable[[float], None]
+) -> BlendFit:
     rng = np.random.default_rng(2)
     probes = (
         sample_points(Basis(runs.families, 0), _PROBES, "natural", rng)
         if representative
         else points_near(runs, _PROBES, rng)
     )
-    judged = cross_validate(
+    held_out = cross_validate(
         runs,
         candidates(runs),
         probes,
@@ -60,38 +62,38 @@ def blended(runs: Runs, representative: bool, mapper: Mapper, progress: Callable
         lambda share: progress(_VALIDATED * share),
         gap_of_values(runs),
     )
-    if rms(judged.honest_errors()) > ROUGH and (more := rough_candidates(runs)):
-        judged = judged.joined(cross_validate(runs, more, probes, mapper, lambda share: None))
-    judged, held = judged.without_collapse(runs.in_tails), len(judged.points)
-    plain = judged.among(
-        name for name, each in judged.candidates.items() if not each.uses_gradients
-    ).honest_errors()
+    if rms(held_out.blend_errors()) > ROUGH and (more := rough_candidates(runs)):
+        held_out = held_out.joined(cross_validate(runs, more, probes, mapper, lambda share: None))
+    held_out, held = held_out.without_collapse(runs.in_tails), len(held_out.points)
+    plain = held_out.among(
+        name for name, each in held_out.candidates.items() if not each.uses_gradients
+    ).blend_errors()
     attempts = []
     # The final fit may use more terms than the folds could afford. If it strays, it is made as they were.
     for larger in (True, False):
-        refit = cache(lambda name, larger=larger: judged.candidates[name].fit(runs, larger))
-        expansion, errors, distance, blend = _refitted(runs, judged, partial(mapper, refit), progress)
+        refit = cache(lambda name, larger=larger: held_out.candidates[name].fit(runs, larger))
+        expansion, errors, distance, blend = _refitted(runs, held_out, partial(mapper, refit), progress)
         expected = float(np.hypot(rms(errors), distance))
-        strayed = np.median([rms(fold - expansion.predict(probes)) for fold in judged.probed_by(blend)])
+        strayed = np.median([rms(fold - expansion.predict(probes)) for fold in held_out.probed_by(blend)])
         found = max(float(strayed), rms(expansion.predict(runs.points) - runs.values))
         unseen = float(np.sqrt(max(found**2 - rms(errors) ** 2, distance**2)))
         plain_share = sum(
-            weight for name, (_, weight) in blend.items() if not judged.candidates[name].uses_gradients
+            weight for name, (_, weight) in blend.items() if not held_out.candidates[name].uses_gradients
         )
         unseen = float(
-            np.hypot(unseen, max(error_between_levels(runs, expansion), plain_share * judged.plain_gap))
+            np.hypot(unseen, max(error_between_levels(runs, expansion), plain_share * held_out.plain_gap))
         )
         attempts.append(
-            Blended(
+            BlendFit(
                 expansion,
                 blend,
-                judged.points,
-                judged.folds,
+                held_out.points,
+                held_out.folds,
                 errors,
                 plain,
                 unseen,
                 held - len(errors),
-                judged.plain_gap,
+                held_out.plain_gap,
             )
         )
         if strayed <= _STRAYED * expected + 1e-7:
@@ -101,12 +103,12 @@ def blended(runs: Runs, representative: bool, mapper: Mapper, progress: Callable
 
 def _refitted(
     runs: Runs,
-    judged: HeldOut,
+    held_out: HeldOut,
     refit: Callable[[Blend], Iterable[CandidateFit]],
     progress: Callable[[float], None],
 ) -> tuple[Expansion, Array, float, Blend]:
     """The blend refitted on all runs, its held-out errors, what its projection lost, and its weights."""
-    blend, errors = judged.blend(), judged.honest_errors()
+    blend, errors = held_out.blend(), held_out.blend_errors()
     fits = dict(zip(blend, refit(blend), strict=True))
     progress(_REFITTED)
     parts = [(blend[name][1], fit.expansion(blend[name][0])) for name, fit in fits.items() if fit.expansion]
@@ -118,8 +120,8 @@ def _refitted(
             tolerance=max(0.1 * error, 1e-9),  # which adds 0.5% to the error
         )
         parts.append((1.0, projected))
-        polynomials = judged.among(name for name, each in judged.candidates.items() if each.polynomial)
-        if distance > 0.5 * error and rms(polynomials.honest_errors()) < np.hypot(error, distance):
+        polynomials = held_out.among(name for name, each in held_out.candidates.items() if each.polynomial)
+        if distance > 0.5 * error and rms(polynomials.blend_errors()) < np.hypot(error, distance):
             # The projection lost what the transforms had gained.
             return _refitted(runs, polynomials, refit, progress)
     return _summed(parts, negligible=max(1e-3 * error, 1e-15)), errors, distance, blend

@@ -123,7 +123,7 @@ def _without_gradients(fit: Callable[[Runs, bool], CandidateFit], runs: Runs, fi
 
 
 def candidates(runs: Runs) -> dict[str, Candidate]:
-    own = {
+    with_gradients = {
         "ℓ₁": Candidate(_l1),
         "least squares": Candidate(_least_squares),
         "adaptive": Candidate(_adaptive),
@@ -132,11 +132,11 @@ def candidates(runs: Runs) -> dict[str, Candidate]:
     observed = ~np.isnan(runs.gradients)
     plain = {
         f"{name}, values only": Candidate(partial(_without_gradients, each.fit), False, each.polynomial)
-        for name, each in own.items()
+        for name, each in with_gradients.items()
     }
     if len(runs.families) > 1 and observed.all(axis=1).mean() >= 0.5:
-        own["adaptive, rotated inputs"] = Candidate(_rotated, polynomial=False)
-    return own | plain if observed.any() else plain
+        with_gradients["adaptive, rotated inputs"] = Candidate(_rotated, polynomial=False)
+    return with_gradients | plain if observed.any() else plain
 
 
 def _kriged(kernel: Kernel, runs: Runs, final: bool) -> CandidateFit:

@@ -31,6 +31,6 @@ def near_groups(points: Array) -> Array:
     # A few neighbours each are enough to chain a group together. In many dimensions, a rough search finds them.
     reach = _NEAR * np.sqrt(d) * count ** (-1 / d)
     distances, others = KDTree(scaled).query(scaled, min(count, d + 3), eps=3, distance_upper_bound=reach)
-    own, place = np.nonzero(np.isfinite(distances))
-    links = coo_array((np.ones(len(own)), (own, others[own, place])), shape=(count, count))
+    run, place = np.nonzero(np.isfinite(distances))
+    links = coo_array((np.ones(len(run)), (run, others[run, place])), shape=(count, count))
     return np.asarray(connected_components(links, directed=False)[1])

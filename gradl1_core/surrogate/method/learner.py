@@ -81,10 +81,10 @@ class Learner:
         if self._warped:
 
             def misfit(data: Array) -> Array:
-                return np.vstack(posterior.solve(data / errors[:, None]))
+                return np.vstack(posterior.likeliest(data / errors[:, None]))
 
             self.warp = improved_warp(self.warp or best_warp(self.runs, span, misfit), self.runs, misfit)
-        u, e = posterior.solve(self._data() / errors)
+        u, e = posterior.likeliest(self._data() / errors)
         term_shares, row_shares = posterior.shares()
         u[0] = term_shares[0] = 0  # the mean says nothing about the other terms
         self._variances = self._term_scales.update(self._terms, (sizes * u) ** 2, term_shares)
@@ -110,7 +110,7 @@ class Learner:
     def expansion(self) -> Expansion:
         """Of the warped values, if there is a warp."""
         posterior, sizes, errors = self._posterior()
-        return Expansion(self._basis, sizes * posterior.solve(self._data() / errors)[0])
+        return Expansion(self._basis, sizes * posterior.likeliest(self._data() / errors)[0])
 
     def _by_run(self, rows: Array) -> Array:
         """One number a row as (N, 1 + d), with NaN where nothing is observed."""
@@ -122,7 +122,7 @@ class Learner:
         """Each row's miss when all the others predict it, and the standard deviation of that: both (N, 1 + d)."""
         posterior, _, errors = self._posterior()
         shares = np.maximum(posterior.shares()[1], 1e-15)
-        misses = errors * posterior.solve(self._data() / errors)[1] / shares
+        misses = errors * posterior.likeliest(self._data() / errors)[1] / shares
         # The trend stands in for the row's own variance, which has grown to excuse its miss.
         variances = (
             self._noise * np.maximum(1 / shares - 1, 0) + self._row_scales.trend(self._rows) + _LEAST_NOISE

@@ -128,8 +128,8 @@ def _large(table: Array, level: float) -> Array:
     """A quantile of the sizes in each column, or 0 for an empty one."""
     return np.array(
         [
-            np.quantile(np.abs(own[~np.isnan(own)]), level) if (~np.isnan(own)).any() else 0.0
-            for own in table.T
+            np.quantile(np.abs(column[~np.isnan(column)]), level) if (~np.isnan(column)).any() else 0.0
+            for column in table.T
         ]
     )
 
@@ -141,9 +141,9 @@ def _suspects(runs: Runs, table: Array, clipped: Array) -> list[Outlier]:
     suspects = []
     # Few enough that the second fit is nearly as good as the first.
     for slots, most in ((slice(0, 1), len(kept) // 10 + 1), (slice(1, None), scores[:, 1:].size // 15 + 1)):
-        own = scores[:, slots]
-        for place in np.argsort(-own, axis=None)[: min(most, 40)]:
-            run, slot = np.unravel_index(place, own.shape)
-            if own[run, slot] > _SUSPECT:
+        part = scores[:, slots]
+        for place in np.argsort(-part, axis=None)[: min(most, 40)]:
+            run, slot = np.unravel_index(place, part.shape)
+            if part[run, slot] > _SUSPECT:
                 suspects.append(Outlier(int(kept[run]), int(slot) + slots.start, 0.0))
     return suspects

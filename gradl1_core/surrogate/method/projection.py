@@ -40,7 +40,7 @@ def project(function: Callable[[Array], Array], runs: Runs, tolerance: float) ->
         weights = 1 / np.sqrt(np.einsum("ij,ij->i", A, A) / len(basis))
         weights[count:] = emphasis
         A *= 1e5 * weights[:, None]  # so that the ridge's unit penalty is all but none
-        c, residual = Posterior(A).solve(weights * function(points))
+        c, residual = Posterior(A).likeliest(weights * function(points))
         del A
         expansion = Expansion(basis, 1e5 * c)
         distance = rms(expansion.predict(fresh) - wanted)

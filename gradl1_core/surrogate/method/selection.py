@@ -73,14 +73,14 @@ class HeldOut:
         shares = zip(variants.items(), weights / weights.sum(), strict=True)
         return {name: (variant, float(share)) for (name, variant), share in shares if share}
 
-    def honest_errors(self) -> Array:
+    def blend_errors(self) -> Array:
         """The blend's error at each point, with weights and variants chosen without that point."""
         errors = np.zeros(len(self.points))
         groups = np.arange(len(errors)) % 50
         for group in np.unique(groups):
-            own = groups == group
-            for name, (variant, weight) in self.blend(~own).items():
-                errors[own] += weight * self.errors[name][own, variant]
+            rows = groups == group
+            for name, (variant, weight) in self.blend(~rows).items():
+                errors[rows] += weight * self.errors[name][rows, variant]
         return errors
 
     def probed_by(self, blend: Blend) -> Array:
@@ -95,7 +95,7 @@ class HeldOut:
         A rough output's spike looks like a collapse, but is real error. So the other folds must be accurate, or the
         worst run must be among those ``in_tails``.
         """
-        worst = np.argmax(np.abs(self.honest_errors()))
+        worst = np.argmax(np.abs(self.blend_errors()))
         kept = self.folds != self.folds[worst]
         if len(np.unique(self.folds)) < 4 or kept.sum() < 12:
             return self
@@ -105,8 +105,8 @@ class HeldOut:
             folds=self.folds[kept],
             errors={k: e[kept] for k, e in self.errors.items()},
         )
-        others = np.mean(rest.honest_errors() ** 2)
-        collapsed = np.mean(self.honest_errors() ** 2) > _COLLAPSE**2 * others
+        others = np.mean(rest.blend_errors() ** 2)
+        collapsed = np.mean(self.blend_errors() ** 2) > _COLLAPSE**2 * others
         return rest if collapsed and (others < _SMOOTH**2 or self.points[worst] in in_tails) else self
 
 
@@ -166,8 +166,8 @@ def _still_in_the_race(
     lead = _SAFE_LEAD + _LUCK_OF_FEW / len(next(iter(stacked.values())))
     kept = set[str]()
     # By the median too, so that one point in a far tail cannot put out the best candidate.
-    for measure in (_loss, lambda own: float(np.median(np.abs(own))) + 1e-14):
-        losses = {name: min(map(measure, own.T)) for name, own in stacked.items()}
+    for measure in (_loss, lambda misses: float(np.median(np.abs(misses))) + 1e-14):
+        losses = {name: min(map(measure, misses.T)) for name, misses in stacked.items()}
         losses |= {
             name: loss + plain_gap for name, loss in losses.items() if not candidates[name].uses_gradients
         }

@@ -43,7 +43,10 @@ class Spread:
         """Of a value and of each derivative, (1 + d,). NaN for a derivative that most runs lack."""
         common = np.mean(~np.isnan(self.noise), axis=0) >= 0.5
         return np.array(
-            [np.nanmedian(own) if seen else np.nan for own, seen in zip(self.noise.T, common, strict=True)]
+            [
+                np.nanmedian(column) if seen else np.nan
+                for column, seen in zip(self.noise.T, common, strict=True)
+            ]
         )
 
     def deviation(self, points: Array, slot: int = 0) -> Array:

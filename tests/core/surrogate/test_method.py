@@ -36,7 +36,7 @@ def test_the_posterior_agrees_with_the_dense_formulas(shape):
     B, b = rng.standard_normal(shape), rng.standard_normal(shape[0])
     inverse, posterior = np.linalg.inv(B @ B.T + np.eye(len(B))), Posterior(B)
     np.testing.assert_allclose(
-        np.concatenate(posterior.solve(b)), np.append(B.T @ inverse @ b, inverse @ b), atol=1e-9
+        np.concatenate(posterior.likeliest(b)), np.append(B.T @ inverse @ b, inverse @ b), atol=1e-9
     )
     shares = np.append(np.diag(B.T @ inverse @ B), np.diag(inverse))
     np.testing.assert_allclose(np.concatenate(posterior.shares()), shares, atol=1e-9)
@@ -56,18 +56,18 @@ def test_selection_prefers_the_accurate_averages_ties_and_is_not_fooled_by_memor
         "poor": off_by(0.5),
         "memory": Candidate(memorising),
     }
-    judged = cross_validate(RUNS, candidates, points(3), map, lambda share: None)
-    assert {name: weight for name, (_, weight) in judged.blend().items()} == pytest.approx(
+    held_out = cross_validate(RUNS, candidates, points(3), map, lambda share: None)
+    assert {name: weight for name, (_, weight) in held_out.blend().items()} == pytest.approx(
         {"high": 0.5, "low": 0.5}
     )
-    np.testing.assert_allclose(judged.honest_errors(), 0, atol=1e-9)
+    np.testing.assert_allclose(held_out.blend_errors(), 0, atol=1e-9)
 
 
 @pytest.mark.parametrize(("usual", "in_tails", "kept"), [(0.001, [], 24), (0.05, [7], 24), (0.05, [], 30)])
 def test_a_wild_fold_is_set_aside_unless_it_may_be_a_rough_outputs_spike(usual, in_tails, kept):
     errors = np.where(np.arange(30) == 7, 20.0, usual)[:, None]
-    judged = HeldOut(np.arange(30), np.arange(30) % 5, {"only": Candidate(None)}, {"only": errors}, {})
-    assert len(judged.without_collapse(np.array(in_tails)).points) == kept
+    held_out = HeldOut(np.arange(30), np.arange(30) % 5, {"only": Candidate(None)}, {"only": errors}, {})
+    assert len(held_out.without_collapse(np.array(in_tails)).points) == kept
 
 
 @given(st.integers(0, 1000), st.integers(1, 6))

@@ -9,24 +9,24 @@ from .._support.checks import Array
 from ..families import Family
 from ..families.levels import Levels
 from .inputs import Input
+from .method.designs import LEAST_DESIGNS
 from .method.folds import near_groups
+from .method.runs import Runs
 
 #: How often clean runs may set off each of the three tests, over all inputs together.
 _CHANCE = 0.002
 #: However many runs there are, smaller departures are let pass: a share of an input's probability that the runs
 #: must span, a distance between distribution functions, and a rank correlation.
 _SPAN, _DISTANCE, _CORRELATION = 0.75, 0.15, 0.3
-#: With fewer groups of near repeats than this, the rows themselves are all there is to judge by.
-_LEAST_GROUPS = 3
 #: Stands in a warning for the output's standard deviation over the runs.
 SPREAD = "<spread>"
 _SPOILT = "The mean, standard deviation, quantiles and Sobol' indices"
 
 
-def mismatches(points: Array, inputs: Sequence[Input]) -> list[str]:
-    """Warnings. ``points`` are in standard coordinates."""
-    points = _without_near_repeats(points)
-    (count, d), names = points.shape, [each.name for each in inputs]
+def mismatches(runs: Runs, inputs: Sequence[Input]) -> list[str]:
+    """Warnings. The runs of one design are one draw of its inputs."""
+    points, d, names = _without_near_repeats(runs.points), len(inputs), [each.name for each in inputs]
+    count = np.minimum(runs.draws, len(points))
     shares = np.column_stack(
         [_probabilities(each.family, z) for each, z in zip(inputs, points.T, strict=True)]
     )
@@ -58,13 +58,13 @@ def mismatches(points: Array, inputs: Sequence[Input]) -> list[str]:
             f"The runs do not look like the inputs' distributions: {listed}. {_SPOILT} are those of the distributions, "
             "while the held-out error is that near the runs. Check the distributions."
         )
-    return found + _correlations(points, names)
+    return found + _correlations(points, count, names)
 
 
 def _without_near_repeats(points: Array) -> Array:
     """The rows of a finite difference are one draw, and would make chance look significant."""
     first = np.unique(near_groups(points), return_index=True)[1]
-    return points[first] if _LEAST_GROUPS <= len(first) <= len(points) / 2 else points
+    return points[first] if LEAST_DESIGNS <= len(first) <= len(points) / 2 else points
 
 
 def _probabilities(family: Family, z: Array) -> Array:
@@ -97,15 +97,15 @@ def _lognormal_hint(described: Input) -> str:
     )
 
 
-def _correlations(points: Array, names: Sequence[str]) -> list[str]:
-    count, d = points.shape
-    if d < 2 or count < 8:
+def _correlations(points: Array, draws: Array, names: Sequence[str]) -> list[str]:
+    count, d = np.minimum.outer(draws, draws), len(names)
+    if d < 2 or len(points) < 8:
         return []
     r = np.triu(np.corrcoef([_mid_ranks(z) for z in points.T]), 1)
     # Fisher's z of Spearman's coefficient has a variance of about 1.06/(n − 3).
-    chance = np.tanh(-special.ndtri(_CHANCE / (d * (d - 1))) * np.sqrt(1.06 / (count - 3)))
+    chance = np.tanh(-special.ndtri(_CHANCE / (d * (d - 1))) * np.sqrt(1.06 / np.maximum(count - 3, 1)))
     pairs = sorted(
-        np.argwhere(np.abs(r) > max(chance, _CORRELATION)).tolist(), key=lambda pair: -abs(r[*pair])
+        np.argwhere(np.abs(r) > np.maximum(chance, _CORRELATION)).tolist(), key=lambda pair: -abs(r[*pair])
     )
     listed = ", ".join(
         f"{names[i]} and {names[j]} at {np.corrcoef(points[:, i], points[:, j])[0, 1]:.2f}"

@@ -2,7 +2,7 @@
 
 import contextvars
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
@@ -38,10 +38,12 @@ def fit(
     output: str | Sequence[str] | None = None,
     derivatives: str = "physical",
     keep_outliers: bool = False,
+    groups: Any = None,
+    input_groups: Mapping[str, Sequence[str]] | None = None,
     progress: Callable[[float], None] | None = None,
     workers: int | None = None,
 ) -> Surrogate | Surrogates:
-    """A polynomial chaos expansion of simulator runs, chosen by cross-validation over whole points.
+    """A polynomial chaos expansion of simulator runs, chosen by cross-validation over whole designs.
 
     Parameters
     ----------
@@ -55,6 +57,9 @@ def fit(
     derivatives : ``"physical"``, or what else they are by: ``"scaled"`` for inputs scaled to [−1, 1], ``"unit"``
         for [0, 1], ``"standardised"`` or ``"log"``.
     keep_outliers : True keeps the few entries that contradict all the others, which are otherwise left out.
+    groups : (N,) labels. Runs with one label are held out together, such as those of one design in a sweep.
+        By default, designs are found from the points.
+    input_groups : lists of inputs by name, such as ``{"shape": ["x1", "x2"]}``, for the model's ``group_sobol()``.
     progress : called with the share of the work that is done.
     workers : threads; by default all cores, up to four. The result does not depend on it.
 
@@ -72,7 +77,8 @@ def fit(
     2.250 1.333
     """
     options = Options(sampling, derivatives, keep_outliers)
-    prepared = prepare(x, y, gradients, inputs, pandas_names(x) if names is None else names, options)
+    names = pandas_names(x) if names is None else names
+    prepared = prepare(x, y, gradients, inputs, names, options, groups=groups, input_groups=input_groups)
     outputs = _output_names(pandas_names(y) or "y" if output is None else output, len(prepared))
     models = Surrogates(fit_outputs(prepared, outputs, options, workers, progress or (lambda share: None)))
     for message in models.warnings[:20]:
@@ -98,15 +104,15 @@ def fit_outputs(
     progress: Progress,
 ) -> list[Surrogate]:
     models: dict[int, Surrogate] = {}
-    groups: dict[tuple[tuple[bytes, bytes], bool], list[int]] = {}
+    patterns: dict[tuple[tuple[bytes, bytes], bool], list[int]] = {}
     for k, data in enumerate(prepared):
-        groups.setdefault((data.pattern, data.scale > 0), []).append(k)
+        patterns.setdefault((data.pattern, data.scale > 0), []).append(k)
 
     def step(count: int) -> Progress:
         return lambda share: progress((len(models) + count * share) / len(prepared))
 
     with threads(workers) as mapper:
-        for (_, varies), group in groups.items():
+        for (_, varies), group in patterns.items():
             if varies and len(group) > FEW_OUTPUTS:
                 alike = [prepared[k] for k in group]
                 alike = alike if options.keep_outliers else screened_alike(alike, mapper)

@@ -13,7 +13,7 @@ from ..basis import VALUE
 from ..sampling import sample_points
 from .components import component, principal_components
 from .fitting import threads
-from .method.folds import FOLDS, assign_folds
+from .method.folds import FOLDS
 from .method.learner import learn
 from .method.projection import rms
 from .method.spread import Spread
@@ -134,13 +134,20 @@ def _updated(spread: Spread, F: Array, point: Array) -> Array:
 def learning_curve(prepared: Sequence[Prepared]) -> tuple[Array, Array]:
     """Numbers of runs, and the adaptive fit's held-out error with each. Many outputs give their first component's."""
     runs = _leading(prepared)[0].runs
-    folds, order = assign_folds(runs.points), np.random.default_rng(0).permutation(len(runs))
-    used = range(min(folds.max() + 1, FOLDS if len(runs) < 60 else 2))
-    most = min(int(np.sum(folds != fold)) for fold in used)
+    folds = runs.folds
+    # Whole groups come or go, as they would with further runs.
+    order = np.argsort(
+        np.random.default_rng(0).permutation(folds.groups.max() + 1)[folds.groups], kind="stable"
+    )
+    used = range(min(len(folds), FOLDS if folds.groups.max() < 60 else 2))
+    most = min(len(folds.rest(fold)) for fold in used)
     sizes = np.unique(np.maximum(np.array([0.35, 0.6, 1]) * most, 2).astype(int))
 
     def errors(case: tuple[int, int]) -> Array:
-        held, rest = runs.subset(folds == case[1]), runs.subset(order[folds[order] != case[1]][: case[0]])
+        held, rest = (
+            runs.subset(folds.held(case[1])),
+            runs.subset(order[np.isin(order, folds.rest(case[1]))][: case[0]]),
+        )
         return learn(rest, warped=False).expansion().predict(held.points) - held.values
 
     with threads(None) as mapper:

@@ -11,6 +11,7 @@ from ..expansion import SobolIndices, batches
 from .exchange.charts import charts_along
 from .exchange.report import as_html, overview
 from .model import Surrogate
+from .predictor import GroupIndices
 
 
 class Surrogates:
@@ -79,6 +80,10 @@ class Surrogates:
         return SobolIndices(
             *(np.array([getattr(indices, part) for indices in each]) for part in ("first", "total", "second"))
         )
+
+    def group_sobol(self, level: float = 0.9) -> list[dict[str, GroupIndices]]:
+        """Each output's indices for the groups of inputs."""
+        return [model.group_sobol(level) for model in self]
 
     def _sharing_bases(self, x: Array, derivatives: bool) -> Array:
         """Values (N, K) or standard gradients (N, K, d), with each distinct basis evaluated once."""

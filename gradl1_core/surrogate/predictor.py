@@ -1,10 +1,10 @@
 """A fitted expansion that takes and gives physical units."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -52,6 +52,11 @@ class Validation:
     blend: dict[str, float]
 
 
+class GroupIndices(NamedTuple):
+    first: Estimate
+    total: Estimate
+
+
 class Predictor(Expansion):
     """Predictions and statistics with their intervals. Summaries and charts are made of these."""
 
@@ -65,10 +70,12 @@ class Predictor(Expansion):
         notes: Sequence[str] = (),
         warnings: Sequence[str] = (),
         uncertainty: Uncertainty | None = None,
+        input_groups: Mapping[str, tuple[str, ...]] | None = None,
     ) -> None:
         super().__init__(basis, coefficients)
         self.inputs, self.output, self.validation = tuple(inputs), output, validation
         self.notes, self.warnings, self.uncertainty = tuple(notes), tuple(warnings), uncertainty
+        self.input_groups = dict(input_groups or {})
 
     def _standard(self, x: Any) -> Array:
         return np.column_stack([each.standard(column) for each, column in zip(self.inputs, x.T, strict=True)])
@@ -179,6 +186,25 @@ class Predictor(Expansion):
             strict=True,
         )
         return SobolIndices(*low), SobolIndices(*high)
+
+    def group_sobol(self, level: float = 0.9) -> dict[str, GroupIndices]:
+        """For each of ``input_groups``, the share of the variance from its inputs alone, and with all interactions."""
+        found = {}
+        indices, drawn = self._drawn_coefficients()
+        for group, members in self.input_groups.items():
+            inside = np.array([each.name in members for each in self.inputs])
+            value, draws = (
+                # The group counts as one input, and all the others as a second.
+                sobol_indices(
+                    np.column_stack([terms[:, inside].any(axis=1), terms[:, ~inside].any(axis=1)]), C
+                )
+                for terms, C in ((self.basis.indices, self.coefficients), (indices, drawn))
+            )
+            found[group] = GroupIndices(
+                _estimate(value.first[0], draws.first[:, 0], level),
+                _estimate(value.total[0], draws.total[:, 0], level),
+            )
+        return found
 
     @cached_property
     def _samples(self) -> tuple[Array, Array]:

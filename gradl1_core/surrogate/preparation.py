@@ -1,6 +1,6 @@
 """Checks users' arrays, and brings them to standard coordinates and unit variance."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,7 +13,9 @@ from ..families.levels import Levels
 from ..sampling import named_sampling
 from .coverage import SPREAD, mismatches
 from .derivative_units import UNITS, in_physical_units, unit_warnings
+from .grouping import checked_input_groups, design_notes, run_labels, stated_designs
 from .inputs import CONSTANT, Input
+from .method.designs import find_designs
 from .method.runs import Runs
 from .tables.sheet import listed_rows
 
@@ -57,6 +59,7 @@ class Prepared:
     warnings: list[str]
     offset: float = 0.0
     scale: float = 1.0
+    input_groups: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     @property
     def varying_names(self) -> list[str]:
@@ -99,26 +102,36 @@ def prepare(
     names: Sequence[str] | None,
     options: Options,
     rows: Array | None = None,
+    groups: Any = None,
+    input_groups: Mapping[str, Sequence[str]] | None = None,
 ) -> list[Prepared]:
-    """One for each column of y. ``rows`` are the runs' numbers in their file, for messages."""
+    """One for each column of y. ``rows`` are the runs' numbers in their file, and the rest is as for ``fit``."""
     x, y, gradients = _arrays(x, y, gradients)
     d = whole_number("d", x.shape[1], 1, options.limits.d)
     names = _one_each("names", names, [f"x{k + 1}" for k in range(d)])
     distributions = _one_each("inputs", distributions, [None] * d)
     rows = np.arange(len(x)) if rows is None else rows
+    labels, input_groups = run_labels(groups, len(x)), checked_input_groups(input_groups, names)
     # Outputs that failed in the same runs share all that concerns the points.
-    designs: dict[bytes, Prepared] = {}
+    layouts: dict[bytes, Prepared] = {}
     prepared = []
     for values, slopes in zip(y.T, gradients.transpose(1, 0, 2), strict=True):
         done = ~np.isnan(values)
-        if done.tobytes() not in designs:
-            designs[done.tobytes()] = _design(x, done, distributions, names, options, rows)
-        prepared.append(_output(designs[done.tobytes()], x[done], values[done], slopes[done], options))
+        if done.tobytes() not in layouts:
+            layout = _layout(x, done, distributions, names, options, rows, labels)
+            layouts[done.tobytes()] = replace(layout, input_groups=input_groups)
+        prepared.append(_output(layouts[done.tobytes()], x[done], values[done], slopes[done], options))
     return prepared
 
 
-def _design(
-    x: Array, done: Array, distributions: list[Any], names: list[str], options: Options, rows: Array
+def _layout(
+    x: Array,
+    done: Array,
+    distributions: list[Any],
+    names: list[str],
+    options: Options,
+    rows: Array,
+    labels: Array | None,
 ) -> Prepared:
     notes, alarms = [], []
     if not done.all():
@@ -158,22 +171,34 @@ def _design(
         )
     ]
     failed = np.column_stack([inputs[k].standard(failed[:, k]) for k in varying])
-    runs = Runs(
-        families, points, np.zeros(len(x)), np.full(points.shape, np.nan), options.sampling, options.limits
+    designs = (
+        find_designs(points, np.array([not isinstance(family, Levels) for family in families]))
+        if labels is None
+        else stated_designs(labels[done])
     )
-    unlike = mismatches(points, [inputs[k] for k in varying])
+    runs = Runs(
+        families,
+        points,
+        np.zeros(len(x)),
+        np.full(points.shape, np.nan),
+        options.sampling,
+        options.limits,
+        designs,
+    )
+    notes += design_notes(runs, [names[k] for k in varying], stated=labels is not None)
+    unlike = mismatches(runs, [inputs[k] for k in varying])
     return Prepared(runs, inputs, varying, stretch, rows, failed, not unlike, notes, alarms + unlike)
 
 
-def _output(design: Prepared, x: Array, y: Array, gradients: Array, options: Options) -> Prepared:
-    inputs, x = [design.inputs[k] for k in design.varying], x[:, design.varying]
-    gradients = in_physical_units(options.derivatives, inputs, x, gradients[:, design.varying])
-    data = design.with_data(
-        y, np.where([isinstance(f, Levels) for f in design.runs.families], np.nan, gradients * design.stretch)
+def _output(layout: Prepared, x: Array, y: Array, gradients: Array, options: Options) -> Prepared:
+    inputs, x = [layout.inputs[k] for k in layout.varying], x[:, layout.varying]
+    gradients = in_physical_units(options.derivatives, inputs, x, gradients[:, layout.varying])
+    data = layout.with_data(
+        y, np.where([isinstance(f, Levels) for f in layout.runs.families], np.nan, gradients * layout.stretch)
     )
     options.limits.check_matrix(len(y) + np.sum(~np.isnan(gradients)), _LEAST_TERMS)
     notes = []
-    alarms = [text.replace(SPREAD, f"{data.scale:.3g}") for text in design.warnings]
+    alarms = [text.replace(SPREAD, f"{data.scale:.3g}") for text in layout.warnings]
     alarms += unit_warnings(inputs, x, y, gradients) if options.derivatives == "physical" else []
     if data.scale == 0:
         notes.append("The output is constant, so it has no Sobol' indices.")
@@ -181,7 +206,7 @@ def _output(design: Prepared, x: Array, y: Array, gradients: Array, options: Opt
             alarms.append(
                 "The gradients contradict the values: they are not zero, though the output is constant."
             )
-    return replace(data, notes=design.notes + notes, warnings=alarms)
+    return replace(data, notes=layout.notes + notes, warnings=alarms)
 
 
 def pandas_names(data: Any) -> list[str] | None:

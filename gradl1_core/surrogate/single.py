@@ -64,7 +64,9 @@ def fit_output(data: Prepared, mapper: Mapper, progress: Progress) -> Fit:
 
     def held_out(fold: int) -> Array:
         in_fold = result.held[result.folds == fold]
-        return spread.without(np.flatnonzero(np.isin(kept, in_fold))).deviation(runs.points[in_fold])
+        return spread.without(np.flatnonzero(~np.isin(kept, runs.folds.rest(fold)))).deviation(
+            runs.points[in_fold]
+        )
 
     for fold, found in zip(folds := np.unique(result.folds), mapper(held_out, folds), strict=True):
         deviations[result.folds == fold] = found
@@ -114,4 +116,6 @@ def make_surrogate(data: Prepared, fit: Fit, basis: Basis, output: str) -> Surro
     coefficients[0] += data.offset
     scores = data.scale * np.abs(result.errors) / fit.deviations
     uncertainty = Uncertainty(fit.spread, data.varying, scores, data.scale * result.unseen)
-    return Surrogate(data.inputs, basis, coefficients, output, validation, notes, alarms, uncertainty)
+    return Surrogate(
+        data.inputs, basis, coefficients, output, validation, notes, alarms, uncertainty, data.input_groups
+    )

@@ -1,7 +1,8 @@
 """Models as versioned JSON. A file holds one model for each output of a table.
 
 Version 2 adds what intervals need. It also stores once what many outputs share: the terms, and a few vectors of
-which all their coefficients are combinations.
+which all their coefficients are combinations. Version 3 adds groups of inputs. A file has the lowest version that
+holds its models, so that older releases open what they can.
 """
 
 import json
@@ -19,6 +20,7 @@ from ..._support.limits import Limits, core_limits
 from ..._support.storage import decoded, read_limited, write_atomically
 from ...basis import Basis
 from ...families.names import scipy_distribution
+from ..grouping import checked_input_groups
 from ..inputs import CONSTANT, DISCRETE, LOG_UNIFORM, OWN_KINDS, Input
 from ..method.spread import Spread
 from ..model import Surrogate
@@ -26,7 +28,7 @@ from ..outputs import Surrogates
 from ..predictor import FEW_OUTPUTS, Validation
 from ..uncertainty import Uncertainty
 
-FORMAT, VERSIONS = "gradl1-model", (1, 2)
+FORMAT, VERSIONS = "gradl1-model", (1, 2, 3)
 _HELD_OUT = ("actual", "predicted", "predicted_from_values")
 
 
@@ -35,7 +37,7 @@ def models_json(models: Sequence[Surrogate]) -> str:
     content: dict[str, Any] = {"format": FORMAT, "version": 1, "models": entries}
     if spreads := list(dict.fromkeys(model.uncertainty.spread for model in models if model.uncertainty)):
         content |= {
-            "version": 2,
+            "version": 3 if any(model.input_groups for model in models) else 2,
             "spreads": list(map(_spread_entry, spreads)),
             "shared": _share(models, entries),
         }
@@ -68,7 +70,7 @@ def _entry(model: Surrogate) -> dict[str, Any]:
         "validation": validation,
         "notes": model.notes,
         "warnings": model.warnings,
-    }
+    } | ({"input_groups": model.input_groups} if model.input_groups else {})
 
 
 def _spread_entry(spread: Spread) -> dict[str, Any]:
@@ -148,7 +150,7 @@ def parse_models(
         raise InputError("This is not a gradl1 model. Use a file that gradl1 fit wrote.")
     if content.get("version") not in VERSIONS:
         raise InputError(
-            f"version {quoted(content.get('version'))} is unknown: this release reads versions 1 and 2."
+            f"version {quoted(content.get('version'))} is unknown: this release reads versions 1 to 3."
         )
     try:
         for entry in content["models"]:
@@ -225,9 +227,18 @@ class _Reader:
                 real_number("unseen", stored["unseen"], 0),
             )
         notes, warnings = ([str(text) for text in entry[key]] for key in ("notes", "warnings"))
+        groups = checked_input_groups(entry.get("input_groups"), [each.name for each in inputs])
         validation = _validation(entry["validation"])
         return Surrogate(
-            inputs, basis, coefficients, str(entry["output"]), validation, notes, warnings, uncertainty
+            inputs,
+            basis,
+            coefficients,
+            str(entry["output"]),
+            validation,
+            notes,
+            warnings,
+            uncertainty,
+            groups,
         )
 
 

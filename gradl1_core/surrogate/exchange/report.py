@@ -69,9 +69,8 @@ def coefficient_table(model: Predictor) -> pd.DataFrame:
     )
 
 
-def _share(parts: Sequence[Any], name: str, place: Any) -> str:
-    """An index from the model's own and, if known, its two ends. Nobody acts on more than four decimals."""
-    value, *ends = (float(getattr(part, name)[place]) for part in parts)
+def _share(value: float, *ends: float) -> str:
+    """An index with its two ends, if they are known. Nobody acts on more than four decimals."""
     if ends and ends[1] - ends[0] >= 1e-3:
         return str(Estimate(value, *ends))
     return (
@@ -80,19 +79,25 @@ def _share(parts: Sequence[Any], name: str, place: Any) -> str:
 
 
 def index_tables(model: Predictor) -> list[Paragraph]:
-    """Each input's indices, and the pairs that interact by more than a thousandth of the variance."""
+    """For each input and each group, and for the pairs that interact by over a thousandth of the variance."""
     parts = model.sobol(), *(model.sobol_interval() if model.uncertainty else ())
+
+    def share(name: str, place: Any) -> str:
+        return _share(*(float(getattr(part, name)[place]) for part in parts))
+
+    groups = [
+        [group, ", ".join(model.input_groups[group]), _share(*first), _share(*total)]
+        for group, (first, total) in (model.group_sobol() if model.input_groups else {}).items()
+    ]
     rows = [
-        [each.name, str(each), _share(parts, "first", k), _share(parts, "total", k)]
-        for k, each in enumerate(model.inputs)
+        [each.name, str(each), share("first", k), share("total", k)] for k, each in enumerate(model.inputs)
     ]
     second = np.triu(parts[0].second)
     pairs = sorted(map(tuple, np.argwhere(second > 1e-3)), key=lambda pair: -second[pair])[:5]
-    together = [
-        [" and ".join(model.inputs[k].name for k in pair), _share(parts, "second", pair)] for pair in pairs
-    ]
+    together = [[" and ".join(model.inputs[k].name for k in pair), share("second", pair)] for pair in pairs]
     return [
         ("table", [["Input", "Distribution", "First-order Sobol'", "Total Sobol'"], *rows]),
+        *[("table", [["Group", "Inputs", "First-order Sobol'", "Total Sobol'"], *groups])] * bool(groups),
         *[("table", [["Inputs together", "Second-order Sobol'"], *together])] * bool(together),
     ]
 

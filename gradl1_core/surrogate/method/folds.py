@@ -1,36 +1,74 @@
 """Which runs are held out together."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from ..._support.checks import Array
+from .designs import LEAST_DESIGNS
 
 FOLDS = 5
 #: Runs are near repeats within this share of the spacing that as many evenly spread runs would have. In one
 #: dimension it joins one random run in seven to a neighbour, and fewer in more dimensions.
 _NEAR = 0.25
+#: A chain of neighbours that is longer than this many such steps is a fine sweep, and no repeat.
+_LONGEST_CHAIN = 4
 
 
-def assign_folds(points: Array) -> Array:
-    """Repeats of a point share a fold, and so do near ones from finite differences. Each would give the other away."""
-    first, label = np.unique(points, axis=0, return_index=True, return_inverse=True)[1:]
-    label = label.ravel()
-    groups = near_groups(points[first])
-    if groups.max() >= 2:  # else they are all there is to judge by
-        first, label = np.unique(groups[label], return_index=True, return_inverse=True)[1:]
-    rank = np.argsort(np.argsort(first))
-    return np.random.default_rng(1).permutation(len(first))[rank][label] % FOLDS
+@dataclass(frozen=True)
+class Folds:
+    """Runs that would give each other away are of one group: those of a design, or else repeats and near repeats."""
+
+    #: For each run, its group (N,), and its fold by each set of designs (N, sets).
+    groups: Array
+    numbers: Array
+
+    @classmethod
+    def of(cls, points: Array, designs: Array) -> "Folds":
+        if not designs.size:
+            repeats = np.unique(points, axis=0, return_inverse=True)[1].ravel()
+            near = near_groups(points)
+            designs = (near if near.max() + 1 >= LEAST_DESIGNS else repeats)[:, None]
+        numbers = np.column_stack([_dealt(labels) for labels in designs.T])
+        crossed = cls(designs[:, 0], numbers)
+        if all(len(crossed.held(fold)) and len(crossed.rest(fold)) > 1 for fold in range(len(crossed))):
+            return crossed
+        return cls(designs[:, 0], numbers[:, :1])
+
+    def __len__(self) -> int:
+        return int(self.numbers.max(axis=0).min()) + 1
+
+    def held(self, fold: int) -> Array:
+        """The runs that judge this fold's fits."""
+        return np.flatnonzero((self.numbers == fold).all(axis=1))
+
+    def rest(self, fold: int) -> Array:
+        """The runs that they are fitted to, which share no design with those."""
+        return np.flatnonzero((self.numbers != fold).all(axis=1))
+
+
+def _dealt(labels: Array) -> Array:
+    """The groups are shuffled, and dealt out like cards."""
+    first, labels = np.unique(labels, return_index=True, return_inverse=True)[1:]
+    return np.random.default_rng(1).permutation(len(first))[np.argsort(np.argsort(first))][labels] % FOLDS
 
 
 def near_groups(points: Array) -> Array:
-    """A label for each point, which its near repeats share."""
-    count, d = points.shape
-    scaled = points / np.where(points.std(axis=0) > 0, points.std(axis=0), 1)
+    """A label from 0 for each point, which its repeats share, and its near ones from finite differences."""
+    distinct, place = np.unique(points, axis=0, return_inverse=True)
+    count, d = distinct.shape
+    scaled = distinct / np.where(distinct.std(axis=0) > 0, distinct.std(axis=0), 1)
     # A few neighbours each are enough to chain a group together. In many dimensions, a rough search finds them.
     reach = _NEAR * np.sqrt(d) * count ** (-1 / d)
-    distances, others = KDTree(scaled).query(scaled, min(count, d + 3), eps=3, distance_upper_bound=reach)
-    run, place = np.nonzero(np.isfinite(distances))
-    links = coo_array((np.ones(len(run)), (run, others[run, place])), shape=(count, count))
-    return np.asarray(connected_components(links, directed=False)[1])
+    nearest = range(1, min(count, d + 3) + 1)
+    distances, others = KDTree(scaled).query(scaled, nearest, eps=3, distance_upper_bound=reach)
+    run, slot = np.nonzero(np.isfinite(distances))
+    links = coo_array((np.ones(len(run)), (run, others[run, slot])), shape=(count, count))
+    labels = connected_components(links, directed=False)[1]
+    first = np.unique(labels, return_index=True)[1]
+    far = np.linalg.norm(scaled - scaled[first[labels]], axis=1) > _LONGEST_CHAIN * reach
+    labels = np.where(np.isin(labels, labels[far]), count + np.arange(count), labels)
+    return np.unique(labels, return_inverse=True)[1][place.ravel()]

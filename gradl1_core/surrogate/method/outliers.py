@@ -59,7 +59,7 @@ def _without(table: Array, rows: list[Outlier]) -> Array:
 def _learned(runs: Runs, table: Array, warped: bool) -> Learner:
     kept = ~np.isnan(table[:, 0])
     return learn(
-        replace(runs, points=runs.points[kept], values=table[kept, 0], gradients=table[kept, 1:]),
+        replace(runs.subset(kept), values=table[kept, 0], gradients=table[kept, 1:]),
         warped=warped,
     )
 

@@ -1,6 +1,6 @@
 """Simulator runs in standard coordinates, as the rows of a linear system."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,8 @@ from ...basis import VALUE, Basis
 from ...design import Design
 from ...families import Family
 from ...families.levels import Levels
+from .designs import independent_draws
+from .folds import Folds
 
 #: W vanishes at the ends of an interval, where tables often have points. Their derivatives still count.
 _LEAST_WEIGHT = 0.2
@@ -28,14 +30,28 @@ class Runs:
     gradients: Array
     sampling: str
     limits: Limits
+    #: Labels (N, sets) that the runs of one design share.
+    designs: Array = field(default_factory=lambda: np.zeros((0, 0), int))
 
     def __len__(self) -> int:
         return len(self.values)
 
     def subset(self, chosen: Array) -> "Runs":
         return replace(
-            self, points=self.points[chosen], values=self.values[chosen], gradients=self.gradients[chosen]
+            self,
+            points=self.points[chosen],
+            values=self.values[chosen],
+            gradients=self.gradients[chosen],
+            designs=self.designs[chosen] if self.designs.size else self.designs,
         )
+
+    @cached_property
+    def folds(self) -> Folds:
+        return Folds.of(self.points, self.designs)
+
+    @cached_property
+    def draws(self) -> Array:
+        return independent_draws(self.points, self.designs)
 
     def values_only(self) -> "Runs":
         return replace(self, gradients=np.full(self.gradients.shape, np.nan))
@@ -58,10 +74,9 @@ class Runs:
     @cached_property
     def resolved_degrees(self) -> Array:
         """For each input, the highest degree that its levels in a grid can fix. Without such levels, infinity."""
-        distinct = len(np.unique(self.points, axis=0))
         resolved = np.full(len(self.families), np.inf)
         for k, (family, z) in enumerate(zip(self.families, self.points.T, strict=True)):
-            if 2 * (levels := len(np.unique(z))) <= distinct and not isinstance(family, Levels):
+            if 2 * (levels := len(np.unique(z))) <= self.draws[k] and not isinstance(family, Levels):
                 resolved[k] = levels + len(np.unique(z[~np.isnan(self.gradients[:, k])])) - 1
         return resolved
 

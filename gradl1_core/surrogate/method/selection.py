@@ -8,11 +8,10 @@ import numpy as np
 
 from ..._support.checks import Array
 from .candidates import Candidate
-from .folds import assign_folds
 from .runs import Runs
 
-#: No further fold is run once this many points have been held out. An RMS error is then known to about 15%.
-_ENOUGH_POINTS = 100
+#: No further fold is run once this many groups of runs have been held out. An RMS error is then known to about 15%.
+_ENOUGH_GROUPS = 100
 #: A candidate with less than this weight beside the best one's is not worth its refit.
 _LEAST_WEIGHT = 0.15
 #: An error above this share of the output's spread counts as rough.
@@ -24,7 +23,7 @@ _VALUES_ONLY_HANDICAP = 1.4
 _COLLAPSE = 10
 #: Below this error in all folds but one, an output is too smooth to have spikes.
 _SMOOTH = 0.01
-#: A candidate leaves the race when it is behind by the first factor, plus the second over the points seen so far.
+#: A candidate leaves the race when it is behind by the first factor, plus the second over the groups seen so far.
 _SAFE_LEAD, _LUCK_OF_FEW = 2.0, 12.0
 #: Among the fits of the values alone, which only serve as a comparison, the lead may be this much smaller.
 _COMPARISON_DISCOUNT = 0.8
@@ -37,10 +36,11 @@ Blend = dict[str, tuple[int, float]]
 
 @dataclass(frozen=True)
 class HeldOut:
-    """For the points that were held out: their folds, and each candidate's errors (points, variants)."""
+    """For the points that were held out: their folds and groups, and each candidate's errors (points, variants)."""
 
     points: Array
     folds: Array
+    groups: Array
     candidates: dict[str, Candidate]
     errors: dict[str, Array]
     #: What each candidate's fit in each fold gave at some fresh points: (folds, points, variants).
@@ -74,9 +74,9 @@ class HeldOut:
         return {name: (variant, float(share)) for (name, variant), share in shares if share}
 
     def blend_errors(self) -> Array:
-        """The blend's error at each point, with weights and variants chosen without that point."""
+        """The blend's error at each point, with weights and variants chosen without that point's group."""
         errors = np.zeros(len(self.points))
-        groups = np.arange(len(errors)) % 50
+        groups = np.unique(self.groups, return_inverse=True)[1] % 50
         for group in np.unique(groups):
             rows = groups == group
             for name, (variant, weight) in self.blend(~rows).items():
@@ -103,6 +103,7 @@ class HeldOut:
             self,
             points=self.points[kept],
             folds=self.folds[kept],
+            groups=self.groups[kept],
             errors={k: e[kept] for k, e in self.errors.items()},
         )
         others = np.mean(rest.blend_errors() ** 2)
@@ -131,12 +132,13 @@ def cross_validate(
     progress: Callable[[float], None],
     plain_gap: float = 0.0,
 ) -> HeldOut:
-    folds = assign_folds(runs.points)
-    count = int(min(np.searchsorted(np.cumsum(np.bincount(folds)), _ENOUGH_POINTS) + 1, folds.max() + 1))
+    folds = runs.folds
+    sizes = [len(np.unique(folds.groups[folds.held(fold)])) for fold in range(len(folds))]
+    count = min(int(np.searchsorted(np.cumsum(sizes), _ENOUGH_GROUPS)) + 1, len(folds))
     errors: dict[str, list[Array]] = {name: [] for name in candidates}
     probed: dict[str, list[Array]] = {name: [] for name in candidates}
     for fold in range(count):
-        held, rest = runs.subset(folds == fold), runs.subset(folds != fold)
+        held, rest = runs.subset(folds.held(fold)), runs.subset(folds.rest(fold))
 
         def predictions(name: str, held: Runs = held, rest: Runs = rest) -> Array:
             return candidates[name].fit(rest, False).predict(np.vstack([held.points, probes]))
@@ -145,12 +147,13 @@ def cross_validate(
             errors[name].append(new[: len(held)] - held.values[:, None])
             probed[name].append(new[len(held) :])
             progress((fold + (done + 1) / len(errors)) / count)
-        errors = _still_in_the_race(errors, candidates, plain_gap)
-    points = np.concatenate([np.flatnonzero(folds == fold) for fold in range(count)])
+        errors = _still_in_the_race(errors, candidates, plain_gap, sum(sizes[: fold + 1]))
+    points = np.concatenate([folds.held(fold) for fold in range(count)])
     stacked = {name: np.vstack(parts) for name, parts in errors.items()}
     return HeldOut(
         points,
-        folds[points],
+        folds.numbers[points, 0],
+        folds.groups[points],
         candidates,
         stacked,
         {name: np.array(probed[name]) for name in errors},
@@ -159,11 +162,11 @@ def cross_validate(
 
 
 def _still_in_the_race(
-    errors: dict[str, list[Array]], candidates: dict[str, Candidate], plain_gap: float
+    errors: dict[str, list[Array]], candidates: dict[str, Candidate], plain_gap: float, groups: int
 ) -> dict[str, list[Array]]:
     """Drop candidates that are too far behind to matter. The best of each sort stays, for comparison."""
     stacked = {name: np.vstack(parts) for name, parts in errors.items()}
-    lead = _SAFE_LEAD + _LUCK_OF_FEW / len(next(iter(stacked.values())))
+    lead = _SAFE_LEAD + _LUCK_OF_FEW / groups
     kept = set[str]()
     # By the median too, so that one point in a far tail cannot put out the best candidate.
     for measure in (_loss, lambda misses: float(np.median(np.abs(misses))) + 1e-14):

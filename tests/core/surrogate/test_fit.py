@@ -187,7 +187,7 @@ def test_a_model_file_of_version_1_opens():
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda file: file.update(version=3), "version 3 is unknown"),
+        (lambda file: file.update(version=4), "version 4 is unknown"),
         (lambda file: file.update(format="other"), "not a gradl1 model"),
         (lambda file: file["models"][0].pop("indices"), "'indices' is missing"),
         (lambda file: file["models"][0]["coefficients"].pop(), "coefficients must have shape"),

@@ -11,7 +11,7 @@ from scipy import special
 from gradl1_core import Basis, Legendre
 from gradl1_core._support.limits import core_limits
 from gradl1_core.surrogate.method.candidates import Candidate, CandidateFit
-from gradl1_core.surrogate.method.folds import assign_folds
+from gradl1_core.surrogate.method.folds import Folds
 from gradl1_core.surrogate.method.kriging import Kernel
 from gradl1_core.surrogate.method.learner import learn
 from gradl1_core.surrogate.method.posterior import Posterior
@@ -66,13 +66,17 @@ def test_selection_prefers_the_accurate_averages_ties_and_is_not_fooled_by_memor
 @pytest.mark.parametrize(("usual", "in_tails", "kept"), [(0.001, [], 24), (0.05, [7], 24), (0.05, [], 30)])
 def test_a_wild_fold_is_set_aside_unless_it_may_be_a_rough_outputs_spike(usual, in_tails, kept):
     errors = np.where(np.arange(30) == 7, 20.0, usual)[:, None]
-    held_out = HeldOut(np.arange(30), np.arange(30) % 5, {"only": Candidate(None)}, {"only": errors}, {})
+    held_out = HeldOut(
+        np.arange(30), np.arange(30) % 5, np.arange(30), {"only": Candidate(None)}, {"only": errors}, {}
+    )
     assert len(held_out.without_collapse(np.array(in_tails)).points) == kept
 
 
 @given(st.integers(0, 1000), st.integers(1, 6))
 def test_near_repeats_always_share_a_fold(seed, d):
-    folds = assign_folds((points(15, seed, d)[:, None] + 1e-5 * np.eye(d + 1, d)).reshape(-1, d))
+    folds = Folds.of(
+        (points(15, seed, d)[:, None] + 1e-5 * np.eye(d + 1, d)).reshape(-1, d), np.zeros(0)
+    ).numbers.ravel()
     assert not np.ptp(folds.reshape(15, -1), axis=1).any() and len(set(folds)) > 2
 
 

@@ -2,7 +2,7 @@
 
 import contextvars
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
@@ -13,19 +13,18 @@ from threadpoolctl import threadpool_limits
 
 from .._support.checks import InputError, whole_number
 from .._support.limits import available_cores
-from .components import fitted_together, screened_alike
+from .components import fit_together, screened_alike
 from .consistency import contradictions
 from .method.selection import Mapper
-from .model import Surrogate, SurrogateWarning
+from .model import Surrogate
 from .outputs import Surrogates
+from .predictor import FEW_OUTPUTS, SurrogateWarning
 from .preparation import Options, Prepared, pandas_names, prepare
 from .screening import screened
-from .single import Progress, fitted, full_basis, surrogate
+from .single import Progress, fit_output, full_basis, make_surrogate
 
 #: A fold has about this many costly candidates to fit at once.
 _MOST_WORKERS = 4
-#: Up to this many outputs are always fitted one by one.
-_FEW_OUTPUTS = 4
 
 
 def fit(
@@ -39,10 +38,12 @@ def fit(
     output: str | Sequence[str] | None = None,
     derivatives: str = "physical",
     keep_outliers: bool = False,
+    groups: Any = None,
+    input_groups: Mapping[str, Sequence[str]] | None = None,
     progress: Callable[[float], None] | None = None,
     workers: int | None = None,
-) -> Any:
-    """A polynomial chaos expansion of simulator runs, chosen by cross-validation over whole points.
+) -> Surrogate | Surrogates:
+    """A polynomial chaos expansion of simulator runs, chosen by cross-validation over whole designs.
 
     Parameters
     ----------
@@ -56,6 +57,9 @@ def fit(
     derivatives : ``"physical"``, or what else they are by: ``"scaled"`` for inputs scaled to [−1, 1], ``"unit"``
         for [0, 1], ``"standardised"`` or ``"log"``.
     keep_outliers : True keeps the few entries that contradict all the others, which are otherwise left out.
+    groups : (N,) labels. Runs with one label are held out together, such as those of one design in a sweep.
+        By default, designs are found from the points.
+    input_groups : lists of inputs by name, such as ``{"shape": ["x1", "x2"]}``, for the model's ``group_sobol()``.
     progress : called with the share of the work that is done.
     workers : threads; by default all cores, up to four. The result does not depend on it.
 
@@ -73,7 +77,8 @@ def fit(
     2.250 1.333
     """
     options = Options(sampling, derivatives, keep_outliers)
-    prepared = prepare(x, y, gradients, inputs, pandas_names(x) if names is None else names, options)
+    names = pandas_names(x) if names is None else names
+    prepared = prepare(x, y, gradients, inputs, names, options, groups=groups, input_groups=input_groups)
     outputs = _output_names(pandas_names(y) or "y" if output is None else output, len(prepared))
     models = Surrogates(fit_outputs(prepared, outputs, options, workers, progress or (lambda share: None)))
     for message in models.warnings[:20]:
@@ -99,23 +104,23 @@ def fit_outputs(
     progress: Progress,
 ) -> list[Surrogate]:
     models: dict[int, Surrogate] = {}
-    groups: dict[tuple[tuple[bytes, bytes], bool], list[int]] = {}
+    patterns: dict[tuple[tuple[bytes, bytes], bool], list[int]] = {}
     for k, data in enumerate(prepared):
-        groups.setdefault((data.pattern, data.scale > 0), []).append(k)
+        patterns.setdefault((data.pattern, data.scale > 0), []).append(k)
 
     def step(count: int) -> Progress:
         return lambda share: progress((len(models) + count * share) / len(prepared))
 
     with threads(workers) as mapper:
-        for (_, varies), group in groups.items():
-            if varies and len(group) > _FEW_OUTPUTS:
-                own = [prepared[k] for k in group]
-                own = own if options.keep_outliers else screened_alike(own, mapper)
-                if fits := fitted_together(own, mapper, step(len(group))):
-                    basis = full_basis(own[0], fits[0].blended.expansion.basis)
+        for (_, varies), group in patterns.items():
+            if varies and len(group) > FEW_OUTPUTS:
+                alike = [prepared[k] for k in group]
+                alike = alike if options.keep_outliers else screened_alike(alike, mapper)
+                if fits := fit_together(alike, mapper, step(len(group))):
+                    basis = full_basis(alike[0], fits[0].result.expansion.basis)
                     models |= {
-                        k: surrogate(data, found, basis, outputs[k])
-                        for k, data, found in zip(group, own, fits, strict=True)
+                        k: make_surrogate(data, found, basis, outputs[k])
+                        for k, data, found in zip(group, alike, fits, strict=True)
                     }
                     continue
             for k in group:
@@ -126,12 +131,12 @@ def fit_outputs(
 
 
 def _alone(data: Prepared, output: str, mapper: Mapper, progress: Progress) -> Surrogate:
-    found = fitted(data, mapper, progress)
-    expansion, error = found.blended.expansion, found.blended.error
+    found = fit_output(data, mapper, progress)
+    expansion, error = found.result.expansion, found.result.error
     if data.scale:
         alarms = contradictions(data.runs, expansion, error, data.varying_names, data.stretch)
         data = replace(data, warnings=data.warnings + alarms)
-    return surrogate(data, found, full_basis(data, expansion.basis), output)
+    return make_surrogate(data, found, full_basis(data, expansion.basis), output)
 
 
 @contextmanager

@@ -6,14 +6,25 @@ from typing import Any
 import numpy as np
 
 from .._support.checks import Array, one_of
+from ..charts.drawing import Gallery
 from ..expansion import SobolIndices, batches
+from .exchange.charts import charts_along
+from .exchange.report import as_html, overview
 from .model import Surrogate
+from .predictor import GroupIndices
 
 
 class Surrogates:
     """What :func:`fit` returns for K outputs. Results gain an axis of length K, after that of the points.
 
     ``model[k]`` or ``model["name"]`` is one output's :class:`Surrogate`.
+
+    Examples
+    --------
+    >>> from gradl1_core import fit
+    >>> models = fit([0, 1, 2, 3], [[1, 5], [3, 5], [5, 5], [7, 5]], output=["rising", "flat"])
+    >>> print(isinstance(models, Surrogates), models.predict(0.5).round(3), models["flat"].mean)
+    True [2. 5.] 5.0
     """
 
     def __init__(self, models: Sequence[Surrogate]) -> None:
@@ -37,15 +48,10 @@ class Surrogates:
         return f"Surrogates({len(self)} outputs, d={len(self.inputs)}, median error={np.median(self.errors):.2g})"
 
     def _repr_html_(self) -> str:
-        from .exchange.report import as_html, overview
-
         return as_html(overview(self))
 
-    def plots(self) -> Any:
+    def plots(self) -> Gallery:
         """The mean and the Sobol' indices along the outputs, as Matplotlib figures by title."""
-        from ..charts.drawing import Gallery
-        from .exchange.charts import charts_along
-
         return Gallery.of(charts_along(self))
 
     def _each(self, measure: Callable[[Surrogate], Any]) -> Array:
@@ -72,8 +78,12 @@ class Surrogates:
         """``first`` and ``total`` are (K, d), and ``second`` is (K, d, d)."""
         each = [model.sobol() for model in self]
         return SobolIndices(
-            *(np.array([getattr(own, part) for own in each]) for part in ("first", "total", "second"))
+            *(np.array([getattr(indices, part) for indices in each]) for part in ("first", "total", "second"))
         )
+
+    def group_sobol(self, level: float = 0.9) -> list[dict[str, GroupIndices]]:
+        """Each output's indices for the groups of inputs."""
+        return [model.group_sobol(level) for model in self]
 
     def _sharing_bases(self, x: Array, derivatives: bool) -> Array:
         """Values (N, K) or standard gradients (N, K, d), with each distinct basis evaluated once."""
@@ -97,7 +107,7 @@ class Surrogates:
         gradients = self._sharing_bases(x, derivatives=True)
         for k, model in enumerate(self):
             gradients[:, k] /= np.column_stack(
-                [each.stretch(own) + 0 * own for each, own in zip(model.inputs, x.T, strict=True)]
+                [each.stretch(column) + 0 * column for each, column in zip(model.inputs, x.T, strict=True)]
             )
         return gradients[shape]
 
@@ -107,9 +117,11 @@ class Surrogates:
         deviations: dict[Any, Array] = {}
         half = np.empty((len(x), len(self)))
         for k, model in enumerate(self):
-            own = model.known_uncertainty()
-            if own.spread not in deviations:
-                deviations[own.spread] = own.spread.deviation(model._standard(x)[:, own.varying])
-            half[:, k] = own.half_width(deviations[own.spread], level)
+            uncertainty = model.known_uncertainty()
+            if uncertainty.spread not in deviations:
+                deviations[uncertainty.spread] = uncertainty.spread.deviation(
+                    model._standard(x)[:, uncertainty.varying]
+                )
+            half[:, k] = uncertainty.half_width(deviations[uncertainty.spread], level)
         values = self.predict(x, warn=False)
         return (values - half)[shape], (values + half)[shape]

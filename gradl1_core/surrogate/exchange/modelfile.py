@@ -1,7 +1,8 @@
 """Models as versioned JSON. A file holds one model for each output of a table.
 
 Version 2 adds what intervals need. It also stores once what many outputs share: the terms, and a few vectors of
-which all their coefficients are combinations.
+which all their coefficients are combinations. Version 3 adds groups of inputs. A file has the lowest version that
+holds its models, so that older releases open what they can.
 """
 
 import json
@@ -10,7 +11,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -19,16 +20,16 @@ from ..._support.limits import Limits, core_limits
 from ..._support.storage import decoded, read_limited, write_atomically
 from ...basis import Basis
 from ...families.names import scipy_distribution
+from ..grouping import checked_input_groups
 from ..inputs import CONSTANT, DISCRETE, LOG_UNIFORM, OWN_KINDS, Input
 from ..method.spread import Spread
-from ..model import Surrogate, Validation
+from ..model import Surrogate
 from ..outputs import Surrogates
+from ..predictor import FEW_OUTPUTS, Validation
 from ..uncertainty import Uncertainty
 
-FORMAT, VERSIONS = "gradl1-model", (1, 2)
+FORMAT, VERSIONS = "gradl1-model", (1, 2, 3)
 _HELD_OUT = ("actual", "predicted", "predicted_from_values")
-#: More outputs than this on one basis are stored through shared vectors.
-_FEW_OUTPUTS = 4
 
 
 def models_json(models: Sequence[Surrogate]) -> str:
@@ -36,16 +37,16 @@ def models_json(models: Sequence[Surrogate]) -> str:
     content: dict[str, Any] = {"format": FORMAT, "version": 1, "models": entries}
     if spreads := list(dict.fromkeys(model.uncertainty.spread for model in models if model.uncertainty)):
         content |= {
-            "version": 2,
+            "version": 3 if any(model.input_groups for model in models) else 2,
             "spreads": list(map(_spread_entry, spreads)),
             "shared": _share(models, entries),
         }
         for entry, model in zip(entries, models, strict=True):
-            if own := model.uncertainty:
-                sizes = {"scores": own.scores.tolist(), "unseen": own.unseen}
+            if uncertainty := model.uncertainty:
+                sizes = {"scores": uncertainty.scores.tolist(), "unseen": uncertainty.unseen}
                 entry["uncertainty"] = {
-                    "spread": spreads.index(own.spread),
-                    "varying": own.varying.tolist(),
+                    "spread": spreads.index(uncertainty.spread),
+                    "varying": uncertainty.varying.tolist(),
                     **sizes,
                 }
     for entry, model in zip(entries, models, strict=True):
@@ -69,7 +70,7 @@ def _entry(model: Surrogate) -> dict[str, Any]:
         "validation": validation,
         "notes": model.notes,
         "warnings": model.warnings,
-    }
+    } | ({"input_groups": model.input_groups} if model.input_groups else {})
 
 
 def _spread_entry(spread: Spread) -> dict[str, Any]:
@@ -81,7 +82,7 @@ def _share(models: Sequence[Surrogate], entries: list[dict[str, Any]]) -> list[d
     """The shared bases. Their users' entries get their weights."""
     shared: list[dict[str, Any]] = []
     for basis, count in Counter(model.basis for model in models).items():
-        if count > _FEW_OUTPUTS:
+        if count > FEW_OUTPUTS:
             users = [k for k, model in enumerate(models) if model.basis is basis]
             C = np.array([models[k].coefficients for k in users])
             means, C[:, 0] = C[:, 0].copy(), 0
@@ -110,7 +111,11 @@ def save_model(model: Surrogate | Surrogates, path: str | Path) -> None:
     write_atomically(path, models_json(list(model) if isinstance(model, Surrogates) else [model]))
 
 
-def load_model(path: str | Path, output: str | None = None) -> Any:
+@overload
+def load_model(path: str | Path, output: str) -> Surrogate: ...
+@overload
+def load_model(path: str | Path, output: None = None) -> Surrogate | Surrogates: ...
+def load_model(path: str | Path, output: str | None = None) -> Surrogate | Surrogates:
     """The model in a file, as :func:`fit` returned it. ``output`` picks one of several outputs.
 
     Examples
@@ -145,7 +150,7 @@ def parse_models(
         raise InputError("This is not a gradl1 model. Use a file that gradl1 fit wrote.")
     if content.get("version") not in VERSIONS:
         raise InputError(
-            f"version {quoted(content.get('version'))} is unknown: this release reads versions 1 and 2."
+            f"version {quoted(content.get('version'))} is unknown: this release reads versions 1 to 3."
         )
     try:
         for entry in content["models"]:
@@ -211,20 +216,29 @@ class _Reader:
         else:
             basis, coefficients = self._basis(inputs, entry["indices"]), entry["coefficients"]
         uncertainty = None
-        if own := entry.get("uncertainty"):
-            varying = np.array([whole_number("varying", k, 0, len(inputs) - 1) for k in own["varying"]])
-            spread = self._spread(own["spread"], tuple(inputs[k] for k in varying))
-            whole_number("The number of scores", len(own["scores"]), 1)
+        if stored := entry.get("uncertainty"):
+            varying = np.array([whole_number("varying", k, 0, len(inputs) - 1) for k in stored["varying"]])
+            spread = self._spread(stored["spread"], tuple(inputs[k] for k in varying))
+            whole_number("The number of scores", len(stored["scores"]), 1)
             uncertainty = Uncertainty(
                 spread,
                 varying,
-                real_array("scores", own["scores"], (None,)),
-                real_number("unseen", own["unseen"], 0),
+                real_array("scores", stored["scores"], (None,)),
+                real_number("unseen", stored["unseen"], 0),
             )
         notes, warnings = ([str(text) for text in entry[key]] for key in ("notes", "warnings"))
+        groups = checked_input_groups(entry.get("input_groups"), [each.name for each in inputs])
         validation = _validation(entry["validation"])
         return Surrogate(
-            inputs, basis, coefficients, str(entry["output"]), validation, notes, warnings, uncertainty
+            inputs,
+            basis,
+            coefficients,
+            str(entry["output"]),
+            validation,
+            notes,
+            warnings,
+            uncertainty,
+            groups,
         )
 
 

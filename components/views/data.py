@@ -43,9 +43,21 @@ _INTRODUCTION = (
     ("small", f"Distributions: {SPELLINGS}. An input without one is taken as uniform over its data."),
 )
 _ANSWERS = {"inputs": "", "outputs": "y", "count": "20", "density": "natural", "derivatives": "physical"}
-_ANSWERS |= {"keep": "off", "shown": "0", "batch": "4", "threshold": ""}
+_ANSWERS |= {"keep": "off", "shown": "0", "batch": "4", "threshold": "", "missing": ""}
 #: A change of one of these answers changes the fit.
-_FITTED_WITH = ("inputs", "density", "derivatives", "keep")
+_FITTED_WITH = ("inputs", "density", "derivatives", "missing", "keep")
+
+
+def _upload(key: str, label: str, help: str) -> Field:
+    return {"key": key, "kind": "file", "label": label, "help": help, "limit": LIMITS.file_mb * MB}
+
+
+#: These stand in the view itself, since a phone keeps the sidebar in a drawer.
+_SOURCES = (
+    _upload("table", "Upload a table of runs…", "CSV, TSV, whitespace-separated text, Tecplot text or xlsx."),
+    button("example", "Load an example", "24 runs of the elliptic PDE, with adjoint gradients."),
+    _upload("model", "Open a saved model…", "A JSON file from this page or from gradl1 fit."),
+)
 
 
 @dataclass
@@ -64,7 +76,7 @@ class Workspace:
         """In bytes, roughly. Each spread and its factor take about 3 MB."""
         models = list(self.outcome.models) if self.outcome else []
         spreads = {model.uncertainty.spread for model in models if model.uncertainty}
-        table = 3 * self.upload.table.cells.nbytes if self.upload else 0
+        table = self.upload.table.size if self.upload else 0
         return (
             20_000
             + table
@@ -79,27 +91,21 @@ class DataView(View):
         self._space, self._tab = Workspace(), ""
         self._previewed: Upload | None = None
         self._text, self._heading = Text(), Text()
-        self._actions, self._confirm, self._next, self._threshold = (
-            Controls(host.receive, "row") for _ in range(4)
+        self._sources, self._actions, self._confirm, self._next, self._threshold = (
+            Controls(host.receive, "row") for _ in range(5)
         )
         self._exceedance = ""
         self._columns = Columns(limit=LIMITS.file_mb * MB, margin=0, sizing_mode="stretch_width")
         self._columns.on_msg(lambda event: host.receive(event.data))
         self._results = Results(host, self._next.form, self._threshold.form)
         parts = self._text.prose, self._actions.form, self._heading.prose, self._columns, self._confirm.form
-        self.layout = stack(*parts, self._results.layout)
+        self.layout = stack(self._sources.form, *parts, self._results.layout)
 
     def sidebar(self, values: Values) -> list[str | Field]:
         densities = options({"natural": "The inputs' own", "chebyshev": "Chebyshev"})
         units = options({name: text[0].upper() + text[1:] for name, (text, _) in UNITS.items()})
         sample = "mach = uniform(0.3, 0.8)\nalpha = normal(2, 0.5)"
         return [
-            _upload(
-                "table",
-                "Upload a table of runs…",
-                "CSV, TSV, whitespace-separated text, Tecplot text or xlsx.",
-            ),
-            button("example", "Load an example", "24 runs of the elliptic PDE, with adjoint gradients."),
             self._field(
                 "inputs", "area", "Inputs", "One a line, or a parameter file of SALib's.", placeholder=sample
             ),
@@ -110,6 +116,12 @@ class DataView(View):
                 "derivatives", "select", "Derivatives are by", "Others are converted.", options=units
             ),
             self._field(
+                "missing",
+                "text",
+                "Missing value",
+                "A number that stands for no result, such as -1. Put spaces between several.",
+            ),
+            self._field(
                 "keep", "switch", "Keep outliers", "Fit also the entries that contradict all the others."
             ),
             self._field("outputs", "text", "Output names", "For the empty columns, with commas between."),
@@ -117,7 +129,6 @@ class DataView(View):
             button(
                 "sample", "Download points to run", "A Latin hypercube as CSV, with empty result columns."
             ),
-            _upload("model", "Open a saved model…", "A JSON file from this page or from gradl1 fit."),
         ]
 
     def notes(self, values: Values) -> dict[str, str]:
@@ -139,6 +150,7 @@ class DataView(View):
         space = self._space
         if self._tab:
             uploads.keep(self._tab, space, space.size)
+        self._sources.show(values, _SOURCES)
         self._draw_columns(values, space.upload)
         self._results.layout.visible = space.outcome is not None
         if not (space.outcome and space.detail):
@@ -310,10 +322,6 @@ class DataView(View):
     def _deliver(self, result: tuple[bytes, list[str]]) -> None:
         self.host.save("predictions.csv", result[0])
         self.host.notify(" ".join(result[1]))
-
-
-def _upload(key: str, label: str, help: str) -> Field:
-    return {"key": key, "kind": "file", "label": label, "help": help, "limit": LIMITS.file_mb * MB}
 
 
 def _file(upload: dict[str, Any]) -> tuple[bytes, str]:

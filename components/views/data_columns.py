@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gradl1_core.surrogate.exchange.guessing import Guess
-from gradl1_core.surrogate.exchange.roles import IGNORE, INPUT, OUTPUT, Role
+from gradl1_core.surrogate.exchange.roles import INPUT, OUTPUT, PLAIN_ROLES, STATED, Guess, Role
 
 from ..controls import options
 from ..settings import LIMITS
@@ -31,12 +30,12 @@ def _choices(guesses: Sequence[Guess], column: int) -> dict[str, Role]:
     )
     near = sorted(sorted(outputs, key=lambda output: abs(output - column))[:_NEAR_OUTPUTS])
     slopes = [Role("derivative", of, by) for of in near for by in inputs[: LIMITS.d]]
-    return {_code(role): role for role in (INPUT, OUTPUT, IGNORE, *slopes, guesses[column].role)}
+    return {_code(role): role for role in (*PLAIN_ROLES, *slopes, guesses[column].role)}
 
 
 def with_role(upload: Upload, column: int, code: str) -> Upload:
     guesses = list(upload.guesses)
-    guesses[column] = Guess(_choices(guesses, column)[code], "as stated")
+    guesses[column] = Guess(_choices(guesses, column)[code], STATED)
     return replace(upload, guesses=tuple(guesses))
 
 
@@ -64,7 +63,10 @@ def preview(upload: Upload) -> dict[str, Any]:
         for k in shown
     ]
     rows = [
-        ["text" if k in table.text_columns else "" if np.isnan(row[k]) else f"{row[k]:.6g}" for k in shown]
-        for row in table.cells[:_ROWS]
+        [
+            table.written[k][i][:40] if k in table.written else "" if np.isnan(row[k]) else f"{row[k]:.6g}"
+            for k in shown
+        ]
+        for i, row in enumerate(table.cells[:_ROWS])
     ]
     return {"columns": columns, "rows": rows}

@@ -1,16 +1,18 @@
 """What the data view has done off the event loop."""
 
+import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 from gradl1_core._support.checks import Array, InputError, whole_number
 from gradl1_core._support.limits import MB
 from gradl1_core._support.storage import csv_file
 from gradl1_core.charts.chart import Chart
 from gradl1_core.surrogate.exchange.charts import charts_along, charts_of
-from gradl1_core.surrogate.exchange.descriptions import described_inputs
+from gradl1_core.surrogate.exchange.descriptions import Description, describe
 from gradl1_core.surrogate.exchange.example import example_table
-from gradl1_core.surrogate.exchange.guessing import Guess, guess_roles
+from gradl1_core.surrogate.exchange.guessing import guess_roles
 from gradl1_core.surrogate.exchange.modelfile import parse_models
 from gradl1_core.surrogate.exchange.report import (
     Paragraph,
@@ -18,15 +20,16 @@ from gradl1_core.surrogate.exchange.report import (
     index_tables,
     quantile_table,
 )
+from gradl1_core.surrogate.exchange.roles import Guess
 from gradl1_core.surrogate.exchange.workflow import (
     appended,
     fit_table,
+    missing_values,
     next_table,
     predict_table,
     prepare_table,
     sample_table,
 )
-from gradl1_core.surrogate.inputs import Input
 from gradl1_core.surrogate.model import Surrogate
 from gradl1_core.surrogate.next_runs import learning_curve
 from gradl1_core.surrogate.outputs import Surrogates
@@ -88,42 +91,42 @@ def _outcome(
     )
 
 
-def _inputs(text: str) -> list[Input]:
-    check_densities(text)
-    inputs = described_inputs(text.split("\n"))
-    whole_number("The number of inputs d", len(inputs), 0, LIMITS.d)
-    return inputs
+def _description(answers: Answers) -> Description:
+    check_densities(answers["inputs"])
+    description = describe(answers["inputs"].split("\n"))
+    whole_number("The number of inputs d", len(description.inputs), 0, LIMITS.d)
+    return description
 
 
-def _described(table: Table, answers: Answers) -> tuple[list[Input], list[str]]:
-    """The described inputs that the table has, and the names of those that belong to some other table."""
-    described, unused = [], []
-    for each in _inputs(answers["inputs"]):
+def _described(table: Table, answers: Answers) -> tuple[Description, list[str]]:
+    """What is described of the table's columns, and the names of the inputs that belong to some other table."""
+    (inputs, groups), unused = _description(answers), []
+    for each in inputs:
         try:
             table.find(each.name)
-            described.append(each)
         except InputError:
             unused.append(each.name)
-    return described, unused
+    present = {group: [name for name in names if name not in unused] for group, names in groups.items()}
+    return Description(
+        [each for each in inputs if each.name not in unused],
+        {group: names for group, names in present.items() if names},
+    ), unused
 
 
 def _table(content: bytes) -> Table:
-    table = parse_table(content, LIMITS)
-    if len(table.names) > _MOST_COLUMNS:
-        raise InputError(
-            f"The table has {len(table.names):,} columns, over the page's limit of {_MOST_COLUMNS:,}. "
-            "Remove some, or use the command gradl1 fit."
-        )
-    return table
+    return parse_table(content, LIMITS, _MOST_COLUMNS)
+
+
+def _with_missing(table: Table, answers: Answers) -> Table:
+    return replace(table, missing=missing_values(re.findall(r"[^\s;]*[^\s;,]", answers["missing"])))
 
 
 def read(content: bytes, source: str, answers: Answers) -> Upload:
-    table = _table(content)
-    try:
-        table = table.headed([each.name for each in _inputs(answers["inputs"])])
-        names = [each.name for each in _described(table, answers)[0]]
-    except InputError:  # the fit reports that, and the table is kept meanwhile
-        names = []
+    table, names = _table(content), []
+    with suppress(InputError):  # the fit reports that, and the table is kept meanwhile
+        table = table.headed([each.name for each in _description(answers).inputs])
+        names = [each.name for each in _described(table, answers)[0].inputs]
+        table = _with_missing(table, answers)
     return Upload(source, table, tuple(guess_roles(table, names)))
 
 
@@ -145,7 +148,7 @@ def points(answers: Answers) -> bytes:
     outputs = [name.strip() for name in answers["outputs"].split(",")]
     whole_number("The number of outputs", len(outputs), 1, 20)
     return csv_file(
-        sample_table(_inputs(answers["inputs"]), _count(answers["count"], "N"), outputs, answers["density"])
+        sample_table(_description(answers).inputs, _count(answers["count"], "N"), outputs, answers["density"])
     )
 
 
@@ -159,9 +162,8 @@ def _options(answers: Answers) -> Options:
 
 
 def _prepared(upload: Upload, answers: Answers) -> dict[str, Prepared]:
-    return prepare_table(
-        upload.table, upload.guesses, _described(upload.table, answers)[0], _options(answers)
-    )
+    table, (inputs, groups) = _with_missing(upload.table, answers), _described(upload.table, answers)[0]
+    return prepare_table(table, upload.guesses, inputs, _options(answers), groups)
 
 
 def fit(upload: Upload, answers: Answers, progress: Callable[[float], None]) -> FitOutcome:
@@ -184,5 +186,6 @@ def open_models(content: bytes, source: str) -> FitOutcome:
 
 
 def predictions(models: Surrogates, content: bytes) -> tuple[bytes, Sequence[str]]:
-    table, warnings = predict_table(models, _table(content), 0.9 if models[0].uncertainty else None)
-    return csv_file(table), warnings
+    given = _table(content)
+    table, warnings = predict_table(models, given, 0.9 if models[0].uncertainty else None, LIMITS)
+    return csv_file(table), [*warnings, *given.notes]

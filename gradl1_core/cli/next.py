@@ -25,5 +25,7 @@ def execute(arguments: argparse.Namespace) -> None:
     )
     for text in dict.fromkeys(text for data in prepared.values() for text in data.warnings):
         tell(f"Warning: {text}")
+    for text in dict.fromkeys(text for data in prepared.values() for text in data.notes):
+        tell(text)
     deliver(next_table(table, guesses, prepared, arguments.count), arguments.out)
     show([paying_line(*learning_curve(list(prepared.values())))], sys.stderr)

@@ -25,9 +25,10 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> None:
     check_target(options.out, options.model, options.points)
-    table, warnings = predict_table(
-        Surrogates(load_models(options.model)), read_table(options.points), options.interval
-    )
+    models, points = Surrogates(load_models(options.model)), read_table(options.points)
+    table, warnings = predict_table(models, points, options.interval)
     deliver(table, options.out)
+    for text in points.notes:
+        tell(text)
     for text in warnings:
         tell(f"Warning: {text}")

@@ -1,18 +1,22 @@
 """What ``fit`` and ``next`` share: a table of runs, with its roles."""
 
 import argparse
+import re
+from dataclasses import replace
 from typing import TextIO
 
 from .._support.checks import InputError, quoted
+from .._support.storage import decoded, read_limited
 from ..surrogate.derivative_units import UNITS
-from ..surrogate.exchange.guessing import Guess, guess_roles
-from ..surrogate.exchange.roles import parse_role
-from ..surrogate.exchange.workflow import prepare_table
+from ..surrogate.exchange.descriptions import describe
+from ..surrogate.exchange.guessing import guess_roles
+from ..surrogate.exchange.roles import Guess, parse_role
+from ..surrogate.exchange.workflow import limits_for_runs, missing_values, prepare_table
 from ..surrogate.preparation import Options, Prepared
 from ..surrogate.tables import Table, read_table
-from .terminal import declare_inputs, inputs_of, show
+from .terminal import declare_inputs, show
 
-#: Of a wider table's roles, the first and last are printed, and every doubtful one.
+#: Of a wider table's roles, the first and last are printed, and as many doubtful ones.
 _MOST_ROLES = 60
 
 
@@ -29,8 +33,17 @@ def declare_runs(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="COLUMN=ROLE",
-        help="correct a column's role: input, output, ignore or d(OUTPUT)/d(INPUT)",
+        help="correct a column's role: input, output, group, ignore or d(OUTPUT)/d(INPUT)",
     )
+    parser.add_argument(
+        "--missing",
+        action="append",
+        default=[],
+        metavar="VALUE",
+        help="a number that stands for no result in the outputs and derivatives, such as -1",
+    )
+    # Otherwise argparse takes -1e30 for an option.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
     units = "; ".join(f"{name}: {text}" for name, (text, _) in UNITS.items())
     parser.add_argument("--derivatives", choices=UNITS, default="physical", help=f"what they are by. {units}")
 
@@ -39,8 +52,11 @@ def read_runs(
     arguments: argparse.Namespace, options: Options, file: TextIO
 ) -> tuple[Table, list[Guess], dict[str, Prepared]]:
     """Prints the roles to ``file`` before anything can be wrong with them."""
-    described = inputs_of(arguments)
-    table, stated = read_table(arguments.data).headed([each.name for each in described]), {}
+    lines = decoded(read_limited(arguments.inputs, 1))[0].split("\n") if arguments.inputs else []
+    described, input_groups = describe([*lines, *arguments.input])
+    missing, stated = missing_values(arguments.missing), {}
+    table = read_table(arguments.data, limits_for_runs(options.limits))
+    table = replace(table.headed([each.name for each in described]), missing=missing)
     for correction in arguments.role:
         name, equals, role = correction.rpartition("=")
         if not equals:
@@ -49,11 +65,12 @@ def read_runs(
             )
         stated[table.find(name.strip())] = parse_role(table, role)
     guesses = guess_roles(table, [each.name for each in described], arguments.output, stated)
+    doubtful = [k for k, guess in enumerate(guesses) if guess.rival][:_MOST_ROLES]
     listed = [
         [name, guess.role.text(table.names), "doubtful: " * bool(guess.rival) + guess.reason]
         for k, (name, guess) in enumerate(zip(table.names, guesses, strict=True))
-        if guess.rival or min(k, len(guesses) - 1 - k) < _MOST_ROLES // 2
+        if k in doubtful or min(k, len(guesses) - 1 - k) < _MOST_ROLES // 2
     ]
     hidden = [[f"and {len(guesses) - len(listed):,} more", "", ""]] * (len(listed) < len(guesses))
     show([("table", [["Column", "Role (correct one with --role)", "Why"], *listed, *hidden])], file)
-    return table, guesses, prepare_table(table, guesses, described, options)
+    return table, guesses, prepare_table(table, guesses, described, options, input_groups)

@@ -41,6 +41,8 @@ def design_evidence(values: Array) -> float:
     """That someone chose these values: they are a few levels, or more evenly spread than chance spreads them."""
     levels, times = np.unique(values[np.isfinite(values)], return_counts=True)
     count, evidence = len(levels), 0.0
+    if count < 2:
+        return evidence
     if count >= 5:
         gaps = [
             np.ptp((each - each[0]) / np.ptp(each) - np.linspace(0, 1, count))

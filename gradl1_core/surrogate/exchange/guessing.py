@@ -12,15 +12,17 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..._support.checks import Array, quoted
-from ..tables import Table
+from ..tables.table import LARGEST, Table
 from . import column_names as by_name
 from . import column_numbers as by_numbers
 from .column_slopes import SlopeBlock, are_slopes, slope_blocks
-from .roles import IGNORE, INPUT, OUTPUT, STATED, Guess, Role
+from .roles import GROUP, IGNORE, INPUT, OUTPUT, STATED, Guess, Role
 from .weighing import weigh_roles
 
 #: The numbers of this many runs are enough to judge by.
 _RUNS_LOOKED_AT = 150
+_MOST_DOUBTS = 6
+_TEXT, _EMPTY, _LABEL, _UNASKED = "text", "empty", "it labels the rows", "another output was asked for"
 
 
 def guess_roles(
@@ -36,45 +38,59 @@ def guess_roles(
         guesser.assign(index, role, STATED)
     guesser.run()
     guesses = [guesser.guesses[index] for index in range(len(table.names))]
-    # Naming some outputs leaves out the others, and their derivatives.
-    for index, (role, *_) in enumerate(guesses):
-        output = role.of if role.kind == "derivative" else index if role == OUTPUT else None
-        if index not in known and output is not None:
-            if asked and output not in known:
-                guesses[index] = Guess(IGNORE, "another output was asked for")
-            elif guesses[output].role != OUTPUT or output == by_name.UNNAMED:
-                guesses[index] = Guess(IGNORE, "named as a derivative, but not of one output")
+    for index, (role, reason, _) in enumerate(guesses):
+        if index in known:
+            continue
+        if role.kind == "derivative" and (
+            role.of == by_name.UNNAMED or guesser.guesses[role.of].role != OUTPUT
+        ):
+            guesses[index] = Guess(IGNORE, "named as a derivative, but not of one output")
+        elif asked and role.kind == "derivative" and role.of not in known:
+            guesses[index] = Guess(IGNORE, _UNASKED)
+        elif asked and role in (OUTPUT, IGNORE) and reason not in (_TEXT, _EMPTY, _LABEL):
+            # Whatever it seemed to be, an input that is left out would spoil the one fit that is wanted.
+            guesses[index] = Guess(IGNORE, _UNASKED if role == OUTPUT else reason, INPUT)
     return guesses
 
 
 def doubts(table: Table, guesses: Sequence[Guess]) -> list[str]:
     """A warning for each doubtful role, with the option that would settle it."""
-    found = [
-        f"The column {quoted(name)} was taken for {_noun(role, table)}: {reason}. If it is {_noun(rival, table)}, add "
-        f'--role "{name}={rival.text(table.names)}"; if not, --role "{name}={role.text(table.names)}" settles it.'
-        for name, (role, reason, rival) in zip(table.names, guesses, strict=True)
-        if rival
-    ]
-    found += [
-        f"The column {quoted(table.names[index])} has {levels} levels of text, and was left out. If it changes the "
-        "output, fit each level alone, or write it as numbers."
+    found = {
+        name: _doubt(name, guess.role, guess.reason, guess.rival, table.names)
+        for name, guess in zip(table.names, guesses, strict=True)
+        if guess.rival
+    }
+    found |= {
+        name: f"The column {quoted(name)} has {levels} levels of text, and was left out. If it changes the output, "
+        f'fit each level alone, or write it as numbers. If it names designs, add --role "{name}=group".'
         for index, levels in table.text_columns.items()
-        if 1 < levels <= len(table.rows) / 2 and guesses[index] == Guess(IGNORE, "text")
+        if 1 < levels <= len(table.rows) / 2 and guesses[index] == Guess(IGNORE, _TEXT)
+        for name in [table.names[index]]
+    }
+    if len(found) <= _MOST_DOUBTS:
+        return list(found.values())
+    more = list(found)[_MOST_DOUBTS - 1 :]
+    return [
+        *list(found.values())[: _MOST_DOUBTS - 1],
+        f"The roles of {len(more):,} more columns are doubtful: {listed_names(more, 40)}. State them in the same "
+        f'way, such as --role "{more[0]}=input".',
     ]
-    return (
-        found
-        if len(found) <= 6
-        else [*found[:5], f"{len(found) - 5} more roles are doubtful: see the roles table."]
+
+
+def listed_names(names: Sequence[str], most: int = 8) -> str:
+    return ", ".join(names[:most]) + ", …" * (len(names) > most)
+
+
+def _doubt(name: str, role: Role, reason: str, rival: Role, names: Sequence[str]) -> str:
+    nouns = {INPUT: "an input", OUTPUT: "an output", IGNORE: "of no use"}
+    rivals = dict.fromkeys([rival, INPUT, OUTPUT] if role == IGNORE else [rival])
+    ways = "; if it is ".join(
+        f'{nouns.get(each, each.text(names))}, add --role "{name}={each.text(names)}"' for each in rivals
     )
-
-
-def _noun(role: Role, table: Table) -> str:
+    fate = "left out" if role == IGNORE else f"taken for {nouns.get(role, role.text(names))}"
     return (
-        "of no use"
-        if role == IGNORE
-        else f"an {role.kind}"
-        if role in (INPUT, OUTPUT)
-        else role.text(table.names)
+        f"The column {quoted(name)} was {fate}: {reason}. If it is {ways}; "
+        f'if not, --role "{name}={role.text(names)}" settles it.'
     )
 
 
@@ -83,6 +99,11 @@ class _Guesser:
         self.table, self.names, self.guesses = table, table.names, dict[int, Guess]()
         chosen = np.random.default_rng(0).permutation(len(table.rows))[:_RUNS_LOOKED_AT]
         self._cells = table.cells[np.sort(chosen)]
+        self._cells[np.abs(self._cells) > LARGEST] = np.nan
+        coded = table.is_missing(self._cells)
+        for index in np.flatnonzero(coded.any(axis=0)):
+            if not by_numbers.has_levels(self._cells[:, index]):  # −1 may also be a level of an input
+                self._cells[coded[:, index], index] = np.nan
 
     def assign(self, index: int, role: Role, reason: str, rival: Role | None = None) -> None:
         """The first rule to speak of a column decides."""
@@ -141,15 +162,15 @@ class _Guesser:
     def _no_quantities(self) -> None:
         for index in self._open():
             if index in self.table.text_columns:
-                self.assign(index, IGNORE, "text")
+                self.assign(index, IGNORE, _TEXT)
         empty = [index for index in self._open() if np.isnan(self.table.cells[:, index]).all()]
         for index in empty:
             if index not in self.table.faults:
-                self.assign(index, IGNORE, "empty")
+                self.assign(index, IGNORE, _EMPTY)
         left = len(self._open()) + len(self._having(INPUT)) + len(self._having(OUTPUT))
         for index in self._open():
             values = self.table.cells[:, index]
-            if left > 2 and len(values := values[np.isfinite(values)]):
+            if left > 2 and len(values := values[np.abs(values) <= LARGEST]):
                 self._counter(index, values)
                 left -= index in self.guesses
 
@@ -162,7 +183,11 @@ class _Guesser:
             bare = self.table.has_header and len(name.replace("_", " ").split()) == 1
             label = (distinct and self.table.has_header) or (bare and (whole or np.ptp(values) == 0))
             if (counts and self.table.has_header) or label or name.casefold() == "timestamp":
-                return self.assign(index, IGNORE, "it counts the rows" if counts else "it labels the rows")
+                return self.assign(index, IGNORE, _LABEL)
+        if self._numbers_designs(index):
+            return self.assign(
+                index, GROUP, "it numbers blocks of runs in which other columns stay the same", INPUT
+            )
         if not counts or len(values) < 5:
             return
         if not self._having(INPUT) and all(
@@ -171,6 +196,17 @@ class _Guesser:
             self.assign(index, INPUT, "it counts, but every other column changes smoothly with it", IGNORE)
         else:
             self.assign(index, IGNORE, "it counts the rows", None if values[0] in (0, 1) else INPUT)
+
+    def _numbers_designs(self, index: int) -> bool:
+        steps = np.diff(values := self.table.cells[:, index])
+        if (
+            values[0] not in (0, 1)
+            or not np.isin(steps, (0, 1)).all()
+            or not 5 <= steps.sum() <= len(steps) / 2
+        ):
+            return False
+        moves = np.diff(self.table.cells, axis=0) != 0
+        return bool(np.sum(moves.any(axis=0) & ~moves[steps == 0].any(axis=0)) > 2)
 
     def _prefixed_derivatives(self) -> None:
         """Names such as dgap, in any order of the columns, if the numbers bear them out."""

@@ -1,4 +1,4 @@
-"""What each column of a table is: an input, an output, a derivative, or of no use."""
+"""What each column of a table is: an input, an output, a derivative, a label of groups, or of no use."""
 
 import re
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ class Role(NamedTuple):
         return f"d({names[self.of]})/d({names[self.by]})" if self.kind == "derivative" else self.kind
 
 
-INPUT, OUTPUT, IGNORE = Role("input"), Role("output"), Role("ignore")
+INPUT, OUTPUT, GROUP, IGNORE = PLAIN_ROLES = tuple(map(Role, ("input", "output", "group", "ignore")))
 STATED = "as stated"
 
 
@@ -30,12 +30,14 @@ class Guess(NamedTuple):
 
 
 def parse_role(table: Table, text: str) -> Role:
-    """``input``, ``output``, ``ignore``, or a derivative such as ``d(cd)/d(mach)``."""
-    if (role := Role(text.strip().lower())) in (INPUT, OUTPUT, IGNORE):
+    """``input``, ``output``, ``group``, ``ignore``, or a derivative such as ``d(cd)/d(mach)``."""
+    if (role := Role(text.strip().lower())) in PLAIN_ROLES:
         return role
     if match := re.fullmatch(r"d\((.+)\)/d\((.+)\)|d(.+)/d(.+)", text.strip()):
         return Role("derivative", *(table.find(name) for name in match.groups() if name))
-    raise InputError(f"Unknown role {quoted(text)}. Write input, output, ignore or d(OUTPUT)/d(INPUT).")
+    raise InputError(
+        f"Unknown role {quoted(text)}. Write input, output, group, ignore or d(OUTPUT)/d(INPUT)."
+    )
 
 
 def check_roles(table: Table, roles: Sequence[Role]) -> None:

@@ -31,7 +31,8 @@ _FIRST, _LAST = 210, 20
 def weigh_roles(cells: Array, names: Sequence[str], known: Mapping[int, Role]) -> dict[int, Guess]:
     """A guess for each column that is not ``known`` to be an input or an output."""
     unknown = [k for k in range(len(names)) if k not in known]
-    varying = [k for k in unknown if len(np.unique(cells[np.isfinite(cells[:, k]), k])) > 1] or unknown
+    # A constant gives no evidence, so it goes with its neighbour. The last column may be the only output, though.
+    varying = [k for k in unknown if k == len(names) - 1 or len(set(cells[np.isfinite(cells[:, k]), k])) > 1]
     originals: dict[bytes, int] = {}
     copied = {k: originals.setdefault(cells[:, k].tobytes(), k) for k in (*known, *varying)}
     distinct = [k for k in varying if copied[k] == k or len(originals) < 2]

@@ -47,13 +47,21 @@ class Table:
     aliases: dict[str, int] = field(default_factory=dict)
     #: The entries as written, of each column with a bad cell.
     written: dict[int, list[str]] = field(default_factory=dict)
+    #: The numbers that stand for no result in an output or a derivative.
+    missing: tuple[float, ...] = ()
 
-    def column(self, index: int, missing: Sequence[float] = ()) -> Array:
-        """With NaN in place of the ``missing`` values."""
+    def is_missing(self, values: Array) -> Array:
+        """To six digits, since a code such as 1e30 may have been stored in single precision."""
+        return np.asarray(np.isclose(values[..., None], self.missing, rtol=1e-6, atol=0).any(axis=-1))
+
+    def results(self, index: int) -> Array:
+        """A column with NaN for the ``missing`` values."""
+        return self.column(index, ~self.is_missing(self.cells[:, index]) if self.missing else True)
+
+    def column(self, index: int, kept: Array | bool = True) -> Array:
         if index in self.faults:
             raise InputError(self.faults[index])
-        values = self.cells[:, index]
-        values = np.where(np.isin(values, missing), np.nan, values) if missing else values
+        values = np.where(kept, self.cells[:, index], np.nan)
         if (huge := np.abs(values) > LARGEST).any():
             raise InputError(
                 f"Row {self.rows[huge.argmax()]}, column {quoted(self.names[index])}: {values[huge][0]:.17g} is too "
@@ -66,11 +74,16 @@ class Table:
         return self.written.get(index) or ["" if np.isnan(x) else f"{x:.17g}" for x in self.cells[:, index]]
 
     @cached_property
+    def size(self) -> int:
+        """In bytes, roughly."""
+        return 3 * self.cells.nbytes + sum(60 + len(cell) for each in self.written.values() for cell in each)
+
+    @cached_property
     def _places(self) -> dict[str, int]:
         return {name: index for index, name in enumerate(self.names)}
 
     def complete_column(self, index: int, needed: Array | bool = True) -> Array:
-        values = self.column(index)
+        values = self.column(index, needed | (np.abs(self.cells[:, index]) <= LARGEST))
         if (gaps := np.isnan(values) & needed).any():
             raise InputError(
                 f"Row {self.rows[gaps.argmax()]}, column {quoted(self.names[index])}: an input has no value, or a "
@@ -154,7 +167,8 @@ def _long_plain_table(text: str, limits: Limits, bounds: Bounds) -> Table | None
     if set(head.faults) - set(head.text_columns):
         return None
     if sheet.delimiter != "," and any("," in "".join(cells) for _, cells in sheet.rows[-len(head.rows) :]):
-        if "." in rest or decimal_marks(cell for _, cells in sheet.rows for cell in cells) != {","}:
+        marks = decimal_marks(cell for _, cells in sheet.rows for cell in cells)
+        if "." in rest or marks != {","} or any("," in "".join(each) for each in head.written.values()):
             return None
         rest = rest.replace(",", ".")
     written = {index: list(entries) for index, entries in head.written.items()}

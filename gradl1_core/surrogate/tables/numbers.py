@@ -1,7 +1,7 @@
 """Numbers as programs and locales write them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 _MISSING = {"", "-", "--", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "fail", "failed", "error"}
 _MISSING |= {"-nan(ind)", "1.#qnan", "-1.#ind", "<na>", "<missing>"}
@@ -39,16 +39,17 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(_plain(cell)))
 
 
-def decimal_marks(cells: Iterable[str]) -> set[str]:
+def decimal_marks(cells: Sequence[str]) -> set[str]:
     """The marks that some cell can only be using as its decimal mark: 0,5 is one, and 1,234 is not."""
-    marks: set[str] = set()
-    for cell in cells:
-        if any(mark in cell for mark in {".", ","} - marks) and (match := _NUMBER.fullmatch(_plain(cell))):
-            digits = match[1]
-            last = max(".,", key=digits.rfind)
-            if digits.count(last) == 1 and (match[2] or not _GROUPED[last].fullmatch(digits)):
-                marks.add(last)
-    return marks
+    return {mark for mark in ".," if any(_can_only_be_decimal(mark, cell) for cell in cells if mark in cell)}
+
+
+def _can_only_be_decimal(mark: str, cell: str) -> bool:
+    if not (match := _NUMBER.fullmatch(_plain(cell))):
+        return False
+    digits = match[1]
+    last = digits.count(mark) == 1 and digits.rfind(mark) > digits.rfind(_OTHER[mark])
+    return last and bool(match[2] or not _GROUPED[mark].fullmatch(digits))
 
 
 def number(cell: str, mark: str) -> float:

@@ -28,10 +28,17 @@ class Bounds(NamedTuple):
         if count > self.rows + (0 if exact else _OTHER_ROWS):
             raise InputError(f"The table has more rows than the limit of {self.rows:,}. Use fewer rows.")
 
-    def check_lines(self, text: str) -> None:
+    def check_text(self, text: str) -> None:
         if text.count("\n") > self.rows:
             lines = islice(_LINE_OF_NUMBERS.finditer(text), self.rows + _OTHER_ROWS + 1)
             self.check_rows(sum(1 for _ in lines))
+
+    def check_any_lines(self, count: int) -> None:
+        """Of comments and words too."""
+        if count > 5 * self.rows + 1000:
+            raise InputError(
+                f"The file has far more lines than the limit of {self.rows:,} rows. Keep the table alone."
+            )
 
     def check_columns(self, count: int) -> None:
         if count > self.columns:
@@ -60,10 +67,7 @@ class Sheet:
         elif any(cells):
             self.bounds.check_columns(extent(cells))
             self.rows.append((place, cells))
-        if len(self.rows) + len(self.comments) > 5 * self.bounds.rows + 1000:
-            raise InputError(
-                f"The file has far more lines than the limit of {self.bounds.rows:,} rows. Keep the table alone."
-            )
+        self.bounds.check_any_lines(len(self.rows) + len(self.comments))
 
 
 def extent(cells: list[str]) -> int:

@@ -145,7 +145,7 @@ def parse_table(data: bytes, limits: Limits, most_columns: int = MOST_COLUMNS) -
     if is_tecplot(text):
         table = _table(tecplot_sheet(text, bounds), limits)
     else:
-        bounds.check_lines(text)
+        bounds.check_text(text)
         table = _long_plain_table(text, limits, bounds) or _table(text_sheet(text, bounds), limits)
     if guessed:
         return replace(
@@ -167,7 +167,7 @@ def _long_plain_table(text: str, limits: Limits, bounds: Bounds) -> Table | None
     if set(head.faults) - set(head.text_columns):
         return None
     if sheet.delimiter != "," and any("," in "".join(cells) for _, cells in sheet.rows[-len(head.rows) :]):
-        marks = decimal_marks(cell for _, cells in sheet.rows for cell in cells)
+        marks = decimal_marks([cell for _, cells in sheet.rows for cell in cells])
         if "." in rest or marks != {","} or any("," in "".join(each) for each in head.written.values()):
             return None
         rest = rest.replace(",", ".")
@@ -251,15 +251,11 @@ def _columns(
 
 def _decimal_mark(columns: list[list[str]], delimiter: str) -> str:
     """Empty if the file does not settle it."""
-    commas = [cell for column in columns for cell in column if "," in cell and is_number(cell)]
-    if not commas:
+    cells = [cell for column in columns for cell in column]
+    if not any(is_number(cell) for cell in cells if "," in cell):
         return "."
-    marks = decimal_marks(cell for column in columns for cell in column)
-    if (
-        not marks
-        and delimiter == ";"
-        and not any("." in cell and is_number(cell) for each in columns for cell in each)
-    ):
+    marks = decimal_marks(cells)
+    if not marks and delimiter == ";" and not any(is_number(cell) for cell in cells if "." in cell):
         return ","
     return marks.pop() if len(marks) == 1 else ""
 
@@ -271,9 +267,9 @@ def _column_mark(column: list[str]) -> str:
 
 def _fill(values: Array, column: list[str], mark: str) -> list[tuple[int, str]]:
     """Convert a column in place. Returns the bad cells' places and faults."""
-    if mark == "." and "_" not in "".join(column):
+    if mark and not any(sign in "".join(column) for sign in "_.,".replace(mark, "")):
         try:
-            values[:] = [float(cell or "nan") for cell in column]
+            values[:] = [float(cell.replace(mark, ".") or "nan") for cell in column]
             return []
         except ValueError:
             pass

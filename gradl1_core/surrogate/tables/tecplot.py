@@ -9,13 +9,15 @@ from ..._support.stopping import check_stop
 from .numbers import is_missing, is_number
 from .sheet import Bounds, Row, Sheet, is_comment, listed_rows
 
-_VARIABLES = re.compile(r"^\s*variables\s*=", re.IGNORECASE | re.MULTILINE)
+_VARIABLES = re.compile(r"^[ \t]*variables\s*=", re.IGNORECASE | re.MULTILINE)
 _ZONE = re.compile(r"\s*zone\b", re.IGNORECASE)
 #: Records that carry no data: a keyword, or a continuation such as "I=5, J=1".
 _RECORD = re.compile(r"\s*(\w+\s*=|(zone|text|geometry|\w*auxdata|customlabels)\b)", re.IGNORECASE)
 _NAMES = re.compile(r'[^\n]*(?:\n[\s,]*"[^\n]*)*')
 _NO_DATA = re.compile(r"\n[ \t]*(?![-+.\d \t\n]|nan)[^\n]*", re.IGNORECASE)
 _NODES = re.compile(r"\b(?:N|NODES)\s*=\s*(\d+)", re.IGNORECASE)
+#: A mesh of tetrahedra has about 25 numbers of connectivity for each node.
+_MOST_LINKS = 100
 
 
 def is_tecplot(text: str) -> bool:
@@ -26,7 +28,7 @@ def tecplot_sheet(text: str, bounds: Bounds) -> Sheet:
     start = next(_VARIABLES.finditer(text)).end()
     listed = next(_NAMES.finditer(text, start))[0]  # the list may go on, a name a line
     names, first, rest = _names(listed), text.count("\n", 0, start) + 1, text[start + len(listed) :]
-    bounds.check_rows(_point_count(rest, len(names)))
+    _check_size(rest, len(names), bounds)
     sheet, zones = Sheet(bounds, delimiter=","), [("", list[Row]())]
     sheet.add(first, names)
     for number, line in enumerate(rest.split("\n"), first + listed.count("\n")):
@@ -48,14 +50,14 @@ def tecplot_sheet(text: str, bounds: Bounds) -> Sheet:
     return sheet
 
 
-def _point_count(text: str, width: int) -> int:
-    """A mesh states its own, since its connectivity follows. Elsewhere the numbers are counted, however they wrap."""
-    records = re.sub(r'"[^"]*"', "", "".join(_NO_DATA.findall(text)))
-    if nodes := _NODES.findall(records):
-        return sum(int(count[:18]) for count in nodes)
+def _check_size(text: str, width: int, bounds: Bounds) -> None:
+    """The numbers are counted, however they wrap. A mesh states its nodes, since its connectivity follows them."""
     codes = np.frombuffer(_NO_DATA.sub("", text).encode(), np.uint8)
     filled = (codes > ord(" ")) & (codes != ord(","))
-    return int(np.count_nonzero(filled[1:] > filled[:-1])) // max(width, 1)
+    numbers, records = int(np.count_nonzero(filled[1:] > filled[:-1])), _NO_DATA.findall(text)
+    nodes = sum(int(count[:18]) for count in _NODES.findall(re.sub(r'"[^"]*"', "", "".join(records))))
+    bounds.check_rows(max(nodes, numbers // (max(width, 1) + _MOST_LINKS * bool(nodes))))
+    bounds.check_any_lines(len(records))
 
 
 def _names(text: str) -> list[str]:

@@ -20,7 +20,7 @@ _PRINTED_SAMPLE = re.compile(r"^[ \t]*(?:\d+ : )?\[ (.*) \][ \t]*$", re.MULTILIN
 
 
 def text_sheet(text: str, bounds: Bounds) -> Sheet:
-    if re.search(r"^\s*0 : \[ ", text[:10_000], re.MULTILINE):
+    if re.search(r"^[ \t]*0 : \[ ", text[:10_000], re.MULTILINE):
         text = _PRINTED_SAMPLE.sub(r"\1", text)
     lines = text.split("\n")
     first = (line for _, line in islice(_records(lines), 30 * _FIRST_LINES) if not is_comment(line))

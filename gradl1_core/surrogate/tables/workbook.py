@@ -59,12 +59,15 @@ def _count_rows(data: bytes, bounds: Bounds) -> None:
     for page, link in reader.parser.find_sheets():
         if page.state != "visible" or link.target not in reader.valid_files:
             continue
-        count, rest = 0, b""
+        count, lines, rest = 0, 0, b""
         with reader.archive.open(link.target) as file:
             while piece := file.read(MB):
                 check_stop()
                 *rows, rest = (rest[-10 * MB :] + piece).split(b"row>")
                 bounds.check_rows(count := count + sum(map(bool, map(_NUMBER_CELL.search, rows))))
+                sizes = [(row.count(b"v>") + row.count(b"is>")) // 2 for row in rows]
+                bounds.check_columns(max(sizes, default=0))
+                bounds.check_any_lines(lines := lines + sum(map(bool, sizes)))
         if count > 1:
             return
 

@@ -8,7 +8,7 @@ from typing import TextIO
 from .._support.checks import InputError, quoted
 from .._support.storage import decoded, read_limited
 from ..surrogate.derivative_units import UNITS
-from ..surrogate.exchange.descriptions import describe
+from ..surrogate.exchange.descriptions import describe, described_inputs
 from ..surrogate.exchange.guessing import guess_roles
 from ..surrogate.exchange.roles import Guess, parse_role
 from ..surrogate.exchange.workflow import limits_for_runs, missing_values, prepare_table
@@ -54,6 +54,8 @@ def read_runs(
     """Prints the roles to ``file`` before anything can be wrong with them."""
     lines = decoded(read_limited(arguments.inputs, 1))[0].split("\n") if arguments.inputs else []
     described, input_groups = describe([*lines, *arguments.input])
+    if arguments.inputs and len(described) <= len(described_inputs(arguments.input)):
+        raise InputError(f"{arguments.inputs} describes no input. Write one a line: mach = uniform(0.3, 0.8)")
     missing, stated = missing_values(arguments.missing), {}
     table = read_table(arguments.data, limits_for_runs(options.limits))
     table = replace(table.headed([each.name for each in described]), missing=missing)

@@ -1,6 +1,7 @@
 """Inputs from text: our own lines, or SALib's parameter files."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,7 +12,9 @@ from ..tables.numbers import is_missing
 _NAME_AND_DISTRIBUTION = re.compile(r"(.*\S)\s*[=~:]\s*([\w.]+\s*\(.*\)|[^=~:()]+|[^=~:]+$)")
 _NUMBER = r"[-+]?[\d.]+(?:e[-+]?\d+)?"
 #: A name, two numbers, and perhaps a group and a distribution.
-_SALIB = re.compile(rf'(.+?)[\s,]+"?({_NUMBER})"?[\s,]+"?({_NUMBER})"?((?:[\s,].*)?)', re.IGNORECASE)
+_SALIB = re.compile(
+    rf'("[^"]*"|[^,]+?)[\s,]+"?({_NUMBER})"?[\s,]+"?({_NUMBER})"?((?:[\s,].*)?)', re.IGNORECASE
+)
 _SALIB_KINDS = ("unif", "logunif", "norm", "lognorm", "triang")
 
 
@@ -36,7 +39,7 @@ def describe(lines: Sequence[str]) -> Description:
         except InputError as error:
             raise InputError(f"Input {quoted(name)}: {error}") from None
         if not is_missing(group):
-            groups.setdefault(group, []).append(name)
+            groups.setdefault(unicodedata.normalize("NFKC", group), []).append(name)
     return Description(list(inputs.values()), groups)
 
 

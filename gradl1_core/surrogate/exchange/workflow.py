@@ -16,8 +16,8 @@ from ..inputs import Input
 from ..next_runs import MOST_NEXT, best_points
 from ..outputs import Surrogates
 from ..preparation import _LEAST_TERMS, SAMPLINGS, Options, Prepared, prepare
-from ..tables import Table
 from ..tables.numbers import is_number, number
+from ..tables.table import Table, squeezed
 from .column_names import looks_like_derivative
 from .column_numbers import has_levels
 from .guessing import doubts, listed_names
@@ -129,7 +129,9 @@ def prepare_table(
 
 def _run_labels(table: Table, roles: Sequence[Role], done: Array) -> list[str] | None:
     """Runs are of one group if they agree in every column that has that role."""
-    columns = {index: table.labels(index) for index, role in enumerate(roles) if role == GROUP}
+    columns = {
+        index: list(map(squeezed, table.labels(index))) for index, role in enumerate(roles) if role == GROUP
+    }
     for index, labels in columns.items():
         if (gaps := done & [not label for label in labels]).any():
             raise InputError(

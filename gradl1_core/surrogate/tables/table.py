@@ -2,6 +2,7 @@
 
 import io
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -95,7 +96,7 @@ class Table:
         """The column of this name, whatever its letter case, spaces and unit."""
         if name in self._places:
             return self._places[name]
-        for simplify in (_squeezed, lambda text: _squeezed(UNIT.sub("", text))):
+        for simplify in (squeezed, lambda text: squeezed(UNIT.sub("", text))):
             matches = [i for i, written in enumerate(self.names) if simplify(written) == simplify(name)]
             if len(matches) == 1:
                 return matches[0]
@@ -115,8 +116,9 @@ class Table:
         )
 
 
-def _squeezed(name: str) -> str:
-    return "".join(name.casefold().split())
+def squeezed(name: str) -> str:
+    """The same for all ways to type one name."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def read_table(path: str | Path, limits: Limits | None = None) -> Table:
@@ -137,6 +139,7 @@ def parse_table(data: bytes, limits: Limits, most_columns: int = MOST_COLUMNS) -
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("This is an old or password-protected Excel file. Save it as plain xlsx or as CSV.")
     text, guessed = decoded(data)
+    text = re.sub(r"\x1b\[[\d;]*m", "", text)  # a terminal's colours, in a saved log
     if "\0" in text:
         raise InputError(
             "This is not a text file or an xlsx workbook. Save the table as CSV: with savetxt in NumPy, or "

@@ -1,15 +1,20 @@
-"""Reading a wide table and guessing its roles, beside pandas reading it alone."""
+"""Reading a wide table and guessing its roles, beside pandas reading it alone; and how often roles are right."""
 
 import io
+from collections import Counter
+from contextlib import suppress
 
 import numpy as np
+import openpyxl
 import pandas as pd
 
-from gradl1_core._support.limits import core_limits
+from gradl1_core import InputError
+from gradl1_core._support.limits import core_limits, page_limits
 from gradl1_core.surrogate.exchange.guessing import guess_roles
 from gradl1_core.surrogate.tables import parse_table
 
 from .measure import peak_mb, seconds, table, timed, times
+from .role_tables import FRESH, LAYOUTS, role_table
 
 
 def _row(count: int) -> list[str]:
@@ -32,7 +37,62 @@ def _row(count: int) -> list[str]:
     ]
 
 
+def _roles_row(layout: str) -> list[str]:
+    count, outcomes = 1000 if layout == "clean" else 200, Counter[tuple[bool, bool]]()
+    for seed in range(10_000, 10_000 + count):
+        frame, roles = role_table(seed, layout, FRESH)
+        guesses = guess_roles(parse_table(frame.to_csv(index=False).encode(), core_limits()))
+        right = [guess.role.kind for guess in guesses] == [roles[name] for name in frame]
+        outcomes[right, any(guess.rival for guess in guesses)] += 1
+    order = (True, False), (True, True), (False, True), (False, False)
+    return [layout, f"{count:,}", *(f"{outcomes[each] / count:.1%}" for each in order)]
+
+
+def _awkward_files() -> dict[str, bytes]:
+    x, t, wide = np.random.default_rng(0).random((20, 3)), np.linspace(0, 1, 10_997), io.BytesIO()
+    series = np.exp(-x[:, :1] * t) * np.sin(x[:, 1:2] + 9 * t) + x[:, 2:]
+    np.savetxt(wide, np.column_stack([x, series]), "%.5g", ",")
+    book, file = openpyxl.Workbook(write_only=True), io.BytesIO()
+    sheet = book.create_sheet()
+    for _ in range(200_000):
+        sheet.append([1, 2])
+    book.save(file)
+    return {
+        "20 rows by 11,000 columns": wide.getvalue(),
+        "2,400,000 rows, commas": b"1,2\n" * 2_400_000,
+        "1,600,000 rows, semicolons": b"1,5;2\n" * 1_600_000,
+        "2,001 rows by 1,000 columns, semicolons": (b"1,5;" * 999 + b"1\n") * 2001,
+        "2,400,000 rows, Tecplot": b'VARIABLES="a","y"\n' + b"1 2\n" * 2_400_000,
+        "200,000 rows, xlsx": file.getvalue(),
+    }
+
+
+def _upload_row(name: str, data: bytes) -> list[str]:
+    def upload() -> str:
+        with suppress(InputError):
+            guesses = guess_roles(parse_table(data, page_limits()))
+            return f"{sum(guess.role.kind == 'output' for guess in guesses):,} outputs"
+        return "refused"
+
+    took, outcome = timed(upload)
+    return [name, f"{len(data) / 1e6:.1f} MB", outcome, seconds(took), f"{peak_mb(upload):,.0f} MB"]
+
+
 def reading() -> str:
-    return table(
-        ["rows", "file", "reading", "its peak", "guessing, and derivatives found"], map(_row, (10**4, 10**5))
+    speeds = ["rows", "file", "reading", "its peak", "guessing, and derivatives found"]
+    uploads = ["under the page's limits", "file", "outcome", "time", "peak"]
+    roles = [
+        "layout",
+        "tables",
+        "right",
+        "right, with a warning",
+        "wrong, with a warning",
+        "wrong, without one",
+    ]
+    return "\n\n".join(
+        [
+            table(speeds, map(_row, (10**4, 10**5))),
+            table(uploads, (_upload_row(*each) for each in _awkward_files().items())),
+            table(roles, map(_roles_row, LAYOUTS)),
+        ]
     )

@@ -77,10 +77,12 @@ def output_evidence(names: Sequence[str]) -> list[float]:
     named = [bool(_OUTPUT.fullmatch(text)) for text in keys]
     if "x" in keys and keys[-1] not in ("x", "y"):  # y is a coordinate
         named = [found and text != "y" for found, text in zip(named, keys, strict=True)]
+    numbered = [text for text in keys if stem(text) == stem(keys[-1])] if named[-1] else []
+    numbered *= len(numbered) > 1  # as in y1, y2
     if all(named):
         return [0.0] * len(names)
     return [
-        (6.0 if named[-1] or text == "y" or len(stem(text)) > 1 else 1.5)
+        (6.0 if text == "y" or text in numbered or len(stem(text)) > 1 else 1.5)
         if found
         else -2.0 * (stem(text) == "x")
         for found, text in zip(named, keys, strict=True)

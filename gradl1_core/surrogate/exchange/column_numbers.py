@@ -28,6 +28,8 @@ def counts(values: Array) -> bool:
 def is_smooth_along_rows(values: Array) -> bool:
     """Second differences of a smooth curve are far below its spread. For random numbers they are 2.4 times it."""
     values = values[np.isfinite(values)]
+    if len(set(values)) > 1 and has_levels(values):
+        return False
     return len(values) < 4 or bool(np.median(np.abs(np.diff(values, 2))) <= 0.3 * values.std())
 
 

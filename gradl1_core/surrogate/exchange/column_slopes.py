@@ -94,6 +94,16 @@ def _regular_blocks(changes: Array, means: Array, steps: Array) -> Iterator[tupl
             yield from ((int(row[0]), row[1:], error) for row in layout)
 
 
+def beats_constant_slopes(x: Array, y: Array, error: float) -> bool:
+    """A column that only happens to be about as large as the slope does no better than one number would."""
+    x, y = x[seen := np.isfinite(y + x.sum(axis=1))], y[seen]
+    if error < 0.02 or len(y) < 3 * x.shape[1]:
+        return True
+    i, j = neighbour_pairs(x)
+    steps, changes = (x[j] - x[i]) / np.where(np.ptp(x, axis=0) > 0, np.ptp(x, axis=0), 1), y[j] - y[i]
+    return error < 0.5 * chord_error(changes, steps @ np.linalg.lstsq(steps, changes, rcond=None)[0])
+
+
 def are_slopes(x: Array, y: Array, gradients: Array) -> bool:
     seen = np.isfinite(x.sum(axis=1))
     i, j = pairs = neighbour_pairs(x[seen]) if seen.any() else (np.zeros(0, int),) * 2

@@ -12,10 +12,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..._support.checks import Array, quoted
+from ..._support.stopping import check_stop
 from ..tables.table import LARGEST, Table
 from . import column_names as by_name
 from . import column_numbers as by_numbers
-from .column_slopes import SlopeBlock, are_slopes, slope_blocks
+from .column_slopes import SlopeBlock, are_slopes, beats_constant_slopes, slope_blocks
 from .roles import GROUP, IGNORE, INPUT, OUTPUT, STATED, Guess, Role
 from .weighing import weigh_roles
 
@@ -228,10 +229,14 @@ class _Guesser:
         names = [self.names[index] for index in columns]
         blocks = slope_blocks(self._cells[:, columns]) or _hinted_block(names)
         for output, slopes, error in blocks:
+            check_stop()
             block, by = [columns[k] for k in slopes], columns[: len(slopes)]
             if any(k in self.guesses for k in block) or columns[output] in inputs or set(by) & set(outputs):
                 continue
             hinted = by_name.hints_at_slopes([self.names[k] for k in block])
+            x, y = self._cells[:, by], self._cells[:, columns[output]]
+            if not (hinted or len(blocks) > 2 or beats_constant_slopes(x, y, error)):
+                continue
             reason = "it agrees with the output's slopes" if error < 1 else "its name and place suggest it"
             rival = None if error < (1 if hinted else 0.25) else OUTPUT
             self.assign(columns[output], OUTPUT, "it has derivatives")

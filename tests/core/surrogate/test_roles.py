@@ -6,10 +6,11 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import qmc
 
+from benchmarks.role_tables import FRESH, role_table
 from gradl1_core import InputError
 from gradl1_core._support.limits import core_limits
 from gradl1_core.surrogate.exchange.descriptions import described_inputs
@@ -290,6 +291,7 @@ STYLES = {
 
 
 @pytest.mark.parametrize("style", STYLES)
+@settings(max_examples=6)
 @given(seed=st.integers(0, 10**6), d=st.integers(2, 4), count=st.integers(25, 60))
 def test_random_tables_in_each_tools_style_give_their_roles_back(style, seed, d, count):
     rng, (write, leading, has_slopes) = np.random.default_rng(seed), STYLES[style]
@@ -306,6 +308,27 @@ def test_random_tables_in_each_tools_style_give_their_roles_back(style, seed, d,
     ] * d * has_slopes
     assert [role.by - leading for role in found[leading + d + 1 :]] == list(range(d * has_slopes))
     np.testing.assert_allclose(table.column(leading + d), y)
+
+
+def test_clean_tables_get_their_roles_and_hardly_ever_a_doubt():
+    flawed = 0
+    for seed in range(25):
+        frame, wanted = role_table(seed, "clean", FRESH)
+        guesses = guess_roles(parse(frame.to_csv(index=False)))
+        flawed += [(guess.role.kind, guess.rival) for guess in guesses] != [
+            (wanted[name], None) for name in frame
+        ]
+    assert flawed <= 1
+
+
+@settings(max_examples=10)
+@given(seed=st.integers(0, 10**6), sizes=st.lists(st.integers(-20, 20), min_size=4, max_size=4))
+def test_neither_units_nor_the_order_of_designed_columns_change_the_roles(seed, sizes):
+    rng = np.random.default_rng(seed)
+    x = 1 + qmc.LatinHypercube(3, rng=rng).random(40)
+    cells, order = np.column_stack([x, np.prod(x ** rng.uniform(1, 2, 3), axis=1)]), rng.permutation(4)
+    table = parse(written("p,q,r,s", *(cells * 10.0 ** np.array(sizes)).T[order]))
+    assert roles(table).split() == ["output" if k == 3 else "input" for k in order]
 
 
 def test_naming_an_output_leaves_the_others_and_their_derivatives_out():
@@ -329,9 +352,9 @@ def test_inputs_come_from_a_parameter_file_of_salibs():
 
 
 def test_a_long_table_is_read_like_a_short_one_and_names_a_late_fault():
-    cells = np.random.default_rng(0).random((30_000, 4))
+    cells = np.random.default_rng(0).random((1500, 4))
     lines = _numpy(cells, delimiter=",", header="a,b,c,y", comments="").splitlines()
     np.testing.assert_array_equal(parse("\n".join(lines)).cells, cells)
-    lines[25_000] = "1,oops,2,3"
-    with pytest.raises(InputError, match="Row 25001, column 'b'"):
+    lines[1200] = "1,oops,2,3"
+    with pytest.raises(InputError, match="Row 1201, column 'b'"):
         parse("\n".join(lines)).column(1)

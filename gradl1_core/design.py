@@ -1,4 +1,17 @@
-"""The measurement matrices Φ, Φ̃ and Φ̂ = W Φ̃ P, by one rule for every family and sampling."""
+"""The gradient-enhanced problem (paper §3):
+
+    ĉ = argmin ‖ĉ‖₁  subject to  ‖Φ̂ĉ − W f̃‖₂ ≤ σ,    Φ̂ = W Φ̃ P,    c = P ĉ.
+
+Φ holds the basis at the N points, and Φ̃ adds a row for each observed derivative. One rule gives the paper's W and P
+for Legendre (§3.1), Jacobi (§3.2) and Hermite (§3.3), and for every other family and sampling:
+
+    W⁰ = √(ρ/q),    Wᵏ = W⁰ √(ρₖ⁺/ρₖ),    Pᵢᵢ = (1 + Σₖ sₖ c²ₖ(iₖ))^(−1/2),
+
+where sₖ is the share of points at which ∂/∂xₖ is observed. Then E[Φ̂ᵀΦ̂ / N] = I.
+
+``Design.recover`` is the readable path. Studies solve the same rows for many N at once, in ``studies/trial.py``, and
+tests/core/studies/test_shortcuts.py holds them to it.
+"""
 
 from abc import ABC, abstractmethod
 from functools import cached_property
@@ -68,11 +81,7 @@ def times(A: Array, P: Array) -> Array:
 class Design(Measurements):
     """Values at N points, with some or all partial derivatives there.
 
-    Value rows come first, then the rows of ∂/∂x₁, ∂/∂x₂, … The weights make E[Φ̂ᵀΦ̂ / N] = I:
-
-        W⁰ = √(ρ/q),    Wᵏ = W⁰ √(ρₖ⁺/ρₖ),    Pᵢᵢ = (1 + Σₖ sₖ c²ₖ(iₖ))^(−1/2),
-
-    where sₖ is the share of points at which ∂/∂xₖ is observed.
+    Value rows come first, then the rows of ∂/∂x₁, ∂/∂x₂, … W and P make E[Φ̂ᵀΦ̂ / N] = I.
 
     Parameters
     ----------
@@ -81,6 +90,8 @@ class Design(Measurements):
     observed : (N, d) booleans, the derivatives that are measured. All by default.
     weighted : False sets W = I.
     preconditioner : ``"diagonal"``, ``"full"`` for the Gramian's inverse root, or ``"none"`` for P = I.
+    shares : the sₖ of P, one number or (d,). By default they are counted in ``observed``. Where each point draws its
+        own directions, give the expected share.
 
     Examples
     --------
@@ -100,6 +111,7 @@ class Design(Measurements):
         *,
         weighted: bool = True,
         preconditioner: str = "diagonal",
+        shares: Any = None,
     ) -> None:
         self.basis = basis
         self.points = points_in_support(basis, points)
@@ -107,6 +119,7 @@ class Design(Measurements):
         self._sampling = named_sampling(sampling, basis.families)
         self._weighted = weighted
         self._preconditioner = one_of("preconditioner", preconditioner, PRECONDITIONERS)
+        self._shares = None if shares is None else _checked_shares(shares, basis.dim)
         count = len(self.points)
         direction, point = np.nonzero(self.observed.T)
         check_allocation(count + len(point), len(basis))
@@ -142,6 +155,8 @@ class Design(Measurements):
         if self._preconditioner == "none":
             return np.ones((len(counts), len(self.basis)))
         shares = np.cumsum(self.observed, axis=0)[counts - 1] / counts[:, None]
+        if self._shares is not None:
+            shares[:] = self._shares
         if self._preconditioner == "full" and not all(f.classical for f in self.basis.families):
             distinct, which = np.unique(shares, axis=0, return_inverse=True)
             return np.array([_inverse_root(gramian(self.basis, row)) for row in distinct])[which.ravel()]
@@ -172,7 +187,7 @@ class Design(Measurements):
 
 
 def diagonal_preconditioner(basis: Basis, shares: Array) -> Array:
-    """Pᵢᵢ = (1 + Σₖ sₖ c²ₖ(iₖ))^(−1/2), shape (…, M), for shares s of shape (…, d)."""
+    """The diagonal of P, shape (…, M), for shares s of shape (…, d)."""
     return 1 / np.sqrt(1 + np.einsum("...k,kj->...j", shares, basis.derivative_energy))
 
 
@@ -207,6 +222,13 @@ def points_in_support(basis: Basis, points: Any) -> Array:
             f"{basis.families[k]!r}. Scale the points, or use fit, which takes physical units."
         )
     return inside
+
+
+def _checked_shares(shares: Any, d: int) -> Array:
+    shares = real_array("shares", [shares] * d if np.ndim(shares) == 0 else shares, (d,))
+    if shares.min() < 0 or shares.max() > 1:
+        raise InputError("shares must lie between 0 and 1.")
+    return shares
 
 
 def _checked_mask(observed: Any, shape: tuple[int, ...]) -> Array:

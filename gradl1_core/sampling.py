@@ -1,4 +1,11 @@
-"""Sampling densities q: how to draw from each, and its ratio ρ/q."""
+"""The density q of the points, and the ratio ρ/q that makes up for it (paper §3.1 and §3.3):
+
+    chebyshev    q = ∏ₖ 1 / (π √(1 − xₖ²))
+    natural      q = ρ
+    christoffel  q = ρ Σⱼ ψⱼ² / M
+
+This also says which derivatives are observed at a gradient percentage (paper §5.2).
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -144,6 +151,7 @@ def observed_mask(count: int, percent: float, order: Array) -> Array:
 
     The first ⌊gd/100⌋ directions of ``order`` are observed everywhere. The next is spread evenly over
     the remaining share of the points, so that every leading part of the mask has the right share too.
+    With an order for each point, shape (count, d), the directions are scattered.
     """
-    totals = derivative_count(np.arange(count + 1), len(order), percent)
+    totals = derivative_count(np.arange(count + 1), order.shape[-1], percent)
     return np.argsort(order) < (totals[1:] - totals[:-1])[:, None]

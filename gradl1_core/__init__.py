@@ -23,9 +23,10 @@ from .studies.plotting.rows import plot_study
 from .studies.running.runner import run_study, stream_study
 from .surrogate.exchange.modelfile import load_model, save_model
 from .surrogate.fitting import fit
-from .surrogate.model import Surrogate, SurrogateWarning
+from .surrogate.model import Surrogate
 from .surrogate.next_runs import next_points
 from .surrogate.outputs import Surrogates
+from .surrogate.predictor import SurrogateWarning
 
 __all__ = [
     "Basis",

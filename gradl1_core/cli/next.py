@@ -7,7 +7,7 @@ from ..surrogate.exchange.report import paying_line
 from ..surrogate.exchange.workflow import next_table
 from ..surrogate.next_runs import learning_curve
 from ..surrogate.preparation import Options
-from .runs import declare_runs, read_runs
+from .table_reading import declare_runs, read_runs
 from .terminal import check_unused, deliver, show, tell
 
 
@@ -25,5 +25,7 @@ def execute(arguments: argparse.Namespace) -> None:
     )
     for text in dict.fromkeys(text for data in prepared.values() for text in data.warnings):
         tell(f"Warning: {text}")
+    for text in dict.fromkeys(text for data in prepared.values() for text in data.notes):
+        tell(text)
     deliver(next_table(table, guesses, prepared, arguments.count), arguments.out)
     show([paying_line(*learning_curve(list(prepared.values())))], sys.stderr)

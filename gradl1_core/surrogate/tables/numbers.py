@@ -1,7 +1,7 @@
 """Numbers as programs and locales write them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 _MISSING = {"", "-", "--", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "fail", "failed", "error"}
 _MISSING |= {"-nan(ind)", "1.#qnan", "-1.#ind", "<na>", "<missing>"}
@@ -39,16 +39,17 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(_plain(cell)))
 
 
-def decimal_marks(cells: Iterable[str]) -> set[str]:
+def decimal_marks(cells: Sequence[str]) -> set[str]:
     """The marks that some cell can only be using as its decimal mark: 0,5 is one, and 1,234 is not."""
-    marks: set[str] = set()
-    for cell in cells:
-        if any(mark in cell for mark in {".", ","} - marks) and (match := _NUMBER.fullmatch(_plain(cell))):
-            digits = match[1]
-            last = max(".,", key=digits.rfind)
-            if digits.count(last) == 1 and (match[2] or not _GROUPED[last].fullmatch(digits)):
-                marks.add(last)
-    return marks
+    return {mark for mark in ".," if any(_can_only_be_decimal(mark, cell) for cell in cells if mark in cell)}
+
+
+def _can_only_be_decimal(mark: str, cell: str) -> bool:
+    if not (match := _NUMBER.fullmatch(_plain(cell))):
+        return False
+    digits = match[1]
+    last = digits.count(mark) == 1 and digits.rfind(mark) > digits.rfind(_OTHER[mark])
+    return last and bool(match[2] or not _GROUPED[mark].fullmatch(digits))
 
 
 def number(cell: str, mark: str) -> float:
@@ -60,8 +61,8 @@ def number(cell: str, mark: str) -> float:
         return float("nan")
     if not (match := _NUMBER.fullmatch(_plain(cell))):
         raise ValueError("is not a number. Correct it, or leave it empty")
-    digits, own = match[1], decimal_marks([cell])
-    mark = own.pop() if own else mark
+    digits, cell_marks = match[1], decimal_marks([cell])
+    mark = cell_marks.pop() if cell_marks else mark
     if not mark and ("." in digits or "," in digits):
         raise ValueError(
             "could have a decimal mark or a thousands mark. Save the file with decimal points only"
@@ -70,7 +71,4 @@ def number(cell: str, mark: str) -> float:
     plain = re.fullmatch(r"[-+]?\d*", whole) or _GROUPED[_OTHER[mark or "."]].fullmatch(whole)
     if not plain or not (fraction == "" or fraction.isdecimal()) or (match[3] and not fraction):
         raise ValueError("is not a number. Correct it, or leave it empty")
-    value = float(f"{re.sub(r'[^-+0-9]', '', whole)}.{fraction or 0}e{match[2] or match[3] or 0}")
-    if abs(value) > 1e150:
-        raise ValueError("is too large to compute with. Change its unit, or leave it empty")
-    return value
+    return float(f"{re.sub(r'[^-+0-9]', '', whole)}.{fraction or 0}e{match[2] or match[3] or 0}")

@@ -15,7 +15,7 @@ from .settings import SETTINGS, Values
 from .state import State, query
 from .views import VIEW_TYPES, View
 from .views.base import Jobs, Makers, stack
-from .widgets import Box, Layout, StatusBar
+from .widgets import Layout, StatusBar
 from .widgets.shell import Mirror
 
 
@@ -45,9 +45,8 @@ class Page:
             Controls(self.receive, look) for look in ("nav", "stack", "chips", "dock")
         )
         self._dock.form.style = "position: sticky; bottom: -10px; z-index: 50; margin: auto -10px -10px;"
-        self._status, self._stage = StatusBar(self.receive, children=[self._chips.form]), Box()
+        self._status, self._stage = StatusBar(self.receive, children=[self._chips.form]), stack()
         main = stack(self._status, self._stage, self._dock.form, gap=3)
-        main.style += " min-height: 100%;"
         self.layout = Layout(self.receive, children=[self._tabs.form, self._sidebar.form, main])
         self.state = State(self.plan)
         self.state.open(_linked(link))

@@ -38,12 +38,13 @@ class Session:
         self._shell.on_msg(self._receive)
 
     def servable(self) -> None:
-        self._shell.servable(title="gradl1")
+        self._shell.servable(title="gradl1", location=False)  # the page keeps the address itself
         if self._document.session_context:
             self._document.template = TEMPLATE
             pn.state.on_session_destroyed(partial(_leave, self))
 
     def _receive(self, event: Any) -> None:
+        self._model = event.model
         if self._page:
             self._page.deliver(event.data)
         elif sum(session.is_open() for session in _served) >= _MOST_VISITORS:
@@ -64,8 +65,7 @@ class Session:
 
     def send(self, text: str) -> None:
         """Bokeh writes its events in order. Panel's own way can leave one waiting on a busy socket."""
-        (model,) = self._document.roots
-        self._document.callbacks.send_event(ESMEvent(model=model, data=text))
+        self._document.callbacks.send_event(ESMEvent(model=self._model, data=text))
 
     def later(self, seconds: float, action: Callable[[], None]) -> None:
         with contextlib.suppress(Exception):  # the session may have ended a moment ago

@@ -141,7 +141,7 @@ def sample_points(
     return named_sampling(sampling, basis.families).draw(basis, np.maximum(uniform, 2.0**-54))
 
 
-def derivative_count(count: Any, d: int, percent: float) -> Any:
+def derivative_count(count: Any, d: Any, percent: Any) -> Any:
     """How many derivatives the first ``count`` points hold at this gradient percentage."""
     return np.floor(count * (percent * d / 100) + 0.5).astype(int)
 

@@ -72,7 +72,7 @@ class Hub:
         self._active: dict[Job, set[Visitor]] = {}
         #: Who wants the guessed work, the guesses that are left, and when they are given up.
         self._guesser = Visitor(self, lambda: None)
-        self._guesses: list[Mapping[str, Any]] = []
+        self._guesses: list[dict[str, Any]] = []
         self._guessing_ends = 0.0
         self._lock, self._news = threading.Lock(), threading.Event()
         threading.Thread(target=self._serve, name="gradl1-hub", daemon=True).start()

@@ -71,17 +71,27 @@ class Text:
 
 
 def stack(*parts: Part, gap: int = 10) -> Box:
-    return Box(
-        children=list(parts), style=f"display: flex; flex-direction: column; gap: {gap}px; min-width: 0;"
-    )
+    rules = f"display: flex; flex: 1 0 auto; flex-direction: column; gap: {gap}px; min-width: 0;"
+    return Box(children=list(parts), style=rules)
 
 
-def grid(*parts: Part | Card, narrowest: int = 290, most: int = 3, **sizes: str) -> Box:
-    """As many equal columns as fit. ``sizes`` sets the cards' ``plot``, ``finding``, ``legend`` and ``note`` heights."""
+def _columns(narrowest: int, most: int) -> str:
+    """As many equal ones as fit."""
     width = f"max(min({narrowest}px, 100%), {100 / (most + 1) + 1}%)"
-    variables = "".join(f"--{name}-height: {size};" for name, size in sizes.items())
-    rules = f"display: grid; gap: 10px; grid-template-columns: repeat(auto-fit, minmax({width}, 1fr)); {variables}"
-    return Box(children=[part.frame if isinstance(part, Card) else part for part in parts], style=rules)
+    return f"display: grid; gap: 10px; grid-template-columns: repeat(auto-fit, minmax({width}, 1fr));"
+
+
+def columns(*parts: Part, narrowest: int, most: int) -> Box:
+    return Box(children=list(parts), style=_columns(narrowest, most))
+
+
+def grid(*cards: Card, narrowest: int = 290, most: int = 3, fill: bool = False, **heights: str) -> Box:
+    """``heights`` are the least of the cards' plot, finding, legend and note. With ``fill``, plots take all room."""
+    rules = _columns(narrowest, most) + "".join(
+        f" --{name}-height: {size};" for name, size in heights.items()
+    )
+    rules += " row-gap: 0; margin-bottom: -10px; grid-auto-rows: auto auto auto auto auto 1fr auto auto;"
+    return Box(children=[card.frame for card in cards], style=rules + " flex: 1 0 auto;" * fill)
 
 
 def beside(wide: Part, narrow: Part) -> Box:

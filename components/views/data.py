@@ -21,7 +21,7 @@ from ..cards import Host
 from ..controls import Controls, Field, button, options
 from ..jobs import Call
 from ..settings import LIMITS, Values
-from ..widgets import Columns, set_if_changed
+from ..widgets import Columns
 from . import data_tasks as tasks
 from .base import Jobs, Text, View, stack
 from .data_columns import confirmed, preview, with_role
@@ -95,8 +95,7 @@ class DataView(View):
             Controls(host.receive, "row") for _ in range(5)
         )
         self._exceedance = ""
-        self._columns = Columns(limit=LIMITS.file_mb * MB, margin=0, sizing_mode="stretch_width")
-        self._columns.on_msg(lambda event: host.receive(event.data))
+        self._columns = Columns(host.receive, limit=LIMITS.file_mb * MB)
         self._results = Results(host, self._next.form, self._threshold.form)
         parts = self._text.prose, self._actions.form, self._heading.prose, self._columns, self._confirm.form
         self.layout = stack(self._sources.form, *parts, self._results.layout)
@@ -180,7 +179,7 @@ class DataView(View):
     def _draw_columns(self, values: Values, upload: Upload | None) -> None:
         if upload is not self._previewed:
             self._previewed = upload
-            set_if_changed(self._columns, shown=preview(upload) if upload else {})
+            self._columns.shown = preview(upload) if upload else {}
         self._heading.show(("heading", f"Columns of {upload.source}" if upload else ""))
         doubtful = upload and any(guess.rival for guess in upload.guesses)
         self._confirm.show(

@@ -1,5 +1,6 @@
 """The plots, tables and profiler of a fitted or saved model."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,8 @@ from gradl1_core.surrogate.model import Surrogate
 from gradl1_core.surrogate.uncertainty import Estimate
 
 from ..cards import Card, Host
-from ..widgets import Profiler, set_if_changed
-from .base import Text, grid, stack
+from ..widgets import Profiler
+from .base import Text, columns, grid, stack
 from .data_tasks import Detail, FitOutcome
 
 _TITLES = ("Predicted against actual", "Sobol' indices", "The output's distribution", "Coefficients")
@@ -27,8 +28,7 @@ class Results:
         self._cards = {title: Card(host, title) for title in (*_TITLES, *_ALONG, _LEARNING)}
         self._tables, self._paying, what_if = Text(), Text(), Text()
         what_if.show(("heading", "What if?"))
-        self._profiler = Profiler(margin=0, sizing_mode="stretch_width")
-        self._profiler.on_msg(self._slid)
+        self._profiler = Profiler(self._slid)
         self._seen, self._shares = 0, np.zeros(0)
         self._drawn: Any = None
 
@@ -42,7 +42,12 @@ class Results:
 
         self._along = plots(*_ALONG)
         self._next = stack(
-            grid(stack(self._paying.prose, next_controls), plots(_LEARNING, height="150px"), most=2)
+            columns(
+                stack(self._paying.prose, next_controls),
+                plots(_LEARNING, height="150px"),
+                narrowest=290,
+                most=2,
+            )
         )
         parts = (
             self._along,
@@ -55,9 +60,9 @@ class Results:
         )
         self.layout = stack(*parts)
 
-    def _slid(self, event: Any) -> None:
-        self._seen = event.data.get("serial", 0)
-        self._host.receive(event.data)
+    def _slid(self, message: Mapping[str, Any]) -> None:
+        self._seen = message.get("serial", 0)
+        self._host.receive(message)
 
     def move(self, shares: Any) -> None:
         self._shares = np.clip(real_array("The sliders", shares, (len(self._shares),)), 0, 1)
@@ -68,7 +73,7 @@ class Results:
         now = (outcome, detail, outdated), self._shares.tolist(), self._seen
         before, self._drawn = self._drawn, now
         if now != before:
-            set_if_changed(self._profiler, shown=_profile(detail.model, self._shares) | {"seen": self._seen})
+            self._profiler.shown = _profile(detail.model, self._shares) | {"seen": self._seen}
         if before and now[0] == before[0]:
             return
         self._along.visible, self._next.visible = bool(outcome.charts), outcome.curve is not None

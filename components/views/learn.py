@@ -16,7 +16,7 @@ from .lessons import LESSONS, Picture
 
 _ORDER = list(LESSONS)
 #: Where a lesson wants another control than the setting's usual one.
-_CONTROLS = {
+_CONTROLS: dict[str, dict[str, Any]] = {
     "derivative_cost": {"kind": "slider", "label": "Price of a derivative", "reach": 2, "step": 0.05},
     "tilt": {"label": "Tilt"},
     "gradients": {"label": "Gradients, %"},
@@ -31,10 +31,9 @@ class LearnView(View):
         super().__init__(host)
         self._cards = [Card(host) for _ in range(_MOST_PICTURES)]
         self._controls, self._onward = Controls(host.receive, "bar"), Controls(host.receive, "bar")
-        self._words, self._task, self._answer = Text(min_height=100), Text(), Text()
-        height = "clamp(200px, 100vh - 505px, 480px)"
-        self._plots = grid(*self._cards, plot=height, finding="36px", legend="19px", note="17px")
-        self._answer.prose.style = "flex: 1 1 300px;"
+        self._words, self._task, self._answer = Text(), Text(), Text()
+        self._plots = grid(*self._cards, fill=True, plot="200px", finding="36px", legend="19px", note="17px")
+        self._answer.prose.style = "flex: 1 1 300px; min-height: 42px;"
         last_line = Box(
             children=[self._answer.prose, self._onward.form],
             style="display: flex; flex-wrap: wrap; align-items: start; gap: 6px 16px;",

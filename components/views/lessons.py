@@ -51,7 +51,7 @@ def _first_trial(method: str, values: Values) -> Call:
     return Call(inspect_trial, (study, 0, method), study.working_bytes)
 
 
-def _case(values: Values, d: int, **settings: Any) -> Any:
+def _case(values: Values, d: int, /, **settings: Any) -> Any:
     function = (
         {"function": "formula", "formula": _CASES[values["case"]][d - 1]} if values["case"] in _CASES else {}
     )
@@ -113,7 +113,7 @@ interval. A few rows from there outweigh all others, and in them the columns loo
         },
         (
             Picture("μ against the degree. Lower is better", "mu", charts.raw_gradients),
-            Picture("The cause: the polynomial of degree n, and its derivative", "swelling"),
+            Picture("The cause: derivatives swell at the ends", "swelling"),
         ),
     ),
     "weights": Lesson(
@@ -135,7 +135,7 @@ columns' lengths, so only one of the two can change $$\mu$$.""",
     ),
     "cost": Lesson(
         "When do gradients pay?",
-        r"""A derivative is one more equation, and seldom a better one than a fresh value. What makes it pay is its price.
+        r"""A derivative is one more equation, and seldom a better one than a fresh value. Its price makes it pay.
 If a run costs 1 and a derivative costs $$p$$, then $$N$$ points with $$k$$ derivatives each cost $$N(1 + kp)$$. An
 adjoint solver makes $$p$$ small. A finite difference is one more run, so it has $$p = 1$$.""",
         "Raise the price until the orange curve crosses the blue one.",
@@ -169,9 +169,9 @@ same $$N$$ points. The ring marks the best.""",
     ),
     "beyond": Lesson(
         "Is ℓ₁ the best that these rows allow?",
-        r"""All three methods get the same values and derivatives. Least squares takes the shortest $$c$$ that fits, which
-is never sparse. The adaptive learner finds out from the data which terms are likely to matter. The dotted line is the
-error of the function's own largest terms, one for each row: no exact $$\ell_1$$ fit can pass it.""",
+        r"""All three methods get the same values and derivatives. Least squares takes the shortest $$c$$ that fits,
+which is never sparse. The adaptive learner finds out from the data which terms are likely to matter. The dotted line
+is the error of the function's own largest terms, one for each row: no exact $$\ell_1$$ fit can pass it.""",
         "Choose the weighted penalty, which charges more for high degrees. How much of the gap does it close?",
         "A good part for the smooth function, and little for the others. ℓ₁ beats least squares, and is not the best.",
         {

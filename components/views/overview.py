@@ -8,7 +8,7 @@ from gradl1_core.charts.chart import Chart
 from gradl1_core.charts.styles import PIN_STYLES
 from gradl1_core.studies.kinds.incoherence import PHI, PHI_HAT
 from gradl1_core.studies.kinds.solving import DOUBLE, ENHANCED, METHODS, STANDARD
-from gradl1_core.studies.plotting.curves import DISTANCE_FROM_ONE, Beside, study_chart
+from gradl1_core.studies.plotting.curves import Beside, crowds_under_one, study_chart
 from gradl1_core.studies.plotting.placing import Summary
 
 from .. import pins, specs
@@ -48,8 +48,7 @@ class Overview(View):
             Controls(host.receive, "bar"),
             Text(),
         )
-        height = "clamp(215px, min(100vh - 465px, 70vw), 560px)"
-        plots = grid(*self._cards.values(), plot=height, finding="70px", legend="55px", note="36px")
+        plots = grid(*self._cards.values(), fill=True, plot="190px", finding="53px", note="49px")
         self.layout = stack(self._toolbar.form, self._further.form, plots, self._words.prose, gap=5)
 
     def sidebar(self, values: Values) -> list[str | Field]:
@@ -69,9 +68,11 @@ class Overview(View):
         ].title = f"RMSE of {'your formula' if values['function'] == 'formula' else function}"
         for kind, card in self._cards.items():
             others = [job for name, job in jobs.items() if name.startswith(f"{kind} ")]
-            card.subtitle = indifference(kind, values) or _SUBTITLES[kind]
-            chart = partial(_chart, kind, values, jobs, card)
-            card.show(jobs[kind], chart, labels, viewing(values), values["method"], others=others)
+            card.subtitle = indifference(kind, values) or _subtitle(kind, jobs[kind].result)
+            chart = partial(_chart, kind, values, jobs)
+            card.show(
+                jobs[kind], chart, labels, viewing(values), values["method"], card.subtitle, others=others
+            )
         problems = {
             f"{name.partition(' ')[2].capitalize()}: {job.error}"
             for name, job in jobs.items()
@@ -118,9 +119,9 @@ def _compared(values: Values) -> str:
     return str(values["method"]) if values["method"] in METHODS else ENHANCED
 
 
-def _chart(kind: str, values: Values, jobs: Jobs, card: Card, summary: Summary) -> Chart:
+def _chart(kind: str, values: Values, jobs: Jobs, summary: Summary) -> Chart:
     job, view, limit = jobs[kind], viewing(values), jobs.get(f"{kind} limit")
-    view = replace(view, best_terms=limit and limit.result)
+    view = replace(view, best_terms=limit.result if limit else None)
     beside = papers_curves(job, jobs[f"{kind} paper"])
     if labels := pins.labels(values):  # one method at a time, or nobody could tell the curves apart
         view = replace(
@@ -132,10 +133,13 @@ def _chart(kind: str, values: Values, jobs: Jobs, card: Card, summary: Summary) 
     else:
         rivals = [jobs[f"{kind} {name}"] for name in rival_names(kind, values)]
         beside += [Beside(rival.work, rival.result) for rival in rivals if rival.result is not None]
-    chart = study_chart(job.work, summary, view, beside)
-    if chart.y_label == DISTANCE_FROM_ONE:
-        card.subtitle = card.subtitle.replace("Lower is better", "A larger 1 − μ is better")
-    return chart
+    return study_chart(job.work, summary, view, beside)
+
+
+def _subtitle(kind: str, summary: Summary | None) -> str:
+    if kind == "incoherence" and summary is not None and crowds_under_one(summary):
+        return "μ is near 1, so this shows 1 − μ. More of that is better."
+    return _SUBTITLES[kind]
 
 
 def _against_the_paper(jobs: Jobs) -> str:

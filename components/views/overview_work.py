@@ -64,7 +64,7 @@ def viewing(values: Values) -> Viewing:
     return Viewing(against, Costs(values["fixed_cost"], values["derivative_cost"]), limits=values["limits"])
 
 
-def _study(kind: str, values: Values, current: Values, **overrides: Any) -> Any:
+def _study(kind: str, values: Values, current: Values, /, **overrides: Any) -> Any:
     return specs.study(kind, values, axis=_axis(kind, current), **overrides)
 
 

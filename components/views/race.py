@@ -70,11 +70,12 @@ def _verdict(winner: Winner) -> list[tuple[str, str]]:
         for key, value in winner.settings.items()
     )
     gain = max(winner.papers_error, ROUNDING) / max(winner.error, ROUNDING)
+    method = "the adaptive learner" if winner.is_adaptive else "ℓ₁"
     than = "exact up to rounding, beside" if winner.error <= ROUNDING else times_text(gain)
     return [
         (
             "lead",
-            f"Best of {winner.entrants}: {'the adaptive learner' if winner.is_adaptive else 'ℓ₁'}, with {chosen}.",
+            f"Best of {winner.entrants}: {method}, with {chosen}.",
         ),
         (
             "text",

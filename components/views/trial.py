@@ -150,7 +150,8 @@ def _verdicts(study: Any, number: int, job: Job) -> str:
     for name, attempt in job.result.attempts.items():
         outcome = f"has RMSE {number_text(attempt.error)}"
         if study.binary:
-            outcome = f"{'recovers' if attempt.error <= study.tolerance else 'misses'} (error {number_text(attempt.error)})"
+            verb = "recovers" if attempt.error <= study.tolerance else "misses"
+            outcome = f"{verb} (error {number_text(attempt.error)})"
         status = "" if attempt.status == "optimal" else f", {attempt.status.replace('_', ' ')}"
         parts.append(f"{name} {outcome} with {attempt.rows:,} rows{status}")
     return f"Trial {number} of {study.trials} at N = {study.N:,}: {'; '.join(parts)}."

@@ -66,13 +66,15 @@ function build(first) {
   }
   plot.add_tools(make("HoverTool", {renderers: [glyphs.points], tooltips: "@tip", attachment: "vertical"}))
 
+  let named = ""
   function draw(chart) {
     const look = getComputedStyle(document.documentElement), [ink, muted, line, font] = ["ink", "muted", "line", "font"].map((name) => look.getPropertyValue(`--${name}`))
     for (const [k, {axis, grid}] of axes.entries()) {
       axis.setv({axis_label: chart.labels[k], axis_label_text_color: ink, major_label_text_color: muted, axis_label_text_font: font, major_label_text_font: font})
       grid.grid_line_color = line
     }
-    if (chart.ticks.length) {
+    if (!chart.logX && !chart.ticks.length) axes[0].axis.ticker.min_interval = chart.x[1] > 2 && chart.handle?.step >= 1 ? 1 : 0
+    if (chart.ticks.length && named !== (named = JSON.stringify(chart.ticks))) {
       axes[0].axis.ticker.ticks = chart.ticks.map(([place]) => place)
       const slanted = chart.ticks.map(([, name]) => name).join("").length > 36
       axes[0].axis.setv({
@@ -96,7 +98,7 @@ function build(first) {
 // `onPaint` gets the plot's view, whose scales turn numbers into pixels.
 export function livePlot(onPaint) {
   const node = element("div", {class: "canvas"})
-  let shape = "", built = null, view = null, latest = null, queue = Promise.resolve()
+  let shape = "", built = null, view = null, latest = null, painted = false, queue = Promise.resolve()
 
   async function paint() {
     const chart = latest, wanted = JSON.stringify([chart.logX, chart.logY, !!chart.image, !!chart.ticks.length])
@@ -108,12 +110,16 @@ export function livePlot(onPaint) {
       built.draw(chart)
       sheet.add_root(built.plot)
       view = (await require("embed/standalone").add_document_standalone(sheet, node)).get_one(built.plot)
-      view.repainted.connect(() => onPaint(view))
+      view.repainted.connect(() => {
+        painted = true
+        onPaint(view)
+      })
       old?.model.document.clear()
     }
-    // Laying out asks for a painting, which may ask for a new layout.
-    for (let awaited = null; awaited !== view.ready;) await (awaited = view.ready)
-    onPaint(view)
+    painted = false
+    view.request_repaint()
+    // A plot that has left the page is never painted.
+    for (let waiting = true; waiting; waiting = !painted && node.clientWidth) await new Promise(requestAnimationFrame)
   }
 
   function show(chart) {

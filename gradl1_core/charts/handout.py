@@ -98,11 +98,11 @@ def _aligned(charts: Sequence[Chart]) -> list[Chart]:
     return [
         replace(
             chart,
-            **shared | ({"x_range": chart.x_range, "y_range": chart.y_range} if chart.image else {}),
-            traces=list((blanks | own).values()),
+            **{} if chart.image else shared,  # an image fills its own ranges
+            traces=list((blanks | present).values()),
             marker=np.nan if has_marker and chart.marker is None else chart.marker,
         )
-        for chart, own in zip(charts, traces, strict=True)
+        for chart, present in zip(charts, traces, strict=True)
     ]
 
 
@@ -124,8 +124,8 @@ def _frame_data(chart: Chart) -> dict[str, Any]:
         box = {"x": left, "y": bottom, "dw": right - left, "dh": top - bottom}
         pixels = {"image": chart.image.values.ravel().tolist(), "shape": chart.image.values.shape}
         layers.append(pixels | {name: [float(value)] for name, value in box.items()})
-    for _, element, (x, y, *top) in layer_data(chart):
+    for _, element, (x, y, *upper) in layer_data(chart):
         if element == "Area":  # which Bokeh draws as its outline
-            x, y = np.append(x, x[::-1]), np.append(y, top[0][::-1])
+            x, y = np.append(x, x[::-1]), np.append(y, upper[0][::-1])
         layers.append({"x": x.tolist(), "y": y.tolist()})
     return {"finding": chart.finding, "note": chart.note, "layers": layers}

@@ -99,8 +99,10 @@ def _at_cost(
     N = largest_fitting(int(budget), lambda N: costs.of(N, percent, study.d) <= budget)
     try:
         trials = _ROUNDS[-1][0] + FRESH_TRIALS
-        settings = {"methods": (ENHANCED,), "axis": "N", "percentages": (), "trials": trials} | settings
-        return replace(study, **settings, N=N, values=(N,)).within(limits)
+        settings.setdefault("methods", (ENHANCED,))
+        return replace(study, **settings, axis="N", N=N, values=(N,), percentages=(), trials=trials).within(
+            limits
+        )
     except InputError:
         return None
 

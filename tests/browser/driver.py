@@ -9,17 +9,18 @@ from playwright.sync_api import expect, sync_playwright
 _FLAGS = (
     "--disable-background-networking --disable-component-update --disable-sync --disable-quic --no-first-run"
 )
-_PLOTTED = """() => Object.fromEntries([...Bokeh.documents[0].all_models]
-  .filter((model) => model.name === "Frame")
-  .map(({data}) => {
-    const {x, y, key} = data.plot.renderers.at(-1).data_source.data
-    return [data.shown.title, [...x].map((_, i) => [key[i], x[i], y[i]])]
-  }))"""
-_SCREEN_PLACE = """([title, x, y]) => {
-  const {plot} = [...Bokeh.documents[0].all_models].find((m) => m.name === "Frame" && m.data.shown.title === title).data
-  const view = Bokeh.index.find_one(plot), box = view.el.getBoundingClientRect()
+_VIEWS = """const views = Bokeh.index.roots.filter((view) => view.model.type === "Plot" && view.el.isConnected)
+  const title = (view) => view.el.closest("section").ariaLabel"""
+_PLOTTED = f"""() => {{ {_VIEWS}
+  return Object.fromEntries(views.map((view) => {{
+    const {{x, y, key}} = view.model.renderers.at(-1).data_source.data
+    return [title(view), x.map((_, i) => [key[i], x[i], y[i]]).filter(([key]) => key)]
+  }}))
+}}"""
+_SCREEN_PLACE = f"""([wanted, x, y]) => {{ {_VIEWS}
+  const view = views.find((view) => title(view) === wanted), box = view.el.getBoundingClientRect()
   return [box.x + view.frame.x_scale.compute(x), box.y + view.frame.y_scale.compute(y)]
-}"""
+}}"""
 
 
 @contextmanager

@@ -48,7 +48,7 @@ class PhaseStudy(RecoveryStudy):
         rows_a_point = 1 + (chosen.percent + chosen.doubled) * self.d / 100
         # The same few directions at every point say less than as many rows of other kinds.
         margin = 1.6 if 0 < chosen.percent < 100 and self.measurement == "partials" else 1.15
-        top = max(margin * likely_rows(s, self.terms) / rows_a_point, 8)
+        top = max(margin * float(likely_rows(s, self.terms)) / rows_a_point, 8)
         step = int(np.ceil(top / _SIDE))
         return range(step, int(top) + step + 1, step)
 

@@ -11,7 +11,7 @@ from ...charts.chart import Advice, Chart, Handle, Trace
 from ...charts.styles import DASHED, GREY, PAPERS_DASH, Style, styles
 from ..base import Study
 from ..kinds.incoherence import PHI_HAT, PHI_TILDE
-from ..kinds.solving import DOUBLE, ENHANCED, STANDARD
+from ..kinds.solving import ADAPTIVE, DOUBLE, ENHANCED, STANDARD
 from ..sweeps import AXES
 from .findings import along_the_axis, best_point, effect_of_gradients, mu_text, setting_text
 from .notes import axis_note, certificate_note, singularity_advice, trials_note
@@ -29,7 +29,6 @@ OUTCOME_LABELS = {
 }
 #: If every curve stays above this μ, they are drawn by their distance from 1.
 _CROWDED_MU = 0.8
-DISTANCE_FROM_ONE = "1 − μ  (the top is μ = 1)"
 _LOGARITHMIC = ("rmse", "error", "coherence")
 PAPERS = Style(
     "the paper's method", GREY, "", PAPERS_DASH, "Faint curves with this dash, in each method's colour."
@@ -52,13 +51,14 @@ def study_chart(
     for other in beside:
         traces += _beside(Placed(other.study, other.summary, viewing), other.look)
         if not other.look:
-            notes += f" {', '.join(name for name, _ in other.study.series).capitalize()}: {trials_note(other.study, other.summary)}"
+            names = " and ".join(name for name, _ in other.study.series)
+            notes += f" {names.capitalize()}: {trials_note(other.study, other.summary)}"
     places = np.concatenate([*placed.places.values(), *(trace.x for trace in traces)])
     chart = bare_chart(placed.axis, study.outcome, traces, places)
     if viewing.limits:
-        lines, words = yardsticks(_with_rivals(placed, beside))
+        lines, words = yardsticks(placed, next((trace for trace in traces if trace.key == ADAPTIVE), None))
         chart, notes = replace(chart, traces=[*traces, *lines]), notes + words
-    if study.outcome == "mu" and viewing.may_magnify and summary["estimate"].min() > _CROWDED_MU:
+    if study.outcome == "mu" and viewing.may_magnify and crowds_under_one(summary):
         chart = _told_apart(chart)
     advice = singularity_advice(study, summary)
     ending, cures = axis_note(study)
@@ -154,18 +154,6 @@ def _beside(placed: Placed, look: Style | None) -> list[Trace]:
     return [Trace(look, np.zeros(0), np.zeros(0)), *faint]
 
 
-def _with_rivals(placed: Placed, beside: Sequence[Beside]) -> Placed:
-    """Rivals that run as studies of their own count as curves of this one."""
-    rivals = [other for other in beside if not other.look]
-    if not rivals:
-        return placed
-    methods = [name for each in (placed, *rivals) for name in getattr(each.study, "methods", ())]
-    summary = {
-        key: np.concatenate([each.summary[key] for each in (placed, *rivals)]) for key in placed.summary
-    }
-    return Placed(replace(placed.study, methods=methods), summary, placed.viewing)  # type: ignore[arg-type]
-
-
 def _best_ring(placed: Placed) -> list[Trace]:
     name = placed.viewing.only or ENHANCED
     if not (best := best_point(placed, name)):
@@ -177,14 +165,18 @@ def _best_ring(placed: Placed) -> list[Trace]:
 
 
 def _overlap_note(traces: list[Trace]) -> str:
-    curves = {trace.key: trace.y.round(12) for trace in traces if trace.key in (PHI_TILDE, PHI_HAT)}
-    same = len(curves) == 2 and np.array_equal(*curves.values())  # type: ignore[call-arg]
+    curves = [trace.y.round(12) for trace in traces if trace.key in (PHI_TILDE, PHI_HAT)]
+    same = len(curves) == 2 and np.array_equal(curves[0], curves[1])
     return " Φ̃ lies under Φ̂: W changes no cosine here." * same
+
+
+def crowds_under_one(summary: Summary) -> bool:
+    return bool(summary["estimate"].min() > _CROWDED_MU)
 
 
 def _told_apart(chart: Chart) -> Chart:
     """Curves that crowd under μ = 1, by their distance from it. Higher is still worse."""
     traces = [replace(t, y=1 - t.y, band=t.band and (1 - t.band[1], 1 - t.band[0])) for t in chart.traces]
-    chart = replace(chart, traces=traces, y_label=DISTANCE_FROM_ONE, log_y=True, y_range=None)
+    chart = replace(chart, traces=traces, y_label="1 − μ  (the top is μ = 1)", log_y=True, y_range=None)
     low, high = chart.y_limits()
     return replace(chart, y_range=(min(high, 1), low))

@@ -70,7 +70,10 @@ def _on_error(placed: Placed, without: float, with_them: float) -> tuple[int, st
     ratio = max(without, ROUNDING) / with_them
     gain = _sign(np.log(ratio), np.log(_ERROR_CHANGE))
     than = times_text(ratio if gain else 1)
-    return gain, f"the error is {number_text(with_them)}, {than} the {number_text(without)} of values alone"
+    return (
+        gain,
+        f"the error is {than} with values alone, {number_text(with_them)} against {number_text(without)}",
+    )
 
 
 _EFFECTS = {"incoherence": _on_mu, "recovery": _on_recovery, "rmse": _on_error}

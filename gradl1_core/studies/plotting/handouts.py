@@ -6,6 +6,7 @@ from itertools import product
 from math import prod
 
 from ..._support.checks import InputError, quoted
+from ...charts.chart import Chart
 from ...charts.handout import Frame, handout_html
 from ..base import Study
 from .placing import Summary, Viewing
@@ -52,7 +53,7 @@ def handout(
     drawn, total = [], sum(map(len, frames))
     done = 0
     for studies in frames:
-        charts = {}
+        charts: dict[str, Chart] = {}
         for study, viewing in studies:
             # All frames share their axes.
             charts |= charts_of(study, compute(study), replace(viewing, may_magnify=not sliders))

@@ -7,7 +7,6 @@ from ...charts.chart import Trace
 from ...charts.styles import DASHED, DOTTED, GREY, Style, style
 from ...theory import gaussian_rows, welch_bound
 from ..kinds.rmse import RmseStudy
-from ..kinds.solving import ADAPTIVE
 from ..projection import best_term_errors
 from .placing import Placed
 
@@ -42,7 +41,7 @@ def best_terms_along(study: RmseStudy) -> list[Array]:
     return [best_term_errors(each.model, each.basis) for each in plain]
 
 
-def yardsticks(placed: Placed) -> tuple[list[Trace], str]:
+def yardsticks(placed: Placed, adaptive: Trace | None) -> tuple[list[Trace], str]:
     """Lines in the colours of the series that they limit, with their legend entries, and words for the note."""
     study, only = placed.study, placed.viewing.only
     names = [name for name in ([only] if only else placed.contrast) if name in placed.rows]
@@ -63,7 +62,7 @@ def yardsticks(placed: Placed) -> tuple[list[Trace], str]:
             if tables := placed.viewing.best_terms:
                 least = np.array([table[m] for table, m in zip(tables, np.minimum(rows, terms), strict=True)])
                 lines.append((BEST_TERMS, name, x, least))
-                words = _on_best_terms(placed, least)
+                words = _on_best_terms(x, least, adaptive)
     lines = [line for line in lines if len(line[2]) and (line[3] is None or np.isfinite(line[3]).any())]
     traces = [Trace(look, np.zeros(0), np.zeros(0)) for look in dict.fromkeys(line[0] for line in lines)]
     return traces + [_line(*line) for line in lines], words
@@ -91,10 +90,8 @@ def _crossings(x: Array, excess: Array) -> Array:
     return np.asarray(x[before] + share * (x[before + 1] - x[before]))
 
 
-def _on_best_terms(placed: Placed, least: Array) -> str:
+def _on_best_terms(x: Array, least: Array, adaptive: Trace | None) -> str:
     if not np.isfinite(least).any():
-        return " The best terms' error is at rounding level, or not known well enough to draw."
-    rows, x = placed.curve(ADAPTIVE)
-    limit = np.interp(x, placed.leading_places, least)
-    passes = (placed.summary["estimate"][rows] < limit).any()
+        return " Where no line is drawn, the best terms' error is rounding, or is not known well."
+    passes = adaptive and (adaptive.y < np.interp(adaptive.x, x, least)).any()
     return " Adaptive passes the limit of this basis, as it chooses its own degrees." * bool(passes)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 from .._support.checks import Array
@@ -93,10 +94,27 @@ def any_above(_: Any, left: Any, right: Any) -> Any:
     return types.boolean(left, left), emit
 
 
+def _llvm_call(name: str) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = arguments[0].type
+        suffix = f"v{WIDTH}f64" if isinstance(kind, ir.VectorType) else "f64"
+        declared = ir.FunctionType(kind, [kind] * len(arguments))
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, declared, f"llvm.{name}.{suffix}"), arguments
+        )
+
+    return emit
+
+
 @intrinsic
 def fused(_: Any, a: Any, b: Any, c: Any) -> Any:
-    """a·b + c for three doubles, rounded once."""
-    return types.float64(a, b, c), lambda context, builder, signature, arguments: builder.fma(*arguments)
+    """a·b + c for three doubles or lanes of them, rounded once."""
+    return a(a, a, a), _llvm_call("fma")
+
+
+@intrinsic
+def absolute(_: Any, a: Any) -> Any:
+    return a(a), _llvm_call("fabs")
 
 
 def _define(symbol: Any, instruction: str) -> None:
@@ -129,6 +147,14 @@ def lane_matrix(rows: int, columns: int) -> Array:
     memory = np.empty(size + WIDTH)
     skip = -(np.int64(memory.ctypes.data) // 8) % WIDTH
     return memory[skip : skip + size].reshape((rows, padded(columns)))
+
+
+@allocating
+def single_lanes(rows: int, columns: int) -> Array:
+    """The same in single precision, and filled with zeros."""
+    matrix = lane_matrix(rows, (columns + 1) // 2)
+    matrix.fill(0.0)
+    return matrix.view(np.float32)
 
 
 @allocating

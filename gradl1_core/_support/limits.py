@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass, fields
 from math import comb
 
 from .checks import InputError, whole_number
@@ -76,7 +76,7 @@ _VARIABLES = {field.name: (field.name.upper(),) for field in fields(Limits)} | {
 
 
 def _adjusted(limits: Limits, prefix: str) -> Limits:
-    values = asdict(limits)
+    values = dict(vars(limits))
     for name, variables in _VARIABLES.items():
         for variable in variables:
             values[name] = from_environment(prefix + variable, values[name])

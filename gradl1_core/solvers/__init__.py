@@ -18,12 +18,11 @@ from .certificate import Candidate, Proof, nothing_found
 from .conditioning import spectrum
 from .highs import solve_with_highs
 from .homotopy import end_of_path
-from .proofs import as_only_solution
 from .result import FAILED, OPTIMAL, STATUSES, UNCERTIFIED, SolveResult
-from .routes import solve_by_any_route, sweep
+from .routes import solve_by_any_route
 from .spectral import solve_with_spgl1
 
-__all__ = ["SOLVERS", "STATUSES", "SolveResult", "check_solver", "solve_l1", "solve_nested", "solve_scaled"]
+__all__ = ["SOLVERS", "STATUSES", "SolveResult", "check_solver", "solve_l1", "solve_scaled"]
 
 #: Each takes A and b, both non-zero and scaled to a largest entry near one, and σ.
 SOLVERS: dict[str, Callable[[Array, Array, float], Candidate]] = {
@@ -88,29 +87,6 @@ def solve_scaled(
     return _normalised(
         solve_by_any_route, A * scales, b, sigma, path if path and path.code != FAILED else None
     )
-
-
-def solve_nested(
-    A: Array, data: Array, counts: Array, scales: Array, sigmas: Array, solver: str, warm: bool
-) -> tuple[Array, Array]:
-    """For each t and k, the c with the least ‖c / scales[t]‖₁ that fits ``data[k]`` in ``counts[t]`` rows.
-
-    ``sigmas`` and the codes are (k, t), and c is (k, t, M). ``warm`` starts exact solves from the one before.
-    """
-    C, codes = np.zeros((len(data), *scales.shape)), np.full(sigmas.shape, UNCERTIFIED)
-    wide = int(np.searchsorted(counts, A.shape[1]))
-    if warm and solver == "homotopy" and wide and not sigmas.any():
-        C[:, :wide], codes[:, :wide] = sweep(A, data, counts[:wide], scales[:wide])
-    for k, t in np.argwhere(codes != OPTIMAL):
-        # The one solution of fewer rows is the one solution of more, if it meets them.
-        unique = warm and t > wide and codes[k, t - 1] == OPTIMAL and not sigmas[k].any()
-        rows, b = A[: counts[t]], data[k, : counts[t]].copy()
-        if unique and (same := as_only_solution(rows, b, C[k, t - 1])).code == OPTIMAL:
-            C[k, t], codes[k, t] = same.x, same.code
-            continue
-        found = solve_scaled(rows, b, scales[t], sigmas[k, t], solver)
-        C[k, t], codes[k, t] = found.x * scales[t], found.code
-    return C, codes
 
 
 def _writable(array: Array) -> Array:

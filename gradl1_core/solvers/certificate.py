@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._kernels.compiled import allocating, exactly_rounded, inner, kernel, plain_and_compiled
-from .._kernels.lanes import fused, lane_copy, lane_vector
+from .._kernels.lanes import WIDTH, absolute, fused, lane_copy, lane_vector, load, spread, store
 from .._support.checks import Array
 from .factor import correlate
 from .result import FAILED, LEAST_SQUARES, OPTIMAL, UNCERTIFIED
@@ -27,6 +27,7 @@ EPSILON = 2.0**-52
 BACKWARD_ERROR = 4 * EPSILON
 #: The duality gap, relative to the norm, that is always accepted, and the most that rounding may raise it to.
 GAP, WIDEST_GAP = 1e-7, 1e-4
+FIRM_GAP = 3e-8
 #: By how much a residual norm may exceed σ > 0, as a share of σ.
 SIGMA_SLACK = 1e-9
 
@@ -55,6 +56,12 @@ def judge(proof: Proof) -> int:
     if not (met or near):
         return UNCERTIFIED
     return LEAST_SQUARES if proof.out_of_reach else OPTIMAL
+
+
+@plain_and_compiled
+def is_firm(proof: Proof) -> bool:
+    """Whether a proof holds by so wide a margin that rounding cannot lead two routes to different solutions."""
+    return proof.miss <= 1.0 and proof.gap + proof.rounding <= FIRM_GAP
 
 
 class Candidate(NamedTuple):
@@ -99,16 +106,41 @@ def find_residual(A: Array, b: Array, x: Array, r: Array, scale: Array) -> None:
     for j in range(len(x)):
         support[k] = j
         k += x[j] != 0.0
+    # A dense x is taken a lane at a time, and only its last few entries one by one.
+    in_lanes, first = len(x) // WIDTH * WIDTH * (5 * k > len(x) + 100), 0
+    while first < k and support[first] < in_lanes:
+        first += 1
+    parts, zero = np.empty(3 * WIDTH), spread(0.0)
     for i in range(len(A)):
         high, low, size = b[i], 0.0, abs(b[i])
-        for place in range(k):
+        if in_lanes:
+            highs = lows = sizes = zero
+            for j in range(0, in_lanes, WIDTH):
+                highs, lows, sizes = _take_product(
+                    highs, lows, sizes, load(A, i * A.shape[1] + j), load(x, j), zero
+                )
+            for k_part, lanes in enumerate((highs, lows, sizes)):
+                store(parts, k_part * WIDTH, lanes)
+            for j in range(WIDTH):
+                high, low, _ = _take_product(high, low + parts[WIDTH + j], 0.0, parts[j], -1.0, 0.0)
+                size += parts[2 * WIDTH + j]
+        for place in range(first, k):
             at = np.uint64(support[place])
-            product = A[i, at] * x[at]
-            rest = high - product
-            taken = high - rest
-            low += (high - (rest + taken)) + (taken - product) - fused(A[i, at], x[at], -product)
-            high, size = rest, size + abs(product)
+            high, low, size = _take_product(high, low, size, A[i, at], x[at], 0.0)
         r[i], scale[i] = high + low, size
+
+
+@exactly_rounded
+def _take_product(high: Any, low: Any, size: Any, a: Any, x: Any, zero: Any) -> tuple[Any, Any, Any]:
+    """(high + low) − a·x with nothing lost to rounding, and size + |a·x|. For numbers or lanes."""
+    product = fused(a, x, zero)
+    rest = high - product
+    taken = high - rest
+    return (
+        rest,
+        low + ((high - (rest + taken)) + (taken - product) - fused(a, x, zero - product)),
+        size + absolute(product),
+    )
 
 
 @kernel

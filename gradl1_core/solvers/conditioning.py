@@ -1,10 +1,9 @@
 """How near a matrix is to singular, and equivalent forms of Ax = b that are easier to solve."""
 
-import contextlib
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from .._support.checks import Array
 from .._support.stopping import check_stop, interruptible
@@ -68,7 +67,7 @@ def whiten(A: Array, b: Array) -> Whitened:
 
 def equilibrate(A: Array, b: Array) -> tuple[Array, Array, Array]:
     """The system with rows of unit length, and the factor of each row."""
-    lengths = np.linalg.norm(A, axis=1)
+    lengths = np.sqrt(np.einsum("ij,ij->i", A, A))
     factors = 1 / np.where(lengths > 0, lengths, 1)
     return A * factors[:, None], b * factors, factors
 
@@ -82,15 +81,27 @@ def product(A: Array, B: Array) -> Array:
     return result
 
 
-def orthonormaliser(A: Array) -> Array:
-    """A lower triangle T such that TA has orthonormal rows, for as many leading rows as are independent."""
-    rows, _, factors = equilibrate(A, np.zeros(len(A)))
-    L = np.zeros((1, 1))
-    with contextlib.suppress(np.linalg.LinAlgError):
-        L = np.linalg.cholesky(product(rows, rows.T))
-    if not L.diagonal().min() > 1e-5:  # the Gram matrix squares the condition number, but is far quicker
+class RowFactor(NamedTuple):
+    """The lower triangle L with DAAᵀD = LLᵀ, where D gives the rows unit length. It ends with the independent rows."""
+
+    triangle: Array
+    row_scales: Array
+
+    def orthonormaliser(self) -> Array:
+        """The lower triangle T for which TA has orthonormal rows."""
+        count = len(self.triangle)
+        return (
+            lapack.dtrtri(self.triangle, lower=True)[0] * self.row_scales[:count] if count else self.triangle
+        )
+
+
+def row_factor(A: Array) -> RowFactor:
+    rows, _, row_scales = equilibrate(A, np.zeros(len(A)))
+    gram = product(rows, rows.T) if svd_seconds(A) > 10 else blas.dsyrk(1.0, rows.T, trans=1, lower=True)
+    L, failed = lapack.dpotrf(gram, lower=True, overwrite_a=True)
+    if (
+        failed or not L.diagonal().min() > 1e-5
+    ):  # the Gram matrix squares the condition number, but is far quicker
         L = interruptible(svd_seconds(A) / 10, np.linalg.qr, rows.T, mode="r").T
     independent = int(np.argmin(np.append(np.abs(L.diagonal()) * NEARLY_SINGULAR > 1, False)))
-    if not independent:
-        return np.zeros((0, 0))
-    return lapack.dtrtri(L[:independent, :independent], lower=True)[0] * factors[:independent]
+    return RowFactor(L[:independent, :independent], row_scales)

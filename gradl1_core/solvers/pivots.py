@@ -20,9 +20,9 @@ from .._support.checks import Array
 from .factor import dot
 
 #: Wrong signs that hold less than this share of the norm are rounding error.
-_SETTLED = 1e-14
+NEGLIGIBLE_SHARE = 1e-14
 #: A bound counts as reached within this share. It also lets the larger pivot win a tie.
-_AT_BOUND = 1e-12
+AT_BOUND = 1e-12
 #: A row of B⁻¹ this long leaves no digit to certify.
 _SINGULAR = 1e14
 #: The ball's radius in typical steps, and the standard deviations of a column's change within it that count as
@@ -72,13 +72,13 @@ def pivot(matrix: Columns, vertex: Vertex, w: Array, met: bool, stop: Array) -> 
         i = _steepest_edge(lengths, held, w, x, g, met and steps == 0)
         if i < 0:
             return steps
-        own, sign = held[i], 1.0 if x[i] > 0.0 else -1.0
+        leaving, sign = held[i], 1.0 if x[i] > 0.0 else -1.0
         for j in range(m):
             edge[j] = sign * inverse[i, j]
         _products(singles, edge[:m], coarse, free[:near], rates)
         first = _first_at_bound(free[:near], rates, w, g)
-        step = unblocked = w[own] - sign * g[own] if own >= 0 else np.inf
-        q, rate = own, 1.0
+        step = unblocked = w[leaving] - sign * g[leaving] if leaving >= 0 else np.inf
+        q, rate = leaving, 1.0
         if first >= 0:
             q = free[first]
             rate = dot(edge, columns[q])
@@ -106,14 +106,14 @@ def pivot(matrix: Columns, vertex: Vertex, w: Array, met: bool, stop: Array) -> 
         for j in range(m):
             moved[j], drift[j] = moved[j] + step * edge[j], drift[j] + step * edge[j]
         if step == unblocked:
-            g[own] = sign * w[own]
+            g[leaving] = sign * w[leaving]
             continue
         for j in range(m):
             edge[j] /= rate
         _exchange(inverse, m, i, columns[q], edge, sign * x[i] / rate, x, lengths)
         held[i], g[q] = q, np.copysign(w[q], rate)
-        if own >= 0:
-            free[first], g[own] = own, g[own] + sign * step
+        if leaving >= 0:
+            free[first], g[leaving] = leaving, g[leaving] + sign * step
         else:
             near, count = near - 1, count - 1
             free[first], free[near] = free[near], free[count]
@@ -128,14 +128,14 @@ def _steepest_edge(lengths: Array, held: Array, w: Array, x: Array, g: Array, me
         j, size = held[i], abs(x[i])
         if j >= 0:
             room = 1.0 - np.copysign(1.0, x[i]) * g[j] / w[j]
-            room = room if room > _AT_BOUND else 0.0
+            room = room if room > AT_BOUND else 0.0
             norm, shortfall = norm + size * w[j], shortfall + size * w[j] * room
         else:
             room = 0.0 if met or size == 0.0 else 2.0
             shortfall += np.inf if room else 0.0
         if size * size * room > best * lengths[i]:
             chosen, best = i, size * size * room / lengths[i]
-    return chosen if shortfall > _SETTLED * norm else -1
+    return chosen if shortfall > NEGLIGIBLE_SHARE * norm else -1
 
 
 @inner
@@ -161,7 +161,7 @@ def _first_at_bound(near: Array, rates: Array, w: Array, g: Array) -> int:
     first, urgency = -1, 0.0
     for k in range(len(near)):
         j = np.uint64(near[k])
-        room = max(w[j] - np.copysign(1.0, rates[k]) * g[j], 0.0) + _AT_BOUND * w[j]
+        room = max(w[j] - np.copysign(1.0, rates[k]) * g[j], 0.0) + AT_BOUND * w[j]
         if abs(rates[k]) > urgency * room:
             first, urgency = k, abs(rates[k]) / room
     return first

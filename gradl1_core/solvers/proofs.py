@@ -1,10 +1,12 @@
 """Evidence for solutions that a dual vector of the system itself cannot prove. ``certificate.judge`` weighs it."""
 
 import numpy as np
+from scipy.linalg import lapack
 
+from .._kernels.compiled import plain_and_compiled
 from .._support.checks import Array
 from .certificate import BACKWARD_ERROR, Candidate, Proof, residual_of, with_dual
-from .conditioning import Whitened
+from .conditioning import RowFactor, Whitened
 from .refinement import refined
 
 #: A residual norm below this share of ‖|b| + |A||x|‖ may be rounding error, and proves no inconsistency.
@@ -17,21 +19,23 @@ def is_met(A: Array, b: Array, x: Array) -> bool:
     return bool(np.linalg.norm(r) <= ROUNDING_RESIDUAL * np.linalg.norm(scale))
 
 
-def as_only_solution(A: Array, b: Array, x: Array) -> Candidate:
+@plain_and_compiled
+def only_solution_proof(met: bool) -> Proof:
     """For the least-squares solution of clearly independent columns. Nothing remains to minimise."""
-    return Candidate(x, Proof(np.inf, 0.0, distance=0.0, out_of_reach=not is_met(A, b, x)))
+    return Proof(np.inf, 0.0, 0.0, 0.0, not met)
 
 
-def distance_to_solution(A: Array, b: Array, x: Array, T: Array, scales: Array, P: Array) -> float:
+def distance_to_solution(A: Array, b: Array, x: Array, factor: RowFactor, scales: Array, P: Array) -> float:
     """How far x is from a vector that meets the equations, if it meets them to a few digits of rounding itself.
 
-    This serves smooth functions, whose last terms a path leaves out. T makes the rows of ``A * scales``
-    orthonormal, and the distance is relative, in the norm ‖x / P‖₁.
+    This serves smooth functions, whose last terms a path leaves out. ``factor`` is that of ``A * scales``, or of more
+    of its rows. The distance is relative, in the norm ‖x / P‖₁.
     """
-    if len(T) < len(A) or not x.any() or not is_met(A, b, x):
+    r, sizes, _ = residual_of(A, b, x)
+    if len(factor.triangle) < len(A) or not x.any() or not r @ r <= ROUNDING_RESIDUAL**2 * (sizes @ sizes):
         return np.inf
-    T = T[: len(A), : len(A)]
-    correction = T.T @ (T @ residual_of(A, b, x)[0]) @ A * scales**2
+    L, row_scales = factor.triangle[: len(A), : len(A)], factor.row_scales[: len(A)]
+    correction = (row_scales * lapack.dpotrs(L, row_scales * r, lower=True)[0]) @ A * scales**2
     return float(np.abs(correction / P).sum() / np.abs(x / P).sum())
 
 

@@ -9,13 +9,13 @@ from .._kernels.lanes import in_lanes
 from .._support.checks import Array
 from .._support.stopping import check_stop, interruptible, stop_flag
 from .certificate import GAP, Candidate, residual_of, with_dual
-from .conditioning import NEARLY_SINGULAR, orthonormaliser, product, spectrum, svd_seconds, whiten
+from .conditioning import NEARLY_SINGULAR, product, row_factor, spectrum, svd_seconds, whiten
 from .highs import solve_with_highs
 from .homotopy import end_of_path, trace
-from .proofs import as_only_solution, distance_to_solution, from_whitened, is_met
+from .proofs import distance_to_solution, from_whitened, is_met, only_solution_proof
 from .refinement import pruned
 from .result import LEAST_SQUARES, OPTIMAL, UNCERTIFIED
-from .simplex import RESOLVED, solve_growing
+from .simplex import solve_growing
 from .spectral import solve_with_spgl1
 
 #: The other solvers take seconds beyond this many entries, so they are not tried as a last resort.
@@ -26,42 +26,18 @@ _ILL_CONDITIONED = 1e7
 _NEARLY_MET = 1e-9
 
 
-def sweep(A: Array, data: Array, counts: Array, scales: Array) -> tuple[Array, Array]:
-    """Solve ``A[:counts[t]] c = data[k]`` for the least ‖c / scales[t]‖₁, each from the one before.
-
-    Returns c as (k, t, M), and the codes. Only OPTIMAL is an answer.
-    """
-    data = np.array(data[:, : counts[-1]])
-    T = orthonormaliser(A[: counts[-1]] * scales[0])
-    C, codes, _ = _simplex(A, T, data, counts, scales, len(data) == 1)
-    # Once a function is resolved to rounding, the simplex would go on fitting that. The path stops in time,
-    # and its answer mostly serves all larger sizes.
-    resolved = codes[0] == RESOLVED
-    path, solved_with = Candidate(np.zeros(A.shape[1])), scales[0]
-    for t in range(int(resolved.argmax()), len(counts)) if resolved.any() else ():
-        rows, b, P = A[: counts[t]], data[0, : counts[t]], scales[t]
-        if path.certified and np.array_equal(solved_with, P):  # its dual vector still holds
-            distance = distance_to_solution(rows, b, path.x * P, T, scales[0], P)
-            path = path.doubted().amended(distance=distance)
-        if not (path.certified and np.array_equal(solved_with, P)):
-            path, solved_with = end_of_path(rows, b, P, 0.0), P
-            if not path.certified and path.proof.gap <= GAP:
-                path = path.amended(distance=distance_to_solution(rows, b, path.x * P, T, scales[0], P))
-        C[0, t], codes[0, t] = path.x * P, path.code
-    return C, codes
-
-
-def _simplex(
-    A: Array, T: Array, data: Array, counts: Array, scales: Array, until_resolved: bool
+def simplex_sweep(
+    A: Array, data: Array, counts: Array, scales: Array, firm_only: bool
 ) -> tuple[Array, Array, Array]:
-    """The solutions, their codes, and the last dual vector."""
+    """The solutions of :func:`simplex.solve_growing`, their codes, and the last dual vector."""
+    T = row_factor(A[: counts[-1]] * scales[0]).orthonormaliser()
     C, y = np.zeros((len(data), *scales.shape)), np.zeros(len(A))
     codes = np.full(C.shape[:2], UNCERTIFIED)
     if len(counts := counts[counts <= len(T)]):  # beyond these, the rows are dependent up to rounding
         A, T = A[: counts[-1]], T[: counts[-1], : counts[-1]]
         columns = in_lanes(product(A.T, T.T))
         matrices = in_lanes(A), in_lanes(T), columns, in_lanes(columns, np.float32)
-        y = solve_growing(*matrices, data, counts, 1 / scales, until_resolved, stop_flag(), C, codes)
+        y = solve_growing(*matrices, data, counts, 1 / scales, firm_only, stop_flag(), C, codes)
     check_stop()
     return C, codes, y
 
@@ -105,13 +81,16 @@ def _exact_routes(A: Array, b: Array, path: Candidate | None) -> Iterator[Candid
     nearly_met = np.linalg.norm(A @ path.x - b) <= _NEARLY_MET * np.linalg.norm(b)
     if m < M:
         yield path
-        T, ones = orthonormaliser(A), np.ones(M)
+        factor, ones = row_factor(A), np.ones(M)
         if path.proof.gap <= GAP:
-            yield path.amended(distance=distance_to_solution(A, b, path.x, T, ones, ones))
-        X, codes, y = _simplex(A, T, np.array([b]), np.array([m]), ones[None], False)
+            yield path.amended(distance=distance_to_solution(A, b, path.x, factor, ones, ones))
+        X, codes, y = simplex_sweep(A, np.array([b]), np.array([m]), ones[None], firm_only=False)
         if codes[0, 0] == OPTIMAL:
             yield with_dual(A, b, 0.0, X[0, 0], y)
-        if nearly_met and np.abs(T).max(initial=0) * np.abs(A).max() > _ILL_CONDITIONED:
+        if (
+            nearly_met
+            and np.abs(factor.orthonormaliser()).max(initial=0) * np.abs(A).max() > _ILL_CONDITIONED
+        ):
             return  # the other routes would come no nearer to a proof
     values = spectrum(A)
     clear = values.is_clear
@@ -141,4 +120,4 @@ def _unique_solution(A: Array, b: Array) -> Candidate | None:
     for _ in range(2):  # one solve, and one refinement
         r = residual_of(A, b, x)[0][:, None]
         x += lapack.dtrtrs(R, lapack.dormqr("L", "T", factors, reflectors, r, 1)[0][:M, 0])[0]
-    return as_only_solution(A, b, x)
+    return Candidate(x, only_solution_proof(is_met(A, b, x)))

@@ -14,16 +14,14 @@ itself, and only what passes the certificate for A is returned.
 
 import numpy as np
 
-from .._kernels.compiled import allocating, inner, kernel
+from .._kernels.compiled import allocating, kernel
 from .._kernels.lanes import lane_matrix, lane_vector
 from .._support.checks import Array
-from .certificate import BACKWARD_ERROR, GAP, backward_error, dual_proof, find_residual, judge
+from .certificate import BACKWARD_ERROR, GAP, backward_error, dual_proof, find_residual, is_firm, judge
 from .factor import correlate, dot
 from .pivots import Columns, Vertex, pivot
 from .result import OPTIMAL
 
-#: The code of a solve that was left because a good part of its basis holds only rounding error.
-RESOLVED = -1
 #: Rounds of refining x and y, and pivoting on. Two are usual; many more mean a nearly singular basis.
 _ROUNDS = 6
 #: Each step of refinement gains about ten digits, and x needs sixteen.
@@ -39,7 +37,7 @@ def solve_growing(
     data: Array,
     counts: Array,
     weights: Array,
-    until_resolved: bool,
+    firm_only: bool,
     stop: Array,
     X: Array,
     codes: Array,
@@ -73,29 +71,16 @@ def solve_growing(
                 _refine_dual(A[:m], T, inverse, held, w, moved, y, g)
                 vertex = Vertex(held[:m], inverse, lengths, x, moved, g)
                 steps = pivot(Columns(columns, singles, squares), vertex, w, met, stop)
-                if steps >= 0 and until_resolved and _is_resolved(x[:m]):
-                    codes[k, t] = RESOLVED
-                    return y[:m]
                 if steps <= 0:
                     break
-            if steps == 0:
-                codes[k, t] = judge(dual_proof(A[:m], data[k], 0.0, full, y, w))
+            proof = dual_proof(A[:m], data[k], 0.0, full, y, w)
+            if steps == 0 and (is_firm(proof) or not firm_only):
+                codes[k, t] = judge(proof)
             if codes[k, t] != OPTIMAL:
                 return y[:m]
             for j in range(M):
                 X[k, t, j] = full[j]
     return y[:m]
-
-
-@inner
-def _is_resolved(x: Array) -> bool:
-    """Whether a third of the entries are rounding error."""
-    largest, noise = 0.0, 0
-    for i in range(len(x)):
-        largest = max(largest, abs(x[i]))
-    for i in range(len(x)):
-        noise += abs(x[i]) < 1e-13 * largest
-    return 3 * noise > len(x)
 
 
 @allocating

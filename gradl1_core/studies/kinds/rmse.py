@@ -6,11 +6,12 @@ from functools import lru_cache
 
 import numpy as np
 from cachetools import LRUCache, cached
-from scipy.sparse import csr_array
 
+from ..._kernels.errors import PANEL, add_squared_errors
+from ..._kernels.lanes import zeros_in_lanes
 from ..._support.checks import Array
 from ...basis import Basis
-from ...expansion import Expansion, batches
+from ...expansion import Expansion
 from ...models import ALIASES, Model, named_model
 from ...sampling import sample_points
 from ..projection import projection
@@ -66,14 +67,16 @@ class RmseStudy(TargetStudy):
 
     def errors(self, trial: Trial, coefficients: Array) -> Array:
         points, values = _test_set(self.model, self.basis, self.seed)
-        # Sparse rows skip the unused terms, and each is summed alike however many others there are.
-        rows = csr_array(coefficients)
-        if 8 * len(points) * self.terms <= _KEPT_BYTES:
-            predicted = rows @ _test_columns(self.basis, self.seed)
+        C, sums = np.ascontiguousarray(coefficients), np.zeros(len(coefficients))
+        values = np.append(values, np.zeros(-len(values) % PANEL))
+        if 8 * len(values) * self.terms <= _KEPT_BYTES:
+            add_squared_errors(C, _test_panels(self.basis, self.seed), values, sums)
         else:
-            parts = batches(len(points), self.terms)
-            predicted = np.hstack([rows @ self.basis.evaluate(points[part]).T for part in parts])
-        return np.sqrt(np.mean((predicted - values) ** 2, axis=1))
+            for start in range(0, len(points), PANEL):
+                add_squared_errors(
+                    C, _panels(self.basis, points[start : start + PANEL]), values[start:], sums
+                )
+        return np.sqrt(sums / len(points))
 
     def score(
         self, trial: Trial, system: System, size: Array, s: Array, series: Array
@@ -86,13 +89,18 @@ def _test_points(basis: Basis, seed: int) -> Array:
     return sample_points(basis, TEST_POINT_COUNT, "natural", stream(seed, 0, TEST_POINTS))
 
 
-@cached(LRUCache(_KEPT_BYTES, lambda columns: columns.nbytes), condition=threading.Condition())
-def _test_columns(basis: Basis, seed: int) -> Array:
-    """The basis at the test points, (M, points)."""
-    points, columns = _test_points(basis, seed), np.empty((len(basis), TEST_POINT_COUNT))
-    for part in batches(len(points), len(basis)):
-        columns[:, part] = basis.evaluate(points[part]).T
-    return columns
+def _panels(basis: Basis, points: Array) -> Array:
+    """The basis at the points, (panels, M, ``PANEL``), with zeros after the last point."""
+    count = -(-len(points) // PANEL)
+    panels = zeros_in_lanes(count * len(basis), PANEL).reshape(count, len(basis), PANEL)
+    for panel, start in zip(panels, range(0, len(points), PANEL), strict=True):
+        panel[:, : len(points) - start] = basis.evaluate(points[start : start + PANEL]).T
+    return panels
+
+
+@cached(LRUCache(_KEPT_BYTES, lambda panels: panels.nbytes), condition=threading.Condition())
+def _test_panels(basis: Basis, seed: int) -> Array:
+    return _panels(basis, _test_points(basis, seed))
 
 
 @lru_cache(maxsize=32)

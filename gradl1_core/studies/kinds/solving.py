@@ -13,8 +13,9 @@ from ..._support.stopping import check_stop
 from ...design import times
 from ...expansion import Expansion
 from ...sampling import derivative_count
-from ...solvers import check_solver, solve_nested
+from ...solvers import check_solver
 from ...solvers.crossvalidation import cross_validated_sigma
+from ...solvers.nested import solve_nested
 from ...solvers.reweighting import reweighted
 from ..base import Series, Study
 from ..rivals import RIVALS

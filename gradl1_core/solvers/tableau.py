@@ -1,0 +1,326 @@
+"""The dual simplex method of ``simplex`` on a tableau, which is several times quicker unless M is far above m.
+
+The tableau is B⁻¹N, where N holds the free columns. Its row i says how their g change as gᵢ moves, so a step is one
+update of rank one and nothing else. It is kept in single precision, and only proposes a basis. Between rounds of
+steps, that basis is factorised in double precision, x and y are refined against A itself, and the certificate decides.
+"""
+
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from .._kernels.compiled import allocating, inner, kernel
+from .._kernels.lanes import SINGLE_WIDTH, lane_copy, lane_vector, load, single_lanes, spread, store, total
+from .._kernels.lapack import PLAIN, TRANSPOSED, dgetrf, dgetrs
+from .._support.checks import Array
+from .certificate import GAP, Proof, dual_proof, find_residual, is_firm, judge
+from .factor import correlate, dot, largest_place
+from .pivots import AT_BOUND, NEGLIGIBLE_SHARE
+from .proofs import ROUNDING_RESIDUAL
+
+#: One round is usual. Each further one resolves about four more digits of x.
+_ROUNDS = 10
+#: What single precision leaves of a step in x. Entries below it wait for the next round.
+_NOISE = 1e-5
+#: Among columns this near to a bound, the larger pivot wins.
+_TIE = 1e-7
+#: Once g has drifted by this share, the tableau is formed afresh.
+_DRIFT = 1e-4
+#: A pivot this small in the factorisation means dependent rows.
+_DEPENDENT = 1e-9
+
+
+class Tableau(NamedTuple):
+    """For the rows scaled by ``row_scales`` and the columns by ``scales``. Places are those in the basis or in N."""
+
+    entries: Array
+    row_scales: Array
+    scales: Array
+    #: By place in the basis: the column or −1 for an artificial one, x, g, w, and its row of B⁻¹A, squared.
+    held: Array
+    x: Array
+    held_g: Array
+    held_w: Array
+    lengths: Array
+    #: By place in N.
+    free: Array
+    free_g: Array
+    free_w: Array
+    #: The LU factors of Bᵀ, and their row exchanges.
+    factors: Array
+    exchanges: Array
+
+
+@kernel
+def solve_in_tableau(
+    A: Array,
+    data: Array,
+    counts: Array,
+    scales: Array,
+    until_resolved: bool,
+    stop: Array,
+    X: Array,
+    codes: Array,
+) -> Proof:
+    """As :func:`simplex.solve_growing`, for the least ‖x / scales[t]‖₁. Returns the last proof, if all are firm.
+
+    With ``until_resolved`` it ends at the first solution that meets all the later rows too.
+    """
+    proof = unproved = Proof(np.inf, np.inf, 0.0, np.inf, False)
+    most, M, none = counts[-1], A.shape[1], scales[0, :0]
+    weights, full, y = lane_vector(none, M), lane_vector(none, M)[:M], lane_vector(none, most)
+    weights.fill(1.0)
+    rows, m = lane_copy(A, most, weights), len(none)
+    tab = Tableau(
+        single_lanes(most + 1, M),  # the last row is room for the pivot's
+        *(lane_vector(none, most), lane_vector(scales[0], M), np.empty(most, np.int64)),
+        *(lane_vector(none, most), lane_vector(none, most), lane_vector(none, most), lane_vector(none, most)),
+        *(
+            np.arange(M),
+            lane_vector(none, M),
+            lane_vector(none, M),
+            np.empty(most * most),
+            np.empty(most, np.int32),
+        ),
+    )
+    for t in range(len(counts)):
+        for j in range(M):
+            weights[j] = 1 / scales[t, j]
+        for k in range(len(data)):
+            if k == 0:
+                _add_rows(tab, rows, data[k], full, m, counts[t])
+            else:
+                _refine_primal(tab, rows[:m], data[k], full)
+            m, is_exact = counts[t], k > 0
+            _set_bounds(tab, m, weights)
+            for _ in range(_ROUNDS):
+                steps = _pivot(tab, m, stop)
+                if steps == 0 and is_exact:
+                    break
+                if steps < 0 or not _factorise(tab, rows[:m]):
+                    return unproved
+                _refine_primal(tab, rows[:m], data[k], full)
+                if _refine_dual(tab, rows[:m], y) > _DRIFT:
+                    _form_afresh(tab, rows[:m])
+                _set_bounds(tab, m, weights)
+                is_exact = True
+            proof = dual_proof(rows[:m], data[k], 0.0, full, y, weights)
+            if steps != 0 or not is_firm(proof):
+                return unproved
+            codes[k, t] = judge(proof)
+            for j in range(M):
+                X[k, t, j] = full[j]
+        if until_resolved and _meets(rows, data[0], full):
+            break
+    return proof
+
+
+@allocating
+def _meets(A: Array, b: Array, x: Array) -> bool:
+    r, sizes = lane_vector(b[:0], len(A)), lane_vector(b[:0], len(A))
+    for first in (len(A) - 1, 0):  # the last row alone rules most out
+        find_residual(A[first:], b[first:], x, r, sizes)
+        if not dot(r, r) <= (ROUNDING_RESIDUAL * (1 + 9 * bool(first))) ** 2 * dot(sizes, sizes):
+            return False
+    return True
+
+
+@inner
+def _add_rows(tab: Tableau, A: Array, b: Array, full: Array, m: int, until: int) -> None:
+    """Each with its artificial column in the basis."""
+    entries, M = tab.entries, len(tab.free)
+    n = entries.shape[1]
+    for new in range(m, until):
+        squares, residual = 0.0, b[new]
+        for j in range(M):
+            squares += (A[new, j] * tab.scales[j]) ** 2
+            residual -= A[new, j] * full[j]
+        scale = tab.row_scales[new] = 1 / sqrt(squares)
+        for c in range(M - m):
+            entries[new, c] = scale * A[new, tab.free[c]] * tab.scales[tab.free[c]]
+        for i in range(m):
+            factor = spread(np.float32(scale * A[new, tab.held[i]] * tab.scales[tab.held[i]]))
+            for c in range(0, M - m, SINGLE_WIDTH):
+                store(entries, new * n + c, load(entries, new * n + c) - factor * load(entries, i * n + c))
+        squares = 0.0
+        for c in range(M - m):
+            squares += entries[new, c] * entries[new, c]
+        tab.held[new], tab.x[new], tab.lengths[new] = -1, scale * residual, squares
+
+
+@inner
+def _free_count(tab: Tableau, m: int) -> int:
+    count = len(tab.free)
+    for i in range(m):
+        count -= tab.held[i] >= 0
+    return count
+
+
+@inner
+def _set_bounds(tab: Tableau, m: int, weights: Array) -> None:
+    """Take up these weights, and shrink g until it is within them."""
+    count, steepest = _free_count(tab, m), 1.0
+    for i in range(m):
+        tab.held_w[i] = weights[tab.held[i]] * tab.scales[tab.held[i]] if tab.held[i] >= 0 else np.inf
+        steepest = max(steepest, abs(tab.held_g[i]) / tab.held_w[i])
+    for c in range(count):
+        tab.free_w[c] = weights[tab.free[c]] * tab.scales[tab.free[c]]
+        steepest = max(steepest, abs(tab.free_g[c]) / tab.free_w[c])
+    shrink = 1.0 / steepest if steepest > 1.0 + GAP / 1000 else 1.0
+    for i in range(m):
+        tab.held_g[i] *= shrink
+    for c in range(count):
+        tab.free_g[c] *= shrink
+
+
+@allocating
+def _pivot(tab: Tableau, m: int, stop: Array) -> int:
+    """Step until x is optimal, as far as single precision can tell. Returns the steps, or −1 on giving up."""
+    entries, x, held_g, held_w, free_g, free_w = (
+        tab.entries,
+        tab.x,
+        tab.held_g,
+        tab.held_w,
+        tab.free_g,
+        tab.free_w,
+    )
+    count, scores, longest_move = _free_count(tab, m), lane_vector(x[:0], len(tab.free)), 0.0
+    for steps in range(20 * m + 100):
+        norm = shortfall = 0.0
+        for i in range(m):
+            room = 1.0 - np.copysign(1.0, x[i]) * held_g[i] / held_w[i]
+            size = abs(x[i]) * held_w[i] if held_w[i] < np.inf else 0.0
+            wrong = room > AT_BOUND and abs(x[i]) > _NOISE * longest_move
+            norm, shortfall = norm + size, shortfall + (size * room if wrong else 0.0)
+            scores[i] = (x[i] * x[i] + 1e-300) / tab.lengths[i] if wrong or held_w[i] == np.inf else 0.0
+        if stop[0] or (shortfall <= NEGLIGIBLE_SHARE * norm and count == len(tab.free) - m):
+            return -1 if stop[0] else steps
+        i = largest_place(scores, m)
+        sign, rates = np.copysign(1.0, x[i]), entries[i]
+        for c in range(count):
+            room = max(free_w[c] - np.copysign(1.0, sign * rates[c]) * free_g[c], 0.0)
+            scores[c] = abs(rates[c]) / (room + _TIE * free_w[c])
+        q = largest_place(scores, count)
+        bound, unblocked = np.copysign(free_w[q], sign * rates[q]), held_w[i] - sign * held_g[i]
+        step = min(max((bound - free_g[q]) / (sign * rates[q]), 0.0), unblocked) if rates[q] else unblocked
+        if not step < np.inf:
+            break
+        for c in range(count):
+            free_g[c] += step * sign * rates[c]
+        if step == unblocked:
+            held_g[i] = sign * held_w[i]
+            continue
+        longest_move = max(longest_move, abs(x[i] / rates[q]))
+        leaving = tab.held[i], held_g[i] + sign * step, held_w[i]
+        tab.held[i], held_g[i], held_w[i] = tab.free[q], bound, free_w[q]
+        _exchange(tab, m, count, i, q, leaving[0] >= 0)
+        if leaving[0] < 0:  # an artificial column never comes back, so the last one takes its place
+            count -= 1
+            leaving = tab.free[count], free_g[count], free_w[count]
+            for row in range(m):
+                entries[row, q], entries[row, count] = entries[row, count], 0.0
+        tab.free[q], free_g[q], free_w[q] = leaving
+    return -1
+
+
+@inner
+def _exchange(tab: Tableau, m: int, count: int, i: int, q: int, stays: bool) -> None:
+    """Swap place i of the basis with place q of N, in one pass over the tableau that also renews its rows' lengths."""
+    entries, x, n, spare = tab.entries, tab.x, tab.entries.shape[1], len(tab.entries) - 1
+    inverse = 1.0 / entries[i, q]
+    value, new_row = x[i] * inverse, spare * n
+    for c in range(0, count, SINGLE_WIDTH):
+        store(entries, new_row + c, load(entries, i * n + c) * spread(np.float32(inverse)))
+    entries[spare, q] = inverse * stays
+    for r in range(0, m, 4):
+        # A last, short block repeats its final row: all four are read before any is written.
+        r1, r2, r3 = min(r + 1, m - 1), min(r + 2, m - 1), min(r + 3, m - 1)
+        t0, t1, t2, t3 = entries[r, q], entries[r1, q], entries[r2, q], entries[r3, q]
+        x[r], x[r1], x[r2], x[r3] = (
+            x[r] - t0 * value,
+            x[r1] - t1 * value,
+            x[r2] - t2 * value,
+            x[r3] - t3 * value,
+        )
+        entries[r, q] = entries[r1, q] = entries[r2, q] = entries[r3, q] = 0.0
+        s0 = s1 = s2 = s3 = spread(np.float32(0))
+        for c in range(0, count, SINGLE_WIDTH):
+            a = load(entries, new_row + c)
+            z0, z1 = load(entries, r * n + c) - spread(t0) * a, load(entries, r1 * n + c) - spread(t1) * a
+            z2, z3 = load(entries, r2 * n + c) - spread(t2) * a, load(entries, r3 * n + c) - spread(t3) * a
+            store(entries, r * n + c, z0)
+            store(entries, r1 * n + c, z1)
+            store(entries, r2 * n + c, z2)
+            store(entries, r3 * n + c, z3)
+            s0, s1, s2, s3 = s0 + z0 * z0, s1 + z1 * z1, s2 + z2 * z2, s3 + z3 * z3
+        for row, squares in ((r, total(s0)), (r1, total(s1)), (r2, total(s2)), (r3, total(s3))):
+            tab.lengths[row] = squares + (tab.held[row] >= 0)
+    sums = spread(np.float32(0))
+    for c in range(0, count, SINGLE_WIDTH):
+        a = load(entries, new_row + c)
+        store(entries, i * n + c, a)
+        sums = sums + a * a
+    x[i], tab.lengths[i] = value, 1.0 + total(sums)
+
+
+@inner
+def _factorise(tab: Tableau, A: Array) -> bool:
+    m, least = len(A), np.inf
+    for i in range(m):
+        row, scale = tab.factors[i * m :], tab.row_scales[i]
+        for c in range(m):
+            j = np.uint64(tab.held[c])
+            row[c] = scale * A[i, j] * tab.scales[j]
+    dgetrf((m, m, tab.factors, m, tab.exchanges))
+    for i in range(m):
+        least = min(least, abs(tab.factors[i * m + i]))
+    return least > _DEPENDENT
+
+
+@allocating
+def _refine_primal(tab: Tableau, A: Array, b: Array, full: Array) -> None:
+    """With residuals in twice the precision, x becomes the rounded exact solution, whichever way led to this basis."""
+    m = len(A)
+    r, scale = lane_vector(b, m), lane_vector(b[:0], m)
+    full.fill(0.0)
+    for turn in range(2):
+        if turn:
+            find_residual(A, b, full, r, scale)
+        for i in range(m):
+            r[i] *= tab.row_scales[i]
+        dgetrs((TRANSPOSED, m, 1, tab.factors, m, tab.exchanges, r, m))
+        for i in range(m):
+            full[tab.held[i]] += r[i] * tab.scales[tab.held[i]]
+    for i in range(m):
+        tab.x[i] = full[tab.held[i]] / tab.scales[tab.held[i]]
+
+
+@allocating
+def _refine_dual(tab: Tableau, A: Array, y: Array) -> float:
+    """Make Aᵀy equal g on the basis, and renew g off it. Returns by what share that had drifted."""
+    m, M, drift = len(A), len(tab.free), 0.0
+    found = lane_vector(y[:0], M)
+    for i in range(m):
+        y[i] = tab.held_g[i]
+    dgetrs((PLAIN, m, 1, tab.factors, m, tab.exchanges, y, m))
+    for i in range(m):
+        y[i] *= tab.row_scales[i]
+    correlate(A, y, found, M)
+    for c in range(M - m):
+        exact = found[tab.free[c]] * tab.scales[tab.free[c]]
+        drift, tab.free_g[c] = max(drift, abs(exact - tab.free_g[c]) / tab.free_w[c]), exact
+    return drift
+
+
+@allocating
+def _form_afresh(tab: Tableau, A: Array) -> None:
+    m, count = len(A), len(tab.free) - len(A)
+    columns = np.empty(count * m)
+    for i in range(m):
+        for c in range(count):
+            columns[c * m + i] = tab.row_scales[i] * A[i, tab.free[c]] * tab.scales[tab.free[c]]
+    dgetrs((TRANSPOSED, m, count, tab.factors, m, tab.exchanges, columns, m))
+    for i in range(m):
+        for c in range(count):
+            tab.entries[i, c] = columns[c * m + i]

@@ -93,9 +93,13 @@ class Basis:
         """Row r is ``weights[r]`` times the value, or the derivative in ``direction[r]``, at ``point[r]``."""
         check_allocation(len(point), len(self))
         tables = self.tables(points, int(direction.max(initial=VALUE) > VALUE))
+        return self.rows_from(tables, point, direction, weights)
+
+    def rows_from(self, tables: Array, point: Array, direction: Array, weights: Array | None = None) -> Array:
+        """The same, for points whose :meth:`tables` are known."""
         rows = np.zeros((len(point), len(self)))
         weights = np.ones(len(point)) if weights is None else weights
-        multiply_factors(tables, *self._layout, point, direction, weights, rows)
+        multiply_factors(tables, *self.layout, point, direction, weights, rows)
         return rows
 
     @cached_property
@@ -127,7 +131,7 @@ class Basis:
         )
 
     @cached_property
-    def _layout(self) -> tuple[Array, Array, Array]:
+    def layout(self) -> tuple[Array, Array, Array]:
         """Each term's non-constant factors as places in a point's table, and the terms of each kind of row."""
         term, k = np.nonzero(self.indices)
         slot = np.arange(len(term)) - np.searchsorted(term, term)

@@ -135,9 +135,13 @@ def sample_points(
     (8, 2)
     """
     check_allocation(whole_number("count", count, 0), basis.dim + 1)
-    uniform = SEQUENCES[one_of("sequence", sequence, SEQUENCES)](
-        int(count), basis.dim + 1, np.random.default_rng(rng)
-    )
+    streams = [np.random.default_rng(rng)]
+    return draw_points(basis, int(count), sampling, streams, one_of("sequence", sequence, SEQUENCES))
+
+
+def draw_points(basis: Basis, count: int, sampling: str, streams: list[Any], sequence: str) -> Array:
+    """``count`` points from each of the random ``streams``, one set after another."""
+    uniform = np.concatenate([SEQUENCES[sequence](count, basis.dim + 1, stream) for stream in streams])
     return named_sampling(sampling, basis.families).draw(basis, np.maximum(uniform, 2.0**-54))
 
 

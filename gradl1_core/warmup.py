@@ -16,7 +16,7 @@ import numpy as np
 from ._kernels.compiled import awaits_disk_cache, compiling_paused
 from .solvers import solve_l1
 from .solvers.homotopy import trace
-from .solvers.simplex import solve_growing
+from .solvers.tableau import solve_in_tableau
 from .studies.files import make_study
 from .studies.running.runner import one_trial
 
@@ -27,7 +27,7 @@ def _trial(kind: str, **settings: Any) -> None:
 
 def _paths() -> None:
     trace(np.eye(2), np.ones(2), np.zeros(1))
-    solve_l1(np.ones((2, 3)), [1.0, 2.0])
+    solve_l1(np.ones((2, 3)), [1.0, 2.0])  # its rows contradict each other, so it takes every route
 
 
 #: Small pieces of work that between them use every kernel.
@@ -39,7 +39,7 @@ _WORK: dict[str, Callable[[], None]] = {
     "pde": partial(_trial, "rmse", function="pde"),
 }
 #: Numba compiles on one thread, so two processes share the work: first what the Overview needs, then the rest.
-_FIRST, _LATER = (("recovery",), ("incoherence", "rmse")), (("paths",), ("pde",))
+_FIRST, _LATER = (("recovery", "incoherence"), ("rmse",)), (("paths",), ("pde",))
 _ready = threading.Event()
 
 
@@ -53,7 +53,7 @@ def _in_processes(shares: tuple[tuple[str, ...], ...]) -> None:
 
 
 def compile_kernels() -> None:
-    cold = awaits_disk_cache(solve_growing)
+    cold = awaits_disk_cache(solve_in_tableau)
     if cold:
         with compiling_paused():  # or this process would do the same work again
             _in_processes(_FIRST)

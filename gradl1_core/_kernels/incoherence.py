@@ -6,8 +6,8 @@ import numpy as np
 
 from .._support.checks import Array
 from .._support.stopping import check_stop, stop_flag
-from .compiled import inner, kernel
-from .lanes import SINGLE_WIDTH, WIDTH, any_above, load, spread, store, zeros_in_lanes
+from .compiled import allocating, inner, kernel
+from .lanes import SINGLE_WIDTH, WIDTH, any_above, load, single_lanes, spread, store
 
 #: Columns are screened four against this many: eight lanes of sums, which keep a processor's adders busy.
 _PANEL = 2 * SINGLE_WIDTH
@@ -23,22 +23,14 @@ def nested_incoherence(A: Array, counts: Array, weights: Array | None = None) ->
     rows, M = int(counts[-1]), A.shape[1]
     A, weights = np.require(A, float, ["C", "W"]), np.ones(rows) if weights is None else weights
     width = -(-M // _PANEL) * _PANEL
-    inverse, panels = np.zeros((len(counts), width)), zeros_in_lanes(1, rows * width, np.float32)[0]
-    _pack(A, weights, counts, inverse, panels)
-    # Squared lengths of the leading rows, where the whole columns have unit length.
-    with np.errstate(all="ignore"):
-        squares = np.nan_to_num((inverse[-1] / inverse) ** 2, posinf=0)
-    # Where products would underflow in single precision, NaN sends the tile to double precision.
-    squares = np.where(inverse == 0, 1, np.where(squares < 1e-18, np.nan, squares)).astype(np.float32)
-    # The usual growth of rounding error is with the root of the number of terms; this is many times that.
-    margins = 2.0**-21 * (4 + np.sqrt(counts))
-    mu, pairs = np.zeros(len(counts)), np.tile([0, 1], (len(counts), 1))
-    _screen(A, weights, counts, inverse, panels, squares, margins, stop_flag(), mu, pairs)
+    mu, pairs = np.zeros(len(counts)), np.zeros((len(counts), 2), int)
+    inverse, squares = np.zeros((len(counts), width)), np.ones((len(counts), width), np.float32)
+    _screen(A, weights, counts, inverse, squares, stop_flag(), mu, pairs)
     check_stop()
     return np.minimum(mu, 1.0), pairs
 
 
-@kernel
+@allocating
 def _pack(A: Array, weights: Array, counts: Array, inverse: Array, panels: Array) -> None:
     """The columns' inverse lengths at each count, and unit columns as panels of shape (rows, ``_PANEL``)."""
     rows, M, start = counts[-1], A.shape[1], 0
@@ -64,15 +56,26 @@ def _screen(
     weights: Array,
     counts: Array,
     inverse: Array,
-    panels: Array,
     squares: Array,
-    margins: Array,
     stop: Array,
     mu: Array,
     pairs: Array,
 ) -> None:
     rows, M, width = counts[-1], A.shape[1], squares.shape[1]
-    gram = np.empty((4, _PANEL))
+    gram, margins, panels = (
+        np.empty((4, _PANEL)),
+        np.empty(len(counts)),
+        single_lanes(rows * 0 + 1, rows * width)[0],
+    )
+    _pack(A, weights, counts, inverse, panels)
+    for t in range(len(counts)):
+        # The usual growth of rounding error is with the root of the number of terms; this is many times that.
+        margins[t], pairs[t, 1] = 2.0**-21 * (4 + sqrt(counts[t])), 1
+        for j in range(M):
+            # The squared length of the leading rows, where the whole column has unit length. Where products would
+            # underflow in single precision, NaN sends the tile to double precision.
+            square = (inverse[-1, j] / inverse[t, j]) ** 2 if inverse[t, j] > 0 else 1.0
+            squares[t, j] = square if square >= 1e-18 else np.nan
     # The closest pairs tend to be of high and similar degree. Meeting them first spares confirmations.
     for offset in range(0, width, _PANEL):
         for left in range(width - _PANEL - offset, -1, -_PANEL):

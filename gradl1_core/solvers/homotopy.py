@@ -21,7 +21,7 @@ RESERVES = np.array([9e-10, 1e-10, 1e-11, 1e-12, 1e-14, 0.0])
 def end_of_path(A: Array, b: Array, scales: Array, sigma: float) -> Candidate:
     """For the matrix ``A * scales``. If it has failed, the numbers need rescaling first."""
     x = np.zeros(A.shape[1])
-    proof = _end_of_path(A, b, scales, float(sigma), stop_flag(), x)
+    proof = path_into(A, b, scales, float(sigma), stop_flag(), x)
     check_stop()
     return Candidate(x, proof)
 
@@ -50,7 +50,7 @@ def _scale_rows(A: Array, b: Array, to_unit_length: bool) -> float:
 
 
 @kernel
-def _end_of_path(A: Array, b: Array, scales: Array, sigma: float, stop: Array, x: Array) -> Proof:
+def path_into(A: Array, b: Array, scales: Array, sigma: float, stop: Array, x: Array) -> Proof:
     m, M = A.shape
     # With as many equations as unknowns, a long path is slower than one factorisation.
     knots = np.empty(M // 5 + 10 if m >= M and sigma == 0.0 else _event_budget(m, M))

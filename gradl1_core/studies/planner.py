@@ -14,13 +14,14 @@ from ..solvers.result import LEAST_SQUARES
 from .base import Study
 from .kinds.solving import ENHANCED, TargetStudy
 from .running.results import Results, wilson
-from .running.runner import fill_trial
+from .running.runner import fill_trials
 from .running.store import OutcomeStore
 
 #: The search gives up once the rows outnumber the terms by this factor: the basis is then the limit.
 _MOST_ROWS_PER_TERM = 2
 #: These can prove a probability of 99.8%.
 _MOST_FRESH_TRIALS = 2000
+_LEAST_BATCH = 16
 
 
 @dataclass(frozen=True)
@@ -172,13 +173,16 @@ class _Tally:
             study = replace(self._study, values=(N,), trials=self._trials(True).stop)
             self._results[N] = self._store.load(Results(study))
         results = self._results[N]
-        for number in trials:
-            if not successes < count <= successes + left:
-                break
-            fill_trial(results, number)
-            outcome = results.outcomes[0, 0, number]
-            successes += int(outcome if self._study.binary else outcome <= self._target)
-            left -= 1
+        while successes < count <= successes + left:
+            # Fewer trials than these cannot settle the question, whichever way they come out.
+            start = trials.stop - left
+            numbers = range(start, start + min(count - successes, successes + left - count + 1))
+            if self._study.binary:  # such trials are so light that a task's own cost counts for more
+                numbers = range(start, min(max(numbers.stop, start + _LEAST_BATCH), trials.stop))
+            fill_trials(results, numbers)
+            outcomes = results.outcomes[0, 0, numbers.start : numbers.stop]
+            successes += int(np.sum(outcomes if self._study.binary else outcomes <= self._target))
+            left -= len(numbers)
         self._store.save(results)
         return successes >= count
 

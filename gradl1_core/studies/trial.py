@@ -80,12 +80,12 @@ class System:
 def sparse_data(A: Array, target: Array) -> Array:
     """Ac, summed term by term so that a row's value does not depend on how many rows there are."""
     sums = np.zeros(len(A))
-    _add_columns(A, target, sums)
+    add_columns(A, target, sums)
     return sums
 
 
 @kernel
-def _add_columns(A: Array, weights: Array, sums: Array) -> None:
+def add_columns(A: Array, weights: Array, sums: Array) -> None:
     for j in range(len(weights)):
         if weights[j] != 0.0:
             for i in range(len(A)):
@@ -97,20 +97,36 @@ class Trial:
 
     def __init__(self, study: Study, number: int, most_points: int) -> None:
         self.study, self.number, self.basis = study, number, study.basis
-        self.points = sample_points(
-            self.basis, most_points, study.sampling, self._stream(POINTS), study.sequence
-        )
-        self._target_stream = self._stream(TARGET)
-        self._direction_order = self._target_stream.permutation(study.d)
+        self._most_points = most_points
 
-    def _stream(self, purpose: int) -> np.random.Generator:
+    @cached_property
+    def points(self) -> Array:
+        study = self.study
+        return sample_points(
+            self.basis, self._most_points, study.sampling, self.stream(POINTS), study.sequence
+        )
+
+    @cached_property
+    def _direction_order(self) -> tuple[Array, np.random.Generator]:
+        """With its stream, from which the target is drawn next."""
+        rng = self.stream(TARGET)
+        return rng.permutation(self.study.d), rng
+
+    def observed(self, percent: float, count: int) -> Array:
+        """Which partial derivatives the first ``count`` points have."""
+        if self.study.measurement == "scattered":
+            return observed_mask(
+                count, percent, np.argsort(self.stream(DIRECTIONS).random((count, self.study.d)))
+            )
+        return observed_mask(count, percent, self._direction_order[0])
+
+    def stream(self, purpose: int) -> np.random.Generator:
         return stream(self.study.seed, self.number, purpose)
 
     @cached_property
     def _terms(self) -> tuple[Array, Array]:
-        return self._target_stream.permutation(len(self.basis)), self._target_stream.standard_normal(
-            len(self.basis)
-        )
+        rng, M = self._direction_order[1], len(self.basis)
+        return rng.permutation(M), rng.standard_normal(M)
 
     def target_terms(self, s: int) -> tuple[Array, Array]:
         """s uniformly chosen positions, and a standard normal number for each."""
@@ -121,10 +137,9 @@ class Trial:
         c[positions] = amplitudes
         return c
 
-    def noise(self, system: System) -> Array:
+    def noise(self, point: Array, slot: Array) -> Array:
         """A standard normal number for each row. Methods that share a measurement share its noise."""
-        draws = self._stream(NOISE).standard_normal((system.point[-1] + 1, self.study.d + 1))
-        return draws[system.point, system.slot]
+        return self.stream(NOISE).standard_normal((point[-1] + 1, self.study.d + 1))[point, slot]
 
     def system(self, percent: float, sizes: Array) -> System:
         """The measurements at this gradient percentage, for each N in ascending ``sizes``."""
@@ -133,10 +148,7 @@ class Trial:
         preconditioner = study.preconditioner if study.use_p and percent else "none"
         if percent and study.is_directional:
             return self._directional_system(percent, count, rows, preconditioner)
-        order, scattered = self._direction_order, study.measurement == "scattered"
-        if percent and scattered:
-            order = np.argsort(self._stream(DIRECTIONS).random((count, study.d)))
-        observed = observed_mask(count, percent, order) if percent else False
+        observed = self.observed(percent, count) if percent else False
         design = Design(
             self.basis,
             self.points[:count],
@@ -144,7 +156,7 @@ class Trial:
             observed,
             weighted=study.use_w,
             preconditioner=preconditioner,
-            shares=percent / 100 if scattered else None,
+            shares=percent / 100 if study.measurement == "scattered" else None,
         )
         order = np.argsort(design.row_point, kind="stable")
         slot = design.row_direction[order] + 1
@@ -154,11 +166,11 @@ class Trial:
         study, d = self.study, self.study.d
         observed = observed_mask(count, percent, np.arange(d))
         point, slot = np.nonzero(np.column_stack([np.ones(count, bool), observed]))
-        frames = np.linalg.qr(self._stream(DIRECTIONS).standard_normal((count, d, d)))[0]
+        frames = np.linalg.qr(self.stream(DIRECTIONS).standard_normal((count, d, d)))[0]
         points, order = self.points[point], 1
         if study.measurement == "independent":
             points[slot > 0] = sample_points(
-                self.basis, observed.sum(), study.sampling, self._stream(DERIVATIVE_POINTS), study.sequence
+                self.basis, observed.sum(), study.sampling, self.stream(DERIVATIVE_POINTS), study.sequence
             )
             order = study.order
         design = DirectionalDesign(

@@ -7,7 +7,10 @@ import numpy as np
 
 from ..._kernels.incoherence import nested_incoherence
 from ..._support.checks import Array
+from ...basis import VALUE
+from ...sampling import derivative_count
 from ..base import Series, Study
+from ..batch import batches_of
 from ..trial import System, Trial
 
 PHI, WEIGHTED_PHI, PHI_TILDE, PHI_HAT = "phi", "weighted-phi", "phi-tilde", "phi-hat"
@@ -47,7 +50,28 @@ class IncoherenceStudy(Study):
 
     def _cell_seconds(self) -> Array:
         # Each Gram matrix grows out of the one before.
-        return (super()._cell_seconds() / 4 + 3e-4) / self.cells
+        return (super()._cell_seconds() / 4 + 1e-4) / self.cells
+
+    def _run_trials(self, numbers: range, wanted: Array) -> tuple[Array, Array]:
+        if self.is_directional or self.needs_gramian:
+            return super()._run_trials(numbers, wanted)
+        mu, cells = np.zeros((*wanted.shape, len(numbers))), np.flatnonzero(wanted.any(axis=0))
+        sizes, needed = np.array(self.values)[cells], wanted.any(axis=1)
+        percent = self.gradients * needed[1:3].any()
+        counts = sizes + derivative_count(sizes, self.d, percent)
+        for place, batch in batches_of(self, numbers, sizes[-1]):
+            tables, *rows = batch.rows(percent, sizes[-1])
+            for k, (point, direction, W) in enumerate(zip(*rows, strict=True), place.start):
+                raw, is_value = self.basis.rows_from(tables, point, direction), direction == VALUE
+                matrices = (
+                    (raw[is_value], sizes),
+                    (raw, counts),
+                    (raw, counts, W),
+                    (raw[is_value], sizes, W[is_value]),
+                )
+                for series in np.flatnonzero(needed):
+                    mu[series, cells, k] = nested_incoherence(*matrices[series])[0]
+        return mu, np.zeros(mu.shape, int)
 
     def _run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
         mu, cells = np.zeros(wanted.shape), np.flatnonzero(wanted.any(axis=0))

@@ -6,10 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._support.checks import Array, InputError, real_number, whole_number
+from ..._support.stopping import check_stop, stop_flag
+from ...basis import VALUE
 from ...expansion import Expansion
+from ...sampling import derivative_count
+from ...solvers.result import OPTIMAL
+from ..batch import Batch, batches_of
 from ..trial import System, Trial, sparse_data
 from .solving import Solved, TargetStudy
-from .transition import EXACT, TOLERANCE, likely_rows, recover, successes
+from .transition import EXACT, TOLERANCE, Cells, is_well_conditioned, likely_rows, recover, search
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +62,7 @@ class RecoveryStudy(TargetStudy):
         # About three solves for each curve and sparsity, all near the transition.
         _, _, s = self.layout
         rows = np.minimum(0.65 * likely_rows(s, self.terms), self.rows_at(self.along("N").max()))
-        solve = 1e-4 + 5e-10 * rows**2 * self.terms
+        solve = 2e-5 + 2e-10 * rows**2 * self.terms
         return np.sum(3 * solve / (len(self.values) if self.axis == "N" else 3), axis=0)
 
     def exact_data(self, trial: Trial, system: System, s: int = 0) -> Array:
@@ -96,14 +101,70 @@ class RecoveryStudy(TargetStudy):
     def score(
         self, trial: Trial, system: System, size: Array, s: Array, series: Array
     ) -> tuple[Array, Array]:
-        if self._is_monotone:
-            return successes(trial, system, system.P / self.term_weights, size, s, self.tolerance)
         found, codes = np.zeros(len(s)), np.zeros(len(s), int)
         for t, sparsity in dict.fromkeys(zip(size, s, strict=True)):
-            one, target, cells = system.at(t), trial.target(sparsity), (size == t) & (s == sparsity)
-            solved = self.recover(trial, one, sparse_data(one.A, target))
-            found[cells], codes[cells] = (
-                np.abs(solved.coefficients - target).max() <= self.tolerance,
-                solved.codes,
-            )
+            target, cells = trial.target(sparsity), (size == t) & (s == sparsity)
+            if self._is_monotone:
+                c, codes[cells] = recover(system, system.counts[t], system.P[t] / self.term_weights, target)
+            else:
+                c, codes[cells], *_ = self.recover(trial, one := system.at(t), sparse_data(one.A, target))
+            found[cells] = np.abs(c - target).max() <= self.tolerance
         return found, codes
+
+    def _run_l1(self, numbers: range, wanted: Array) -> tuple[Array, Array]:
+        """Whole batches of trials in one kernel. What that cannot certify is solved by the sturdier routes."""
+        is_plain = self.solver == "homotopy" and self.sigma != "cv" and not self.is_reweighted
+        if self.is_directional or self.needs_gramian or not is_plain or not wanted.any():
+            return super()._run_l1(numbers, wanted)
+        (percents, points, s), shape = self.layout, (*wanted.shape, len(numbers))
+        found, codes = np.zeros(shape), np.zeros(shape, int)
+        may_prove = self.is_exact and is_well_conditioned(self.basis, self.sampling)
+        # Cells far beyond the transition are proved without their rows.
+        reach = 3 * float(likely_rows(s[wanted].max(), self.terms)) + 20 if may_prove else np.inf
+        counts = {
+            percent: int(
+                min(points[wanted & (percents == percent)].max(), reach / (1 + percent * self.d / 100) + 1)
+            )
+            for percent in set(percents[wanted].tolist())
+        }
+        for place, batch in batches_of(self, numbers, max(counts.values())):
+            targets = np.array([trial.target_terms(s[wanted].max()) for trial in batch.trials])
+            for percent, count in counts.items():
+                here = wanted & (percents == percent)
+                found[here, place], codes[here, place] = self._search(
+                    batch, targets, percent, count, points[here], s[here], may_prove
+                )
+        for k in np.flatnonzero(codes.any(axis=(0, 1))):
+            left = codes[..., k] > OPTIMAL
+            found[left, k], codes[left, k] = (part[left] for part in self._run_trial(numbers[k], left))
+        return found, codes
+
+    def _search(
+        self,
+        batch: Batch,
+        targets: Array,
+        percent: float,
+        count: int,
+        sizes: Array,
+        s: Array,
+        may_prove: bool,
+    ) -> tuple[Array, Array]:
+        rows, (P, which) = batch.rows(percent, count), batch.preconditioners(percent, sizes)
+        row_counts = sizes + derivative_count(sizes, self.d, percent)
+        noise, sigmas = np.zeros(rows.W.shape), np.zeros(which.shape)
+        if not self.is_exact:
+            point, slot = rows.point - rows.point[:, :1], rows.direction - VALUE
+            draws = [trial.noise(*each) for trial, *each in zip(batch.trials, point, slot, strict=True)]
+            noise, sigmas = (
+                self._noise_levels(rows.W, slot) * draws,
+                self._plain_sigmas(rows.W, slot, row_counts),
+            )
+        places = np.log(row_counts / likely_rows(s, self.terms))
+        cells = Cells(
+            row_counts, s.astype(int), places, which, np.ascontiguousarray(sigmas), P / self.term_weights
+        )
+        found, codes = search(
+            rows, self.basis.layout, targets, noise, cells, self.tolerance, may_prove, stop_flag()
+        )
+        check_stop()
+        return found.T, codes.T

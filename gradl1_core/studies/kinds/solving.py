@@ -200,10 +200,17 @@ class SolvingStudy(Study):
 
     def noisy(self, trial: Trial, system: System, b: Array) -> Array:
         """The weighted data with this study's noise."""
-        return b + self._noise_levels(system) * trial.noise(system) if self._noisy else b
+        if not self._noisy:
+            return b
+        return b + self._noise_levels(system.W, system.slot) * trial.noise(system.point, system.slot)
 
-    def _noise_levels(self, system: System) -> Array:
-        return system.W * np.where(system.slot == 0, self.noise, self.gradient_noise)
+    def _noise_levels(self, W: Array, slot: Array) -> Array:
+        return W * np.where(slot == 0, self.noise, self.gradient_noise)
+
+    def _plain_sigmas(self, W: Array, slot: Array, counts: Array) -> Array:
+        """σ for these numbers of rows, where it is not cross-validated."""
+        expected = np.sqrt(np.cumsum(self._noise_levels(W, slot) ** 2, axis=-1)[..., counts - 1])
+        return expected if self.sigma == "auto" else np.full(expected.shape, self.sigma)
 
     def recover(self, trial: Trial, system: System, b: Array) -> Solved:
         """Recover c at every size of the system from the exact weighted data ``b``, or from each row of ``b``."""
@@ -249,9 +256,7 @@ class SolvingStudy(Study):
                     for m, P in sizes
                 ]
             )
-        if self.sigma == "auto" and self._noisy:
-            return np.sqrt(np.cumsum(self._noise_levels(system) ** 2)[system.counts - 1])
-        return np.full(len(system.counts), 0.0 if self.sigma == "auto" else self.sigma)
+        return self._plain_sigmas(system.W, system.slot, system.counts)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,16 +7,31 @@ after terms of the target are removed. This needs the same P, and exact recovery
 
 If c fits the rows, it fits fewer rows too, and c plus further terms fits the target plus those terms. Wherever such
 a vector has a smaller norm than any vector within the tolerance of the target, the minimiser must be a failure.
+
+In a nearly singular system a solve may fail where such a proof holds. A cell's outcome would then depend on which
+others are computed with it, so there each cell is solved by itself.
 """
+
+from functools import lru_cache
+from math import log
+from typing import NamedTuple
 
 import numpy as np
 
+from ..._kernels.compiled import allocating, kernel, plain_and_compiled
+from ..._kernels.lanes import lane_vector
+from ..._kernels.products import multiply_factors
 from ..._support.checks import Array
+from ...basis import Basis
+from ...design import Design
+from ...sampling import sample_points
 from ...solvers import solve_scaled
-from ...solvers.certificate import WIDEST_GAP
-from ...solvers.homotopy import end_of_path
+from ...solvers.certificate import WIDEST_GAP, Candidate, Proof, judge
+from ...solvers.conditioning import spectrum
+from ...solvers.homotopy import end_of_path, path_into
 from ...solvers.result import OPTIMAL, UNCERTIFIED
-from ..trial import System, Trial, sparse_data
+from ..batch import Rows
+from ..trial import System, add_columns, sparse_data
 
 #: By default, a trial succeeds if no coefficient is off by more than this.
 TOLERANCE = 1e-3
@@ -24,6 +39,7 @@ TOLERANCE = 1e-3
 EXACT = 1e-9
 #: After each solve the search looks this factor further in the number of rows. It changes the cost, not the result.
 _STRIDE = 1.2
+_WELL_CONDITIONED = 1e4
 
 
 def likely_rows(s: Array | float, M: int) -> Array:
@@ -31,52 +47,154 @@ def likely_rows(s: Array | float, M: int) -> Array:
     return np.minimum(s * (2 * np.log(M / s) + 0.8) + s**2 / M, 1.2 * M)
 
 
+@lru_cache(maxsize=256)
+def is_well_conditioned(basis: Basis, sampling: str) -> bool:
+    """Judged on one fixed draw of points, so that it is the same for every trial and cell."""
+    count = min(3 * len(basis) // 4 + 1, 80)
+    design = Design(basis, sample_points(basis, count, sampling, 0), sampling, observed=False)
+    return basis.dim > 1 and spectrum(design.phi_hat).condition < _WELL_CONDITIONED
+
+
+@plain_and_compiled
+def _near_target(proof: Proof, x: Array, P: Array, target: Array) -> tuple[Proof, float]:
+    """The target meets its own exact data, however singular the rows. Also returns the largest error."""
+    error = distance = norm = 0.0
+    for j in range(len(x)):
+        error = max(error, abs(x[j] * P[j] - target[j]))
+        distance, norm = distance + abs(x[j] - target[j] / P[j]), norm + abs(x[j])
+    return Proof(
+        proof.miss, proof.gap, proof.rounding, distance / norm if error <= EXACT else np.inf, False
+    ), error
+
+
 def recover(system: System, rows: int, P: Array, target: Array) -> tuple[Array, int]:
-    """c and its code, from the target's exact data in the first ``rows``."""
+    """c and its code, from the target's exact data in the first ``rows``, by any route."""
     A = system.leading(rows)
     b = sparse_data(A, target)
-    path = end_of_path(A, b, P, 0.0)
-    # The target meets its own data by construction, however singular the rows.
-    if np.abs(path.x * P - target).max() <= EXACT:
-        path = path.amended(distance=np.abs(path.x - target / P).sum() / np.abs(path.x).sum())
+    x, proof = end_of_path(A, b, P, 0.0)
+    path = Candidate(x, _near_target(proof, x, P, target)[0])
     if not (path.certified and np.isfinite(path.proof.distance)):
         path = solve_scaled(A, b, P, 0.0, path=path)
     return path.x * P, path.code
 
 
-def successes(
-    trial: Trial, system: System, scales: Array, size: Array, s: Array, tolerance: float
-) -> tuple[Array, Array]:
-    """Success and code for each cell i, which has the system's size number ``size[i]`` and sparsity ``s[i]``.
+class Cells(NamedTuple):
+    """Each cell's rows, sparsity, and log of its rows over :func:`likely_rows`."""
 
-    ``scales`` is P over the weights of the norm, for each size.
+    rows: Array
+    s: Array
+    places: Array
+    #: By trial and cell: the row of ``scales``, which are P over the weights of the norm, and σ.
+    which: Array
+    sigmas: Array
+    scales: Array
+
+
+@kernel
+def search(
+    rows: Rows,
+    layout: tuple[Array, Array, Array],
+    targets: Array,
+    noise: Array,
+    cells: Cells,
+    tolerance: float,
+    may_prove: bool,
+    stop: Array,
+) -> tuple[Array, Array]:
+    """Success and code, (trials, cells). ``targets`` has each trial's positions and amplitudes.
+
+    A cell that the homotopy cannot certify, or that needs more rows than there are, is left UNCERTIFIED.
     """
-    rows, weights = system.counts[size], 1 / scales
-    positions, amplitudes = trial.target_terms(s.max())
-    # By how much a success may undercut the target's norm, and a certified solve exceed the minimum.
-    slack = np.minimum(np.abs(amplitudes), tolerance) + WIDEST_GAP * np.abs(amplitudes)
-    slack = np.cumsum(weights[:, positions] * slack, axis=1)[size, s - 1]
-    found, codes, unsettled = np.zeros(len(s), bool), np.full(len(s), UNCERTIFIED), np.ones(len(s), bool)
-    enough = np.full(len(s), np.inf)  # rows that gave exact recovery, under some P
-    place, aim = np.log(rows / likely_rows(s, weights.shape[1])), np.log(0.65)
-    while unsettled.any():
-        i = int(np.argmin(np.where(unsettled, np.abs(place - aim), np.inf)))
-        P, target = scales[size[i]], trial.target(s[i])
-        # Where P has changed, the rows that were enough before most likely still are, and cost less.
-        for used in sorted({int(min(enough[i], rows[i])), int(rows[i])}):
-            c, codes[i] = recover(system, used, P, target)
-            error = np.abs(c - target).max()
-            if exact := codes[i] == OPTIMAL and error <= EXACT:
+    (trials, count), most, M = cells.which.shape, rows.W.shape[1], cells.scales.shape[1]
+    found, codes = np.empty((trials, count)), np.empty((trials, count), np.int64)
+    A, b, none = np.empty((most, M)), np.empty(most), noise[0, :0]
+    factors, terms, starts = layout
+    x, target, enough = lane_vector(none, M)[:M], lane_vector(none, M)[:M], np.empty(count, np.int64)
+    for k in range(trials):
+        found[k].fill(np.nan)  # until the cell is settled
+        enough.fill(1 << 60)  # rows that gave exact recovery, under some P
+        assembled, aim, is_exact = 0, log(0.65), not noise[k, 0] and not cells.sigmas[k, 0]
+        for _ in range(count):
+            i = _nearest_open(found[k], cells.places, aim)
+            if i < 0 or stop[0]:
                 break
-        found[i], unsettled[i] = error <= tolerance, False
-        aim = place[i] + np.log(_STRIDE) * (-1 if found[i] else 1)
-        if exact:
-            easier = unsettled & (rows >= used) & (s <= s[i])
-            enough[easier] = np.minimum(enough[easier], used)
-            proved = easier & (scales == P).all(axis=1)[size]
-            found[proved], codes[proved], unsettled[proved] = True, codes[i], False
-        elif codes[i] == OPTIMAL:
-            saving = weights @ (np.abs(target) - np.abs(c))
-            proved = unsettled & (rows <= rows[i]) & (s >= s[i]) & (saving[size] > slack)
-            codes[proved], unsettled[proved] = codes[i], False
+            P, found[k, i], codes[k, i] = cells.scales[cells.which[k, i]], 0.0, UNCERTIFIED
+            target.fill(0.0)
+            for term in range(cells.s[i]):
+                target[int(targets[k, 0, term])] = targets[k, 1, term]
+            # Where P has changed, the rows that were enough before most likely still are, and cost less.
+            used, error = min(enough[i], cells.rows[i]), np.inf
+            while used <= most:
+                if assembled < used:
+                    point, direction, new = (
+                        rows.point[k][assembled:used],
+                        rows.direction[k][assembled:],
+                        A[assembled:used],
+                    )
+                    new.fill(0.0)
+                    multiply_factors(
+                        rows.tables, factors, terms, starts, point, direction, rows.W[k][assembled:], new
+                    )
+                    assembled = used
+                b.fill(0.0)
+                add_columns(A[:used], target, b)
+                for row in range(used):
+                    b[row] += noise[k, row]
+                x.fill(0.0)
+                proof = path_into(A[:used], b[:used], P, cells.sigmas[k, i], stop, x)
+                near, error = _near_target(proof, x, P, target)
+                # Without σ, only the sturdier routes can tell whether a tall system has one solution.
+                if used < M or cells.sigmas[k, i] > 0 or (is_exact and error <= EXACT):
+                    codes[k, i] = judge(near if is_exact else proof)
+                if used == cells.rows[i] or (codes[k, i] == OPTIMAL and error <= EXACT):
+                    break
+                used, codes[k, i] = cells.rows[i], UNCERTIFIED
+            found[k, i] = error <= tolerance
+            aim = cells.places[i] + log(_STRIDE) * (-1 if found[k, i] else 1)
+            if may_prove and codes[k, i] == OPTIMAL and error <= EXACT:
+                _prove_successes(cells, k, i, used, enough, found[k], codes[k])
+            elif may_prove and codes[k, i] == OPTIMAL:
+                _prove_failures(cells, k, i, x, targets[k], tolerance, found[k], codes[k])
     return found, codes
+
+
+@allocating
+def _nearest_open(found: Array, places: Array, aim: float) -> int:
+    nearest = -1
+    for i in range(len(found)):
+        if np.isnan(found[i]) and (nearest < 0 or abs(places[i] - aim) < abs(places[nearest] - aim)):
+            nearest = i
+    return nearest
+
+
+@allocating
+def _prove_successes(
+    cells: Cells, k: int, i: int, used: int, enough: Array, found: Array, codes: Array
+) -> None:
+    for other in range(len(found)):
+        if np.isnan(found[other]) and cells.rows[other] >= used and cells.s[other] <= cells.s[i]:
+            enough[other] = min(enough[other], used)
+            if cells.which[k, other] == cells.which[k, i]:
+                found[other], codes[other] = 1.0, codes[i]
+
+
+@allocating
+def _prove_failures(
+    cells: Cells, k: int, i: int, x: Array, target: Array, tolerance: float, found: Array, codes: Array
+) -> None:
+    P, weighed, norm = cells.scales[cells.which[k, i]], -1, 0.0
+    for other in range(len(found)):
+        if np.isnan(found[other]) and cells.rows[other] <= cells.rows[i] and cells.s[other] >= cells.s[i]:
+            scales = cells.scales[cells.which[k, other]]
+            if weighed != cells.which[k, other]:
+                weighed, norm = cells.which[k, other], 0.0
+                for j in range(len(x)):
+                    norm += abs(x[j]) * P[j] / scales[j]
+            saving = -norm
+            for term in range(cells.s[other]):
+                # By this much a success may undercut the target's norm, and a certified solve exceed the minimum.
+                size = abs(target[1, term])
+                slack = min(size, tolerance) + WIDEST_GAP * size
+                saving += (size * (term < cells.s[i]) - slack) / scales[int(target[0, term])]
+            if saving > 0:
+                found[other], codes[other] = 0.0, codes[i]

@@ -26,17 +26,18 @@ def run_task(study: Study, task: Task) -> Block:
     return Block(cells, task.trials, outcomes, codes.astype(np.int8))
 
 
-def fill_trial(results: Results, number: int) -> None:
-    """Compute, on this thread, what ``results`` lacks of one trial."""
-    if (wanted := np.isnan(results.outcomes[:, :, number])).any():
-        results.add(run_task(results.study, Task(wanted, range(number, number + 1))))
+def fill_trials(results: Results, numbers: range) -> None:
+    """Compute, on this thread, what ``results`` lacks of these trials."""
+    missing = np.isnan(results.outcomes[:, :, numbers.start : numbers.stop])
+    if len(lacking := np.flatnonzero(missing.any(axis=(0, 1)))):
+        results.add(run_task(results.study, Task(missing.any(axis=2), numbers[lacking[0] : lacking[-1] + 1])))
 
 
 def one_trial(study: Study, number: int, store: OutcomeStore | None = None) -> Array:
     """The outcomes of one trial, (series, cells)."""
     store = store or OutcomeStore(0)
     results = store.load(Results(study))
-    fill_trial(results, number)
+    fill_trials(results, range(number, number + 1))
     store.save(results)
     return results.outcomes[:, :, number]
 

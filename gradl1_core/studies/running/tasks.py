@@ -40,5 +40,5 @@ def cut(study: Study, missing: Array) -> Iterator[Task]:
             pieces = np.ceil(np.log2(np.maximum(spent / _FIRST_POINTS_SECONDS, 1)) / 4) * (batch == 1)
             for piece in np.unique(pieces[wanted.any(axis=0)]):
                 yield Task(wanted & (pieces == piece), range(start, stop))
-            batch = min(4 * batch, study.trials + 1)
+            batch = min(4 * batch, study.trials // 4 + 2)  # no task so large that other workers stand idle
         start = stop

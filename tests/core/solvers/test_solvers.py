@@ -187,7 +187,7 @@ def test_another_thread_can_stop_a_solve_inside_the_kernel():
     solve_l1(A[:5], b[:5])
     threading.Timer(0.1, signal.set).start()
     x = np.zeros(3000)
-    assert judge(homotopy._end_of_path(A, b, np.ones(3000), 0.0, signal.flag, x)) == UNCERTIFIED
+    assert judge(homotopy.path_into(A, b, np.ones(3000), 0.0, signal.flag, x)) == UNCERTIFIED
     with pytest.raises(Stopped), signal.watched():
         solve_l1(A, b)
 

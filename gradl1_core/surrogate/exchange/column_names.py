@@ -82,7 +82,7 @@ def output_evidence(names: Sequence[str]) -> list[float]:
     if all(named):
         return [0.0] * len(names)
     return [
-        (6.0 if text == "y" or text in numbered or len(stem(text)) > 1 else 1.5)
+        (7.0 if text == "y" or text in numbered or len(stem(text)) > 1 else 1.5)
         if found
         else -2.0 * (stem(text) == "x")
         for found, text in zip(named, keys, strict=True)

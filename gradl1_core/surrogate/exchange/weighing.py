@@ -117,7 +117,7 @@ class _Scales:
         flags = np.array([k in inputs for k in self._columns])
         # The fewest columns whose removal leaves inputs and then outputs, and the same the other way round.
         usual, turned = (min(accumulate(np.where(f, -1, 1), initial=f.sum())) for f in (flags, ~flags))
-        order = _UNUSUAL + _MISPLACED * min(usual, turned + 0.25) if usual else 0
+        order = _UNUSUAL + _MISPLACED * min(usual, turned + 1) if usual else 0
         parted = sum(min(len(family & inputs), len(family - inputs)) for family in self._families)
         return _COMPLETE * (inputs == self._given) - order - _PARTED * parted
 

@@ -157,7 +157,7 @@ def _coded_inputs(table: Table, inputs: Sequence[int], done: Array) -> list[str]
     for index in inputs if table.missing else ():
         coded = table.is_missing(values := table.cells[done, index])
         if coded.any() and not has_levels(values) and len(others := values[~coded]):
-            suspects += [table.names[index]] * (np.ptp(values) > 1.5 * np.ptp(others))
+            suspects += [table.names[index]] * bool(np.ptp(values) > 1.5 * np.ptp(others))
     return [
         f"The missing value stands in these inputs too, and was fitted there as a number: {listed_names(suspects)}. "
         "If it is none, remove those rows."

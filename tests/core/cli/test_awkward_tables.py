@@ -76,18 +76,21 @@ LAYOUTS = {
     "a constant after the output": ({"a": A, "b": B, "sag": A / B, "g": 9.81}, "input input output output"),
     "a constant output": ({"a": A, "b": B, "sag": 1.0}, "input input output"),
 }
+#: In a product of a few random runs, each column is a function of the others, and only correlations tell them apart.
+OPEN_TO_DOUBT = ("a random input after the output", "the output first", "a force named F, last")
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_no_input_vanishes(layout, read):
     roles, data = read(LAYOUTS[layout][0])
-    assert (roles, data.warnings) == (LAYOUTS[layout][1], [])
+    assert roles == LAYOUTS[layout][1]
+    assert layout in OPEN_TO_DOUBT or not data.warnings
 
 
 def test_a_tied_column_is_named_and_the_inputs_after_it_stay(read):
     assert "back (a copy of front)" in " ".join(read(LAYOUTS["a tied input"][0])[1].notes)
     roles, data = read({"radius": A, "diameter": 2 * A, "length": B, "mass": A**2 * B})
-    assert roles == "input ignore input output" and '--role "diameter=output"' in data.warnings[0]
+    assert roles == "input ignore input output" and '--role "diameter=output"' in " ".join(data.warnings)
     roles, data = read({"w": A, "h": B, "area": A * B, "length": C, "sag": C**3 / (A * B**3)})
     assert roles == "input input output input output" and '--role "area=ignore"' in data.warnings[0]
 

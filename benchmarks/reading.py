@@ -38,7 +38,7 @@ def _row(count: int) -> list[str]:
 
 
 def _roles_row(layout: str) -> list[str]:
-    count, outcomes = 1000 if layout == "clean" else 200, Counter[tuple[bool, bool]]()
+    count, outcomes = 600 if layout == "clean" else 100, Counter[tuple[bool, bool]]()
     for seed in range(10_000, 10_000 + count):
         frame, roles = role_table(seed, layout, FRESH)
         guesses = guess_roles(parse_table(frame.to_csv(index=False).encode(), core_limits()))

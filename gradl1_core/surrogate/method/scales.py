@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import special
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg import lapack
 
 from ..._support.checks import Array
 from .runs import Runs
@@ -85,13 +85,11 @@ class Scales:
         """
         F, ν, precision = features.matrix, self.tail, features.spread**-2.0
         curvature = (F.T * (ν * shares / (shares + ν) / 2)) @ F + np.diag(precision)
-        factor = cho_factor(curvature, check_finite=False)
+        factor, emphasis = np.linalg.cholesky(curvature).T, (shares + 1e-12) / np.sum(shares + 1e-12)
         for _ in range(_STEPS):
             trend = self.trend(features)
             pull = ν / 2 * (squares - shares * trend) / (squares + ν * trend)
-            step = cho_solve(
-                factor, F.T @ pull - precision * (self.weights - features.mean), check_finite=False
-            )
-            reach = np.sqrt(np.average((F @ step) ** 2, weights=shares + 1e-12))
+            step = lapack.dpotrs(factor, F.T @ pull - precision * (self.weights - features.mean))[0]
+            reach = np.sqrt((F @ step) ** 2 @ emphasis)
             self.weights = self.weights + step / max(1, reach / _LONGEST_STEP)
         return (squares + ν * self.trend(features)) / (shares + ν)

@@ -108,7 +108,7 @@ class Components:
 
     @property
     def first_error(self) -> float:
-        return self._parts[0][1].result.error
+        return self._parts[0][1].error
 
     @property
     def error(self) -> float:
@@ -125,7 +125,7 @@ class Components:
 
     def _errors(self) -> Array:
         """What each component adds to the outputs' RMS error."""
-        errors = [data.scale * fit.result.error for data, fit in self._parts]
+        errors = [data.scale * fit.error for data, fit in self._parts]
         return errors * np.sqrt(np.mean(self._weights() ** 2, axis=1))
 
     def fits(self) -> list[Fit]:
@@ -149,26 +149,28 @@ class Components:
                 row[fit.result.held] = getattr(fit.result, name)
             return mixing @ errors[:, held] - (rest - rest.mean(axis=0))[held].T
 
-        unseen = np.sqrt(mixing**2 @ np.square([fit.result.unseen for _, fit in parts]))
+        def summed(name: str) -> Array:
+            squares = mixing**2 @ np.square([getattr(fit, name) for _, fit in parts])
+            return np.sqrt(squares + rest.var(axis=0) * (name != "unseen"))
+
         basis = Basis(self._prepared[0].runs.families, indices=indices)
         shared = replace(
             lead.result, blend=parts[0][1].result.blend, held=held, folds=lead.result.folds[common]
         )
         return [
             Fit(
-                replace(
-                    shared,
-                    expansion=Expansion(basis, c),
-                    errors=errors,
-                    plain_errors=plain,
-                    unseen=float(lost),
-                ),
+                replace(shared, expansion=Expansion(basis, c), errors=errors, plain_errors=plain),
                 lead.spread,
                 lead.deviations[common],
+                *map(float, sizes),
                 self._origin.format(len(parts)),
             )
-            for c, errors, plain, lost in zip(
-                C, by_output("errors"), by_output("plain_errors"), unseen, strict=True
+            for c, errors, plain, *sizes in zip(
+                C,
+                by_output("errors"),
+                by_output("plain_errors"),
+                *map(summed, ("error", "plain_error", "unseen")),
+                strict=True,
             )
         ]
 

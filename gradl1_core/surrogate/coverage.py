@@ -18,6 +18,8 @@ _CHANCE = 0.002
 #: However many runs there are, smaller departures are let pass: a share of an input's probability that the runs
 #: must span, a distance between distribution functions, and a rank correlation.
 _SPAN, _DISTANCE, _CORRELATION = 0.75, 0.15, 0.3
+#: A table gives a failed run that lacks its inputs coordinates beyond this.
+_UNPLACED = 1e99
 #: Stands in a warning for the output's standard deviation over the runs.
 SPREAD = "<spread>"
 _SPOILT = "The mean, standard deviation, quantiles and Sobol' indices"
@@ -115,3 +117,35 @@ def _correlations(points: Array, draws: Array, names: Sequence[str]) -> list[str
         f"The inputs correlate in the runs: {listed}. {_SPOILT} take them for independent, and do not hold if they "
         f"are not. Over the runs themselves, the standard deviation is {SPREAD}."
     ] * bool(pairs)
+
+
+def failed_region(x: Array, failed: Array, names: Sequence[str]) -> list[str]:
+    """A warning if the points x (N, d) tell which runs failed, by F tests of their ranks and the squares of those."""
+    placed = (np.abs(x) < _UNPLACED).all(axis=1)
+    x, failed = x[placed], failed[placed]
+    if min(failed.sum(), np.sum(~failed)) < 3:
+        return []
+    ranks = np.column_stack([2 * _mid_ranks(z) / len(z) - 1 for z in x.T])
+    features, target = np.hstack([ranks, ranks**2]), failed - failed.mean()
+    features -= features.mean(axis=0)
+    r = target @ features / (np.linalg.norm(target) * np.linalg.norm(features, axis=0) + 1e-300)
+    strongest, d = np.argsort(-np.abs(r), kind="stable"), len(names)
+
+    def chance(columns: Array) -> float:
+        weights, _, rank, _ = np.linalg.lstsq(features[:, columns], target)
+        left = np.sum((target - features[:, columns] @ weights) ** 2) / np.sum(target**2)
+        free = len(target) - rank - 1
+        return float(special.betainc(free / 2, rank / 2, min(left, 1))) if rank and free > 0 else 1.0
+
+    if min(chance(np.arange(d)), chance(np.arange(2 * d)), 2 * d * chance(strongest[:1])) > _CHANCE:
+        return []
+    sides = (("low", "high"), ("in the middle of its range", "at either end"))
+    where = " and ".join(
+        f"{names[k % d]} is {sides[k // d][int(r[k] > 0)]}"
+        for k in strongest[:3]
+        if abs(r[k]) > 0.6 * np.abs(r).max()
+    )
+    return [
+        f"The failed runs lie in one region, mostly where {where}. The model can only extrapolate there. {_SPOILT} "
+        "include that region, and the held-out error does not."
+    ]

@@ -15,9 +15,11 @@ from .._support.checks import InputError, whole_number
 from .._support.limits import available_cores
 from .components import fit_together, screened_alike
 from .consistency import contradictions
+from .method.projection import rms
 from .method.selection import Mapper
 from .model import Surrogate
 from .outputs import Surrogates
+from .plateaus import with_plateau_warnings
 from .predictor import FEW_OUTPUTS, SurrogateWarning
 from .preparation import Options, Prepared, pandas_names, prepare
 from .screening import screened
@@ -103,6 +105,7 @@ def fit_outputs(
     workers: int | None,
     progress: Progress,
 ) -> list[Surrogate]:
+    prepared = with_plateau_warnings(prepared, outputs)
     models: dict[int, Surrogate] = {}
     patterns: dict[tuple[tuple[bytes, bytes], bool], list[int]] = {}
     for k, data in enumerate(prepared):
@@ -132,7 +135,7 @@ def fit_outputs(
 
 def _alone(data: Prepared, output: str, mapper: Mapper, progress: Progress) -> Surrogate:
     found = fit_output(data, mapper, progress)
-    expansion, error = found.result.expansion, found.result.error
+    expansion, error = found.result.expansion, max(found.error, rms(found.result.errors))
     if data.scale:
         alarms = contradictions(data.runs, expansion, error, data.varying_names, data.stretch)
         data = replace(data, warnings=data.warnings + alarms)

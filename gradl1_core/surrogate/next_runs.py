@@ -13,9 +13,10 @@ from ..basis import VALUE
 from ..sampling import sample_points
 from .components import component, principal_components
 from .fitting import threads
-from .method.folds import FOLDS
+from .method.folds import Folds
 from .method.learner import learn
 from .method.projection import rms
+from .method.runs import FOLDS
 from .method.spread import Spread
 from .preparation import Options, Prepared, pandas_names, prepare
 
@@ -134,7 +135,7 @@ def _updated(spread: Spread, F: Array, point: Array) -> Array:
 def learning_curve(prepared: Sequence[Prepared]) -> tuple[Array, Array]:
     """Numbers of runs, and the adaptive fit's held-out error with each. Many outputs give their first component's."""
     runs = _leading(prepared)[0].runs
-    folds = runs.folds
+    folds = Folds.of(runs.points, runs.designs, FOLDS)
     # Whole groups come or go, as they would with further runs.
     order = np.argsort(
         np.random.default_rng(0).permutation(folds.groups.max() + 1)[folds.groups], kind="stable"

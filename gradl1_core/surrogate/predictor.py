@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from .._support.checks import Array, InputError, real_number
 from ..basis import Basis
@@ -19,6 +20,8 @@ from .uncertainty import DRAWS, Estimate, Uncertainty, ends
 
 #: Quantiles and probabilities come from this many points. The error of that is part of their intervals.
 _SAMPLE = 20_000
+#: How often a sound probability may be doubted.
+_CHANCE = 0.005
 #: Up to this many outputs are fitted, summarised and stored one by one.
 FEW_OUTPUTS = 4
 
@@ -223,16 +226,37 @@ class Predictor(Expansion):
         place = round(real_number("probability", probability, 0, 1) * (_SAMPLE - 1))
         return _estimate(self._samples[0][place], self._samples[1][:, place], level)
 
-    def exceedance(self, threshold: float, level: float = 0.9) -> Estimate:
-        """The probability that the output is above the threshold."""
+    def exceedance(self, threshold: float, level: float = 0.9, warn: bool = True) -> Estimate:
+        """The probability that the output is above the threshold. It warns if the held-out runs belie that."""
         share, drawn = (
             np.mean(part > real_number("threshold", threshold, -np.inf), axis=-1) for part in self._samples
         )
         value, low, high = _estimate(share, drawn, level)
-        unseen = (
-            -np.log((1 - level) / 2) / _SAMPLE
-        )  # a probability this small may leave no point in the sample
+        if message := self.wrong_side(threshold):
+            # The interval then also holds what is left when the bias at the held-out runs is taken away.
+            wrong = (self.validation.actual > threshold) * 1.0 - (self.validation.predicted > threshold)
+            margin = special.ndtri((1 + level) / 2) * wrong.std() / np.sqrt(len(wrong))
+            low = max(min(low, low + wrong.mean() - margin), 0)
+            high = min(max(high, high + wrong.mean() + margin), 1)
+            if warn:
+                warnings.warn(message, SurrogateWarning, stacklevel=2)
+        # A probability this small may leave no point in the sample.
+        unseen = -np.log((1 - level) / 2) / _SAMPLE
         return Estimate(value, min(low, 1 - unseen), max(high, unseen))
+
+    def wrong_side(self, threshold: float) -> str:
+        """A warning if held-out predictions cross the threshold mostly one way, as beside a floor. Otherwise ""."""
+        actual, predicted = self.validation.actual, self.validation.predicted
+        above, said_above = actual > threshold, predicted > threshold
+        fewer, more = sorted([np.sum(above & ~said_above), np.sum(said_above & ~above)])
+        # At the very height of a floor, rounding decides the side, and no sign test is needed.
+        on_it = np.sum(np.abs(actual - threshold) <= 1e-12 * np.abs(actual).max()) >= max(3, len(actual) / 10)
+        if not (on_it and more) and 2 * special.bdtr(fewer, fewer + more, 0.5) >= _CHANCE:
+            return ""
+        return (
+            f"The probability of exceeding {threshold:g} cannot be trusted: {above.sum():,} of the {len(actual):,} "
+            f"held-out runs do, but {said_above.sum():,} were predicted to. A floor or a jump near it has this effect."
+        )
 
 
 def _estimate(value: float, draws: Array, level: float) -> Estimate:

@@ -11,7 +11,7 @@ from .._support.checks import Array, InputError, one_of, real_array, whole_numbe
 from .._support.limits import Limits, core_limits
 from ..families.levels import Levels
 from ..sampling import named_sampling
-from .coverage import SPREAD, mismatches
+from .coverage import SPREAD, failed_region, mismatches
 from .derivative_units import UNITS, in_physical_units, unit_warnings
 from .grouping import checked_input_groups, design_notes, run_labels, stated_designs
 from .inputs import CONSTANT, Input
@@ -138,6 +138,7 @@ def _layout(
         alarms.append(
             f"{np.sum(~done):,} of {len(x):,} runs have no value and are left out: {listed_rows(rows[~done].tolist())}."
         )
+        alarms += failed_region(x, ~done, names)
     failed, x, rows = x[~done], x[done], rows[done]
     if (distinct := len(np.unique(x, axis=0))) < LEAST_RUNS:
         raise InputError(

@@ -114,10 +114,9 @@ def quantile_table(model: Predictor) -> Paragraph:
 
 
 def exceedance_line(model: Predictor, threshold: float) -> Paragraph:
-    return (
-        "lead",
-        f"The probability that {model.output} exceeds {threshold:g} is {model.exceedance(threshold)}.",
-    )
+    line = f"The probability that {model.output} exceeds {threshold:g} is {model.exceedance(threshold, warn=False)}."
+    doubt = model.wrong_side(threshold)
+    return ("warning", f"{line} Warning: {doubt}") if doubt else ("lead", line)
 
 
 def summary(model: Predictor, thresholds: Iterable[float] = ()) -> list[Paragraph]:
@@ -150,7 +149,10 @@ def overview(outputs: Iterable[Predictor], thresholds: Sequence[float] = ()) -> 
             map(str, model.moments()) if model.uncertainty else (f"{model.mean:.6g}", f"{model.std:.4g}")
         )
         strongest = "none" if model.is_constant else model.inputs[int(model.sobol().total.argmax())].name
-        above = (str(model.exceedance(threshold)) for threshold in thresholds)
+        above = (
+            f"{model.exceedance(threshold, warn=False)}{', not to be trusted' * bool(model.wrong_side(threshold))}"
+            for threshold in thresholds
+        )
         rows.append([model.output, f"{model.validation.error:.2g}", *moments, strongest, *above])
     head = ["Output", "Held-out error", "Mean", "Standard deviation", "Strongest input"]
     return [

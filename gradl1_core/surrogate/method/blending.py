@@ -1,7 +1,7 @@
 """From runs to one expansion: judge the candidates, refit the best blend, and check what came of that."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import numpy as np
@@ -12,7 +12,6 @@ from ...expansion import Expansion
 from ...indices import by_degree
 from ...sampling import sample_points
 from .candidates import CandidateFit, candidates, rough_candidates
-from .grids import error_between_levels, gap_of_values
 from .projection import points_near, project, rms
 from .runs import Runs
 from .selection import ROUGH, Blend, HeldOut, Mapper, cross_validate
@@ -34,97 +33,84 @@ class BlendFit:
     folds: Array
     errors: Array
     plain_errors: Array
-    #: The RMS error that the folds cannot see: the projection's loss, the final checks' finds, and a grid's gaps.
-    unseen: float
+    #: How far each fold's fit is from the final one, as an RMS over the probes.
+    distances: Array
+    #: What the projection lost, and what the blend and the values-only one may miss between a grid's levels.
+    lost: float = 0.0
+    gap: float = 0.0
+    plain_gap: float = 0.0
     #: The runs of a fold that collapsed.
     set_aside: int = 0
-    plain_gap: float = 0.0
-
-    @property
-    def error(self) -> float:
-        return float(np.hypot(rms(self.errors), self.unseen))
 
 
-def fit_blend(
-    runs: Runs, representative: bool, mapper: Mapper, progress: Callable[[float], None]
-) -> BlendFit:
+def probe_points(runs: Runs, representative: bool) -> Array:
+    """Fresh points from the inputs' distributions, or near the runs if those are not like them."""
     rng = np.random.default_rng(2)
-    probes = (
-        sample_points(Basis(runs.families, 0), _PROBES, "natural", rng)
-        if representative
-        else points_near(runs, _PROBES, rng)
-    )
+    if representative:
+        return sample_points(Basis(runs.families, 0), _PROBES, "natural", rng)
+    return points_near(runs, _PROBES, rng)
+
+
+def fit_blend(runs: Runs, probes: Array, mapper: Mapper, progress: Callable[[float], None]) -> BlendFit:
     held_out = cross_validate(
-        runs,
-        candidates(runs),
-        probes,
-        mapper,
-        lambda share: progress(_VALIDATED * share),
-        gap_of_values(runs),
+        runs, candidates(runs), probes, mapper, lambda share: progress(_VALIDATED * share)
     )
-    if rms(held_out.blend_errors()) > ROUGH and (more := rough_candidates(runs)):
-        held_out = held_out.joined(cross_validate(runs, more, probes, mapper, lambda share: None))
+    if rms(held_out.blend_errors()) > max(ROUGH, held_out.usual_gap) and (more := rough_candidates(runs)):
+        held_out = held_out.joined(
+            cross_validate(runs, more, probes, mapper, lambda share: None, held_out.usual_gap)
+        )
     held_out, held = held_out.without_collapse(runs.in_tails), len(held_out.points)
-    plain = held_out.among(
-        name for name, each in held_out.candidates.items() if not each.uses_gradients
-    ).blend_errors()
+    plain = held_out.among(name for name, each in held_out.candidates.items() if not each.uses_gradients)
     attempts = []
     # The final fit may use more terms than the folds could afford. If it strays, it is made as they were.
     for larger in (True, False):
         refit = cache(lambda name, larger=larger: held_out.candidates[name].fit(runs, larger))
-        expansion, errors, distance, blend = _refitted(runs, held_out, partial(mapper, refit), progress)
-        expected = float(np.hypot(rms(errors), distance))
-        strayed = np.median([rms(fold - expansion.predict(probes)) for fold in held_out.probed_by(blend)])
-        found = max(float(strayed), rms(expansion.predict(runs.points) - runs.values))
-        unseen = float(np.sqrt(max(found**2 - rms(errors) ** 2, distance**2)))
-        plain_share = sum(
-            weight for name, (_, weight) in blend.items() if not held_out.candidates[name].uses_gradients
-        )
-        unseen = float(
-            np.hypot(unseen, max(error_between_levels(runs, expansion), plain_share * held_out.plain_gap))
-        )
-        attempts.append(
-            BlendFit(
-                expansion,
-                blend,
-                held_out.points,
-                held_out.folds,
-                errors,
-                plain,
-                unseen,
-                held - len(errors),
-                held_out.plain_gap,
-            )
-        )
-        if strayed <= _STRAYED * expected + 1e-7:
+        fit = _refitted(runs, held_out, probes, partial(mapper, refit), progress)
+        expected, strayed = np.hypot(rms(fit.errors), fit.lost), np.median(fit.distances)
+        attempts.append((max(expected, strayed), fit))
+        if strayed <= _STRAYED * np.hypot(expected, fit.gap) + 1e-7:
             break
-    return min(attempts, key=lambda attempt: attempt.error)
+    return replace(
+        min(attempts, key=lambda attempt: attempt[0])[1],
+        plain_errors=plain.blend_errors(),
+        plain_gap=plain.gap_of(plain.blend()),
+        set_aside=held - len(held_out.points),
+    )
 
 
 def _refitted(
     runs: Runs,
     held_out: HeldOut,
+    probes: Array,
     refit: Callable[[Blend], Iterable[CandidateFit]],
     progress: Callable[[float], None],
-) -> tuple[Expansion, Array, float, Blend]:
-    """The blend refitted on all runs, its held-out errors, what its projection lost, and its weights."""
+) -> BlendFit:
+    """The best blend, refitted on all runs and made one expansion."""
     blend, errors = held_out.blend(), held_out.blend_errors()
     fits = dict(zip(blend, refit(blend), strict=True))
     progress(_REFITTED)
-    parts = [(blend[name][1], fit.expansion(blend[name][0])) for name, fit in fits.items() if fit.expansion]
-    error, distance = rms(errors), 0.0
-    if others := [(*blend[name], fit) for name, fit in fits.items() if not fit.expansion]:
-        projected, distance = project(
-            lambda points: np.sum([weight * fit.predict(points)[:, v] for v, weight, fit in others], axis=0),
-            runs,
-            tolerance=max(0.1 * error, 1e-9),  # which adds 0.5% to the error
+
+    def weighted(names: Iterable[str], points: Array) -> Array:
+        return np.sum(
+            [blend[name][1] * fits[name].predict(points)[:, blend[name][0]] for name in names], axis=0
         )
+
+    parts = [(blend[name][1], fit.expansion(blend[name][0])) for name, fit in fits.items() if fit.expansion]
+    final, gap, lost = weighted(fits, probes), held_out.gap_of(blend), 0.0
+    distances = np.array([rms(fold - final) for fold in held_out.probed_by(blend)[np.unique(held_out.folds)]])
+    error = min(rms(errors), float(np.median(distances)) or np.inf)
+    if others := [name for name, fit in fits.items() if not fit.expansion]:
+        # This tolerance adds 0.5% to the error.
+        projected = project(partial(weighted, others), runs, max(0.1 * error, 0.03 * gap, 1e-9))[0]
         parts.append((1.0, projected))
+        lost = rms(projected.predict(probes) - weighted(others, probes))
         polynomials = held_out.among(name for name, each in held_out.candidates.items() if each.polynomial)
-        if distance > 0.5 * error and rms(polynomials.blend_errors()) < np.hypot(error, distance):
+        rival = np.hypot(rms(polynomials.blend_errors()), polynomials.gap_of(polynomials.blend()))
+        if lost > 0.5 * rms(errors) and rival < np.linalg.norm([rms(errors), lost, gap]):
             # The projection lost what the transforms had gained.
-            return _refitted(runs, polynomials, refit, progress)
-    return _summed(parts, negligible=max(1e-3 * error, 1e-15)), errors, distance, blend
+            return _refitted(runs, polynomials, probes, refit, progress)
+    expansion = _summed(parts, negligible=max(1e-3 * error, 1e-15))
+    return BlendFit(expansion, blend, held_out.points, held_out.folds, errors, errors, distances, lost, gap)
 
 
 def common_terms(expansions: list[Expansion]) -> tuple[Array, Array]:

@@ -13,9 +13,11 @@ from ...expansion import Expansion
 from ...families import Hermite
 from ...solvers.crossvalidation import RELATIVE_SIGMAS
 from ...solvers.homotopy import trace
+from .grids import error_between_levels
 from .growth import first_terms
 from .kriging import Kernel
 from .learner import learn
+from .projection import rms
 from .runs import Runs
 
 #: Sizes at which each of these costs about as much as one adaptive fit.
@@ -35,6 +37,8 @@ class CandidateFit:
 
     predict: Callable[[Array], Array]
     expansion: Callable[[int], Expansion] | None = None
+    #: Each variant's error between the levels of a grid. NaN if it cannot tell.
+    gaps: Array | float = np.nan
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,7 @@ def _l1(runs: Runs, final: bool) -> CandidateFit:
         system = np.asarray(np.linalg.qr(system, mode="r"))
     A, b = system[:, :-1], system[:, -1]
     C = trace(A, b, RELATIVE_SIGMAS * np.linalg.norm(b))[0] * P
-    return _variants(basis, C)
+    return _variants(runs, basis, C)
 
 
 def _least_squares(runs: Runs, final: bool) -> CandidateFit:
@@ -68,18 +72,28 @@ def _least_squares(runs: Runs, final: bool) -> CandidateFit:
     C = np.zeros((basis.degree, len(basis)))
     for degree, c in enumerate(C, 1):
         c[degrees <= degree] = np.linalg.lstsq(A[:, degrees <= degree], b)[0]
-    return _variants(basis, C)
+    return _variants(runs, basis, C)
 
 
-def _variants(basis: Basis, C: Array) -> CandidateFit:
+def _variants(runs: Runs, basis: Basis, C: Array) -> CandidateFit:
     return CandidateFit(
-        lambda points: basis.evaluate(points) @ C.T, lambda variant: Expansion(basis, C[variant])
+        lambda points: basis.evaluate(points) @ C.T,
+        lambda variant: Expansion(basis, C[variant]),
+        error_between_levels(runs, basis, C, runs.data),
     )
+
+
+def _gap(runs: Runs, expansion: Expansion, data: Array) -> Array:
+    return error_between_levels(runs, expansion.basis, expansion.coefficients[None], data)
 
 
 def _adaptive(runs: Runs, final: bool) -> CandidateFit:
     expansion = learn(runs, warped=False, final=final).expansion()
-    return CandidateFit(lambda points: expansion.predict(points)[:, None], lambda _: expansion)
+    return CandidateFit(
+        lambda points: expansion.predict(points)[:, None],
+        lambda _: expansion,
+        _gap(runs, expansion, runs.data),
+    )
 
 
 def _warped(runs: Runs, final: bool) -> CandidateFit:
@@ -93,7 +107,9 @@ def _warped(runs: Runs, final: bool) -> CandidateFit:
         z = expansion.predict(points)
         return np.column_stack([warp.undo(z, each) for each in limits])
 
-    return CandidateFit(predict)
+    return CandidateFit(
+        predict, gaps=_gap(runs, expansion, warp.data(runs)) * rms(1 / warp.slope(runs.values))
+    )
 
 
 def _rotated(runs: Runs, final: bool) -> CandidateFit:

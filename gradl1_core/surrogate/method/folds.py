@@ -10,7 +10,6 @@ from scipy.spatial import KDTree
 from ..._support.checks import Array
 from .designs import LEAST_DESIGNS
 
-FOLDS = 5
 #: Runs are near repeats within this share of the spacing that as many evenly spread runs would have. In one
 #: dimension it joins one random run in seven to a neighbour, and fewer in more dimensions.
 _NEAR = 0.25
@@ -27,12 +26,13 @@ class Folds:
     numbers: Array
 
     @classmethod
-    def of(cls, points: Array, designs: Array) -> "Folds":
+    def of(cls, points: Array, designs: Array, count: int) -> "Folds":
         if not designs.size:
             repeats = np.unique(points, axis=0, return_inverse=True)[1].ravel()
             near = near_groups(points)
             designs = (near if near.max() + 1 >= LEAST_DESIGNS else repeats)[:, None]
-        numbers = np.column_stack([_dealt(labels) for labels in designs.T])
+        count = min(count, *(len(np.unique(labels)) for labels in designs.T))
+        numbers = np.column_stack([_dealt(labels, count) for labels in designs.T])
         crossed = cls(designs[:, 0], numbers)
         if all(len(crossed.held(fold)) and len(crossed.rest(fold)) > 1 for fold in range(len(crossed))):
             return crossed
@@ -50,10 +50,10 @@ class Folds:
         return np.flatnonzero((self.numbers != fold).all(axis=1))
 
 
-def _dealt(labels: Array) -> Array:
+def _dealt(labels: Array, count: int) -> Array:
     """The groups are shuffled, and dealt out like cards."""
     first, labels = np.unique(labels, return_index=True, return_inverse=True)[1:]
-    return np.random.default_rng(1).permutation(len(first))[np.argsort(np.argsort(first))][labels] % FOLDS
+    return np.random.default_rng(1).permutation(len(first))[np.argsort(np.argsort(first))][labels] % count
 
 
 def near_groups(points: Array) -> Array:

@@ -2,51 +2,49 @@
 
 Every held-out run of a grid lies on levels that other runs have too, so cross-validation never looks between the
 levels. Along an input with L levels, the runs fix a polynomial's first L coefficients, or 2L with derivatives. As in
-spectral methods, what the last of those add then stands for what is missing.
+spectral methods, the rate at which those fall then says how large the next one is.
 """
 
 import numpy as np
 
-from ...basis import VALUE, Basis
-from ...expansion import Expansion
-from .learner import learn
+from ..._support.checks import Array
+from ...basis import Basis
 from .runs import Runs
 
-#: The last two degrees are taken away, since an even or an odd function has only every other one.
-_LAST_DEGREES = 2
-#: The error as a share of what those two add. On the benchmark, smooth functions have less, and a kink has more.
-_TAIL_SHARE = 0.5
+#: The share by which coefficients fall from one degree to the next, where a single one shows no rate.
+_USUAL_RATE = 0.15
+#: The error as a multiple of the next coefficient, since the levels mistake that term for lower ones.
+_ALIASING = 2.0
+#: An even or an odd function has only every other degree, so the last degree but one counts this much.
+_PARITY = 0.3
+_MOST_SLOPES = 500
 
 
-def error_between_levels(runs: Runs, expansion: Expansion) -> float:
-    """An estimate of the RMS error. It is 0 for runs that are no grid."""
-    gridded = np.flatnonzero(np.isfinite(runs.resolved_degrees)).tolist()
-    return _TAIL_SHARE * float(np.linalg.norm([_last_step(runs, expansion, k) for k in gridded]))
+def error_between_levels(runs: Runs, basis: Basis, coefficients: Array, data: Array) -> Array:
+    """An estimate of the RMS error for each row of coefficients that was fitted to the data. Off a grid, 0."""
+    squares = np.zeros(len(coefficients))
+    for k in np.flatnonzero(np.isfinite(runs.resolved_degrees)):
+        degrees = np.arange(1, runs.fixed_degrees[k] + 1)
+        sizes = np.sqrt(coefficients**2 @ (basis.indices[:, [k]] == degrees))
+        following = _extrapolated(sizes, 1)
+        if len(degrees) > 1:
+            following = np.maximum(following, _PARITY * _extrapolated(sizes[:, :-1], 2))
+        squares += (_ALIASING * following) ** 2
+        if len(rows := np.flatnonzero(runs.direction == k)[:_MOST_SLOPES]):
+            # A fit may meet all values and still miss the slopes. It then errs by a wave from level to level.
+            missed = (
+                coefficients @ basis.rows(runs.points, runs.point[rows], runs.direction[rows]).T - data[rows]
+            )
+            step = np.ptp(runs.points[:, k]) / max(len(np.unique(runs.points[:, k])) - 1, 1)
+            squares += np.mean(missed**2, axis=1) * (step / np.pi) ** 2 / 2
+    return np.sqrt(squares)
 
 
-def _last_step(runs: Runs, expansion: Expansion, k: int) -> float:
-    """The distance from the polynomial of lower degree in input k that is nearest to it at the levels."""
-    indices, z = expansion.basis.indices, runs.points[:, k]
-    lower, degree = int(max(runs.resolved_degrees[k] - _LAST_DEGREES, 1)), int(indices[:, k].max())
-    if degree <= lower:
-        return 0.0
-    line = Basis([runs.families[k]], degree)
-    sloped = np.unique(z[~np.isnan(runs.gradients[:, k])])
-    points = np.concatenate([np.unique(z), sloped])[:, None]
-    directions = np.where(np.arange(len(points)) < len(points) - len(sloped), VALUE, 0)
-    V = line.rows(points, np.arange(len(points)), directions)
-    V /= np.linalg.norm(V, axis=1, keepdims=True)
-    # One column of coefficients along input k for each term in the other inputs.
-    column = np.unique(np.delete(indices, k, axis=1), axis=0, return_inverse=True)[1].ravel()
-    C = np.zeros((degree + 1, column.max() + 1))
-    C[indices[:, k], column] = expansion.coefficients
-    C[: lower + 1] -= np.linalg.lstsq(V[:, : lower + 1], V @ C)[0]
-    return float(np.linalg.norm(C))
-
-
-def gap_of_values(runs: Runs) -> float:
-    """The same for a fit of the values alone, if the derivatives fix more than that."""
-    plain = runs.values_only()
-    if np.array_equal(plain.resolved_degrees, runs.resolved_degrees):
-        return 0.0
-    return error_between_levels(plain, learn(plain, warped=False).expansion())
+def _extrapolated(sizes: Array, steps: int) -> Array:
+    """The size so many degrees after the last, at the mean rate of those before."""
+    count = sizes.shape[1]
+    fall = sizes[:, -1] / (sizes.max(axis=1) + 1e-300)
+    if count == 1:
+        return sizes[:, -1] * _USUAL_RATE**steps
+    # The fall slows later on, as a rule. But a few coefficients that do not fall are no sign that none will.
+    return sizes[:, -1] * np.minimum(fall ** (0.85 / (count - 1)), 1 - 0.8 ** (count - 1)) ** steps

@@ -32,8 +32,6 @@ _TERMS, _MOST_FINAL_TERMS = 450, 1000
 #: The trends are first learned on about this many rows, then on three times as many, and so on.
 _LEARNING_ROWS = 700
 _STEPS = 14
-#: A grid that fixes no higher degree than this shows no trend by which to tell a term from its aliases.
-_COARSE = 2
 #: Standard deviations beyond which a warp is not undone.
 _FAR = 1e6
 
@@ -149,11 +147,9 @@ class Learner:
 def learn(runs: Runs, *, warped: bool, final: bool = False, open_terms: bool = False) -> Learner:
     """A ``final`` fit may end on more terms than cross-validation can afford.
 
-    ``open_terms`` admits those that a coarse grid cannot fix. They spoil a fit, but belong in its uncertainty.
+    ``open_terms`` admits those that a grid cannot fix. They spoil a fit, but belong in its uncertainty.
     """
-    highest = np.where(
-        (runs.resolved_degrees > _COARSE) | open_terms, runs.highest_degrees, runs.fixed_degrees
-    )
+    highest = runs.highest_degrees if open_terms else runs.fixed_degrees
     rows, span = len(runs.data), (runs.values.min(), runs.values.max())
     affordable = runs.most_terms
     order = np.random.default_rng(0).permutation(len(runs))

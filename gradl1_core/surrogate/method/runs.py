@@ -18,6 +18,8 @@ from .folds import Folds
 _LEAST_WEIGHT = 0.2
 #: No fit on the benchmark's problems gained from more.
 _HIGHEST_DEGREE = 30
+#: Runs with few rows get twice as many folds. Each run matters more there, and a fold costs little.
+FOLDS, _FEW_ROWS = 5, 200
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,8 @@ class Runs:
 
     @cached_property
     def folds(self) -> Folds:
-        return Folds.of(self.points, self.designs)
+        small = len(self.data) <= _FEW_ROWS and self.designs.shape[1] < 2
+        return Folds.of(self.points, self.designs, 2 * FOLDS if small else FOLDS)
 
     @cached_property
     def draws(self) -> Array:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,6 +34,14 @@ Mapper = Callable[..., Iterable[Any]]
 Blend = dict[str, tuple[int, float]]
 
 
+class _Trial(NamedTuple):
+    """One candidate in one fold."""
+
+    errors: Array
+    probed: Array
+    gaps: Array
+
+
 @dataclass(frozen=True)
 class HeldOut:
     """For the points that were held out: their folds and groups, and each candidate's errors (points, variants)."""
@@ -45,8 +53,10 @@ class HeldOut:
     errors: dict[str, Array]
     #: What each candidate's fit in each fold gave at some fresh points: (folds, points, variants).
     probed: dict[str, Array]
-    #: What a fit of the values alone may miss between a grid's levels, where no run is held out.
-    plain_gap: float = 0.0
+    #: What each candidate's variants may miss between a grid's levels, where no run is held out.
+    gaps: dict[str, Array]
+    #: That of the best candidate.
+    usual_gap: float = 0.0
 
     def among(self, names: Iterable[str]) -> "HeldOut":
         return replace(self, errors={name: self.errors[name] for name in names if name in self.errors})
@@ -58,14 +68,20 @@ class HeldOut:
             candidates=self.candidates | other.candidates,
             errors=self.errors | other.errors,
             probed=self.probed | other.probed,
+            gaps=other.gaps | self.gaps,
         )
 
     def blend(self, rows: Array | slice = slice(None)) -> Blend:
         """Weights fall steeply with the error: near ties are averaged, which is safer than picking one."""
-        variants = {name: _variant(errors[rows]) for name, errors in self.errors.items()}
-        losses = np.array([_loss(self.errors[name][rows, variant]) for name, variant in variants.items()])
-        plain = np.array([not self.candidates[name].uses_gradients for name in variants])
-        losses[plain] = _VALUES_ONLY_HANDICAP * np.hypot(losses[plain], self.plain_gap * (not plain.all()))
+        excess = _excess(self.gaps, self.usual_gap)
+        variants = {name: _variant(errors[rows], excess[name]) for name, errors in self.errors.items()}
+        losses = np.array(
+            [
+                np.hypot(typical_miss(self.errors[name][rows, v]), excess[name][v])
+                for name, v in variants.items()
+            ]
+        )
+        losses[[not self.candidates[name].uses_gradients for name in variants]] *= _VALUES_ONLY_HANDICAP
         # Rough fits err in different places, so they gain more from averaging.
         weights = (losses.min() / losses) ** (3 if losses.min() > ROUGH else 4)
         weights *= [self.candidates[name].votes for name in variants]
@@ -89,6 +105,9 @@ class HeldOut:
             [weight * self.probed[name][:, :, variant] for name, (variant, weight) in blend.items()], axis=0
         )
 
+    def gap_of(self, blend: Blend) -> float:
+        return float(sum(weight * self.gaps[name][variant] for name, (variant, weight) in blend.items()))
+
     def without_collapse(self, in_tails: Array) -> "HeldOut":
         """Without the worst fold, if it has collapsed and three or more others remain.
 
@@ -111,14 +130,14 @@ class HeldOut:
         return rest if collapsed and (others < _SMOOTH**2 or self.points[worst] in in_tails) else self
 
 
-def _loss(errors: Array) -> float:
+def typical_miss(errors: Array) -> float:
     """Between the RMS and the mean error: one wild point should not decide alone."""
     return float(np.sqrt(np.sqrt(np.mean(errors**2)) * np.mean(np.abs(errors)))) + 1e-14
 
 
-def _variant(errors: Array) -> int:
+def _variant(errors: Array, gaps: Array) -> int:
     """Among near ties, the most cautious variant of a rough fit, and the boldest of an accurate one."""
-    squares = np.mean(errors**2, axis=0)
+    squares = np.mean(errors**2, axis=0) + gaps**2
     if squares.min() > ROUGH**2:
         return int(np.flatnonzero(squares <= 1.1 * squares.min())[0])
     return int(np.flatnonzero(squares <= 1.001 * squares.min())[-1])
@@ -130,55 +149,71 @@ def cross_validate(
     probes: Array,
     mapper: Mapper,
     progress: Callable[[float], None],
-    plain_gap: float = 0.0,
+    usual_gap: float = 0.0,
 ) -> HeldOut:
+    """A candidate that cannot tell its own gap takes the best other's, or else ``usual_gap``."""
     folds = runs.folds
     sizes = [len(np.unique(folds.groups[folds.held(fold)])) for fold in range(len(folds))]
     count = min(int(np.searchsorted(np.cumsum(sizes), _ENOUGH_GROUPS)) + 1, len(folds))
-    errors: dict[str, list[Array]] = {name: [] for name in candidates}
-    probed: dict[str, list[Array]] = {name: [] for name in candidates}
+    found: dict[str, list[_Trial]] = {name: [] for name in candidates}
     for fold in range(count):
         held, rest = runs.subset(folds.held(fold)), runs.subset(folds.rest(fold))
 
-        def predictions(name: str, held: Runs = held, rest: Runs = rest) -> Array:
-            return candidates[name].fit(rest, False).predict(np.vstack([held.points, probes]))
+        def trial(name: str, held: Runs = held, rest: Runs = rest) -> _Trial:
+            fit = candidates[name].fit(rest, False)
+            at_held, at_probes = np.split(fit.predict(np.vstack([held.points, probes])), [len(held)])
+            return _Trial(at_held - held.values[:, None], at_probes, fit.gaps + np.zeros(at_held.shape[1]))
 
-        for done, (name, new) in enumerate(zip(errors, mapper(predictions, list(errors)), strict=True)):
-            errors[name].append(new[: len(held)] - held.values[:, None])
-            probed[name].append(new[len(held) :])
-            progress((fold + (done + 1) / len(errors)) / count)
-        errors = _still_in_the_race(errors, candidates, plain_gap, sum(sizes[: fold + 1]))
-    points = np.concatenate([folds.held(fold) for fold in range(count)])
-    stacked = {name: np.vstack(parts) for name, parts in errors.items()}
-    return HeldOut(
-        points,
-        folds.numbers[points, 0],
-        folds.groups[points],
-        candidates,
-        stacked,
-        {name: np.array(probed[name]) for name in errors},
-        plain_gap,
+        for done, (name, new) in enumerate(zip(found, mapper(trial, list(found)), strict=True)):
+            found[name].append(new)
+            progress((fold + (done + 1) / len(found)) / count)
+        points = np.concatenate([folds.held(past) for past in range(fold + 1)])
+        errors = {name: np.vstack([each.errors for each in trials]) for name, trials in found.items()}
+        gaps, usual_gap = _known_gaps(found, errors, usual_gap)
+        racing = _still_in_the_race(errors, _excess(gaps, usual_gap), candidates, sum(sizes[: fold + 1]))
+        found = {name: trials for name, trials in found.items() if name in racing}
+    probed = {name: np.array([each.probed for each in trials]) for name, trials in found.items()}
+    held_out = HeldOut(
+        points, folds.numbers[points, 0], folds.groups[points], candidates, errors, probed, gaps, usual_gap
     )
+    return held_out.among(found)
+
+
+def _known_gaps(
+    found: dict[str, list[_Trial]], errors: dict[str, Array], usual: float
+) -> tuple[dict[str, Array], float]:
+    gaps = {name: np.median([each.gaps for each in trials], axis=0) for name, trials in found.items()}
+    told = [
+        (np.hypot(typical_miss(misses), gap), gap)
+        for name in gaps
+        for misses, gap in zip(errors[name].T, gaps[name], strict=True)
+        if not np.isnan(gap)
+    ]
+    usual = min(told, default=(0, usual))[1]
+    return {name: np.nan_to_num(each, nan=usual) for name, each in gaps.items()}, usual
+
+
+def _excess(gaps: dict[str, Array], usual: float) -> dict[str, Array]:
+    """Gaps are rough guesses, so only what is well above the usual one counts against a candidate."""
+    return {name: np.maximum(each - 2 * usual, 0) for name, each in gaps.items()}
 
 
 def _still_in_the_race(
-    errors: dict[str, list[Array]], candidates: dict[str, Candidate], plain_gap: float, groups: int
-) -> dict[str, list[Array]]:
-    """Drop candidates that are too far behind to matter. The best of each sort stays, for comparison."""
-    stacked = {name: np.vstack(parts) for name, parts in errors.items()}
+    errors: dict[str, Array], gaps: dict[str, Array], candidates: dict[str, Candidate], groups: int
+) -> set[str]:
+    """The candidates that are not too far behind to matter. The best of each sort stays, for comparison."""
     lead = _SAFE_LEAD + _LUCK_OF_FEW / groups
     kept = set[str]()
     # By the median too, so that one point in a far tail cannot put out the best candidate.
-    for measure in (_loss, lambda misses: float(np.median(np.abs(misses))) + 1e-14):
-        losses = {name: min(map(measure, misses.T)) for name, misses in stacked.items()}
-        losses |= {
-            name: loss + plain_gap for name, loss in losses.items() if not candidates[name].uses_gradients
+    for measure in (typical_miss, lambda misses: float(np.median(np.abs(misses))) + 1e-14):
+        losses = {
+            name: np.hypot(list(map(measure, misses.T)), gaps[name]).min() for name, misses in errors.items()
         }
         overall = min(losses.values())
         plain = min((loss for name, loss in losses.items() if not candidates[name].uses_gradients), default=0)
         polynomial = min((loss for name, loss in losses.items() if candidates[name].polynomial), default=0)
         for name, loss in losses.items():
             bar = lead * overall if candidates[name].uses_gradients else (lead - _COMPARISON_DISCOUNT) * plain
-            if loss in (overall, polynomial) or (measure is _loss and loss <= bar):
+            if loss in (overall, polynomial) or (measure is typical_miss and loss <= bar):
                 kept.add(name)
-    return {name: parts for name, parts in errors.items() if name in kept}
+    return kept

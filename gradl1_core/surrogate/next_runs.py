@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from scipy.linalg import solve_triangular
-from scipy.spatial.distance import cdist
+from scipy.spatial import KDTree
 
 from .._support.checks import Array, InputError, whole_number
 from .._support.stopping import check_stop
@@ -20,8 +20,11 @@ from .method.runs import FOLDS
 from .method.spread import Spread
 from .preparation import Options, Prepared, pandas_names, prepare
 
-#: Each pick is the best of this many fresh candidates.
-_CANDIDATES = 400
+#: For each pick this many fresh points are drawn, and the second number of the remote ones are weighed.
+_DRAWN, _CANDIDATES = 2000, 200
+#: A point is remote if it is this share as far from the runs as the farthest. Between the two, the share is the
+#: fit's leave-one-out error.
+_REMOTENESS = (0.5, 0.9)
 #: Of many outputs, this many principal components have a say.
 _COMPONENTS = 3
 MOST_NEXT = 200
@@ -36,7 +39,7 @@ def next_points(
     *,
     derivatives: str = "physical",
 ) -> Array:
-    """The ``count`` further points, (count, d) in physical units, that most reduce the surrogate's expected error.
+    """The ``count`` further points, (count, d) in physical units, that fill the space and most reduce the error.
 
     The other arguments are those of :func:`fit`. It takes it that the new runs will have the derivatives that most
     of the old ones have. No point is proposed whose nearest run is a failed one.
@@ -67,44 +70,58 @@ def _leading(prepared: Sequence[Prepared]) -> list[Prepared]:
 
 
 def best_points(prepared: Sequence[Prepared], count: int) -> Array:
-    """Greedy A-optimal design. In an orthonormal basis, the covariance's trace is the expected squared error."""
+    """Each time, the point that lowers the expected error most among those far from all runs.
+
+    In an orthonormal basis, the posterior covariance's trace is the expected squared error. But the posterior is too
+    sure where it has no runs, so it only chooses among points that fill the space, and the fewer the worse it predicts.
+    """
     whole_number("count", count, 1, MOST_NEXT)
     parts = _leading(prepared)
-    data, chosen = parts[0], list[Array]()
+    data, taken = parts[0], parts[0].runs.points
     failed = np.vstack([each.failed for each in prepared if each.failed.shape[1] == data.failed.shape[1]])
     rng = np.random.default_rng([len(data.runs), len(data.failed)])
     with threads(None) as mapper:
-        spreads = list(mapper(lambda part: learn(part.runs, warped=False, open_terms=True).spread(), parts))
+        learners = list(mapper(lambda part: learn(part.runs, warped=False, open_terms=True), parts))
+        spreads = [learner.spread() for learner in learners]
         roots = [spread.root for spread in spreads]
+        remoteness = float(np.clip(rms(learners[0].left_out()[0][:, 0]), *_REMOTENESS))
         for _ in range(count):
             check_stop()
-            candidates = _candidates(spreads[0], failed, np.reshape(chosen, (-1, len(data.varying))), rng)
+            candidates = _candidates(spreads[0], failed, taken, remoteness, rng)
             gains = sum(
                 p.scale**2 * _gains(spread, F, candidates)
                 for p, spread, F in zip(parts, spreads, roots, strict=True)
             )
-            chosen.append(candidates[np.argmax(gains)])
-            roots = [_updated(spread, F, chosen[-1]) for spread, F in zip(spreads, roots, strict=True)]
-    return data.physical(np.array(chosen))
+            taken = np.vstack([taken, candidates[np.argmax(gains)]])
+            roots = [_updated(spread, F, taken[-1]) for spread, F in zip(spreads, roots, strict=True)]
+    return data.physical(taken[-count:])
 
 
-def _candidates(spread: Spread, failed: Array, chosen: Array, rng: np.random.Generator) -> Array:
+def _candidates(
+    spread: Spread, failed: Array, taken: Array, remoteness: float, rng: np.random.Generator
+) -> Array:
     """Half from the inputs' density, and half from one that favours the edges, where polynomials err most."""
+    drawn = np.clip(_DRAWN * 1000 // len(taken), _CANDIDATES, _DRAWN)  # many runs make distances costly
     points = np.vstack(
-        [sample_points(spread.basis, _CANDIDATES // 2, name, rng) for name in ("natural", "auto")]
+        [sample_points(spread.basis, int(drawn) // 2, name, rng) for name in ("natural", "auto")]
     )
-    widths = points.std(axis=0) + 1e-300
 
-    def distance(others: Array) -> Array:
-        return np.asarray(cdist(points / widths, others / widths).min(axis=1, initial=np.inf))
+    def shares(z: Array) -> Array:
+        """Distances are in probability, so that an endless tail is no endless gap."""
+        return np.column_stack(
+            [f.distribution.cdf(column) for f, column in zip(spread.basis.families, z.T, strict=True)]
+        )
 
-    to_success = distance(spread.points)
-    allowed = (distance(failed) > to_success) & (np.minimum(to_success, distance(chosen)) > 1e-9)
-    if not allowed.any():
+    places = shares(points)
+    to_failed, to_success, to_taken = (
+        KDTree(shares(others)).query(places)[0] for others in (failed, spread.points, taken)
+    )
+    room = np.where(to_failed > to_success, to_taken, 0)
+    if room.max() < 1e-9:
         raise InputError(
             "There is no further point to propose: all have been run, or lie nearest to a failed run."
         )
-    return points[allowed]
+    return rng.permutation(points[room >= remoteness * room.max()])[:_CANDIDATES]
 
 
 def _new_rows(spread: Spread, F: Array, points: Array) -> Array:

@@ -1,13 +1,15 @@
 """Many outputs through a few components, each of which is fitted as one output is.
 
-The standardised outputs Y (N, K) have the components Z = YLᵀ, and Y ≈ ZW by least squares. The loadings L are either
-the principal ones, which average out noise, or pick single outputs by a pivoted QR factorisation (an interpolative
-decomposition). A single output may depend on few inputs or directions, a simplicity that a sum of many loses.
-The held-out errors of the first components decide.
+The standardised outputs Y (N, K) have the components Z = YLᵀ, and Y ≈ ZW. A loading, a row of L, is either a principal
+one, which averages out noise, or picks a single output. That may depend on few inputs or directions, a simplicity that
+a sum of many loses. The held-out errors of the first components decide which kind is to span the outputs. What time is
+left goes to further single outputs, as long as they are better alone. W minimises what Z leaves of each output plus the
+errors that it takes from the components, so that an easy output leans on its easy neighbours.
 """
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
@@ -33,6 +35,8 @@ _ENOUGH_COMPONENTS, _ACCEPTABLE_REST = 12, 0.02
 _SCREENED_SHARE = 1e-4
 #: After this many principal components, it is too late to change to single outputs.
 _TRIED_COMPONENTS = 3
+#: Single outputs are added up to this many fits in all, until two in a row were not this much better alone.
+_MOST_FITS, _WORTH = 17, 1.3
 #: An error that is not worth another fit.
 _EXACT = 1e-7
 
@@ -65,7 +69,8 @@ def component(prepared: Sequence[Prepared], loading: Array) -> Prepared:
         np.tensordot(loading, [getattr(d.runs, part) for d in prepared], 1)
         for part in ("values", "gradients")
     )
-    return prepared[0].with_data(values, gradients)
+    data = prepared[0].with_data(values, gradients)
+    return replace(data, runs=replace(data.runs, hurried=True))
 
 
 def screened_alike(prepared: list[Prepared], mapper: Mapper) -> list[Prepared]:
@@ -85,119 +90,153 @@ def screened_alike(prepared: list[Prepared], mapper: Mapper) -> list[Prepared]:
     ]
 
 
-class Components:
-    """Fits the components that ``loadings`` (most, K) make of the outputs, one by one, until enough are fitted."""
-
-    def __init__(self, prepared: list[Prepared], loadings: Array, origin: str) -> None:
-        self._prepared, self._loadings, self._origin = prepared, loadings, origin
-        self._observed = _observed(prepared)
-        self._parts: list[tuple[Prepared, Fit]] = []
-        #: The RMS error that is left out after each component.
-        self.rests = np.empty(len(loadings))
-        rest = self._observed.copy()
-        for number, direction in enumerate(np.linalg.qr(self._observed @ loadings.T)[0].T):
-            rest -= np.outer(direction, direction @ rest)
-            self.rests[number] = rms(rest[: len(prepared[0].runs)])
-
-    def __len__(self) -> int:
-        return len(self._parts)
-
-    def add(self, mapper: Mapper, progress: Progress) -> None:
-        data = component(self._prepared, self._loadings[len(self)])
-        self._parts.append((data, fit_output(data, mapper, progress)))
-
-    @property
-    def first_error(self) -> float:
-        return self._parts[0][1].error
+class _Part(NamedTuple):
+    loading: Array
+    data: Prepared
+    fit: Fit
 
     @property
     def error(self) -> float:
-        """The outputs' RMS error from the components so far. Further ones add to it."""
-        return float(np.linalg.norm(self._errors()))
+        return self.data.scale * self.fit.error
 
-    @property
-    def enough(self) -> bool:
-        return bool(self._parts and self.rests[len(self) - 1] <= max(_TRUNCATION * self.error, 1e-9))
 
-    def _weights(self) -> Array:
-        """W, (components, K)."""
-        return np.linalg.lstsq(self._observed @ self._loadings[: len(self)].T, self._observed)[0]
+class Mixture:
+    """The outputs as weighted sums of the components that have been fitted."""
 
-    def _errors(self) -> Array:
-        """What each component adds to the outputs' RMS error."""
-        errors = [data.scale * fit.error for data, fit in self._parts]
-        return errors * np.sqrt(np.mean(self._weights() ** 2, axis=1))
+    def __init__(self, prepared: list[Prepared], observed: Array, parts: list[_Part]) -> None:
+        self._prepared, self._parts, count = prepared, parts, len(prepared[0].runs)
+        self._loadings = np.array([part.loading for part in parts])
+        Z, penalty = observed @ self._loadings.T, _error_root(parts)
+        inverse = np.linalg.pinv(np.vstack([Z, np.sqrt(count) * penalty]), rcond=1e-13)[:, : len(Z)]
+        #: W, (components, K).
+        self._weights = inverse @ observed
+        # As if each run had been left out of W, which could otherwise meet few runs by chance.
+        free = np.maximum(1 - np.einsum("ij,ji->i", Z, inverse)[:count], 0.05)
+        self._rest = (observed - Z @ self._weights)[:count] / free[:, None]
+        #: For each output, the RMS error that it takes from the components, and that with what they leave of it.
+        self.taken = np.linalg.norm(penalty @ self._weights, axis=0)
+        self.errors = np.hypot(self.taken, np.sqrt(np.mean(self._rest**2, axis=0)))
 
     def fits(self) -> list[Fit]:
-        """Errors and coefficients are linear in the components. What these leave out is error too."""
-        parts, weights = self._parts, self._weights()
+        """Errors and coefficients are linear in the components."""
+        parts, weights = self._parts, self._weights
         values = np.transpose([data.runs.values for data in self._prepared])
-        mixing = weights.T * [data.scale for data, _ in parts]
-        indices, C = common_terms([fit.result.expansion for _, fit in parts])
+        mixing = weights.T * [part.data.scale for part in parts]
+        indices, C = common_terms([part.fit.result.expansion for part in parts])
         C = mixing @ C
-        rest = values - values @ self._loadings[: len(self)].T @ weights
-        C[:, 0] += np.array([data.offset for data, _ in parts]) @ weights + rest.mean(axis=0)
+        means = values.mean(axis=0)
+        C[:, 0] += means + ([part.data.offset for part in parts] - self._loadings @ means) @ weights
         # The component with the most error lends its spread. A run that any component set aside is set aside for all.
-        lead = parts[np.argmax(self._errors())][1]
-        common = np.all([np.isin(lead.result.held, fit.result.held) for _, fit in parts], axis=0)
+        lead = parts[np.argmax([part.error for part in parts] * np.linalg.norm(weights, axis=1))].fit
+        common = np.all([np.isin(lead.result.held, part.fit.result.held) for part in parts], axis=0)
         common |= common.sum() < len(common) / 2
         held = lead.result.held[common]
-
-        def by_output(name: str) -> Array:
-            errors = np.zeros((len(parts), len(values)))
-            for row, (_, fit) in zip(errors, parts, strict=True):
-                row[fit.result.held] = getattr(fit.result, name)
-            return mixing @ errors[:, held] - (rest - rest.mean(axis=0))[held].T
-
-        def summed(name: str) -> Array:
-            squares = mixing**2 @ np.square([getattr(fit, name) for _, fit in parts])
-            return np.sqrt(squares + rest.var(axis=0) * (name != "unseen"))
-
+        misses, plain_misses = (
+            mixing @ _misses(parts, name)[:, held] - self._rest[held].T for name in ("errors", "plain_errors")
+        )
+        plain, unseen = (
+            np.sqrt(mixing**2 @ np.square([getattr(part.fit, name) for part in parts]))
+            for name in ("plain_error", "unseen")
+        )
         basis = Basis(self._prepared[0].runs.families, indices=indices)
         shared = replace(
-            lead.result, blend=parts[0][1].result.blend, held=held, folds=lead.result.folds[common]
+            lead.result, blend=parts[0].fit.result.blend, held=held, folds=lead.result.folds[common]
         )
+        singles = sum(np.count_nonzero(part.loading) == 1 for part in parts)
+        kinds = {"principal components": len(parts) - singles, "representative outputs": singles}
         return [
             Fit(
-                replace(shared, expansion=Expansion(basis, c), errors=errors, plain_errors=plain),
+                replace(
+                    shared, expansion=Expansion(basis, C[k]), errors=misses[k], plain_errors=plain_misses[k]
+                ),
                 lead.spread,
                 lead.deviations[common],
-                *map(float, sizes),
-                self._origin.format(len(parts)),
+                float(self.errors[k]),
+                float(max(plain[k], self.errors[k])),
+                float(unseen[k]),
+                " and ".join(f"{count} {kind}" for kind, count in kinds.items() if count),
             )
-            for c, errors, plain, *sizes in zip(
-                C,
-                by_output("errors"),
-                by_output("plain_errors"),
-                *map(summed, ("error", "plain_error", "unseen")),
-                strict=True,
-            )
+            for k in range(len(C))
         ]
+
+
+def _misses(parts: list[_Part], name: str) -> Array:
+    """(components, N), with zeros at the runs that were not held out."""
+    misses = np.zeros((len(parts), len(parts[0].data.runs)))
+    for row, part in zip(misses, parts, strict=True):
+        row[part.fit.result.held] = getattr(part.fit.result, name)
+    return misses
+
+
+def _error_root(parts: list[_Part]) -> Array:
+    """A root of the covariance of the components' errors. They get half the correlations of their held-out misses."""
+    misses = _misses(parts, "errors").T
+    directions = misses / (np.linalg.norm(misses, axis=0) + 1e-300)
+    return np.vstack([directions, np.eye(len(parts))]) * [part.error for part in parts] / np.sqrt(2)
+
+
+def _rests(observed: Array, loadings: Array, count: int) -> Array:
+    """The RMS of what is left of the ``count`` values after each component."""
+    rest, rests = observed.copy(), []
+    for direction in np.linalg.qr(observed @ loadings.T)[0].T:
+        rest -= np.outer(direction, direction @ rest)
+        rests.append(rms(rest[:count]))
+    return np.array(rests)
 
 
 def fit_together(prepared: list[Prepared], mapper: Mapper, progress: Progress) -> list[Fit] | None:
     """Each output's fit, all on one basis. None if the outputs have too little in common."""
-    loadings, shares = principal_components(prepared)
+    (principal, shares), observed = principal_components(prepared), _observed(prepared)
     rests = np.sqrt(np.append(np.cumsum(shares[::-1])[::-1][1:], 0))
     most = min(
         max(_ENOUGH_COMPONENTS, int(np.argmax(rests <= _ACCEPTABLE_REST)) + 1), len(prepared) // 2, len(rests)
     )
     if rests[most - 1] > 10 * _ACCEPTABLE_REST:
         return None
-    chosen = principal = Components(prepared, loadings[:most], "their first {} principal components")
-    rival = Components(prepared, _representatives(prepared, most), "{} representative ones")
+    budget = max(min(_MOST_FITS, len(prepared) // 2), most + _TRIED_COMPONENTS)
+    parts: list[_Part] = []
 
-    def report(share: float) -> None:
-        progress((len(principal) + len(rival) + share) / (most + _TRIED_COMPONENTS))
+    def add(loading: Array) -> Mixture:
+        if not any(np.array_equal(loading, part.loading) for part in parts):
+            data = component(prepared, loading)
+            fit = fit_output(data, mapper, lambda share: progress((len(parts) + share) / budget))
+            parts.append(_Part(loading, data, fit))
+        return Mixture(prepared, observed, parts)
 
-    while not chosen.enough and len(chosen) < most:
-        chosen.add(mapper, report)
-        on_trial = chosen is principal and len(chosen) <= _TRIED_COMPONENTS and most >= _ENOUGH_COMPONENTS
-        if on_trial and chosen.error > max(rival.rests[-1], _EXACT):
-            if not len(rival):
-                rival.add(mapper, report)
+    singles = _representatives(prepared, most)
+    single_rests = _rests(observed, singles, len(prepared[0].runs))
+    queue, spanned = list(zip(principal[:most], rests, strict=False)), False
+    while queue and not spanned:
+        loading, rest = queue.pop(0)
+        error = rms((mixture := add(loading)).taken)
+        spanned = rest <= max(_TRUNCATION * error, 1e-9)
+        on_trial = most - len(queue) <= _TRIED_COMPONENTS and np.count_nonzero(loading) > 1
+        if on_trial and most >= _ENOUGH_COMPONENTS and error > max(single_rests[-1], _EXACT):
             # The first to be picked varies the most, so its error stands for that of the others.
-            if np.hypot(rival.first_error, rival.rests[-1]) < chosen.error:
-                chosen = rival
-    # So few outputs lose nothing by being fitted alone.
-    return chosen.fits() if chosen.enough or most >= _ENOUGH_COMPONENTS else None
+            mixture = add(singles[0])
+            if np.hypot(parts[_place(parts, singles[0])].error, single_rests[-1]) < error:
+                queue, spanned = list(zip(singles, single_rests, strict=True))[1:], False
+    if not spanned and most < _ENOUGH_COMPONENTS:
+        return None  # so few outputs lose nothing by being fitted alone
+    in_vain = 0
+    while len(parts) < budget and in_vain < 2 and mixture.errors.max() > _EXACT:
+        k = _least_represented(observed, parts)
+        before, mixture = mixture.errors[k], add((np.arange(len(prepared)) == k) * 1.0)
+        in_vain = 0 if before > _WORTH * mixture.errors[k] else in_vain + 1
+    return mixture.fits()
+
+
+def _place(parts: list[_Part], loading: Array) -> int:
+    return next(place for place, part in enumerate(parts) if np.array_equal(loading, part.loading))
+
+
+def _least_represented(observed: Array, parts: list[_Part]) -> int:
+    """The output that, as a further representative, would bring the others nearest to one."""
+    unit = observed / np.linalg.norm(observed, axis=0)
+    tried = np.arange(0, unit.shape[1], -(-unit.shape[1] // 500))
+    alone = [int(part.loading.argmax()) for part in parts if np.count_nonzero(part.loading) == 1]
+    angles = np.sqrt(
+        np.maximum(1 - (unit[:, tried].T @ unit[:, np.append(alone, tried).astype(int)]) ** 2, 0)
+    )
+    nearest = angles[:, : len(alone)].min(axis=1, initial=1, keepdims=True)
+    return int(tried[np.minimum(angles[:, len(alone) :], nearest).sum(axis=0).argmin()])

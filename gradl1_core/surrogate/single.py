@@ -108,7 +108,7 @@ def make_surrogate(data: Prepared, fit: Fit, basis: Basis, output: str) -> Surro
         alarms.append(
             f"The held-out error is {fit.error:.0%} of the output's spread. Add runs before relying on it."
         )
-    if (missed := rms(result.errors)) > max(3 * fit.error, 1e-6):
+    if (missed := rms(result.errors)) > max(3 * fit.error, 1e-6) and not fit.components:
         notes.append(
             f"The fits that lacked some runs missed those by {missed:.2g}. The error is put lower, since all runs "
             "together fix the model much better. It may lie anywhere up to that figure."

@@ -14,7 +14,7 @@ from .runs import Runs
 #: The share by which coefficients fall from one degree to the next, where a single one shows no rate.
 _USUAL_RATE = 0.15
 #: The error as a multiple of the next coefficient, since the levels mistake that term for lower ones.
-_ALIASING = 2.0
+_ALIASING, _ALIASING_WITH_SLOPES = 2.0, 3.5
 #: An even or an odd function has only every other degree, so the last degree but one counts this much.
 _PARITY = 0.3
 _MOST_SLOPES = 500
@@ -29,8 +29,9 @@ def error_between_levels(runs: Runs, basis: Basis, coefficients: Array, data: Ar
         following = _extrapolated(sizes, 1)
         if len(degrees) > 1:
             following = np.maximum(following, _PARITY * _extrapolated(sizes[:, :-1], 2))
-        squares += (_ALIASING * following) ** 2
-        if len(rows := np.flatnonzero(runs.direction == k)[:_MOST_SLOPES]):
+        rows = np.flatnonzero(runs.direction == k)[:_MOST_SLOPES]
+        squares += ((_ALIASING_WITH_SLOPES if len(rows) else _ALIASING) * following) ** 2
+        if len(rows):
             # A fit may meet all values and still miss the slopes. It then errs by a wave from level to level.
             missed = (
                 coefficients @ basis.rows(runs.points, runs.point[rows], runs.direction[rows]).T - data[rows]

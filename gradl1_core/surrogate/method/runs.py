@@ -34,6 +34,8 @@ class Runs:
     limits: Limits
     #: Labels (N, sets) that the runs of one design share.
     designs: Array = field(default_factory=lambda: np.zeros((0, 0), int))
+    #: Whether to spare folds, as for one of many components.
+    hurried: bool = False
 
     def __len__(self) -> int:
         return len(self.values)
@@ -49,7 +51,7 @@ class Runs:
 
     @cached_property
     def folds(self) -> Folds:
-        small = len(self.data) <= _FEW_ROWS and self.designs.shape[1] < 2
+        small = len(self.data) <= _FEW_ROWS and self.designs.shape[1] < 2 and not self.hurried
         return Folds.of(self.points, self.designs, 2 * FOLDS if small else FOLDS)
 
     @cached_property

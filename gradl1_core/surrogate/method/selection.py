@@ -25,8 +25,8 @@ _COLLAPSE = 10
 _SMOOTH = 0.01
 #: A candidate leaves the race when it is behind by the first factor, plus the second over the groups seen so far.
 _SAFE_LEAD, _LUCK_OF_FEW = 2.0, 12.0
-#: Among the fits of the values alone, which only serve as a comparison, the lead may be this much smaller.
-_COMPARISON_DISCOUNT = 0.8
+#: Of the fits of the values alone that only serve as a comparison, one stays after this many groups.
+_COMPARED_GROUPS = 6
 
 #: ``map`` over threads.
 Mapper = Callable[..., Iterable[Any]]
@@ -213,7 +213,8 @@ def _still_in_the_race(
         plain = min((loss for name, loss in losses.items() if not candidates[name].uses_gradients), default=0)
         polynomial = min((loss for name, loss in losses.items() if candidates[name].polynomial), default=0)
         for name, loss in losses.items():
-            bar = lead * overall if candidates[name].uses_gradients else (lead - _COMPARISON_DISCOUNT) * plain
+            compared = not candidates[name].uses_gradients and (groups < _COMPARED_GROUPS or loss == plain)
+            bar = lead * (plain if compared else overall)
             if loss in (overall, polynomial) or (measure is typical_miss and loss <= bar):
                 kept.add(name)
     return kept

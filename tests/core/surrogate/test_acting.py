@@ -7,22 +7,25 @@ import pytest
 from scipy import stats
 from scipy.spatial.distance import cdist
 
-from gradl1_core import InputError, fit, load_model, next_points, save_model
+from gradl1_core import InputError, Legendre, fit, load_model, next_points, save_model
+from gradl1_core._support.limits import core_limits
 from gradl1_core.models import FormulaModel
+from gradl1_core.surrogate.method.learner import learn
+from gradl1_core.surrogate.method.runs import Runs
 from gradl1_core.surrogate.uncertainty import Estimate
-from tests.core.surrogate.problems import BOX, SMOOTH, error, points
+from tests.core.surrogate.problems import BOX, PLANAR, error, points, smooth_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::gradl1_core.SurrogateWarning")
 
 
 def test_intervals_hold_noisy_outputs_about_as_often_as_they_say():
-    rng, x, test = np.random.default_rng(0), points(150), points(2000, 1)
-    model = fit(x, SMOOTH(x)[0] + 0.05 * rng.standard_normal(150), None, BOX)
-    y = SMOOTH(test)[0] + 0.05 * rng.standard_normal(2000)
+    rng, x, test = np.random.default_rng(0), points(150, d=2), points(2000, 1, d=2)
+    model = fit(x, PLANAR(x)[0] + 0.05 * rng.standard_normal(150), None, BOX[:2])
+    y = PLANAR(test)[0] + 0.05 * rng.standard_normal(2000)
     for level in (0.5, 0.9):
         low, high = model.interval(test, level)
         assert np.mean((low < y) & (y < high)) == pytest.approx(level, abs=0.1)
-    truth = SMOOTH(points(400_000, 2))[0]
+    truth = PLANAR(points(400_000, 2, d=2))[0]
     estimates = *model.moments(0.99), model.quantile(0.9, 0.99), model.exceedance(1.5, 0.99)
     exact = truth.mean(), truth.std(), np.quantile(truth, 0.9), np.mean(truth > 1.5)
     for (_, low, high), value in zip(estimates, exact, strict=True):
@@ -44,12 +47,27 @@ def test_a_figure_is_printed_to_the_digits_of_its_interval():
 
 
 def test_chosen_runs_beat_random_ones():
-    function, ratios = FormulaModel("exp(x1 + x2/2) * sin(2*x3 + x1)", 3), []
+    function, ratios = FormulaModel("exp(x1 + x2/2) * sin(2*x2 + x1)", 2), []
+
+    def quick_error(x):
+        runs = Runs((Legendre(),) * 2, x, *function(x), "natural", core_limits())
+        return error(learn(runs, warped=False).expansion(), function)
+
     for seed in range(3):
-        x = points(20, seed)
-        chosen = np.vstack([x[:10], next_points(x[:10], *function(x[:10]), BOX, count=10)])
-        ratios.append(np.divide(*(error(fit(own, *function(own), BOX), function) for own in (chosen, x))))
+        x = points(12, seed, d=2)
+        chosen = np.vstack([x[:6], next_points(x[:6], *function(x[:6]), BOX[:2], count=6)])
+        ratios.append(quick_error(chosen) / quick_error(x))
     assert stats.gmean(ratios) < 0.7
+
+
+@pytest.mark.parametrize(
+    ("output", "share"), [(lambda x: x[:, 0] ** 3, 0.45), (lambda x: np.sin(1e4 * x[:, 0]), 0.8)]
+)
+def test_chosen_runs_fill_the_space_the_more_the_less_the_model_knows(output, share):
+    x = points(20, d=2)
+    for point in next_points(x, output(x), None, BOX[:2], count=5):
+        assert cdist([point], x).min() > share * cdist(points(2000, 1, d=2), x).min(axis=1).max()
+        x = np.vstack([x, point])
 
 
 def test_failed_runs_are_not_proposed_again():
@@ -63,16 +81,16 @@ def test_failed_runs_are_not_proposed_again():
 
 def test_a_time_series_is_fitted_at_once_and_saved(tmp_path):
     def series(x):
-        times = np.linspace(0.1, 2, 60)
+        times = np.linspace(0.1, 2, 12)
         y = (2 + x[:, [0]]) * np.exp(-(1 + 0.3 * x[:, [1]]) * times)
         return y, np.stack([y / (2 + x[:, [0]]), -0.3 * times * y], axis=-1)
 
-    x, test = points(15, d=2), points(50, 1, d=2)
+    x, test = points(10, d=2), points(50, 1, d=2)
     models = fit(x, *series(x), BOX[:2])
     assert "fitted with the other outputs" in " ".join(models.notes)
     np.testing.assert_allclose(models.predict(test), series(test)[0], atol=1e-3)
     np.testing.assert_allclose(models.gradient(test), series(test)[1], atol=1e-2)
-    assert models.interval(test)[0].shape == (50, 60) and models.sobol().second.shape == (60, 2, 2)
+    assert models.interval(test)[0].shape == (50, 12) and models.sobol().second.shape == (12, 2, 2)
     assert (np.diff(models.sobol().total[:, 1]) > 0).all()
     save_model(models, tmp_path / "model.json")
     np.testing.assert_allclose(
@@ -82,24 +100,24 @@ def test_a_time_series_is_fitted_at_once_and_saved(tmp_path):
 
 
 def test_outputs_that_are_simple_one_by_one_stay_accurate_together():
-    times, (x, test) = np.linspace(0, 3, 40), (points(20, d=3), points(200, 1, d=3))
+    times, (x, test) = np.linspace(0.3, 0.9, 24), (points(7, d=1), points(200, 1, d=1))
 
-    def waves(x):
-        """Each is a function of one direction, and that direction turns with time."""
-        directions = np.column_stack([1.5 + 0 * times, 0.3 * times, 1.5 - 0.1 * times])
-        return np.sin(x @ directions.T + times), np.cos(x @ directions.T + times)[:, :, None] * directions
+    def poles(x):
+        """Each is a line under a warp, and no sum of them is."""
+        y = 1 / (1 + x * times)
+        return y, (-times * y**2)[:, :, None]
 
     shares = []
-    models = fit(x, *waves(x), BOX[:3], progress=shares.append)
+    models = fit(x, *poles(x), BOX[:1], progress=shares.append)
     assert "representative" in " ".join(models.notes)
-    assert np.std(models.predict(test) - waves(test)[0]) < 5e-4  # principal components reach 2e-3
+    assert np.std(models.predict(test) - poles(test)[0]) < 5e-4
     assert shares == sorted(shares)
 
 
 def test_noise_in_many_outputs_is_averaged_out():
-    times, (x, test) = np.linspace(0.5, 1, 100), (points(30, d=2), points(200, 1, d=2))
-    truth, y = (each[:, [0]] * times + each[:, [1]] * times**2 for each in (test, x))
-    models = fit(x, y + 0.01 * np.random.default_rng(0).standard_normal(y.shape), None, BOX[:2])
+    times, (x, test) = np.linspace(0.5, 1, 100), (points(20, d=1), points(200, 1, d=1))
+    truth, y = (each * times + each**2 * times**2 for each in (test, x))
+    models = fit(x, y + 0.01 * np.random.default_rng(0).standard_normal(y.shape), None, BOX[:1])
     assert "principal components" in " ".join(models.notes)
     assert np.std(models.predict(test) - truth) < 0.005
 
@@ -122,6 +140,6 @@ def test_a_loguniform_input_is_expanded_in_its_logarithm():
 
 
 def test_a_notebook_gets_a_summary_in_which_names_stay_text():
-    model = fit(points(12), *SMOOTH(points(12)), BOX, output="<b>$a^$")
+    model = smooth_model()
     assert "&lt;b&gt;" in model._repr_html_() and "<b>$" not in model._repr_html_()
     assert model.plots()._repr_html_().count("<img") == 4

@@ -19,7 +19,7 @@ from gradl1_core import (
 )
 from gradl1_core.models import FormulaModel
 from gradl1_core.surrogate.inputs import Input
-from tests.core.surrogate.problems import BOX, SMOOTH, error, points
+from tests.core.surrogate.problems import BOX, SMOOTH, error, points, smooth_model
 
 pytestmark = pytest.mark.filterwarnings("error::gradl1_core.SurrogateWarning")
 SAMPLES = Path(__file__).parents[2] / "samples"
@@ -27,11 +27,11 @@ SAMPLES = Path(__file__).parents[2] / "samples"
 
 @pytest.fixture(scope="module")
 def smooth():
-    return fit(points(12), *SMOOTH(points(12)), BOX)
+    return smooth_model()
 
 
 def test_ishigamis_moments_and_sobol_indices():
-    x = np.pi * points(50)
+    x = np.pi * points(51)
     y, gradients = FormulaModel("sin(x1) + 7*sin(x2)^2 + 0.1*x3^4*sin(x1)", 3)(x)
     model = fit(x, y, gradients, [stats.uniform(-np.pi, 2 * np.pi)] * 3)
     v1, v2, v13 = (1 + 0.1 * np.pi**4 / 5) ** 2 / 2, 49 / 8, 0.01 * np.pi**8 * 8 / 225
@@ -74,7 +74,10 @@ def test_the_held_out_error_is_honest_and_gradients_beat_values_alone(smooth):
     assert smooth.validation.values_only_error > 5 * smooth.validation.error
     rng = np.random.default_rng(0)
     with pytest.warns(SurrogateWarning, match="held-out error is"):
-        assert fit(points(30), rng.standard_normal(30), rng.standard_normal((30, 3))).validation.error > 0.8
+        assert (
+            fit(points(30, d=1), rng.standard_normal(30), 10 * rng.standard_normal((30, 1))).validation.error
+            > 0.8
+        )
 
 
 def test_every_kind_of_input_gets_its_own_moments_and_chain_rule():

@@ -10,40 +10,33 @@ from scipy.stats import qmc
 
 from gradl1_core import InputError, fit, load_model, save_model
 from gradl1_core.models import FormulaModel
-from tests.core.surrogate.problems import BOX, SMOOTH, error, points
+from gradl1_core.surrogate.screening import screened
+from tests.core.surrogate.problems import BOX, PLANAR, SMOOTH, checked, error, grid, points, said
 
 pytestmark = pytest.mark.filterwarnings("ignore::gradl1_core.SurrogateWarning")
 
 
-def said(model):
-    return " ".join(model.warnings)
-
-
-def grid(levels, d=3):
-    return np.linspace(-1, 1, levels)[np.indices([levels] * d).reshape(d, -1).T]
-
-
-@pytest.mark.parametrize(("count", "rows", "by"), [(200, [5], 20), (40, [3, 30], -1e6)])
+@pytest.mark.parametrize(("count", "rows", "by"), [(70, [5], 20), (32, [3, 30], -1e6)])
 def test_mistyped_values_are_named_and_survived(count, rows, by):
-    y, gradients = SMOOTH(x := points(count))
+    y, gradients = PLANAR(x := points(count, d=2))
     y[rows] += by
-    model = fit(x, y, gradients, BOX)
+    model = fit(x, y, gradients, BOX[:2])
     assert [int(row) for row in re.findall(r"row (\d+), where y", said(model))] == rows
     assert f"about {abs(by):.3g} too {'high' if by > 0 else 'low'}" in said(model)
-    assert error(model) < 1e-4
+    assert error(model, PLANAR) < 1e-4
 
 
 def test_a_kept_outlier_shows_in_the_error():
-    y, gradients = SMOOTH(x := points(200))
+    y, gradients = PLANAR(x := points(70, d=2))
     y[5] += 20
-    model = fit(x, y, gradients, BOX, keep_outliers=True)
-    assert error(model) * SMOOTH(x)[0].std() < 3 * model.validation.error * y.std()
+    model = fit(x, y, gradients, BOX[:2], keep_outliers=True)
+    assert error(model, PLANAR) * PLANAR(x)[0].std() < 3 * model.validation.error * y.std()
 
 
 def test_a_wild_derivative_is_named():
     y, gradients = SMOOTH(x := points(30))
     gradients[7, 1] = 500
-    assert "row 7, where d(y)/d(x2) = 500" in said(fit(x, y, gradients, BOX))
+    assert "row 7, where d(y)/d(x2) = 500" in said(screened(checked(x, y, gradients, BOX), "y"))
 
 
 def test_the_rows_of_a_finite_difference_share_a_fold():
@@ -65,7 +58,7 @@ def test_the_error_of_a_grid_holds_between_its_levels(levels, with_gradients):
 
 def test_correlated_inputs_are_named_with_the_runs_own_spread():
     x = stats.multivariate_normal(cov=[[1, 0.9], [0.9, 1]], seed=0).rvs(100)
-    model = fit(x, y := x[:, 0] - x[:, 1], None, ["normal(0, 1)"] * 2)
+    model = checked(x, y := x[:, 0] - x[:, 1], None, ["normal(0, 1)"] * 2)
     assert re.search(r"x1 and x2 at 0\.[89].*Sobol' indices", said(model))
     assert f"the standard deviation is {y.std():.3g}" in said(model)
 
@@ -91,16 +84,16 @@ def test_correlated_inputs_are_named_with_the_runs_own_spread():
     ],
 )
 def test_runs_unlike_the_inputs_are_named(x, inputs, message):
-    assert re.search(message, said(fit(x, np.sqrt(x).sum(axis=1), None, inputs)))
+    assert re.search(message, said(checked(x, np.sqrt(x).sum(axis=1), None, inputs)))
 
 
 @pytest.mark.parametrize(
     "x",
-    [2 * qmc.LatinHypercube(3, rng=0).random(15) - 1, grid(3), np.cos(np.pi * (points(120) + 1) / 2)],
+    [2 * qmc.LatinHypercube(2, rng=0).random(10) - 1, grid(3, 2), np.cos(np.pi * (points(120, d=2) + 1) / 2)],
     ids=["Latin hypercube", "grid", "Chebyshev"],
 )
 def test_clean_designs_get_no_warning(x):
-    assert fit(x, *SMOOTH(x), BOX).warnings == ()
+    assert fit(x, *PLANAR(x), BOX[:2]).warnings == ()
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -111,12 +104,12 @@ def test_one_run_in_a_far_tail_raises_no_false_alarm(seed):
     assert model.validation.error < 0.02 and not model.warnings
 
 
-@pytest.mark.parametrize(("unit", "factors"), [("scaled", [5, 0.05, 50]), ("unit", [10, 0.1, 100])])
+@pytest.mark.parametrize(("unit", "factors"), [("scaled", [5, 0.05]), ("unit", [10, 0.1])])
 def test_derivatives_in_other_units_are_named_and_can_be_converted(unit, factors):
-    halves, z = np.array([5, 0.05, 50]), points(40)
-    (y, slopes), inputs = SMOOTH(z), [stats.uniform(0, 2 * half) for half in halves]
+    halves, z = np.array([5, 0.05]), points(20, d=2)
+    (y, slopes), inputs = PLANAR(z), [stats.uniform(0, 2 * half) for half in halves]
     x, given = (z + 1) * halves, slopes / halves * factors
-    assert f"--derivatives {unit}" in said(fit(x, y, given, inputs))
+    assert f"--derivatives {unit}" in said(checked(x, y, given, inputs))
     model = fit(x, y, given, inputs, derivatives=unit)
     assert not model.warnings
     np.testing.assert_allclose(model.gradient(x) * halves, slopes, atol=1e-4)

@@ -67,7 +67,13 @@ def test_selection_prefers_the_accurate_averages_ties_and_is_not_fooled_by_memor
 def test_a_wild_fold_is_set_aside_unless_it_may_be_a_rough_outputs_spike(usual, in_tails, kept):
     errors = np.where(np.arange(30) == 7, 20.0, usual)[:, None]
     held_out = HeldOut(
-        np.arange(30), np.arange(30) % 5, np.arange(30), {"only": Candidate(None)}, {"only": errors}, {}
+        np.arange(30),
+        np.arange(30) % 5,
+        np.arange(30),
+        {"only": Candidate(None)},
+        {"only": errors},
+        {},
+        {"only": np.zeros(1)},
     )
     assert len(held_out.without_collapse(np.array(in_tails)).points) == kept
 
@@ -75,7 +81,7 @@ def test_a_wild_fold_is_set_aside_unless_it_may_be_a_rough_outputs_spike(usual, 
 @given(st.integers(0, 1000), st.integers(1, 6))
 def test_near_repeats_always_share_a_fold(seed, d):
     folds = Folds.of(
-        (points(15, seed, d)[:, None] + 1e-5 * np.eye(d + 1, d)).reshape(-1, d), np.zeros(0)
+        (points(15, seed, d)[:, None] + 1e-5 * np.eye(d + 1, d)).reshape(-1, d), np.zeros(0), 5
     ).numbers.ravel()
     assert not np.ptp(folds.reshape(15, -1), axis=1).any() and len(set(folds)) > 2
 

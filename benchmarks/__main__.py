@@ -35,6 +35,7 @@ SECTIONS = {
     "accuracy": "fit",
     "fit_speed": "fit",
     "outputs": "fit",
+    "estimates": "trust",
     "honesty": "trust",
     "intervals": "trust",
     "next_runs": "trust",

@@ -148,4 +148,6 @@ PROBLEMS = TUNED_ON | HELD_BACK
 
 def ours(split: Split, workers: int | None = None) -> Surrogate:
     with warnings.catch_warnings(action="ignore"):
-        return fit(split.x, split.y, split.gradients, split.inputs, workers=workers)
+        model = fit(split.x, split.y, split.gradients, split.inputs, workers=workers)
+    assert isinstance(model, Surrogate)
+    return model

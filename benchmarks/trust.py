@@ -2,15 +2,19 @@
 
 import warnings
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from scipy import special, stats
+from scipy.spatial.distance import cdist
 from scipy.stats import qmc
 
 from gradl1_core import fit, next_points
 from gradl1_core._support.checks import Array
 from gradl1_core.models import FormulaModel
+from gradl1_core.surrogate.model import Surrogate
 
+from .fit_layouts import FORMULAS, LAYOUTS, Simulator, hypercube, laid_out
 from .fit_peers import kriging_with_gradients, standard
 from .fit_problems import PROBLEMS, Split, ours
 from .measure import in_parallel, table
@@ -34,7 +38,7 @@ _SPOILT = {
     "a small part of the domain": "cover only",
     "correlated inputs": "correlate",
 }
-_CAUSES = ("contradict", "cover only", "correlate", "do not look like", "seem to be by")
+_CAUSES = ("contradict", "cover only", "correlate", "do not look like", "seem to be by", "is exactly")
 _FITS = 320
 
 
@@ -53,7 +57,7 @@ def _points(kind: str, N: int, d: int, rng: np.random.Generator) -> Array:
     return (others | {"a small part of the domain": 0.3 * x + 0.5}).get(kind, x)
 
 
-def _judged(number: int) -> tuple[str, bool, bool, bool]:
+def _verdict(number: int) -> tuple[str, bool, bool, bool]:
     """The kind, whether the true error is over three times the reported one, and which warnings came."""
     rng, kind = np.random.default_rng(number), (*_CLEAN, *_SPOILT)[number % 10]
     formula, d = _FORMULAS[number % 7]
@@ -81,11 +85,11 @@ def _judged(number: int) -> tuple[str, bool, bool, bool]:
 
 
 def honesty() -> str:
-    results = in_parallel(_judged, range(_FITS))
+    results = in_parallel(_verdict, range(_FITS))
 
     def row(name: str, kinds: tuple[str, ...]) -> list[object]:
-        own = np.array([flags for kind, *flags in results if kind in kinds])
-        return [name, len(own), int(np.sum(own[:, 0] & ~own[:, 1])), int(own[:, 2].sum())]
+        each = np.array([flags for kind, *flags in results if kind in kinds])
+        return [name, len(each), int(np.sum(each[:, 0] & ~each[:, 1])), int(each[:, 2].sum())]
 
     rows = [row(kind, (kind,)) for kind in (*_CLEAN, *_SPOILT)]
     rows += [row("**all clean**", _CLEAN), row("**all**", (*_CLEAN, *_SPOILT))]
@@ -164,31 +168,85 @@ def intervals() -> str:
     return table(["problem", "points covered", "half width", "kriging's", "Sobol' indices covered"], rows)
 
 
-def _gain(name: str) -> float:
-    """The error with half the runs chosen, four at a time, over that with a Latin hypercube of all of them."""
-    ratios = []
-    for split in map(PROBLEMS[name], range(3)):
-        assert split.model
-        (N, d), (low, high) = split.x.shape, split.limits.T
-        x = low + (high - low) * qmc.LatinHypercube(d, rng=len(ratios)).random(N // 2)
-        while len(x) < N:
-            x = np.vstack([x, next_points(x, *split.model(x), split.inputs, min(4, N - len(x)))])
-        y, gradients = split.model(x)
-        errors = [
-            split.error(ours(own, 1).predict(split.test_x))
-            for own in (replace(split, x=x, y=y, gradients=gradients), split)
+#: Errors below this are rounding, and their ratios mean nothing.
+_EXACT = 1e-6
+
+
+def _quiet_fit(simulator: Simulator, x: Array) -> Surrogate:
+    with warnings.catch_warnings(action="ignore"):
+        model = fit(*simulator.runs(x), workers=1)
+    assert isinstance(model, Surrogate)
+    return model
+
+
+def _estimate(case: tuple[int, str, bool]) -> tuple[float, float, bool]:
+    """The reported error over the true one, the share of new points in the intervals, and whether it warned."""
+    number, layout, with_gradients = case
+    simulator = Simulator(list(FORMULAS)[number], with_gradients)
+    rng = np.random.default_rng([number, LAYOUTS.index(layout), with_gradients])
+    model, (x, y) = _quiet_fit(simulator, laid_out(layout, simulator, rng)), simulator.test
+    low, high = model.interval(x, warn=False)
+    ratio = max(model.validation.error, _EXACT) / max(simulator.error(model.predict(x, warn=False)), _EXACT)
+    return ratio, float(np.mean((low <= y) & (y <= high))), bool(model.warnings)
+
+
+def estimates() -> str:
+    cases = list(product(range(len(FORMULAS)), LAYOUTS, (False, True)))
+    results = np.array(in_parallel(_estimate, cases))
+
+    def row(name: str, layouts: tuple[str, ...]) -> list[object]:
+        ratios, covered, warned = results[[layout in layouts for _, layout, _ in cases]].T
+        return [
+            name,
+            len(ratios),
+            f"{np.median(ratios):.2f} ({ratios.min():.2g} to {ratios.max():,.0f})",
+            f"{np.mean((ratios >= 1 / 3) & (ratios <= 3)):.0%}",
+            int(np.sum((ratios < 1 / 3) & (warned == 0))),
+            f"{covered.mean():.0%}",
+            int(warned.sum()),
         ]
-        ratios.append(errors[0] / errors[1])
-    return float(stats.gmean(ratios))
+
+    head = [
+        "runs",
+        "fits",
+        "reported over true error: median (range)",
+        "from ⅓ to 3",
+        "under ⅓ with no warning",
+    ]
+    rows = [*(row(layout, (layout,)) for layout in LAYOUTS), row("**all**", LAYOUTS)]
+    return table([*head, "new points in the 90% intervals", "warned"], rows)
+
+
+def _gains(case: tuple[int, bool]) -> Array:
+    """The errors with half the runs from ``next_points`` and from the farthest point, over a Latin hypercube's."""
+    simulator, rng = Simulator(list(FORMULAS)[case[0]], case[1]), np.random.default_rng(case)
+    d = simulator.d
+    N = (4 if simulator.with_gradients else 10) * d + 4
+    chosen = farthest = hypercube(N // 2, d, rng)
+    while len(chosen) < N:
+        chosen = np.vstack([chosen, next_points(*simulator.runs(chosen), min(4, N - len(chosen)))])
+    while len(farthest) < N:
+        tried = rng.uniform(-1, 1, (2000, d))
+        farthest = np.vstack([farthest, tried[cdist(tried, farthest).min(axis=1).argmax()]])
+    errors = np.array(
+        [
+            max(simulator.error(_quiet_fit(simulator, x).predict(simulator.test[0], warn=False)), _EXACT)
+            for x in (chosen, farthest, hypercube(N, d, rng))
+        ]
+    )
+    return errors[:2] / errors[2]
 
 
 def next_runs() -> str:
-    names = [name for name, make in PROBLEMS.items() if make(0).model]
-    ratios = in_parallel(_gain, names)
+    ratios = np.array(in_parallel(_gains, product(range(len(FORMULAS)), (False, True))))
     rows = [
-        [name, f"{ratio:.2g}" + " (a loss)" * (ratio > 1)] for name, ratio in zip(names, ratios, strict=True)
+        [
+            name,
+            f"{np.median(each):.2f}",
+            f"{stats.gmean(each):.2f}",
+            f"{np.sum(each > 1)} of {len(each)}",
+            f"{each.max():.2g}",
+        ]
+        for name, each in zip(("`next_points`", "the farthest point"), ratios.T, strict=True)
     ]
-    return table(
-        ["problem", "error over a Latin hypercube's"],
-        [*rows, ["**geometric mean**", f"**{stats.gmean(ratios):.2g}**"]],
-    )
+    return table(["half the runs from", "median", "geometric mean", "losses", "worst"], rows)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._support.checks import Array, InputError, one_of, real_array, whole_number
 from .._support.limits import Limits, core_limits
+from .._support.stopping import check_stop
 from ..families.levels import Levels
 from ..sampling import named_sampling
 from .coverage import SPREAD, failed_region, mismatches
@@ -22,7 +23,7 @@ from .tables.sheet import listed_rows
 SAMPLINGS = ("natural", "chebyshev", "auto")
 LEAST_RUNS = 3
 #: The fewest terms that the adaptive fit starts from, for which the matrix must have room.
-_LEAST_TERMS = 225
+LEAST_TERMS = 225
 #: A point may lie this share of an input's range outside it, as after rounding in a file.
 _ROUNDING = 1e-3
 
@@ -116,6 +117,7 @@ def prepare(
     layouts: dict[bytes, Prepared] = {}
     prepared = []
     for values, slopes in zip(y.T, gradients.transpose(1, 0, 2), strict=True):
+        check_stop()
         done = ~np.isnan(values)
         if done.tobytes() not in layouts:
             layout = _layout(x, done, distributions, names, options, rows, labels)
@@ -197,7 +199,7 @@ def _output(layout: Prepared, x: Array, y: Array, gradients: Array, options: Opt
     data = layout.with_data(
         y, np.where([isinstance(f, Levels) for f in layout.runs.families], np.nan, gradients * layout.stretch)
     )
-    options.limits.check_matrix(len(y) + np.sum(~np.isnan(gradients)), _LEAST_TERMS)
+    options.limits.check_matrix(len(y) + np.sum(~np.isnan(gradients)), LEAST_TERMS)
     notes = []
     alarms = [text.replace(SPREAD, f"{data.scale:.3g}") for text in layout.warnings]
     alarms += unit_warnings(inputs, x, y, gradients) if options.derivatives == "physical" else []

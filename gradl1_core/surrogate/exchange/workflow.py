@@ -15,7 +15,7 @@ from ..fitting import fit_outputs
 from ..inputs import Input
 from ..next_runs import MOST_NEXT, best_points
 from ..outputs import Surrogates
-from ..preparation import _LEAST_TERMS, SAMPLINGS, Options, Prepared, prepare
+from ..preparation import LEAST_TERMS, SAMPLINGS, Options, Prepared, prepare
 from ..tables.numbers import is_number, number
 from ..tables.table import Table, squeezed
 from .column_names import looks_like_derivative
@@ -56,7 +56,7 @@ def sample_table(
 
 def limits_for_runs(limits: Limits) -> Limits:
     """With no more rows than a fit has room for, so that a longer table is refused before it is read."""
-    return replace(limits, points=min(limits.points, limits.most_rows(_LEAST_TERMS)))
+    return replace(limits, points=min(limits.points, limits.most_rows(LEAST_TERMS)))
 
 
 def missing_values(texts: Iterable[str]) -> tuple[float, ...]:

@@ -26,6 +26,7 @@ lint: $(VENV)/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npx --yes oxlint@1 --deny-warnings components gradl1_core
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m tests.browser.install

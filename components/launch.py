@@ -1,43 +1,71 @@
 """``gradl1-app``: ``panel serve`` for an installed copy."""
 
 import argparse
+import json
 import os
 import re
 import sys
 import tempfile
 from pathlib import Path
 
-from gradl1_core.warmup import start_compiling
+from gradl1_core._support.checks import InputError
+from gradl1_core.warmup import compile_before_forking, start_compiling
 
 from .server import keep_query_on_redirect
 
+#: A name with a folder or an ending.
+_LIKE_A_PATH = re.compile(r"[/\\]|^~|\.[A-Za-z]\w*$")
 
-def check_credentials(arguments: list[str]) -> None:
-    """Panel takes the name of a missing credentials file for the password, which anyone could guess."""
-    parser = argparse.ArgumentParser(add_help=False)
-    parser.add_argument("--basic-auth", default=os.environ.get("PANEL_BASIC_AUTH"))
-    given = parser.parse_known_args(arguments)[0].basic_auth
-    if (
-        given
-        and re.search(r"\.(json|txt|toml|ya?ml)$|^[.~]*[/\\]", given, re.IGNORECASE)
-        and not Path(given).is_file()
+
+def read_credentials(given: str) -> dict[str, str] | str:
+    """Each user's password from a file, or one password for all.
+
+    Panel would look for the file at each log-in, and take its name for the password whenever it is missing.
+    """
+    if not (Path(given).exists() or _LIKE_A_PATH.search(given)):
+        return given
+    try:
+        users = json.loads(Path(given).expanduser().read_text("utf-8-sig"))
+    except FileNotFoundError:
+        raise InputError(
+            f"The credentials file {given} does not exist. Create it, or correct its name. If that was meant as a "
+            "password, choose one that cannot be taken for a path: no slash, and no ending such as .json."
+        ) from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"The credentials file {given} cannot be read as JSON: {error}") from None
+    if not (
+        isinstance(users, dict) and users and all(isinstance(word, str) and word for word in users.values())
     ):
-        print(
-            f"gradl1-app: the credentials file {given} does not exist. Create it, or correct its name.",
-            file=sys.stderr,
+        raise InputError(
+            f'The credentials file {given} must map names to passwords, as in {{"name": "password"}}.'
         )
-        sys.exit(2)
+    return users
 
 
 def main() -> None:
-    from panel.command import main as panel
+    import panel
+    from panel.command import main as serve
 
-    check_credentials(sys.argv[1:])
-    start_compiling()
+    parser = argparse.ArgumentParser(prog="gradl1-app", add_help=False)
+    parser.add_argument("--basic-auth")
+    parser.add_argument("--num-procs", type=int, default=1)
+    options, others = parser.parse_known_args()
+    # Panel would prefer its variable to what is set here.
+    inherited = os.environ.pop("PANEL_BASIC_AUTH", None)
+    if (given := inherited if options.basic_auth is None else options.basic_auth) is not None:
+        try:
+            panel.config.basic_auth = read_credentials(given)
+        except InputError as error:
+            parser.exit(2, f"gradl1-app: {error}\n")
+    if options.num_procs == 1:
+        start_compiling()
+    else:  # no thread may start before the fork, and --warm would start the hub's
+        compile_before_forking()
+        others = [argument for argument in others if argument != "--warm"]
     keep_query_on_redirect()
     # Panel names the route after the script, and puts the script's folder on the import path.
     with tempfile.TemporaryDirectory(prefix="gradl1-") as folder:
         script = Path(folder, "app.py")
         script.write_bytes(Path(__file__).with_name("entry.py").read_bytes())
-        sys.argv = ["panel", "serve", str(script), *sys.argv[1:]]
-        panel()
+        sys.argv = ["panel", "serve", str(script), "--num-procs", str(options.num_procs), *others]
+        serve()

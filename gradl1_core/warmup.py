@@ -16,6 +16,7 @@ import numpy as np
 from ._kernels.compiled import awaits_disk_cache, compiling_paused
 from .solvers import solve_l1
 from .solvers.homotopy import trace
+from .solvers.routes import simplex_sweep
 from .solvers.tableau import solve_in_tableau
 from .studies.files import make_study
 from .studies.running.runner import one_trial
@@ -23,6 +24,10 @@ from .studies.running.runner import one_trial
 
 def _trial(kind: str, **settings: Any) -> None:
     one_trial(make_study(kind, n=4, N=2, values=(2, 12), trials=1, **settings), 0)
+
+
+def _rare_routes() -> None:
+    simplex_sweep(np.ones((1, 2)), np.ones((1, 1)), np.array([1]), np.ones((1, 2)), firm_only=False)
 
 
 def _paths() -> None:
@@ -36,10 +41,11 @@ _WORK: dict[str, Callable[[], None]] = {
     "recovery": partial(_trial, "recovery"),
     "rmse": partial(_trial, "rmse"),
     "paths": _paths,
+    "rare routes": _rare_routes,
     "pde": partial(_trial, "rmse", function="pde"),
 }
 #: Numba compiles on one thread, so two processes share the work: first what the Overview needs, then the rest.
-_FIRST, _LATER = (("recovery", "incoherence"), ("rmse",)), (("paths",), ("pde",))
+_FIRST, _LATER = (("recovery", "incoherence"), ("rmse",)), (("paths", "pde"), ("rare routes",))
 _ready = threading.Event()
 
 
@@ -64,6 +70,13 @@ def compile_kernels() -> None:
     importlib.import_module("scipy.stats")
     if cold:
         _in_processes(_LATER)
+
+
+def compile_before_forking() -> None:
+    """A forked process gets no thread of its parent, but does get the locks that one held. So this starts none."""
+    if awaits_disk_cache(solve_in_tableau):
+        for shares in (_FIRST, _LATER):
+            _in_processes(shares)
 
 
 @cache

@@ -1,13 +1,12 @@
 """The manual's code, commands and notebooks run, and the manual names what the product has."""
 
 import doctest
-import os
 import re
 import shlex
-import subprocess
 import sys
 from pathlib import Path
 
+import matplotlib
 import nbformat
 import pytest
 import yaml
@@ -65,12 +64,19 @@ def test_a_pages_code_and_commands_run_and_print_what_it_shows(page, capsys):
 
 
 @pytest.mark.parametrize("name", ["teaching", "fitting"])
-def test_a_notebook_runs(name):
+def test_a_notebook_runs_and_is_stored_with_small_static_outputs(name, capsys):
     notebook = nbformat.read(ROOT / "examples" / f"{name}.ipynb", 4)
     nbformat.validate(notebook)
-    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
-    environment = os.environ | {"PYTHONPATH": str(ROOT), "MPLBACKEND": "agg", "PYTHONIOENCODING": "utf-8"}
-    assert subprocess.check_output([sys.executable, "-c", code], env=environment)
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    shown = [kind for cell in cells for output in cell.outputs for kind in output.get("data", ())]
+    assert (
+        "image/png" in shown
+        and "application/javascript" not in shown
+        and len(nbformat.writes(notebook)) < 300_000
+    )
+    matplotlib.use("agg")
+    exec("\n".join(cell.source for cell in cells), {})
+    assert capsys.readouterr().out
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,4 +1,3 @@
-/* global element, send */
 // The page's frame. On a small screen the sidebar is a drawer, which lies over the plots and starts closed.
 
 export function render({model}) {

@@ -1,4 +1,3 @@
-/* global element, drawing */
 // A Bokeh plot that is built here, once, and after that only gets new data. plots/live.py says what to draw.
 
 const {Models, require} = window.Bokeh

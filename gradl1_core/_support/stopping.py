@@ -60,13 +60,14 @@ def check_stop() -> None:
 
 #: Work that is expected to take longer than this is worth the start of a process, which takes about as long.
 _WORTH_A_PROCESS_SECONDS = 0.5
-# The child ends as soon as its input closes, so it cannot outlive a parent that was killed.
+# The child ends as soon as its input closes, so it cannot outlive a parent that was killed. It watches only once
+# its libraries are loaded: on Windows, loading NumPy hangs while another thread waits on standard input.
 _CHILD = """
 import os, pickle, signal, sys, threading
 signal.signal(signal.SIGINT, signal.SIG_DFL)
-threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
 with open(sys.argv[1], "r+b") as file:
     work = pickle.load(file)
+    threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
     try:
         outcome = work()
     except Exception as error:

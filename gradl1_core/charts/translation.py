@@ -60,6 +60,8 @@ def overlay(chart: Chart, title: str = "", caption: str = "") -> Any:
     layers = [_image(hv, chart, dimensions)] if chart.image else []
     for trace, element, columns in layer_data(chart):
         label = "" if element == "Area" else _plain(trace.style.label)
+        # Matplotlib would take a label that is also a dimension's for that dimension's values.
+        label += " " * (label in (name for dimension in dimensions for name in dimension))
         layer = getattr(hv, element)(
             columns, dimensions[0], [dimensions[1], "top"][: len(columns) - 1], label=label
         )

@@ -94,6 +94,8 @@ def _parsed(text: str) -> Study:
     if "version" not in settings:
         raise InputError(f"The key 'version' is missing. Add the line: version = {FORMAT_VERSION}")
     version = settings.pop("version")
+    if isinstance(version, str):
+        raise InputError(f"version must be a number, without quotes. Write: version = {FORMAT_VERSION}")
     if version != FORMAT_VERSION or isinstance(version, bool):
         raise InputError(
             f"version = {quoted(version)} is unknown: this release reads version {FORMAT_VERSION}."

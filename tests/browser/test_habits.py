@@ -1,6 +1,5 @@
 """What people expect of any page."""
 
-import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -44,15 +43,23 @@ def test_on_a_phone_the_main_widgets_move_while_a_plot_is_in_view(visit):
     for part in (slider, tab.page.get_by_role("img", name="Plot:").first):
         expect(part).to_be_in_viewport(ratio=1)
     assert "view=learn" in tab.choose("Learn").done().page.url
+    tab.page.get_by_role("main").get_by_role("combobox", name="Lesson").select_option("mu")
+    tab.shows("The two closest columns").press("Settings")
+    expect(tab.page.get_by_role("radio", name="8. Beyond the paper")).to_be_in_viewport()
+    assert Axe().run(tab.page).response["violations"] == []
 
 
-@pytest.mark.parametrize("theme", ["light", "dark"])
-def test_every_view_passes_an_accessibility_scan(visit, theme):
-    tab, found = visit(f"{SMALL}&theme={theme}").done(), {}
+def test_every_view_passes_an_accessibility_scan_in_both_themes(visit):
+    tab, found = visit(SMALL).done(), {}
     for label in VIEWS.values():
         tab.choose(label).done()
         if label == "Your data":
             tab.press("Load an example").shows("Model of u").done()
-        for fault in Axe().run(tab.page).response["violations"]:
-            found.setdefault(fault["id"], (label, [node["html"][:150] for node in fault["nodes"][:3]]))
+        # A theme changes colours alone.
+        for only in ({}, {"runOnly": ["color-contrast", "link-in-text-block"]}):
+            for fault in (
+                Axe().run(tab.page, options=only | {"resultTypes": ["violations"]}).response["violations"]
+            ):
+                found.setdefault(fault["id"], (label, [node["html"][:150] for node in fault["nodes"][:3]]))
+            tab.press("Toggle theme").done()
     assert found == {}

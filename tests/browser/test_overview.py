@@ -1,5 +1,6 @@
 import re
 import runpy
+import secrets
 
 import pandas as pd
 import pytest
@@ -24,8 +25,8 @@ def computed(**settings):
 
 
 def test_each_main_widget_changes_every_plot_and_rapid_changes_end_on_the_last(visit):
-    tab = visit(SMALL).done()
-    assert tab.plotted()[RECOVERY] == computed()
+    tab = visit(f"{SMALL}&sampling=natural&function=f1").done()
+    assert tab.plotted()[RECOVERY] == computed(sampling="natural")
     changes = [
         lambda: tab.page.get_by_label("Polynomial family").select_option("hermite"),
         lambda: tab.slide("Dimension d", 3),
@@ -40,7 +41,9 @@ def test_each_main_widget_changes_every_plot_and_rapid_changes_end_on_the_last(v
         assert len(before) == 3 and all(after[title] != before[title] for title in before)
     for n in (9, 14, 3, 12, 11, 4):
         tab.slide("Degree n", n)
-    assert tab.done().plotted()[RECOVERY] == computed(family="hermite", d=3, n=4, N=13, gradients=40)
+    assert tab.done().plotted()[RECOVERY] == computed(
+        family="hermite", d=3, n=4, N=13, gradients=40, sampling="natural"
+    )
     assert "family=hermite&d=3&n=4&N=13&gradients=40" in tab.page.url
 
 
@@ -64,7 +67,9 @@ def test_bad_settings_linked_or_typed_get_a_message_and_a_working_page(visit):
 
 
 def test_old_curves_are_dimmed_while_new_ones_are_awaited(visit):
-    tab = visit(SMALL).done()
+    tab = visit(
+        f"{SMALL}&seed={secrets.randbelow(10**9)}"
+    ).done()  # what the server has cached is never awaited
     tab.page.evaluate("window.dimmed = []")
     tab.page.get_by_role("region", name=RECOVERY).evaluate(
         "(box) => new MutationObserver(() => dimmed.push(box.className)).observe(box, {attributeFilter: ['class']})"

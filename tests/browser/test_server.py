@@ -12,11 +12,15 @@ from tests.processes import ROOT, python, server, until
 KEEP_SOCKET = (
     "WebSocket = class extends WebSocket { constructor(...all) { super(...all); window.socket = this } }"
 )
+LAUNCH = (
+    "-c",
+    "import components, sys; sys.modules['gradl1_ui'] = components; from gradl1_ui.launch import main; main()",
+)
 HEAVY = "d=3&n=29&N=400"
 
 
 def busy(process):
-    """Its workers give way to other tests, so even a busy server may get little of a core."""
+    """Other tests share the cores, so even a busy server may get little of one."""
     return psutil.Process(process.pid).cpu_percent(0.5) > 8
 
 
@@ -50,8 +54,8 @@ def test_a_dropped_socket_loses_neither_table_nor_model(visit):
 
 
 def test_the_bare_address_keeps_its_settings(visit, app):
-    visit().done()
-    visit("view=learn&lesson=mu", app.url.removesuffix("app")).shows("The closest columns are")
+    visit("view=data").done()
+    visit("view=learn&lesson=mu", app.url.removesuffix("app")).shows("The two closest columns")
 
 
 def test_the_wheel_serves_the_page_from_elsewhere_with_a_damaged_cache_and_nowhere_to_write(visit, tmp_path):
@@ -66,7 +70,8 @@ def test_the_wheel_serves_the_page_from_elsewhere_with_a_damaged_cache_and_nowhe
     }
 
     # A file in a folder's place cannot be written into, not even by root.
-    for package in {path.parent for path in site.rglob("*.py")} - {site / "gradl1_core"}:
+    kernels = site / "gradl1_core" / "_kernels"
+    for package in {path.parent for path in site.rglob("*.py")} - {kernels}:
         (package / "__pycache__").touch()
     (blocked := tmp_path / "blocked").touch()
     settings = dict.fromkeys(
@@ -76,15 +81,50 @@ def test_the_wheel_serves_the_page_from_elsewhere_with_a_damaged_cache_and_nowhe
     use = "from gradl1_core import *; assert Basis([Legendre()], 1).evaluate([[0.0]])[0, 0] == 1"
     with python("-c", use, env=settings, cwd=tmp_path) as process:
         assert process.wait() == 0
-    damaged = [path.write_bytes(b"damaged") for path in (site / "gradl1_core" / "__pycache__").glob("*.nb?")]
-    assert damaged
+    assert [path.write_bytes(b"damaged") for path in (kernels / "__pycache__").glob("*.nb?")]
+    with python("-c", use, env=settings, cwd=tmp_path) as process:
+        assert process.wait() == 0
 
     command = "-c", "from gradl1_ui.launch import main; main()"
     with server(tmp_path / "log", command=command, env=settings, cwd=tmp_path) as installed:
-        assert (
-            visit("view=pde&n=3&trials=1", installed.url)
-            .done()
-            .shows("Done in")
-            .plotted()["Error of the mean"]
-        )
+        tab = visit("view=data", installed.url).done().type("Inputs", "a = uniform(1, 3)")
+        assert tab.download("Download points to run").read_text("utf-8-sig").startswith("a")
         assert "Traceback" not in installed.log.read_text()
+        tab.page.close()
+
+
+def test_a_full_server_says_so_and_its_log_in_outlasts_the_credentials_file(visit, tmp_path):
+    (users := tmp_path / "class-users").write_text('{"guest": "open sesame"}')
+    command = *LAUNCH, "--basic-auth", users, "--cookie-secret", "for this test"
+
+    def logged_in(password):
+        tab = visit("view=data", app.url)
+        tab.page.locator("[name=username]").fill("guest")
+        tab.page.locator("[name=password]").fill(password)
+        with tab.page.expect_navigation():
+            tab.page.keyboard.press("Enter")
+        tab.problems.clear()  # Panel's log-in page asks for fonts from outside
+        return tab
+
+    with server(tmp_path / "log", command=command, env={"GRADL1_VISITORS": "1"}) as app:
+        users.unlink()
+        refused = logged_in(str(users)).shows("Invalid username or password")
+        first, second = logged_in("open sesame").done(), logged_in("open sesame").shows("This server is busy")
+        first.choose("Sandbox").done().page.close()
+        second.done().page.close()
+        refused.page.close()
+        refused.problems.clear()
+
+
+def test_several_processes_start_without_a_thread_and_give_the_same_numbers(visit, tmp_path):
+    with server(tmp_path / "log", command=(*LAUNCH, "--warm", "--num-procs", 2)) as app:
+        parent = psutil.Process(app.pid)
+        until(lambda: len(parent.children()) == 2)
+        try:
+            tabs = [visit("n=5&s=3&trials=3", app.url).done() for _ in range(2)]
+            assert tabs[0].plotted() == tabs[1].plotted() and parent.num_threads() == 1
+            for tab in tabs:
+                tab.page.close()
+        finally:
+            for process in [parent, *parent.children()]:
+                process.kill()

@@ -35,15 +35,14 @@ PAUSE_AT_A_SMALL_N = """(verdict, play) => {
 }"""
 
 
-def test_a_click_on_a_curve_opens_its_trials(labelled):
+def test_a_double_click_on_a_curve_opens_its_trials(labelled):
     tab = labelled("n=8&s=4&trials=4").done()
     _, N, share = next(
         p for p in tab.plotted()["Recovery probability"] if p[0] == "standard" and 0 < p[2] < 1
     )
     tab.page.mouse.move(*tab.place("Recovery probability", N, share))
     tab.shows(f"standard, N = {N}: ")
-    tab.page.mouse.down()
-    tab.page.mouse.up()
+    tab.page.mouse.dblclick(*tab.place("Recovery probability", N, share))
     recovered = []
     for number in range(1, 5):
         tab.shows(f"Trial {number} of 4 at N = {N}:").done()
@@ -73,7 +72,9 @@ def test_a_figure_of_the_paper_gets_its_verdict_and_opens_in_the_explorer(labell
     tab.page.get_by_role("switch", name="Rerun with SPGL1").check()
     tab.shows("solver = spgl1").shows("trials so far")
     tab.page.get_by_role("switch", name="Rerun with SPGL1").uncheck()
-    tab.choose("3 left: Recovery against N, d = 2").done().shows("Half the targets are recovered")
+    tab.page.get_by_role("radio", name=re.compile(r"^1 left: .*✓")).wait_for()
+    tab.page.get_by_role("radio", name="3 left: Recovery against N, d = 2").check()
+    tab.done().shows("Half the targets are recovered")
     figure = tab.plotted()["Fig. 3, left: Recovery against N, d = 2"]
     tab.press("Open in the explorer").shows("Pin these curves").done()
     assert tab.plotted()["Recovery probability"] == figure
@@ -96,16 +97,6 @@ def test_theory_keeps_the_coherence_under_its_bound(labelled):
     tab = labelled("view=theory&n=5&trials=3").done().shows("B = 118.2")
     curves = pd.DataFrame(tab.plotted()["Coherence and its bounds"]).groupby(0)[2].max()
     assert curves["mu-l"] < curves["bound-b"] and curves["beta-l"] < curves["bound-cb"]
-
-
-def test_lessons_are_typeset_and_quote_their_live_results(labelled):
-    tab = labelled("view=learn").done().shows("From 20 values, ℓ₁ does not find them")
-    expect(tab.page.locator("mjx-container").first).to_be_visible()
-    tab.slide("Sample points N", 60).shows("From 60 values, ℓ₁ finds all of them")
-    tab.press("Next lesson").shows("The closest columns are").press("Next lesson").done()
-    mu = next(y for name, N, y in tab.plotted()["Mutual incoherence"] if (name, N) == ("phi-hat", 20))
-    tab.shows(f"{mu:.3f} after preconditioning")
-    expect(tab.page.get_by_text("$$")).to_have_count(0)
 
 
 def test_sample_upload_fit_download_and_predict(labelled):

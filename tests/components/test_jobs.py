@@ -13,7 +13,7 @@ from components.jobs.pool import Account, FairPool, Lane
 from gradl1_core import make_study, run_study
 from gradl1_core._support.stopping import Stopped, check_stop
 from gradl1_core.studies.kinds.recovery import RecoveryStudy
-from tests.processes import dask_cluster, free_port, until
+from tests.processes import until
 
 SMALL = make_study("recovery", n=6, s=3, trials=5)
 
@@ -25,7 +25,6 @@ def hub():
 
 def visit(hub, present=lambda: True, **work):
     visitor = Visitor(hub, lambda: None, present)
-    visitor.ready = True
     visitor.want(work)
     return visitor
 
@@ -95,7 +94,7 @@ def test_long_tasks_of_one_visitor_do_not_block_another(hub):
 
 @dataclass(frozen=True, kw_only=True)
 class BrokenStudy(RecoveryStudy):
-    def run_trial(self, number, wanted):
+    def run_trials(self, numbers, wanted):
         raise ZeroDivisionError("secret detail")
 
 
@@ -146,16 +145,14 @@ def test_the_cache_is_bounded_in_bytes_and_drops_the_least_recently_used():
     assert 240_000 < cache.size <= 300_000
 
 
-def test_the_page_can_send_its_studies_to_a_cluster():
-    with dask_cluster() as (address, *_):
-        job = finished(visit(Hub(1, 10**9, 10**6, address), a=SMALL), "a")
-    pd.testing.assert_frame_equal(pd.DataFrame(job.result), run_study(SMALL))
-    unanswered = Hub(1, 10**9, 10**6, f"tcp://127.0.0.1:{free_port()}")
-    visitor = visit(unanswered, a=SMALL, b=Call(int, ("7",)))
-    assert (
-        finished(visitor, "b").result == 7 and not visitor.jobs["a"].done
-    )  # the hub went on while connecting
-    assert "did not answer" in finished(visitor, "a").error
+def test_an_idle_hub_computes_guesses_and_real_work_ends_them(hub):
+    first, second, third = SMALL, Gate(), Gate()
+    visit(hub).expect(lambda: [{"a": first}, {"a": Call(second)}, {"a": Call(third)}])
+    until(lambda: second.calls)
+    assert hub.cache.get(first).final
+    finished(visit(hub, a=Call(int, ("7",))), "a")
+    until(lambda: second.stopped and not hub.running)
+    assert not third.calls
 
 
 def test_a_page_that_works_on_another_thread_holds_the_workers_back():

@@ -1,7 +1,6 @@
 """Settings, links and views, without a browser."""
 
 from dataclasses import replace
-from types import SimpleNamespace
 from urllib.parse import parse_qsl
 
 import pandas as pd
@@ -11,20 +10,19 @@ from hypothesis import strategies as st
 
 from components import specs
 from components.jobs import Call
-from components.page import Page
-from components.plots.publication import picture
 from components.settings import DEFAULTS, SETTINGS, VIEWS
 from components.state import parsed, query
 from components.views.lessons import LESSONS
-from components.widgets import Frame, Prose
 from gradl1_core import InputError, run_study
+from gradl1_core.charts.drawing import picture
 from gradl1_core.studies.presets import PRESETS
+from tests.components.pages import blocks, frames_when_done, new_page
 from tests.processes import until
 
 
 @pytest.fixture(scope="module")
 def shared_page():
-    return Page()
+    return new_page()
 
 
 @pytest.fixture
@@ -32,14 +30,6 @@ def page(shared_page):
     shared_page.state.values = dict(DEFAULTS)
     yield shared_page
     shared_page.edit({"view": "data"})
-
-
-def frames_when_done(page, link):
-    page.edit(dict(parse_qsl(link)))
-    until(lambda: all(job.done for job in page.jobs.values()))
-    page.receive({})
-    assert page.state.notice == ""
-    return page.view.layout.select(Frame)
 
 
 @pytest.mark.parametrize(
@@ -95,7 +85,7 @@ def test_any_link_gives_valid_settings_that_survive_the_url(shared_page, data, v
 
 def test_n_follows_d_and_the_family_until_it_is_set_by_hand(page):
     state = type(page.state)(page.plan)
-    state.open({})
+    state.open({"sampling": "natural"})
     for edit, n in [
         ({"d": 6}, 5),
         ({"d": 10}, 3),
@@ -154,6 +144,8 @@ def test_only_the_plots_that_depend_on_a_setting_are_computed_again(page):
         "view=theory&family=hermite",
         "penalty=both&sequence=sobol&noise=0.01",
         "view=pde&penalty=weighted&sequence=halton",
+        *(f"against={axis}&measurement=scattered&gradients=50" for axis in SETTINGS["against"].options),
+        "against=cost&rivals=on&top=6",
         *(f"view=learn&lesson={name}" for name in LESSONS),
     ],
 )
@@ -166,17 +158,16 @@ def test_every_view_draws_with_unusual_settings(page, link):
 @pytest.mark.parametrize("name", LESSONS)
 def test_each_lesson_has_an_answer_to_reveal(page, name):
     frames_when_done(page, f"view=learn&lesson={name}")
-    assert any(
-        kind == "answer" and text for prose in page.view.layout.select(Prose) for kind, text in prose.blocks
-    )
+    assert any(kind == "answer" and text for kind, text in blocks(page))
 
 
 @pytest.mark.parametrize("name", ["fig5-left", "fig8-right"])
 def test_each_kind_of_panel_says_what_improving_it_gains(page, monkeypatch, name):
     preset = PRESETS[name]
     monkeypatch.setitem(PRESETS, name, replace(preset, settings=preset.settings | {"trials": 1}))
+    monkeypatch.setattr("components.views.paper._panels", dict)
     frames_when_done(page, f"view=paper&preset={name}&improve=on")
-    texts = [str(text) for prose in page.view.layout.select(Prose) for _, text in prose.blocks]
+    texts = [str(text) for _, text in blocks(page)]
     assert any(text.startswith(("A gain: ", "A loss: ")) for text in texts)
     assert not any(f"gradl1 run {name}" in text for text in texts)  # which would give the paper's rows
 
@@ -187,7 +178,7 @@ def test_a_download_holds_each_row_once(page, monkeypatch, link):
     monkeypatch.setattr(page, "save", lambda name, content: saved.append(content.splitlines()))
     for frame in frames_when_done(page, f"n=4&s=3&N=6&trials=3&{link}"):
         if ["toml", "Study file (TOML)"] in frame.shown["exports"]:
-            frame._msg__callbacks[0](SimpleNamespace(data={"export": "csv"}))
+            frame.receive({"export": "csv"})
     assert [len(set(rows)) for rows in saved] == [len(rows) for rows in saved]
     assert saved or "lesson" in link  # some lessons plot no study
 
@@ -228,8 +219,7 @@ def test_every_kind_of_plot_can_be_printed(page):
     try:
         for link in ("view=trial&n=4&s=3", "view=tune&trials=3", "view=overview"):
             for frame in frames_when_done(page, link):
-                for receive in frame._msg__callbacks:
-                    receive(type("Event", (), {"data": {"export": "svg"}}))
+                frame.receive({"export": "svg"})
     finally:
         del page.run_then
     assert len(pictures) == 16 and all(

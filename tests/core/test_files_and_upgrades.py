@@ -8,8 +8,9 @@ import sys
 import pandas as pd
 import pytest
 
-from components.launch import check_credentials
-from gradl1_core._support.limits import core_limits
+from components.launch import read_credentials
+from gradl1_core import InputError
+from gradl1_core._support.limits import core_limits, processor_quota
 from gradl1_core._support.storage import csv_file, write_atomically
 from tests.processes import ROOT
 
@@ -39,12 +40,37 @@ def test_an_upgrade_of_a_callee_alone_is_not_hidden_by_a_warm_cache(tmp_path):
     assert printed == [["1", "0"], ["1", "1"], ["22", "0"]]
 
 
-def test_a_missing_credentials_file_is_not_made_the_password(tmp_path, capsys):
-    with pytest.raises(SystemExit):
-        check_credentials(["--port", "1", "--basic-auth", str(tmp_path / "credentials.json")])
-    assert "does not exist" in capsys.readouterr().err
-    (tmp_path / "credentials.json").write_text("{}")
-    check_credentials([f"--basic-auth={tmp_path / 'credentials.json'}"])
+@pytest.mark.parametrize("name", ["credentials.json", "secrets/class-users", "users.db", "~users", r"a\b"])
+def test_a_missing_credentials_file_is_not_made_the_password(name):
+    with pytest.raises(InputError, match="does not exist"):
+        read_credentials(name)
+
+
+def test_credentials_are_a_files_users_whatever_its_name_or_else_a_plain_password(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert read_credentials("users") == "users"
+    (tmp_path / "users").write_text('{"a": "b"}')
+    assert read_credentials("users") == {"a": "b"}
+    for text in ('"users"', "{}", "a: b"):
+        (tmp_path / "users").write_text(text)
+        with pytest.raises(InputError, match="credentials file"):
+            read_credentials("users")
+
+
+@pytest.mark.parametrize(
+    ("files", "cores"),
+    [
+        ({"cpu.max": "150000 100000"}, 1.5),
+        ({"cpu.max": "max 100000", "a/cpu.max": "200000 100000", "a/b/cpu.max": "max 100000"}, 2),
+        ({"cpu/cpu.cfs_quota_us": "50000", "cpu/cpu.cfs_period_us": "100000"}, 0.5),
+        ({"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, float("inf")),
+    ],
+)
+def test_a_containers_quota_is_found(tmp_path, files, cores):
+    for name, text in {"../../../proc/self/cgroup": "0::/a/b", **files}.items():
+        (path := (tmp_path / "sys/fs/cgroup" / name).resolve()).parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)
+    assert processor_quota(tmp_path) == cores
 
 
 def test_rewriting_a_file_keeps_its_permissions(tmp_path):

@@ -159,9 +159,9 @@ class RecoveryStudy(TargetStudy):
                 self._noise_levels(rows.W, slot) * draws,
                 self._plain_sigmas(rows.W, slot, row_counts),
             )
-        places = np.log(row_counts / likely_rows(s, self.terms))
+        likely = likely_rows(s, self.terms)
         cells = Cells(
-            row_counts, s.astype(int), places, which, np.ascontiguousarray(sigmas), P / self.term_weights
+            row_counts, s.astype(int), likely, which, np.ascontiguousarray(sigmas), P / self.term_weights
         )
         found, codes = search(
             rows, self.basis.layout, targets, noise, cells, self.tolerance, may_prove, stop_flag()

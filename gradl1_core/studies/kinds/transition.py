@@ -9,11 +9,11 @@ If c fits the rows, it fits fewer rows too, and c plus further terms fits the ta
 a vector has a smaller norm than any vector within the tolerance of the target, the minimiser must be a failure.
 
 In a nearly singular system a solve may fail where such a proof holds. A cell's outcome would then depend on which
-others are computed with it, so there each cell is solved by itself.
+others are computed with it. So there each cell climbs a ladder of row counts that only its sparsity fixes, and is
+solved by itself if no rung recovers the target.
 """
 
 from functools import lru_cache
-from math import log
 from typing import NamedTuple
 
 import numpy as np
@@ -37,8 +37,8 @@ from ..trial import System, add_columns, sparse_data
 TOLERANCE = 1e-3
 #: A recovery counts as exact below this error. Targets have standard normal entries.
 EXACT = 1e-9
-#: After each solve the search looks this factor further in the number of rows. It changes the cost, not the result.
-_STRIDE = 1.2
+#: The search starts at this share of :func:`likely_rows`, and after each solve looks this factor further.
+_FIRST_AIM, _STRIDE = 0.65, 1.2
 _WELL_CONDITIONED = 1e4
 
 
@@ -79,11 +79,11 @@ def recover(system: System, rows: int, P: Array, target: Array) -> tuple[Array, 
 
 
 class Cells(NamedTuple):
-    """Each cell's rows, sparsity, and log of its rows over :func:`likely_rows`."""
+    """Each cell's rows, its sparsity, and the :func:`likely_rows` of that."""
 
     rows: Array
     s: Array
-    places: Array
+    likely: Array
     #: By trial and cell: the row of ``scales``, which are P over the weights of the norm, and σ.
     which: Array
     sigmas: Array
@@ -113,9 +113,9 @@ def search(
     for k in range(trials):
         found[k].fill(np.nan)  # until the cell is settled
         enough.fill(1 << 60)  # rows that gave exact recovery, under some P
-        assembled, aim, is_exact = 0, log(0.65), not noise[k, 0] and not cells.sigmas[k, 0]
+        assembled, aim, is_exact = 0, _FIRST_AIM, not noise[k, 0] and not cells.sigmas[k, 0]
         for _ in range(count):
-            i = _nearest_open(found[k], cells.places, aim)
+            i = _nearest_open(found[k], cells, aim)
             if i < 0 or stop[0]:
                 break
             P, found[k, i], codes[k, i] = cells.scales[cells.which[k, i]], 0.0, UNCERTIFIED
@@ -124,6 +124,8 @@ def search(
                 target[int(targets[k, 0, term])] = targets[k, 1, term]
             # Where P has changed, the rows that were enough before most likely still are, and cost less.
             used, error = min(enough[i], cells.rows[i]), np.inf
+            if is_exact and not may_prove:
+                used = min(int(_FIRST_AIM * cells.likely[i]) + 1, used)
             while used <= most:
                 if assembled < used:
                     point, direction, new = (
@@ -148,33 +150,36 @@ def search(
                     codes[k, i] = judge(near if is_exact else proof)
                 if used == cells.rows[i] or (codes[k, i] == OPTIMAL and error <= EXACT):
                     break
-                used, codes[k, i] = cells.rows[i], UNCERTIFIED
+                used = cells.rows[i] if may_prove else min(int(_STRIDE**2 * used) + 1, cells.rows[i])
+                codes[k, i] = UNCERTIFIED
             found[k, i] = error <= tolerance
-            aim = cells.places[i] + log(_STRIDE) * (-1 if found[k, i] else 1)
-            if may_prove and codes[k, i] == OPTIMAL and error <= EXACT:
-                _prove_successes(cells, k, i, used, enough, found[k], codes[k])
+            aim = cells.rows[i] / cells.likely[i] * (1 / _STRIDE if found[k, i] else _STRIDE)
+            if codes[k, i] == OPTIMAL and error <= EXACT and (may_prove or used < cells.rows[i]):
+                _prove_successes(cells, k, i, used, may_prove, enough, found[k], codes[k])
             elif may_prove and codes[k, i] == OPTIMAL:
                 _prove_failures(cells, k, i, x, targets[k], tolerance, found[k], codes[k])
     return found, codes
 
 
 @allocating
-def _nearest_open(found: Array, places: Array, aim: float) -> int:
-    nearest = -1
+def _nearest_open(found: Array, cells: Cells, aim: float) -> int:
+    nearest, least = -1, np.inf
     for i in range(len(found)):
-        if np.isnan(found[i]) and (nearest < 0 or abs(places[i] - aim) < abs(places[nearest] - aim)):
-            nearest = i
+        share = cells.rows[i] / cells.likely[i] / aim
+        if np.isnan(found[i]) and max(share, 1 / share) < least:
+            nearest, least = i, max(share, 1 / share)
     return nearest
 
 
 @allocating
 def _prove_successes(
-    cells: Cells, k: int, i: int, used: int, enough: Array, found: Array, codes: Array
+    cells: Cells, k: int, i: int, used: int, may_prove: bool, enough: Array, found: Array, codes: Array
 ) -> None:
     for other in range(len(found)):
         if np.isnan(found[other]) and cells.rows[other] >= used and cells.s[other] <= cells.s[i]:
-            enough[other] = min(enough[other], used)
-            if cells.which[k, other] == cells.which[k, i]:
+            if may_prove:
+                enough[other] = min(enough[other], used)
+            if cells.which[k, other] == cells.which[k, i] and (may_prove or cells.s[other] == cells.s[i]):
                 found[other], codes[other] = 1.0, codes[i]
 
 

@@ -4,12 +4,20 @@ import signal
 import subprocess
 import time
 
+import pandas as pd
+import psutil
 import pytest
 
+from components.jobs import Call, Hub
+from gradl1_core import make_study, run_study
 from gradl1_core.cli import main
+from gradl1_core.studies.running.cluster import Cluster
+from gradl1_core.studies.running.results import Results
+from gradl1_core.studies.running.runner import stream_results
+from tests.components.test_jobs import SMALL, finished, visit
 from tests.processes import dask_cluster, free_port, python, until
 
-STUDY = ["run", "fig3-left", "--trials", "600"]
+STUDY = ["run", "fig3-left", "--trials", "5000"]
 
 
 @pytest.fixture(scope="module")
@@ -48,30 +56,61 @@ def test_a_killed_run_goes_on_and_refuses_other_settings(stop, tmp_path, local_r
     assert not checkpoint.exists()
 
 
+@pytest.fixture(scope="module")
+def cluster():
+    """The last test that uses it kills it."""
+    with dask_cluster() as parts:
+        yield parts
+
+
+def test_the_page_can_send_its_studies_to_a_cluster(cluster):
+    job = finished(visit(Hub(1, 10**9, 10**6, cluster[0]), a=SMALL), "a")
+    pd.testing.assert_frame_equal(pd.DataFrame(job.result), run_study(SMALL))
+
+
+def test_the_workers_of_a_cluster_see_a_stop(cluster):
+    address, _, *workers = cluster
+    study, client = (
+        make_study("rmse", d=3, n=29, N=700, values=[700], function="runge", trials=2),
+        Cluster(address),
+    )
+    updates = stream_results(Results(study), client.executor)
+
+    def busy():
+        return any(psutil.Process(worker.pid).cpu_percent(0.3) > 20 for worker in workers)
+
+    until(lambda: next(updates) and busy())
+    updates.close()
+    until(lambda: not busy(), 15)
+    client.close()
+
+
 def test_a_cluster_gives_the_local_rows_also_when_a_worker_is_killed_and_reports_a_lost_scheduler(
-    tmp_path, local_rows
+    tmp_path, local_rows, cluster
 ):
-    with dask_cluster() as (address, scheduler, worker, _):
-        assert main([*STUDY, "--out", str(tmp_path / "whole.csv"), "--scheduler", address]) == 0
-        assert (tmp_path / "whole.csv").read_text() == local_rows
+    address, scheduler, worker, _ = cluster
+    assert main([*STUDY, "--out", str(tmp_path / "whole.csv"), "--scheduler", address]) == 0
+    assert (tmp_path / "whole.csv").read_text() == local_rows
 
-        with started(tmp_path / "one-lost.csv", "--scheduler", address) as run:
-            wait_for_tasks(tmp_path / "one-lost.csv", 3)
-            worker.kill()
-            assert run.poll() is None
-            assert run.wait(timeout=90) == 0
-        assert (tmp_path / "one-lost.csv").read_text() == local_rows
+    with started(tmp_path / "one-lost.csv", "--scheduler", address) as run:
+        wait_for_tasks(tmp_path / "one-lost.csv", 3)
+        worker.kill()
+        assert run.poll() is None
+        assert run.wait(timeout=90) == 0
+    assert (tmp_path / "one-lost.csv").read_text() == local_rows
 
-        with started(tmp_path / "all-lost.csv", "--scheduler", address) as run:
-            checkpoint = wait_for_tasks(tmp_path / "all-lost.csv", 3)
-            scheduler.kill()
-            errors = run.communicate(timeout=60)[1]
-        assert "stopped answering" in errors and "Traceback" not in errors
-        assert checkpoint.exists()
+    with started(tmp_path / "all-lost.csv", "--scheduler", address) as run:
+        checkpoint = wait_for_tasks(tmp_path / "all-lost.csv", 3)
+        scheduler.kill()
+        errors = run.communicate(timeout=60)[1]
+    assert "stopped answering" in errors and "Traceback" not in errors
+    assert checkpoint.exists()
 
 
-def test_a_scheduler_that_does_not_answer_is_reported_within_seconds(capsys):
-    start = time.monotonic()
-    assert main([*STUDY, "--scheduler", f"tcp://127.0.0.1:{free_port()}"]) == 2
-    assert "did not answer" in capsys.readouterr().err
+def test_a_scheduler_that_does_not_answer_is_reported_within_seconds_and_stalls_no_other_work(capsys):
+    start, address = time.monotonic(), f"tcp://127.0.0.1:{free_port()}"
+    visitor = visit(Hub(1, 10**9, 10**6, address), a=SMALL, b=Call(int, ("7",)))
+    assert finished(visitor, "b").result == 7 and not visitor.jobs["a"].done
+    assert main([*STUDY, "--scheduler", address]) == 2
+    assert "did not answer" in capsys.readouterr().err and "did not answer" in finished(visitor, "a").error
     assert time.monotonic() - start < 30  # Dask's own wait is longer

@@ -12,13 +12,13 @@ from hypothesis import strategies as st
 
 from gradl1_core import make_study, solve_l1
 from gradl1_core._support.stopping import Stopped, StopSignal
-from gradl1_core.studies.kinds import transition
+from gradl1_core.solvers.result import UNCERTIFIED
+from gradl1_core.studies.batch import Batch
 from gradl1_core.studies.running.results import Results
 from gradl1_core.studies.running.runner import one_trial, stream_results
 from gradl1_core.studies.running.store import OutcomeStore
 from gradl1_core.studies.running.tasks import cut
 from gradl1_core.studies.trial import Trial
-from tests.processes import dask_cluster, until
 
 SETTINGS = st.fixed_dictionaries(
     {
@@ -27,7 +27,7 @@ SETTINGS = st.fixed_dictionaries(
         "family": st.sampled_from(["legendre", "chebyshev", "truncnorm"]),
         "gradients": st.sampled_from([0, 17, 35, 50, 100]),
         "noise": st.sampled_from([0, 0, 1e-5]),
-        "measurement": st.sampled_from(["partials", "partials", "directional"]),
+        "measurement": st.sampled_from(["partials", "scattered", "directional"]),
         "seed": st.integers(0, 999),
     }
 )
@@ -65,11 +65,43 @@ def test_the_same_where_a_function_is_resolved_and_where_most_columns_are_far(d,
     np.testing.assert_allclose(one_trial(study, 0), cold_errors(study), rtol=1e-6, atol=1e-12)
 
 
-def test_a_recovery_sweep_solves_only_near_its_transition(monkeypatch):
-    rows, recover = [], transition.recover
-    monkeypatch.setattr(transition, "recover", lambda *given: rows.append(given[1]) or recover(*given))
-    one_trial(study := make_study("recovery"), 0)
-    assert len(rows) <= study.cells / 2 and max(rows) <= 60
+def test_a_recovery_sweep_solves_only_near_its_transition():
+    """Its largest cells are proved from 70 rows, although no others are given."""
+    study = make_study("recovery", trials=1)
+    batch, sizes = Batch(study, range(1), 70), np.array([20, 40, 60, 1000, 2000])
+    targets = np.array([batch.trials[0].target_terms(8)])
+    found, codes = study._search(batch, targets, 0, 70, sizes, np.full(5, 8), may_prove=True)
+    assert found.ravel().tolist()[::4] == [0, 1] and not codes.any()
+
+
+@pytest.mark.parametrize(
+    ("kind", "settings"),
+    [
+        ("rmse", {"family": "hermite", "n": 12}),
+        ("rmse", {"family": "laguerre", "n": 10, "gradients": 35}),
+        ("rmse", {"d": 1}),
+        ("rmse", {"d": 12, "n": 2}),
+        ("recovery", {"family": "laguerre", "n": 12}),
+        ("recovery", {"family": "hermite", "n": 20, "gradients": 35}),
+    ],
+    ids=str,
+)
+def test_a_row_is_the_same_whatever_was_computed_with_it_or_before(kind, settings):
+    store, study = OutcomeStore(10**7), make_study(kind, trials=4, **settings)
+    for values in (study.values[-2:-1], study.values[1::3]):
+        through(store, replace(study, values=values))
+    pieced, whole = (through(each, study)[0] for each in (store, OutcomeStore(0)))
+    np.testing.assert_allclose(pieced.outcomes, whole.outcomes, rtol=1e-7, atol=1e-12)
+    np.testing.assert_array_equal(pieced.codes, whole.codes)
+    assert "family" not in settings or (whole.codes == UNCERTIFIED).any()
+
+
+@pytest.mark.parametrize(
+    ("d", "n", "sizes"), [(8, 2, [3, 6, 8, 12]), (4, 3, [5, 8, 30]), (3, 22, [5, 20, 25])]
+)
+def test_dependent_tall_and_very_wide_systems_give_the_errors_of_cold_solves(d, n, sizes):
+    study = make_study("rmse", d=d, n=n, values=sizes, function="runge", methods=["gradient-enhanced"])
+    np.testing.assert_allclose(one_trial(study, 0), cold_errors(study), rtol=1e-7)
 
 
 def through(store, study):
@@ -142,25 +174,8 @@ def test_the_whole_sweep_comes_before_further_trials_and_nothing_comes_twice():
 def test_a_solve_of_minutes_is_stopped_and_leaves_no_process(solver):
     study = make_study("rmse", d=3, n=29, N=900, values=[900], function="runge", solver=solver)
     signal, before, start = StopSignal(), set(psutil.Process().children()), time.monotonic()
-    threading.Timer(2, signal.set).start()
+    threading.Timer(1, signal.set).start()
     with pytest.raises(Stopped), signal.watched():
         one_trial(replace(study, methods=("gradient-enhanced",)), 0)
     assert time.monotonic() - start < 30
     assert set(psutil.Process().children()) <= before
-
-
-def test_the_workers_of_a_cluster_see_a_stop():
-    from gradl1_core.studies.running.cluster import Cluster
-
-    study = make_study("rmse", d=3, n=29, N=700, values=[700], function="runge", trials=2)
-    with dask_cluster() as (address, _, *workers):
-        cluster = Cluster(address)
-        updates = stream_results(Results(study), cluster.executor)
-
-        def busy():
-            return any(psutil.Process(worker.pid).cpu_percent(0.5) > 25 for worker in workers)
-
-        until(lambda: next(updates) and busy())
-        updates.close()
-        until(lambda: not busy(), 15)
-        cluster.close()

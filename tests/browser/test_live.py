@@ -1,0 +1,123 @@
+"""What the page does under the hand, and when it says that it is done."""
+
+import signal
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.processes import until
+
+SMALL = "n=8&s=4&trials=10"
+RECOVERY, RMSE = "Recovery probability", "RMSE of f₃ sinusoids"
+HOLD_FRAMES = """const frame = requestAnimationFrame, held = []
+window.requestAnimationFrame = (work) => window.holding ? held.push(work) : frame(work)
+window.release = () => { window.holding = false; held.splice(0).forEach((work) => frame(work)) }"""
+# At the moment of each "Done", the headings that are empty.
+WATCH = """(status) => {
+  const all = (root) => [...root.querySelectorAll("*")].flatMap((node) => [node, ...node.shadowRoot ? all(node.shadowRoot) : []])
+  new MutationObserver(() => {
+    if (status.textContent.startsWith("Done")) window.empty = all(document).filter((n) => n.tagName === "H2" && !n.textContent).length
+  }).observe(status, {childList: true})
+}"""
+
+
+def test_done_waits_until_the_browser_has_drawn(visit):
+    """The browser is kept from painting and from getting its formulas, long after the server has finished."""
+    tab = visit(SMALL, script=HOLD_FRAMES).done()
+    status, requests = tab.page.get_by_role("status"), []
+    status.evaluate(WATCH)
+    assert tab.choose("Sandbox").done().page.evaluate("empty") == 0
+    tab.page.route("**/bokeh-mathjax*", lambda route: requests.append(route))
+    tab.page.evaluate("window.holding = true")
+    tab.page.get_by_role("radio", name="Learn").dispatch_event("click")
+    expect(status).to_have_text("Drawing…")
+    tab.page.evaluate("release()")
+    tab.page.wait_for_function("gradl1Drawing > 0 && Bokeh.index.roots.length > 4")
+    until(lambda: tab.page.evaluate("1") and requests)
+    assert status.inner_text() == "Drawing…"
+    requests[0].continue_()
+    assert tab.done().page.locator("mjx-container").count() > 3
+
+
+def grab(tab, label):
+    """Returns a function that moves the held slider by some pixels."""
+    slider = tab.page.get_by_role("slider", name=label)
+    box, (low, high, value) = (
+        slider.bounding_box(),
+        slider.evaluate("(s) => [s.min, s.max, s.value].map(Number)"),
+    )
+    x, y = box["x"] + 8 + (box["width"] - 16) * (value - low) / (high - low), box["y"] + box["height"] / 2
+    tab.page.mouse.move(x, y)
+    tab.page.mouse.down()
+    return lambda by: tab.page.mouse.move(x + by, y) or int(slider.input_value())
+
+
+def test_the_marker_and_its_readings_follow_the_drag_with_the_server_stopped(visit, app):
+    tab = visit(SMALL).done()
+    card, move = tab.page.get_by_role("region", name=RECOVERY), grab(tab, "Sample points N")
+    app.send_signal(signal.SIGSTOP)
+    try:
+        readings = set()
+        for pixels in (-16, -10, 6):
+            N = move(pixels)
+            assert card.locator(".marker").bounding_box()["x"] == pytest.approx(
+                tab.place(RECOVERY, N, 0)[0], abs=2
+            )
+            label, *values = card.locator(".readings").inner_text().split("\n")
+            assert label == f"N = {N}"
+            readings.add(tuple(values))
+        assert len(readings) == 3 and "N=" not in tab.page.url
+    finally:
+        app.send_signal(signal.SIGCONT)
+    tab.page.mouse.up()
+    assert f"N={N}" in tab.shows(f"At N = {N},").done().page.url
+
+
+def test_curves_follow_a_held_slider_and_the_link_and_other_settings_wait_for_its_release(visit):
+    tab = visit(SMALL).done()
+    before, link, move = tab.plotted(), tab.page.url, grab(tab, "Degree n")
+    assert move(-100) == 1  # whose three terms cannot hold s = 4
+    assert tab.shows("n = 1 ✕").done().plotted() != before
+    assert tab.page.url == link
+    n = move(-12)
+    tab.page.mouse.up()
+    assert f"n={n}&s=4" in tab.shows(f"n = {n} ✕").done().page.url
+
+
+def test_one_control_turns_the_plots_and_a_click_sets_the_setting(visit):
+    tab = visit("trials=10&n=20", width=1280, height=720).done().choose("n").done().shows("Best: n = ")
+    best = min((y, x) for name, x, y in tab.plotted()[RMSE] if name == "gradient-enhanced")[1]
+    tab.shows(f"Best: n = {best},").page.mouse.click(*tab.place(RMSE, best, 1e-3))
+    assert f"n={best}" in tab.shows(f"At n = {best},").done().page.url
+    tab.choose("noise").shows("μ does not depend on noise").done().page.mouse.click(
+        *tab.place(RECOVERY, 0.01, 0.5)
+    )
+    assert "noise=0.01&gradient_noise=0.01" in tab.shows("At noise = 0.01").done().page.url
+    assert "&noise" not in tab.press("Remove noise = 0.01").done().page.url
+    tab.choose("d").shows("The axis ends at d = ").choose("cost").shows("At equal cost").done()
+    x = [
+        x
+        for name, x, _ in tab.type("Cost per derivative", "1").done().plotted()[RMSE]
+        if name == "gradient-enhanced"
+    ]
+    assert 80 in x  # 20 points, each with a run, an adjoint and two derivatives
+    assert tab.page.locator("main").evaluate("(main) => main.scrollHeight <= main.clientHeight")
+
+
+def test_a_handout_works_from_a_file_with_no_network(visit, browser, tmp_path):
+    tab = visit(f"{SMALL}&vary=gradients%3D0,100&vary_too=s%3D2,4").done()
+    tab.page.get_by_text("Handout", exact=True).click()
+    path = tab.download("Download a handout").rename(tmp_path / "handout.html")
+    assert path.stat().st_size < 5e6
+    with browser.new_context(offline=True) as context:
+        handout = type(tab)(context, path.as_uri())
+        handout.page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
+        seen = []
+        for position in (("0", "0"), ("1", "0"), ("1", "1")):
+            for key, place in zip(("gradients", "s"), position, strict=True):
+                handout.page.get_by_role("slider", name=key, exact=True).fill(place)
+            seen.append(handout.page.evaluate("Bokeh.documents[0].get_model_by_name('1 5').data.y"))
+        assert seen[0] != seen[1] != seen[2] and handout.problems == []
+    assert seen[2] == [y for name, _, y in tab.plotted()[RECOVERY] if name == "gradient-enhanced"]
+    tab.type("First slider", "N=" + ",".join(map(str, range(1, 40)))).press("Download a handout")
+    tab.shows("78 frames, over the limit of 64")

@@ -9,6 +9,7 @@ from unittest import mock
 
 from components.plots.curves import study_chart
 from components.plots.publication import picture
+
 from gradl1_core import run_study
 from gradl1_core.studies.kinds.solving import SolvingStudy
 from gradl1_core.studies.presets import PRESETS

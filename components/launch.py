@@ -25,7 +25,7 @@ def read_credentials(given: str) -> dict[str, str] | str:
     if not (Path(given).exists() or _LIKE_A_PATH.search(given)):
         return given
     try:
-        users = json.loads(Path(given).expanduser().read_text("utf-8-sig"))
+        users = json.loads(Path(os.path.expanduser(given)).read_text("utf-8-sig"))
     except FileNotFoundError:
         raise InputError(
             f"The credentials file {given} does not exist. Create it, or correct its name. If that was meant as a "

@@ -106,7 +106,7 @@ def _halton(count: int, width: int, rng: np.random.Generator) -> Array:
 def _sobol(count: int, width: int, rng: np.random.Generator) -> Array:
     from scipy.stats import qmc
 
-    return np.asarray(qmc.Sobol(width, rng=rng).random_base2(max(count - 1, 0).bit_length())[:count])
+    return np.asarray(qmc.Sobol(width, rng=rng).random_base2(max(int(count) - 1, 0).bit_length())[:count])
 
 
 #: Each gives uniform numbers (count, width), of which a larger count extends a smaller one. The last two are scrambled.

@@ -84,16 +84,17 @@ class Hub:
     def expect(self, guess: Callable[[], Sequence[Mapping[str, Any]]]) -> None:
         if self.running <= len(self._guesser.jobs):  # with others waiting, even a guess would be in their way
             shared = [{name: w for name, w in work.items() if not _is_private(w)} for work in guess()]
-            self._guesses, self._guessing_ends = shared, time.monotonic() + _GUESSING_SECONDS
+            self._guessing_ends, self._guesses = time.monotonic() + _GUESSING_SECONDS, shared
             self._news.set()
 
     def _guess(self, is_idle: bool) -> None:
         """Real work ends all guessing at once. What a guess has computed by then is kept."""
-        if not is_idle or time.monotonic() > self._guessing_ends:
-            if self._guesser.jobs:
-                self._guesses = []
+        jobs = self._guesser.jobs.values()
+        if time.monotonic() > self._guessing_ends or (jobs and not is_idle):
+            self._guesses = []
+            if jobs:
                 self._guesser.want({})
-        elif self._guesses and all(job.done for job in self._guesser.jobs.values()):
+        elif is_idle and self._guesses and all(job.done for job in jobs):
             self._guesser.want(self._guesses.pop(0))
 
     def assign(self, visitor: Visitor, work: Mapping[str, Any]) -> None:
@@ -132,7 +133,7 @@ class Hub:
     def _serve(self) -> None:
         waiting: set[Visitor] = set()
         while True:
-            self._news.wait(0.02 if self._active or waiting else None)
+            self._news.wait(0.02 if self._active or waiting or self._guesses else None)
             self._news.clear()
             try:
                 self._turn(waiting)

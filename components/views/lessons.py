@@ -173,7 +173,7 @@ same $$N$$ points. The ring marks the best.""",
 which is never sparse. The adaptive learner finds out from the data which terms are likely to matter. The dotted line
 is the error of the function's own largest terms, one for each row: no exact $$\ell_1$$ fit can pass it.""",
         "Choose the weighted penalty, which charges more for high degrees. How much of the gap does it close?",
-        "A good part for the smooth function, and little for the others. ℓ₁ beats least squares, and is not the best.",
+        "Much of it for the smooth function, little for the others. While rows are few, the learner is ahead of both.",
         {
             "l1": partial(_race, (ENHANCED,)),
             "paper": lambda values: _race((ENHANCED,), specs.papers(values)),

@@ -36,6 +36,14 @@ class Shell(JSComponent):
 
     _esm = _text("shell.js")
 
+    def _get_properties(self, doc: Any) -> dict[str, Any]:
+        """None of Panel's style sheets is used, and a second process would have them fetched from the internet."""
+        return {**super()._get_properties(doc), "stylesheets": []}
+
+    def _server_event(self, doc: Any, event: Any) -> None:
+        """At once, under Bokeh's lock. Panel would put some messages off, and then handle them without the lock."""
+        self._process_event(event)
+
 
 class Mirror:
     """What the browser has of each part, so that only changes are sent."""

@@ -107,10 +107,13 @@ def _aligned(charts: Sequence[Chart]) -> list[Chart]:
 
 
 def _figure(chart: Chart, number: int) -> Any:
+    from bokeh.document import Document
     from bokeh.models import CustomJS
 
     sized = overlay(chart).opts(backend="bokeh", frame_width=None, responsive=True, toolbar=None)
-    plot = holoviews().Store.renderers["bokeh"].get_plot(sized)
+    plot = (
+        holoviews().Store.renderers["bokeh"].get_plot(sized, Document())
+    )  # in a server, the current one is a visitor's
     for layer, subplot in enumerate(plot.subplots.values()):
         subplot.handles["source"].name = f"{number} {layer}"
     plot.state.js_on_change("inner_width", CustomJS(code='window.dispatchEvent(new Event("handout-ready"))'))

@@ -75,10 +75,11 @@ def on_error(study: Study, rows: pd.DataFrame) -> Verdict:
     beats_double = int((floored[DOUBLE] >= 2 * floored[ENHANCED]).sum())
     return Verdict(
         wins > losses and gains.max() >= 10,
-        f"Of {len(errors)} sizes, gradients at least halve the standard method's error at {wins} and raise it at "
-        f"{losses}. They halve standard-double's at {beats_double}. The gap is widest at N = {widest.name}, where the "
-        f"errors are {widest[STANDARD]:.1e} (standard), {widest[ENHANCED]:.1e} (gradient-enhanced) and "
-        f"{widest[DOUBLE]:.1e} (standard-double).{_exact_from(errors[ENHANCED], errors[STANDARD], 'values alone')}",
+        f"Gradients at least halve the standard method's error at {wins} of {len(errors)} sizes, and raise it at "
+        f"{losses or 'none'}. They halve standard-double's at {beats_double or 'none'}. The gap is widest at "
+        f"N = {widest.name}, where the errors are {number_text(widest[STANDARD])} (standard), "
+        f"{number_text(widest[ENHANCED])} (gradient-enhanced) and {number_text(widest[DOUBLE])} (standard-double)."
+        + _exact_from(errors[ENHANCED], errors[STANDARD], "values alone"),
     )
 
 

@@ -55,6 +55,11 @@ class Tab:
         """Each plot's markers by its title, as [series, x, y]."""
         return self.page.evaluate(_PLOTTED)
 
+    def smallest_plot(self):
+        """The shortest side, in pixels, of what the axes of any plot enclose."""
+        sides = "views.flatMap(({frame}) => [frame.bbox.width, frame.bbox.height])"
+        return self.page.evaluate(f"() => {{ {_VIEWS}; return Math.min(1000, ...{sides}) }}")
+
     def place(self, title, x, y):
         return self.page.evaluate(_SCREEN_PLACE, [title, x, y])
 

@@ -59,6 +59,6 @@ def test_each_lesson_fits_its_screen_and_is_typeset(visit, width, height):
             LESSONS[name].question
         )
         tab.page.get_by_text("Show the answer").click()
-        assert tab.page.locator("main").evaluate(FITS, width > height), name
+        assert tab.page.locator("main").evaluate(FITS, width > height) and tab.smallest_plot() > 120, name
         assert tab.page.locator("mjx-container").count() == LESSONS[name].text.count("$$") / 2
         expect(tab.page.get_by_text("$$")).to_have_count(0)

@@ -37,24 +37,25 @@ def test_a_legend_hides_its_curve_and_a_plot_can_be_enlarged(visit):
 
 def test_on_a_phone_the_main_widgets_move_while_a_plot_is_in_view(visit):
     tab = visit(SMALL, width=390, height=844).done()
-    slider = tab.page.get_by_role("main").get_by_role("slider", name="Sample points N")
+    slider = tab.page.get_by_role("slider", name="Sample points N")
     slider.fill("12")
     assert "N=12" in tab.done().page.url
     for part in (slider, tab.page.get_by_role("img", name="Plot:").first):
         expect(part).to_be_in_viewport(ratio=1)
     assert "view=learn" in tab.choose("Learn").done().page.url
-    tab.page.get_by_role("main").get_by_role("combobox", name="Lesson").select_option("mu")
+    tab.page.get_by_role("combobox", name="Lesson").select_option("mu")
     tab.shows("The two closest columns").press("Settings")
     expect(tab.page.get_by_role("radio", name="8. Beyond the paper")).to_be_in_viewport()
     assert Axe().run(tab.page).response["violations"] == []
 
 
-def test_every_view_passes_an_accessibility_scan_in_both_themes(visit):
+def test_every_view_has_room_for_its_plots_and_passes_an_accessibility_scan_in_both_themes(visit):
     tab, found = visit(SMALL).done(), {}
     for label in VIEWS.values():
         tab.choose(label).done()
         if label == "Your data":
             tab.press("Load an example").shows("Model of u").done()
+        assert tab.smallest_plot() > 140, label
         # A theme changes colours alone.
         for only in ({}, {"runOnly": ["color-contrast", "link-in-text-block"]}):
             for fault in (

@@ -14,9 +14,10 @@ window.requestAnimationFrame = (work) => window.holding ? held.push(work) : fram
 window.release = () => { window.holding = false; held.splice(0).forEach((work) => frame(work)) }"""
 # At the moment of each "Done", the headings that are empty.
 WATCH = """(status) => {
-  const all = (root) => [...root.querySelectorAll("*")].flatMap((node) => [node, ...node.shadowRoot ? all(node.shadowRoot) : []])
+  const all = (root) => [...root?.querySelectorAll("*") ?? []].flatMap((node) => [node, ...all(node.shadowRoot)])
   new MutationObserver(() => {
-    if (status.textContent.startsWith("Done")) window.empty = all(document).filter((n) => n.tagName === "H2" && !n.textContent).length
+    if (!status.textContent.startsWith("Done")) return
+    window.empty = all(document).filter((node) => node.tagName === "H2" && !node.textContent).length
   }).observe(status, {childList: true})
 }"""
 

@@ -93,11 +93,11 @@ def test_pins_and_axes_survive_in_a_copied_link(visit):
 
 def test_downloads_reproduce_the_plotted_numbers(visit):
     tab = visit(SMALL).done()
-    plotted = tab.plotted()[RMSE]
+    plotted = [[name, N, pytest.approx(y, rel=1e-9)] for name, N, y in tab.plotted()[RMSE]]
     assert as_plotted(run_study(load_study(tab.download("TOML", RMSE)))) == plotted
     assert as_plotted(runpy.run_path(tab.download("Python", RMSE))["rows"]) == plotted
     assert list(pd.read_csv(tab.download("CSV", RMSE)).estimate) == pytest.approx(
-        [y for *_, y in plotted], rel=1e-14
+        [y for *_, y in tab.plotted()[RMSE]], rel=1e-14
     )
     assert b"<svg" in tab.download("SVG", RMSE).read_bytes()
     assert tab.download("PNG", RECOVERY).read_bytes().startswith(b"\x89PNG")

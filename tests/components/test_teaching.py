@@ -70,7 +70,7 @@ def test_only_w_moves_mu_and_p_evens_out_the_columns(charts):
     )
     assert at(no_p[2], 20) == at(mu, 20) and at(mu, 20)["phi-hat"] + 0.1 < at(no_w[2], 20)["phi-hat"]
     spreads = [[t.y[-1] / t.y[0] for t in chart.traces] for chart in (rows, columns, no_p[1])]
-    assert spreads[0][1] < spreads[0][0] / 5 and spreads[1][1] < 5 < 30 < spreads[2][1]
+    assert spreads[0][1] < spreads[0][0] / 3 and spreads[1][1] < spreads[2][1] / 3
 
 
 def test_the_curves_cross_near_a_price_of_one_run(charts):

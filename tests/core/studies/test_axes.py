@@ -176,10 +176,25 @@ def test_the_rivals_and_the_best_terms(function, d, n, N, expected):
 )
 def test_hermite_and_laguerre_work_with_christoffel_sampling(family, expected):
     settings = {"family": family, "n": 14, "sampling": "christoffel", "methods": ["standard", ENHANCED]}
-    rows = run_study(make_study("rmse", **settings, function="f2", values=[10, 20, 30], trials=60))
-    np.testing.assert_allclose(np.log10(rows.estimate), np.log10(expected).ravel(), atol=0.7)
+    study = make_study("rmse", **settings, function="f2", values=[10, 20, 30], trials=7)
+    runs = [run_study(replace(study, seed=seed)) for seed in range(12)]
+    assert_among(np.ravel(expected), [rows.estimate for rows in runs])
     recovery = run_study(make_study("recovery", **settings, values=[20])).estimate
-    assert recovery[0] < 0.08 and recovery[1] > 0.95 and not rows.uncertified.any()
+    assert recovery[0] < 0.08 and recovery[1] > 0.95 and not any(rows.uncertified.any() for rows in runs)
+
+
+def assert_among(expected, medians):
+    """The references are medians of a few trials, to one digit. Such medians scatter widely from seed to seed."""
+    assert (np.min(medians, axis=0) < 1.5 * expected).all() and (
+        expected < 1.5 * np.max(medians, axis=0)
+    ).all()
+
+
+def test_the_rivals_near_a_sharp_transition():
+    study = make_study("rmse", values=[12], trials=7, methods=[ENHANCED, "least-squares", "adaptive"])
+    spread = study.model(np.random.default_rng(0).uniform(-1, 1, (3000, 2)))[0].std()
+    medians = [run_study(replace(study, seed=seed)).estimate / spread for seed in range(6)]
+    assert_among(np.array([9e-2, 0.81, 1.5e-7]), medians)
 
 
 @pytest.mark.parametrize(

@@ -32,11 +32,13 @@ def test_importing_the_core_loads_no_plotting_library():
 
 @pytest.mark.parametrize("kind", STUDIES)
 def test_the_rows_of_any_study_are_plotted_and_compose(kind):
-    hv, study = holoviews(), make_study(kind, n=4, values=[3, 4], trials=2)
+    hv, study = holoviews(), make_study(kind, n=4, values=[4, 12], trials=2)
     rows = run_study(study)
     (table := with_settings(study, rows)).attrs = {}  # as from a CSV file
     for plot in (plot_study(rows), plot_study(table)):
-        drawn = np.concatenate(plot.traverse(lambda layer: layer.dimension_values(-1), [hv.Curve, hv.Image]))
+        drawn = np.concatenate(
+            plot.traverse(lambda layer: layer[layer.vdims[0]], [hv.Curve, hv.Image]), axis=None
+        )
         assert np.isin(
             rows.estimate[rows.series == rows.series[len(rows) // 2]].clip(1e-16), drawn.clip(1e-16)
         ).all()
@@ -56,21 +58,8 @@ def test_a_picture_carries_its_settings_and_labels_its_marker(kind, start, tmp_p
 
 
 def test_a_handout_of_five_by_five_frames_is_small_and_holds_the_studys_numbers(tmp_path):
-    assert (
-        main(
-            [
-                "run",
-                "study.toml",
-                "--plot",
-                "h.html",
-                "--vary",
-                "gradients=0,25,50,75,100",
-                "--vary",
-                "s=1,2,3,4,5",
-            ]
-        )
-        == 0
-    )
+    sliders = ["--vary", "gradients=0,25,50,75,100", "--vary", "s=1,2,3,4,5"]
+    assert main(["run", "study.toml", "--plot", "h.html", *sliders]) == 0
     text = (tmp_path / "h.html").read_text("utf-8")
     frames = json.loads(re.search(r'id="frames">(.*?)</script>', text)[1])
     rows = run_study(make_study("recovery", n=5, s=4, gradients=50, trials=4, values=[2, 4, 8, 16]))

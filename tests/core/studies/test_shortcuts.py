@@ -81,7 +81,7 @@ def test_a_recovery_sweep_solves_only_near_its_transition():
         ("rmse", {"family": "laguerre", "n": 10, "gradients": 35}),
         ("rmse", {"d": 1}),
         ("rmse", {"d": 12, "n": 2}),
-        ("recovery", {"family": "laguerre", "n": 12}),
+        ("recovery", {"family": "laguerre", "n": 20}),
         ("recovery", {"family": "hermite", "n": 20, "gradients": 35}),
     ],
     ids=str,

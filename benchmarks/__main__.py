@@ -22,6 +22,8 @@ SECTIONS = {
     "sweeps": "sweeps",
     "moves": "page",
     "improved_moves": "page",
+    "axes": "page",
+    "hand": "page",
     "assembly": "core",
     "study": "core",
     "scaling": "core",
@@ -70,8 +72,8 @@ def main(names: list[str]) -> None:
             figures = measure()
         text = f"{figures}\n\n<sub>`make bench ARGS={name}` on {hardware()}.{stolen_since(before)}</sub>"
         # Later Pythons get a Bokeh that serves differently.
-        if name == "classroom" and sys.version_info >= (3, 12):
-            name = "classroom on a later Python"
+        if name in ("classroom", "crowd") and sys.version_info >= (3, 12):
+            name += " on a later Python"
         print(f"\n{text}", flush=True)
         for page in DOCS.glob("*.md"):
             head, start, rest = page.read_text("utf-8").partition(f"<!-- {name} -->")

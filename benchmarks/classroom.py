@@ -12,7 +12,7 @@ import psutil
 
 from components import specs
 from components.state import State
-from components.views.overview import studies
+from components.views.overview_work import studies
 from gradl1_core import run_study
 from gradl1_core.families import FAMILIES
 from tests.processes import server
@@ -21,7 +21,7 @@ from .client import Client
 from .measure import seconds, table
 
 _VISITS = 50
-#: Edits in the last minute of a lesson no longer wait behind arrivals.
+#: How long the lesson goes on after the last arrival.
 _SETTLED_SECONDS = 60
 #: M = 4,960 with 5,040 rows fills the limit on one matrix.
 _LARGEST = "d=3&n=29&N=1260&trials=1000"
@@ -35,11 +35,11 @@ _CHOICES: dict[str, Any] = {
 }
 
 
-async def _student(url: str, number: int, end: float) -> tuple[Client, dict[str, Any]]:
-    """Arrives in the first 20 s with a seed of their own, and changes a setting every 3 to 8 s."""
+async def _student(url: str, number: int, arrivals: int, end: float) -> tuple[Client, dict[str, Any]]:
+    """Arrives within ``arrivals`` seconds with a seed of their own, and changes a setting every 3 to 8 s."""
     rng, client, state = random.Random(number), Client(), State(studies)
     state.open({"seed": number})
-    await asyncio.sleep(20 * rng.random())
+    await asyncio.sleep(arrivals * rng.random())
     await client.open(f"{url}?seed={number}")
     while await asyncio.sleep(rng.uniform(3, 8), time.monotonic() + 8 < end):
         key = rng.choice(list(_CHOICES))
@@ -57,7 +57,7 @@ async def _student(url: str, number: int, end: float) -> tuple[Client, dict[str,
     return client, state.values
 
 
-async def _lesson(app: Any, visitors: int, duration: int) -> list[list[str]]:
+async def _lesson(app: Any, visitors: int, arrivals: int) -> list[list[str]]:
     process, memory = psutil.Process(app.pid), []
 
     async def watch() -> None:
@@ -66,8 +66,8 @@ async def _lesson(app: Any, visitors: int, duration: int) -> list[list[str]]:
 
     watcher, heavy = asyncio.create_task(watch()), Client()
     await heavy.open(f"{app.url}?{_LARGEST}")
-    end = time.monotonic() + duration
-    students = await asyncio.gather(*(_student(app.url, number, end) for number in range(visitors)))
+    end = time.monotonic() + arrivals + _SETTLED_SECONDS
+    students = await asyncio.gather(*(_student(app.url, number, arrivals, end) for number in range(visitors)))
     served = len(heavy.plotted)
     heavy.close()
     await asyncio.gather(*(client.done(600) for client, _ in students))
@@ -76,7 +76,7 @@ async def _lesson(app: Any, visitors: int, duration: int) -> list[list[str]]:
         client.close()
         wrong += run_study(specs.study("recovery", values)).estimate.tolist() not in client.plotted.values()
     waits = np.concatenate([client.waits for client, _ in students])
-    settled = np.concatenate([client.edit_times for client, _ in students]) > end - _SETTLED_SECONDS
+    openings = [client.opening for client, _ in students]
     errors = sum(len(client.errors) for client in (heavy, *(client for client, _ in students)))
 
     levels = []
@@ -90,13 +90,8 @@ async def _lesson(app: Any, visitors: int, duration: int) -> list[list[str]]:
     watcher.cancel()
     errors += app.log.read_text().count("Traceback")
     rows = [
-        [f"first new points over {len(waits)} edits: median", seconds(np.median(waits))],
-        ["the same: 95th percentile", seconds(np.quantile(waits, 0.95))],
-        [
-            f"the same, for edits after the first {duration - _SETTLED_SECONDS} s",
-            seconds(np.quantile(waits[settled], 0.95)),
-        ],
-        ["opening the page: median", seconds(np.median([client.opening for client, _ in students]))],
+        ["opening the page: median, 95th percentile, worst", _spread(openings)],
+        [f"first new points over {len(waits)} edits: the same", _spread(waits)],
         ["errors, on pages or in the log", str(errors)],
         ["visitors whose last plot differs from a local run of their settings", str(wrong)],
         ["plots of the largest study that had points", f"{served} of 3"],
@@ -106,18 +101,21 @@ async def _lesson(app: Any, visitors: int, duration: int) -> list[list[str]]:
     return rows + [["memory after each 25 further visits", f"{after} MB"]] * bool(levels)
 
 
+def _spread(times: Any) -> str:
+    return ", ".join(map(seconds, np.quantile(times, [0.5, 0.95, 1])))
+
+
 def crowd() -> str:
-    """Opening so many pages takes as long as the usual lesson, so this one is longer."""
-    return classroom(100, 180)
+    return classroom(100, 60)
 
 
-def classroom(visitors: int = 30, duration: int = 90) -> str:
+def classroom(visitors: int = 30, arrivals: int = 20) -> str:
     async def run(app: Any) -> list[list[str]]:
         first = Client()  # the lecturer, whose visit loads the kernels
         await first.open(app.url)
         await first.done(120)
         first.close()
-        return await _lesson(app, visitors, duration)
+        return await _lesson(app, visitors, arrivals)
 
     with tempfile.TemporaryDirectory() as folder, server(Path(folder, "log")) as app:
         return table(["measure", f"{visitors} visitors"], asyncio.run(run(app)))

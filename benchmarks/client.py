@@ -31,8 +31,8 @@ class Client:
         self.status, self.seen, self.serial = "", 0, 0
         #: The markers' heights in each plot, and the seconds from each edit to its first new points.
         self.plotted: dict[str, list[float]] = {}
+        self._opened = asyncio.Event()
         self.waits: list[float] = []
-        self.edit_times: list[float] = []
         self._edited: float | None = None
 
     async def open(self, url: str) -> None:
@@ -47,21 +47,22 @@ class Client:
         await self._receive()
         await self._send("PULL-DOC-REQ", {})
         models = _objects((await self._receive())["doc"]["roots"])
-        self._form = next(
-            model["id"] for model in models if model.get("attributes", {}).get("name") == "Form"
-        )
+        self._shell = next(model["id"] for model in models if "ReactiveESM" in model["name"])
         await self._event("document_ready", _map())
-        self.opening = time.monotonic() - start
+        await self._tell(hello=url.partition("?")[2])
         self._listener = asyncio.create_task(self._listen())
+        await self._opened.wait()
+        self.opening = time.monotonic() - start
 
     async def edit(self, key: str, value: Any, timed: bool = True) -> None:
         """An edit that is not ``timed`` belongs to the one before."""
         if timed and self._edited:  # it never came: count the whole wait
             self.waits.append(time.monotonic() - self._edited)
-        self.edit_times += [time.monotonic()] * timed
         self.serial, self._edited = self.serial + 1, time.monotonic() if timed else self._edited
-        message = _map(key=key, value=str(value), serial=self.serial)
-        await self._event("data_event", _map(model={"id": self._form}, data=message))
+        await self._tell(part=self._layout, key=key, value=str(value), serial=self.serial)
+
+    async def _tell(self, **message: Any) -> None:
+        await self._event("data_event", _map(model={"id": self._shell}, data=_map(**message)))
 
     async def done(self, seconds: float) -> None:
         async with asyncio.timeout(seconds):
@@ -93,21 +94,24 @@ class Client:
     async def _listen(self) -> None:
         try:
             while True:
-                self._apply((await self._receive()).get("events", []))
+                for event in (await self._receive()).get("events", []):
+                    if event["kind"] == "MessageSent":
+                        self._apply(json.loads(dict(event["msg_data"]["values"]["entries"])["data"]))
         except TypeError:
             self.errors.append("The server closed the connection.")
 
-    def _apply(self, events: list[dict[str, Any]]) -> None:
-        drawn = False
-        for event in events:
-            new = event.get("new") or event.get("data")
-            entries = dict(new.get("entries", [])) if isinstance(new, dict) else {}
-            if "query" in entries:
-                self.status, self.seen = entries["text"], entries["seen"]
-            if "tip" in entries:
-                self.plotted[event["model"]["id"]], drawn = entries["y"], True
-            if entries.get("error"):
-                self.errors.append(entries["error"])
+    def _apply(self, news: dict[str, Any]) -> None:
+        self._layout, drawn = news["root"], False
+        self._opened.set()
+        for part, values in news["parts"].items():
+            shown = values.get("shown") or {}
+            if "query" in shown:
+                self.status, self.seen = shown["text"], shown["seen"]
+            if plot := values.get("plot"):
+                points = zip(plot["points"]["key"], plot["points"]["y"], strict=True)
+                self.plotted[part], drawn = [y for key, y in points if key], True
+            if shown.get("error"):
+                self.errors.append(shown["error"])
         if (drawn or self.status.startswith("Done")) and self._edited and self.seen == self.serial:
             self.waits.append(time.monotonic() - self._edited)
             self._edited = None

@@ -22,14 +22,14 @@ from gradl1_core import (
 from gradl1_core.studies.presets import PRESETS
 from tests.general_fem import GeneralSolver
 
-from .measure import best_of, peak_mb, seconds, table, timed, times
+from .measure import median_of, peak_mb, seconds, table, timed, times
 
 
 def assembly() -> str:
     d, n, N, few = 10, 4, 1000, 10
     basis = Basis([Legendre()] * d, n)
     points, shape = sample_points(basis, N, rng=0), (N * (d + 1), len(basis))
-    ours, fill = best_of(9, lambda: Design(basis, points).phi_tilde, lambda: np.full(shape, 1.0))
+    ours, fill = median_of(9, lambda: Design(basis, points).phi_tilde, lambda: np.full(shape, 1.0))
 
     with warnings.catch_warnings(action="ignore"):
         polynomials = chaospy.generate_expansion(n, chaospy.Iid(chaospy.Uniform(-1, 1), d), normed=True)
@@ -55,7 +55,7 @@ def study() -> str:
     rows = []
     for name, each in studies.items():
         run_study(replace(each, trials=2))
-        one, two = best_of(3, lambda: run_study(each, workers=1), lambda: run_study(each, workers=2))  # noqa: B023
+        one, two = median_of(3, lambda: run_study(each, workers=1), lambda: run_study(each, workers=2))  # noqa: B023
         rows.append([name, seconds(one), times(one / two)])
     return table(["recovery study", "one thread", "faster on two threads"], rows)
 
@@ -69,7 +69,7 @@ def scaling() -> str:
         works = lambda: mutual_incoherence(A), lambda: run_study(recovery, workers=1)  # noqa: B023
         cells = [
             f"{seconds(took)}, {peak_mb(work):.1f} MB"
-            for took, work in zip(best_of(3, *works), works, strict=True)
+            for took, work in zip(median_of(3, *works), works, strict=True)
         ]
         rows.append([label, f"{len(basis):,}", N, f"{A.nbytes / 1e6:.2f} MB", *cells])
     return table(["size", "M", "N", "Φ̂", "μ(Φ̂): time, peak", "20 recovery trials: time, peak"], rows)
@@ -85,7 +85,7 @@ def pde() -> str:
             if np.abs(EllipticModel(d, side)(x[:3])[0] / exact - 1).max() <= own:
                 break
         general = GeneralSolver((side, side))
-        ours, theirs = best_of(3, lambda: model(x), lambda: general(x[0]))  # noqa: B023
+        ours, theirs = median_of(3, lambda: model(x), lambda: general(x[0]))  # noqa: B023
         ratio = theirs / (ours / len(x))
         rows.append(
             [

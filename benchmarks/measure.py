@@ -1,5 +1,6 @@
 """Timing, peak memory, and Markdown tables."""
 
+import statistics
 import time
 import tracemalloc
 from collections.abc import Callable, Iterable, Sequence
@@ -18,10 +19,10 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
     return time.perf_counter() - start, result
 
 
-def best_of(repeats: int, *works: Callable[[], Any]) -> list[float]:
-    """Each work's least time. They take turns, so that a slow spell of the machine hits all alike."""
+def median_of(repeats: int, *works: Callable[[], Any]) -> list[float]:
+    """Each work's median time. They take turns, so that a slow spell of the machine hits all alike."""
     rounds = [[timed(work)[0] for work in works] for _ in range(repeats)]
-    return [min(times) for times in zip(*rounds, strict=True)]
+    return [statistics.median(times) for times in zip(*rounds, strict=True)]
 
 
 def in_parallel(work: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:

@@ -1,9 +1,11 @@
 """What a user waits for, timed inside Chromium. Browser and server share the machine."""
 
 import tempfile
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -11,22 +13,34 @@ import numpy as np
 from components.settings import SETTINGS
 from gradl1_core._support.checks import Array
 from tests.browser.driver import Tab, chromium
-from tests.processes import server
+from tests.processes import python, server
 
 from .measure import seconds, table
 
 # From the edit to the frame in which every plot has an estimate at every point, and to the frame that says "Done".
 _STOPWATCH = """(status) => {
-  const frames = [...Bokeh.documents[0].all_models].filter((model) => model.name === "Frame").map(({data}) => data)
-  const mark = (name) => requestAnimationFrame(() => setTimeout(() => { lap[name] ??= performance.now() - lap.start }))
-  const covered = ({shown}) => !shown.stale && !/(^| )0 of/.test(shown.note)
+  const all = (root) => [...root?.querySelectorAll("*") ?? []].flatMap((node) => [node, ...all(node.shadowRoot)])
+  const cards = all(document).filter((node) => node.matches("section:has(.plot)"))
+  const mark = (name, own = lap) => requestAnimationFrame(() => setTimeout(() => {
+    own[name] ??= performance.now() - own.start
+  }))
+  const covered = (card) => !card.matches(".stale") && !/(^| )0 of/.test(card.querySelector(".note").textContent)
   window.addEventListener("gradl1-edit", () => { window.lap = {start: performance.now()} })
-  for (const frame of frames) {
-    frame.connect(frame.properties.shown.change, () => window.lap && frames.every(covered) && mark("first"))
-  }
-  new MutationObserver(() => status.textContent.startsWith("Done") && (mark("first"), mark("final")))
+  window.addEventListener("gradl1-drawn", () => {
+    if (window.lap && !gradl1Drawing && cards.every(covered) && /\\d%/.test(status.textContent)) mark("first")
+  })
+  new MutationObserver(() => window.lap && status.textContent.startsWith("Done") && (mark("first"), mark("final")))
     .observe(status, {childList: true})
 }"""
+# Counts how often each plot is painted with other points than before.
+_COUNTER = """() => {
+  window.paints = Bokeh.index.roots.filter((view) => view.model.type === "Plot" && view.el.isConnected).map((view) => {
+    const heights = () => String(view.model.renderers.at(-1).data_source.data.y), own = {count: 0, last: heights()}
+    view.repainted.connect(() => { own.count += own.last !== (own.last = heights()) })
+    return own
+  })
+}"""
+_SEEDS = count(1)
 _SLIDERS = {"d": range(1, 21), "n": (1, 5, 10, 15, 25, 30, 35, 40), "N": (1, 70, 100, 150, 200)}
 _SLIDERS["gradients"] = (0, 15, 35, 50, 75, 95)
 
@@ -73,24 +87,77 @@ def improved_moves() -> str:
     return moves("penalty=weighted&sequence=halton")
 
 
+def _afresh(tab: Tab, link: str = "") -> Tab:
+    """The Overview with a new seed, for which nothing else has been computed or guessed."""
+    return tab.follow(f"{link}&seed={next(_SEEDS)}")
+
+
+def _one_move(tab: Tab, key: str, value: object, link: str = "") -> tuple[float, float]:
+    return _lap(_afresh(tab, link), partial(_move, tab, key, value))
+
+
 def moves(link: str = "") -> str:
-    """Every move is from the linked Overview, and back."""
     choices = {"family": [name for name in SETTINGS["family"].options if name != "legendre"], **_SLIDERS}
-    rows, laps = [], {}
     with _visits() as visit:
         tab = visit(link)
-        for key, values in choices.items():
-            laps[key] = []
-            for value in (value for value in values if value != SETTINGS[key].default):
-                if key != "family" and key != "d":  # moving n by hand ends its following
-                    tab = visit(link) if key == "n" or not laps[key] else tab
-                laps[key].append(_lap(tab, partial(_move, tab, key, value)))
-                _lap(tab, partial(_move, tab, key, SETTINGS[key].default))
-            rows.append(_row(SETTINGS[key].label, laps[key]))
-        rows.append(_row("**all of these**", np.vstack(list(laps.values()))))
-        inside = [_lap(tab, partial(_move, tab, "N", N)) for N in (7, 13, 17, 19, 22, 26, 29, 33, 37, 43, 47)]
-        rows.append(_row("N inside the plotted range", inside))
+        laps = {
+            SETTINGS[key].label: [_one_move(tab, key, v, link) for v in values if v != SETTINGS[key].default]
+            for key, values in choices.items()
+        }
+        laps["**all of these**"] = [lap for each in laps.values() for lap in each]
+        laps["N inside the plotted range"] = [_one_move(tab, "N", N, link) for N in (7, 13, 19, 26, 33, 47)]
+    return table(_HEAD, [_row(*each) for each in laps.items()])
+
+
+def axes() -> str:
+    """From the Sandbox, so that the Overview has nothing in the cache for any axis."""
+    rows = []
+    with _visits() as visit:
+        tab = visit("")
+        for axis in SETTINGS["against"].options:
+            away = f"view=sandbox&against={axis}"
+            laps = [_lap(_afresh(tab, away), partial(tab.choose, "Overview")) for _ in range(3)]
+            rows.append(_row(f"against {axis}", laps))
     return table(_HEAD, rows)
+
+
+def _held(tab: Tab, key: str, pixels: int) -> float:
+    """How often in a second the slowest plot gets new points, while a slider is dragged for two seconds."""
+    move = _afresh(tab).grab(SETTINGS[key].label)
+    tab.page.evaluate(_COUNTER)
+    start = time.monotonic()
+    while (share := (time.monotonic() - start) / 2) < 1:
+        move(pixels * share)
+        tab.page.wait_for_timeout(30)
+    counts = tab.page.evaluate("paints.map((own) => own.count)")
+    tab.page.mouse.up()
+    return min(counts) / 2
+
+
+def _next_step(tab: Tab, key: str, value: int) -> tuple[float, float]:
+    _one_move(tab, key, value)
+    tab.page.wait_for_timeout(2500)
+    return _lap(tab, partial(_move, tab, key, value + int(SETTINGS[key].step)))
+
+
+def hand() -> str:
+    steps, spin = (
+        (("d", 4), ("d", 8), ("n", 24), ("n", 30), ("N", 70), ("gradients", 40)),
+        ("-c", "while 1: pass"),
+    )
+    with _visits() as visit:
+        tab = visit("")
+        rates = [_held(tab, *drag) for drag in (("n", 80), ("n", -80), ("gradients", -200), ("d", 120))]
+        rows = [_row("the next step, after a pause of 3 s", [_next_step(tab, *step) for step in steps])]
+        rows.append(_row("a move, on an idle machine", [_one_move(tab, *step) for step in steps]))
+        with python(*spin), python(*spin):
+            rows.append(
+                _row("the same, beside two busy processes", [_one_move(tab, *step) for step in steps])
+            )
+    return (
+        f"{table(_HEAD, rows)}\n\nWhile n, d or the percentage is dragged, the slowest plot gets new points "
+        f"{np.median(rates):.1f} times a second in the median of {len(rates)} drags, and {min(rates):.1f} at worst."
+    )
 
 
 def latency() -> str:

@@ -7,11 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
-from components.plots.curves import study_chart
-from components.plots.publication import picture
-
 from gradl1_core import run_study
+from gradl1_core.charts.drawing import picture
 from gradl1_core.studies.kinds.solving import SolvingStudy
+from gradl1_core.studies.plotting.curves import as_in_the_paper, study_chart
+from gradl1_core.studies.plotting.placing import Viewing
 from gradl1_core.studies.presets import PRESETS
 from gradl1_core.studies.running.results import Results
 from gradl1_core.studies.running.runner import stream_results
@@ -33,8 +33,8 @@ def figures() -> str:
             for results in stream_results(Results(study)):
                 first = first or (time.perf_counter() - start) * bool(results.progress)
             timings.append([name, study.trials, seconds(first), seconds(time.perf_counter() - start)])
-            chart = replace(study_chart(study, results.summary()), marker=None, advice=None)
-            (_PICTURES / f"{name}.png").write_bytes(picture(chart, preset.title, "png", dots=80))
+            chart = as_in_the_paper(study_chart(study, results.summary(), Viewing(limits=False)))
+            (_PICTURES / f"{name}.png").write_bytes(picture({preset.title: chart}, "png", dots=80))
             verdict = preset.verdict(study, results.rows())
             panels[name] = [
                 f"![{preset.title}](figures/{name}.png)",

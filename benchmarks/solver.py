@@ -18,7 +18,7 @@ from gradl1_core.solvers.conditioning import equilibrate, whiten
 from gradl1_core.studies.presets import PRESETS
 from tests.exact import is_false_optimum, random_system, tall_system
 
-from .measure import best_of, seconds, table, times
+from .measure import median_of, seconds, table, times
 
 
 def _spgl1(A: Array, b: Array) -> Array:
@@ -49,7 +49,7 @@ def _raced(
 ) -> tuple[list[float], list[Array]]:
     """All alike: one call that is not timed and gives the answer, then one that is."""
     answers = [solve(A, b) for solve in solvers]
-    return best_of(1, *(partial(solve, A, b) for solve in solvers)), answers
+    return median_of(1, *(partial(solve, A, b) for solve in solvers)), answers
 
 
 def _systems(name: str, trials: int) -> Iterator[tuple[Array, Array, Callable[[Array], float]]]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from gradl1_core._support.checks import InputError, one_of, quoted, real_number, whole_number
 from gradl1_core._support.limits import page_limits
-from gradl1_core.families.names import FAMILIES, own_name
+from gradl1_core.families.names import FAMILIES, canonical_name
 from gradl1_core.models import ALIASES, MODELS
 from gradl1_core.sampling import SEQUENCES
 from gradl1_core.solvers import SOLVERS
@@ -51,7 +51,7 @@ class Setting:
             return text.strip()
         word = text.strip().lower()
         if self.options:
-            aliased = {"function": ALIASES.get(word, word), "family": own_name(word, FAMILIES)}
+            aliased = {"function": ALIASES.get(word, word), "family": canonical_name(word, FAMILIES)}
             return one_of(self.key, aliased.get(self.key, word), self.options)
         if isinstance(self.default, bool):
             return _SWITCH_WORDS[one_of(self.key, word, _SWITCH_WORDS)]
@@ -237,7 +237,7 @@ _DECLARED = (
     _number("budget", 30, "Budget, in plain runs", "Gradients are paid from it, at the costs above.", 2, LIMITS.points),
     _choice("scene", "list", "Scene", "Each makes one point.", {name: scene.label for name, scene in SCENES.items()}),
     _choice("plane", "segments", "Inputs", "A line or a square.", {"1": "One input", "2": "Two inputs"}),
-    _choice("curve", "select", "Function", "What is sampled.", {name: own[0] for name, own in FUNCTIONS.items()}),
+    _choice("curve", "select", "Function", "What is sampled.", {name: entry[0] for name, entry in FUNCTIONS.items()}),
     _slider("degree", 14, "Degree n", "The highest degree of the polynomials.", 1, 20),
     _slider("scatter", 0.0, "Noise", "Its standard deviation, on values and slopes.", 0, 0.5, step=0.01),
     Setting("points", "", ""),

@@ -133,13 +133,13 @@ def _sigma(text: str) -> float | str:
 
 def explorer_settings(source: Study) -> dict[str, Any]:
     """The settings under which the page runs the same trials as ``source``."""
-    own = asdict(source)
-    settings = {key: own.get(key, DEFAULTS[key]) for key in EXPLORER}
+    given = asdict(source)
+    settings = {key: given.get(key, DEFAULTS[key]) for key in EXPLORER}
     return settings | {
         "view": "pde" if source.kind == "pde" else "overview",
-        "s": min(int(own.get("s") or DEFAULTS["s"]), source.terms),
+        "s": min(int(given.get("s") or DEFAULTS["s"]), source.terms),
         "formula": settings["formula"] or DEFAULTS["formula"],
-        "percentages": ", ".join(f"{percent:g}" for percent in own.get("percentages", ())),
+        "percentages": ", ".join(f"{percent:g}" for percent in given.get("percentages", ())),
         "trials": source.trials * TRIAL_DIVISORS.get(source.kind, 1),
         "top": source.values[-1] if source.axis == "N" else 0,
         "mu_axis": "terms" if source.axis == "M" else "points",

@@ -16,9 +16,9 @@ if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-def released_copy(folder):
-    """The first release, from the repository's history."""
-    archive = subprocess.run(["git", "archive", "4e11f5a"], cwd=ROOT, capture_output=True, check=True).stdout
+def released_copy(folder, commit="4e11f5a"):
+    """A release, by default the first, from the repository's history."""
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=True).stdout
     subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
     return folder
 

@@ -46,7 +46,10 @@ class LearnView(View):
         return ("lesson",)
 
     def work(self, values: Values) -> Makers:
-        return {name: partial(make, _own(values)) for name, make in LESSONS[values["lesson"]].work.items()}
+        return {
+            name: partial(make, _lesson_values(values))
+            for name, make in LESSONS[values["lesson"]].work.items()
+        }
 
     def draw(self, values: Values, jobs: Jobs) -> None:
         name, keys = values["lesson"], LESSON_STARTS[values["lesson"]]
@@ -58,7 +61,7 @@ class LearnView(View):
         for card, picture in zip(self._cards, lesson.pictures, strict=False):
             card.title, card.aspect = picture.title, picture.aspect
             others = [job for other, job in jobs.items() if other != picture.work]
-            make = partial(_chart, picture, _own(values), jobs, tuple(keys))
+            make = partial(_chart, picture, _lesson_values(values), jobs, tuple(keys))
             card.show(jobs[picture.work], make, name, [values[key] for key in keys], others=others)
         self._answer.show(("answer", lesson.answer))
         self._onward.show(values, [button("next", "Next lesson", "Go on.", disabled=name == _ORDER[-1])])
@@ -67,7 +70,7 @@ class LearnView(View):
         self.host.edit({"lesson": _ORDER[min(_ORDER.index(values["lesson"]) + 1, len(_ORDER) - 1)]})
 
 
-def _own(values: Values) -> Values:
+def _lesson_values(values: Values) -> Values:
     """Only a lesson's own controls count, so that its link shows everyone the same."""
     return {**DEFAULTS, **{key: values[key] for key in LESSON_STARTS[values["lesson"]]}}
 

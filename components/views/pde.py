@@ -60,7 +60,7 @@ class PdeView(View):
             return Call(MomentStudy.fields, (study,), study.working_bytes)
 
         errors, papers = (
-            partial(_study, own, reference=values["reference"]) for own in (values, specs.papers(values))
+            partial(_study, each, reference=values["reference"]) for each in (values, specs.papers(values))
         )
         return {"fields": fields, "errors": errors, "paper": papers}
 

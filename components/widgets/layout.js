@@ -4,7 +4,7 @@ export function render({model}) {
   const small = matchMedia("(max-width: 600px)"), slot = (name) => element("slot", {name})
   const menu = element("button", {"aria-label": "Settings", "aria-controls": "settings", onclick: () => open(sidebar.hidden)}, "☰")
   const shade = () => send(model, {key: "theme", value: document.documentElement.dataset.shade === "dark" ? "light" : "dark"})
-  const sidebar = element("aside", {id: "settings", "aria-label": "Settings"}, slot("sidebar"))
+  const sidebar = element("div", {id: "settings", class: "settings", "aria-label": "Settings"}, slot("sidebar"))
   const main = element("main", {}, slot("main"))
   const header = element("header", {}, menu, element("h1", {}, "gradl1"), element("nav", {}, slot("tabs")),
     element("button", {"aria-label": "Toggle theme", onclick: shade}, "◐"))
@@ -13,6 +13,7 @@ export function render({model}) {
     sidebar.hidden = !on
     menu.ariaExpanded = on
     main.hidden = on && small.matches
+    sidebar.role = main.hidden ? "main" : "complementary"
   }
 
   model.on("children", () => ["tabs", "sidebar", "main"].forEach((name, i) => { model.host.children[i].slot = name }))

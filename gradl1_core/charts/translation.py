@@ -21,6 +21,13 @@ _MATPLOTLIB_MARKERS = {
     "hex": "h",
     "star": "*",
 }
+_BOKEH_LEGEND = {
+    "border_line_alpha": 0,
+    "margin": 0,
+    "padding": 0,
+    "label_text_font_size": "12px",
+    "spacing": 3,
+}
 
 
 @cache
@@ -84,7 +91,7 @@ def overlay(chart: Chart, title: str = "", caption: str = "") -> Any:
         | {"fontsize": {"title": 11, "labels": 10, "ticks": 9}, "show_legend": False},
         bokeh=shared
         | {"frame_width": 440, "frame_height": 300, "hooks": [partial(_finish_bokeh, caption)]}
-        | {"legend_position": "bottom", "legend_cols": 2, "legend_opts": {"border_line_alpha": 0}},
+        | {"legend_position": "bottom", "legend_cols": 2, "legend_opts": _BOKEH_LEGEND},
     )
 
 
@@ -114,8 +121,11 @@ def _image(hv: Any, chart: Chart, dimensions: Any) -> Any:
 
 
 def _band_look(trace: Trace) -> dict[str, Any]:
-    look = {"color": trace.style.colour, "alpha": trace.opacity, "show_legend": False}
-    return {"matplotlib": look | {"linewidth": 0}, "bokeh": look | {"line_alpha": 0}}
+    look, colour = {"alpha": trace.opacity, "show_legend": False}, trace.style.colour
+    return {
+        "matplotlib": look | {"color": colour, "facecolor": colour, "linewidth": 0},
+        "bokeh": look | {"color": colour, "line_alpha": 0},
+    }
 
 
 def _line_look(trace: Trace) -> dict[str, Any]:

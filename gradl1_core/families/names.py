@@ -100,9 +100,9 @@ QUICK_DENSITIES = (
 )
 
 
-def own_name(name: str, registry: dict[str, Any]) -> str:
+def canonical_name(name: str, registry: dict[str, Any]) -> str:
     """The name of which this one is an alias, or else itself."""
-    return next((own for own, entry in registry.items() if name in entry.aliases), name)
+    return next((canonical for canonical, entry in registry.items() if name in entry.aliases), name)
 
 
 def named_families(text: str, d: int, alpha: float = 0.0, beta: float = 0.0) -> tuple[Family, ...]:
@@ -120,7 +120,7 @@ def named_families(text: str, d: int, alpha: float = 0.0, beta: float = 0.0) -> 
 def _named_family(name: str, shapes: dict[str, float]) -> Family:
     if name.startswith("scipy.") or "(" in name:
         return _density(name)
-    entry = FAMILIES[one_of("family", own_name(name, FAMILIES), FAMILIES)]
+    entry = FAMILIES[one_of("family", canonical_name(name, FAMILIES), FAMILIES)]
     return entry.make(*(shapes[shape] for shape in entry.shapes))
 
 
@@ -132,10 +132,10 @@ def named_distribution(text: str) -> Any:
     # lognormal(mean=500, sd=270) is the lognormal with that mean and standard deviation of its own.
     text = re.sub(r"^lognorm(?:al)?\s*\(\s*mean\s*=([^,]+),\s*(?:sd|std)\s*=", r"lognormal_mean_sd(\1,", text)
     name, numbers = parse_call(text)
-    family = FAMILIES.get(own_name(name, FAMILIES))
+    family = FAMILIES.get(canonical_name(name, FAMILIES))
     if family and len(numbers) <= len(family.shapes) and not (family.shapes and name in FORMS):
         return family.make(*numbers).distribution
-    form = FORMS[name := one_of("distribution", own_name(name, FORMS), [*FORMS, "discrete"])]
+    form = FORMS[name := one_of("distribution", canonical_name(name, FORMS), [*FORMS, "discrete"])]
     try:
         with np.errstate(all="ignore"):
             kind, *arguments = form.translate(*numbers)

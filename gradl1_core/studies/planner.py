@@ -188,8 +188,8 @@ class _Tally:
 
     def _trials(self, fresh: bool) -> range:
         """Later trial numbers have streams of their own."""
-        own = self._study.trials
-        return range(own, own + self.fresh_trials) if fresh else range(own)
+        used = self._study.trials
+        return range(used, used + self.fresh_trials) if fresh else range(used)
 
     def fresh_share(self, N: int) -> float:
         found = largest_fitting(self.fresh_trials, lambda count: self.reaches(count, N, fresh=True))

@@ -77,9 +77,13 @@ def best_method(
     }
     papers = _at_cost(study, budget, costs, limits, **as_printed) or entrants[0]
     fresh = range(_ROUNDS[-1][0], _ROUNDS[-1][0] + FRESH_TRIALS)
-    own, theirs = (np.array([_error(each, number) for number in fresh]) for each in (running[0], papers))
+    winners, theirs = (np.array([_error(each, number) for number in fresh]) for each in (running[0], papers))
     return Winner(
-        running[0], float(np.median(own)), float(np.median(theirs)), int(np.sum(own < theirs)), len(entrants)
+        running[0],
+        float(np.median(winners)),
+        float(np.median(theirs)),
+        int(np.sum(winners < theirs)),
+        len(entrants),
     )
 
 

@@ -100,21 +100,25 @@ def on_improvement(study: Study, rows: pd.DataFrame, papers_rows: pd.DataFrame, 
     ``quantity`` chooses among a study's several, and is by default its first.
     """
     quantity = quantity or rows.quantity.iloc[0]
-    own, papers = (curves(study, each[each.quantity == quantity])[ENHANCED] for each in (rows, papers_rows))
+    improved, papers = (
+        curves(study, each[each.quantity == quantity])[ENHANCED] for each in (rows, papers_rows)
+    )
     if study.binary:
-        rising, change = study.axis == "N", 100 * (own - papers).mean()
+        rising, change = study.axis == "N", 100 * (improved - papers).mean()
         verdict = "A gain" if change > 0.5 else "A loss" if change < -0.5 else "No change"
         return (
-            f"{verdict}: half the targets are recovered at {study.axis} {crossing_text(own, 0.5, rising)}, "
+            f"{verdict}: half the targets are recovered at {study.axis} {crossing_text(improved, 0.5, rising)}, "
             f"against {crossing_text(papers, 0.5, rising).removeprefix('= ')} by the paper's method. "
             f"The probability changes by {change:+.1f} points on average."
         )
-    gains = (papers.clip(lower=ROUNDING) / own.clip(lower=ROUNDING))[np.maximum(own, papers) > ROUNDING]
+    gains = (papers.clip(lower=ROUNDING) / improved.clip(lower=ROUNDING))[
+        np.maximum(improved, papers) > ROUNDING
+    ]
     if gains.empty:
         return "No change: both are exact up to rounding."
-    typical, exact = float(gains.median()), _exact_from(own, papers, "the paper's method")
+    typical, exact = float(gains.median()), _exact_from(improved, papers, "the paper's method")
     verdict = "A gain" if typical > 1.1 else "A loss" if typical < 1 / 1.1 else "No change"
-    if len(measurable := gains[np.minimum(own, papers) > ROUNDING]) < _SIZES_FOR_A_RATIO:
+    if len(measurable := gains[np.minimum(improved, papers) > ROUNDING]) < _SIZES_FOR_A_RATIO:
         return (
             f"{verdict}:{exact[:2].lower()}{exact[2:]}"
             if exact

@@ -4,7 +4,7 @@ import os
 import shutil
 from contextlib import contextmanager
 
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import sync_playwright
 
 _FLAGS = (
     "--disable-background-networking --disable-component-update --disable-sync --disable-quic --no-first-run"
@@ -21,12 +21,20 @@ _SCREEN_PLACE = f"""([wanted, x, y]) => {{ {_VIEWS}
   const view = views.find((view) => title(view) === wanted), box = view.el.getBoundingClientRect()
   return [box.x + view.frame.x_scale.compute(x), box.y + view.frame.y_scale.compute(y)]
 }}"""
+# Playwright's own waits look only once a second.
+_DONE = """() => {
+  const all = (root) => [...root?.querySelectorAll("*") ?? []].flatMap((node) => [node, ...all(node.shadowRoot)])
+  if (!window.statusLine?.isConnected) window.statusLine = all(document).find((node) => node.role === "status")
+  return window.statusLine?.textContent.startsWith("Done")
+}"""
+#: The first is Chromium without its window, which opens a tab in half the time.
+_NAMES = ("chromium-headless-shell", "chromium", "google-chrome")
 
 
 @contextmanager
 def chromium():
     """The one in GRADL1_CHROMIUM, else on PATH, else Playwright's own. Without any, this raises."""
-    found = os.environ.get("GRADL1_CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+    found = os.environ.get("GRADL1_CHROMIUM") or next(filter(None, map(shutil.which, _NAMES)), None)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=found, args=[*_FLAGS.split(), "--disable-gpu"])
         try:
@@ -48,7 +56,7 @@ class Tab:
         self.page.goto(url)
 
     def done(self, seconds=240):
-        expect(self.page.get_by_role("status")).to_contain_text("Done", timeout=1000 * seconds)
+        self.page.wait_for_function(_DONE, polling=30, timeout=1000 * seconds)
         return self
 
     def plotted(self):
@@ -62,6 +70,21 @@ class Tab:
 
     def place(self, title, x, y):
         return self.page.evaluate(_SCREEN_PLACE, [title, x, y])
+
+    def follow(self, link):
+        """As the Back button does, which spares loading the page again."""
+        go = "(link) => { history.pushState(null, '', `?${link}`); dispatchEvent(new Event('popstate')) }"
+        self.page.evaluate(go, link)
+        return self.done()
+
+    def grab(self, label):
+        """Holds a slider. Returns a function that moves it by some pixels, and gives its value there."""
+        slider, mouse = self.page.get_by_role("slider", name=label), self.page.mouse
+        box, share = slider.bounding_box(), slider.evaluate("(s) => (s.value - s.min) / (s.max - s.min)")
+        x, y = box["x"] + 8 + (box["width"] - 16) * share, box["y"] + box["height"] / 2
+        mouse.move(x, y)
+        mouse.down()
+        return lambda by: mouse.move(x + by, y) or int(slider.input_value())
 
     def slide(self, label, value):
         self.page.get_by_role("slider", name=label).fill(str(value))
@@ -82,7 +105,7 @@ class Tab:
         return self
 
     def shows(self, text):
-        expect(self.page.get_by_text(text).first).to_be_visible(timeout=120_000)
+        self.page.get_by_text(text).first.wait_for(timeout=120_000)
         return self
 
     def download(self, button, title=None):

@@ -20,10 +20,9 @@ def launches():
 
 def attempts():
     if shutil.which("apt-get") and os.geteuid() == 0:
-        yield [
-            ["apt-get", "update", "-qq"],
-            ["apt-get", "install", "-y", "-qq", "--no-install-recommends", "chromium"],
-        ]
+        install = ["apt-get", "install", "-y", "-qq", "--no-install-recommends"]
+        yield [["apt-get", "update", "-qq"], [*install, "chromium-headless-shell", "fonts-liberation"]]
+        yield [[*install, "chromium"]]
     yield [[sys.executable, "-m", "playwright", "install", "chromium"]]
     # This one asks for sudo, to add the system's libraries.
     yield [[sys.executable, "-m", "playwright", "install", "--with-deps", "chromium"]]

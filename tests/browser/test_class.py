@@ -12,42 +12,32 @@ LINKS = re.findall(r"^\| \d+–\d+ \| `\?(.*?)`", (ROOT / "docs" / "class.md").r
 FITS = """(main, high) => main.scrollWidth <= main.clientWidth && (!high || main.scrollHeight <= main.clientHeight)"""
 
 
-def follow(tab, link):
-    """As the Back button does, which spares loading the page again."""
-    tab.page.evaluate(
-        "(link) => { history.pushState(null, '', `?${link}`); dispatchEvent(new Event('popstate')) }", link
-    )
-    return tab.done()
-
-
 def test_the_class_shows_what_its_table_says(visit):
     links = iter(LINKS)
     tab = visit(next(links), width=1280, height=720).shows("From values alone the error is 0.18")
     for point in (1, 2):
         tab.page.get_by_role("button", name=re.compile(f"^Point {point}")).press("g")
         tab.shows(f"With {point} slope")
-    follow(tab, next(links)).shows("From 20 values, ℓ₁ does not find them")
+    tab.follow(next(links)).shows("From 20 values, ℓ₁ does not find them")
     tab.slide("Sample points N", 60).shows("From 60 values, ℓ₁ finds all of them")
-    follow(tab, next(links)).press("Play N upward").shows("Pause").press("Pause").shows(
-        "Play N upward"
-    ).done()
+    tab.follow(next(links)).press("Play N upward").shows("Pause").press("Pause").shows("Play N upward").done()
     tab.slide("Step of the path", 1).shows("Step 1 of")
     mu = {
         name: y
-        for name, n, y in follow(tab, next(links)).plotted()["μ against the degree. Lower is better"]
+        for name, n, y in tab.follow(next(links)).plotted()["μ against the degree. Lower is better"]
         if n == 20
     }
     tab.shows("raw gradients raise μ").shows(f"{mu['phi-hat']:.3f} after preconditioning")
-    follow(tab, next(links)).shows("0.994 before, and 0.748 after").page.get_by_role(
+    tab.follow(next(links)).shows("0.994 before, and 0.748 after").page.get_by_role(
         "switch", name="W"
     ).first.uncheck()
     tab.shows("0.994 before, and 0.994 after")
-    follow(tab, next(links)).shows("At equal rows, gradients").press("Pin these curves").slide(
+    tab.follow(next(links)).shows("At equal rows, gradients").press("Pin these curves").slide(
         "Gradient percentage", 50
     )
     tab.shows("pinned: gradients = 100")
-    follow(tab, next(links)).shows("they pay").slide("Price of a derivative", 1.5).shows("they do not pay")
-    follow(tab, next(links)).shows("Gradients hurt").choose("A kink").done().shows("Gradients hurt")
+    tab.follow(next(links)).shows("they pay").slide("Price of a derivative", 1.5).shows("they do not pay")
+    tab.follow(next(links)).shows("Gradients hurt").choose("A kink").done().shows("Gradients hurt")
     assert next(links, None) is None
 
 
@@ -55,7 +45,7 @@ def test_the_class_shows_what_its_table_says(visit):
 def test_each_lesson_fits_its_screen_and_is_typeset(visit, width, height):
     tab = visit("view=learn", width=width, height=height).done()
     for number, name in enumerate(LESSONS):
-        follow(tab, f"view=learn&lesson={name}&theme={('light', 'dark')[number % 2]}").shows(
+        tab.follow(f"view=learn&lesson={name}&theme={('light', 'dark')[number % 2]}").shows(
             LESSONS[name].question
         )
         tab.page.get_by_text("Show the answer").click()

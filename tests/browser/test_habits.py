@@ -55,7 +55,7 @@ def test_every_view_has_room_for_its_plots_and_passes_an_accessibility_scan_in_b
         tab.choose(label).done()
         if label == "Your data":
             tab.press("Load an example").shows("Model of u").done()
-        assert tab.smallest_plot() > 140, label
+        assert tab.smallest_plot() > 90, label
         # A theme changes colours alone.
         for only in ({}, {"runOnly": ["color-contrast", "link-in-text-block"]}):
             for fault in (

@@ -40,22 +40,9 @@ def test_done_waits_until_the_browser_has_drawn(visit):
     assert tab.done().page.locator("mjx-container").count() > 3
 
 
-def grab(tab, label):
-    """Returns a function that moves the held slider by some pixels."""
-    slider = tab.page.get_by_role("slider", name=label)
-    box, (low, high, value) = (
-        slider.bounding_box(),
-        slider.evaluate("(s) => [s.min, s.max, s.value].map(Number)"),
-    )
-    x, y = box["x"] + 8 + (box["width"] - 16) * (value - low) / (high - low), box["y"] + box["height"] / 2
-    tab.page.mouse.move(x, y)
-    tab.page.mouse.down()
-    return lambda by: tab.page.mouse.move(x + by, y) or int(slider.input_value())
-
-
 def test_the_marker_and_its_readings_follow_the_drag_with_the_server_stopped(visit, app):
     tab = visit(SMALL).done()
-    card, move = tab.page.get_by_role("region", name=RECOVERY), grab(tab, "Sample points N")
+    card, move = tab.page.get_by_role("region", name=RECOVERY), tab.grab("Sample points N")
     app.send_signal(signal.SIGSTOP)
     try:
         readings = set()
@@ -76,7 +63,7 @@ def test_the_marker_and_its_readings_follow_the_drag_with_the_server_stopped(vis
 
 def test_curves_follow_a_held_slider_and_the_link_and_other_settings_wait_for_its_release(visit):
     tab = visit(SMALL).done()
-    before, link, move = tab.plotted(), tab.page.url, grab(tab, "Degree n")
+    before, link, move = tab.plotted(), tab.page.url, tab.grab("Degree n")
     assert move(-100) == 1  # whose three terms cannot hold s = 4
     assert tab.shows("n = 1 ✕").done().plotted() != before
     assert tab.page.url == link

@@ -7,6 +7,7 @@ import sys
 
 import numpy as np
 import pytest
+from matplotlib.colors import to_hex
 
 from gradl1_core import InputError, make_study, plot_study, run_study
 from gradl1_core.charts.chart import Chart
@@ -55,6 +56,13 @@ def test_a_picture_carries_its_settings_and_labels_its_marker(kind, start, tmp_p
     content = (tmp_path / f"plot.{kind}").read_bytes()
     assert content.startswith(start) and not capsys.readouterr().out
     assert kind in ("png", "pdf") or (b"N = 8" in content and b"s = 3" in content)
+
+
+def test_a_band_has_the_colour_of_its_curve():
+    rows = run_study(make_study("rmse", n=4, values=[3, 4], trials=3, percentages=[50]))
+    (axis,) = holoviews().render(plot_study(rows), "matplotlib").axes
+    bands = [each.get_facecolor()[0] for each in axis.collections if "Poly" in type(each).__name__]
+    assert [to_hex(colour[:3]) for colour in bands] == [to_hex(line.get_color()) for line in axis.lines[:4]]
 
 
 def test_a_handout_of_five_by_five_frames_is_small_and_holds_the_studys_numbers(tmp_path):

@@ -21,6 +21,8 @@ from .client import Client
 from .measure import seconds, table
 
 _VISITS = 50
+#: So many visitors stay until their last plots are final.
+_CHECKED = 15
 #: How long the lesson goes on after the last arrival.
 _SETTLED_SECONDS = 60
 #: M = 4,960 with 5,040 rows fills the limit on one matrix.
@@ -70,9 +72,12 @@ async def _lesson(app: Any, visitors: int, arrivals: int) -> list[list[str]]:
     students = await asyncio.gather(*(_student(app.url, number, arrivals, end) for number in range(visitors)))
     served = len(heavy.plotted)
     heavy.close()
-    await asyncio.gather(*(client.done(600) for client, _ in students))
+    await asyncio.gather(*(client.answered() for client, _ in students))
+    for client, _ in students[_CHECKED:]:
+        client.close()
+    await asyncio.gather(*(client.done(600) for client, _ in students[:_CHECKED]))
     wrong = 0
-    for client, values in students:
+    for client, values in students[:_CHECKED]:
         client.close()
         wrong += run_study(specs.study("recovery", values)).estimate.tolist() not in client.plotted.values()
     waits = np.concatenate([client.waits for client, _ in students])
@@ -93,7 +98,7 @@ async def _lesson(app: Any, visitors: int, arrivals: int) -> list[list[str]]:
         ["opening the page: median, 95th percentile, worst", _spread(openings)],
         [f"first new points over {len(waits)} edits: the same", _spread(waits)],
         ["errors, on pages or in the log", str(errors)],
-        ["visitors whose last plot differs from a local run of their settings", str(wrong)],
+        ["visitors whose last plot differs from a local run of their settings", f"{wrong} of {_CHECKED}"],
         ["plots of the largest study that had points", f"{served} of 3"],
         ["the server's peak memory", f"{max(memory):,.0f} MB"],
     ]

@@ -64,6 +64,11 @@ class Client:
     async def _tell(self, **message: Any) -> None:
         await self._event("data_event", _map(model={"id": self._shell}, data=_map(**message)))
 
+    async def answered(self) -> None:
+        async with asyncio.timeout(_PATIENCE):
+            while self._edited:
+                await asyncio.sleep(0.05)
+
     async def done(self, seconds: float) -> None:
         async with asyncio.timeout(seconds):
             while self.seen < self.serial or not self.status.startswith("Done"):

@@ -65,7 +65,7 @@ def _christoffel_points(basis: Basis, uniform: Array) -> Array:
     return points
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=48)
 def _induced_cdfs(family: Family, degree: int) -> tuple[Array, Array]:
     cells = discretise(family.distribution, resolution=4096)
     masses = np.zeros((degree + 1, len(cells.edges)))

@@ -190,14 +190,17 @@ class Hub:
         """Unless it must wait for its turn, or for the connection to the scheduler."""
         if _is_serial(job) and any(_is_serial(o) and o.started and not o.done for o in owner.jobs.values()):
             return
-        executor: Executor = Lane(self._pool, owner.account, job.work.working_bytes)
+        patient = isinstance(job.work, Call) and job.work.patient
+        executor: Executor = Lane(self._pool, owner.account, job.work.working_bytes, patient)
         threads = self._pool.workers
         if self._scheduler and not isinstance(job.work, Call):
             if not (connection := self._scheduler.connection()):
                 return
             self._clusters[job], threads = connection
             executor = self._clusters[job].executor
-        job.start(_Announcing(executor, job, self._news), 4 * max(threads, 1), self.outcomes)
+        # Among many jobs, most are replaced long before the tasks that they could queue would run.
+        window = 1 if self.running > 20 * max(threads, 1) else 4 * max(threads, 1)
+        job.start(_Announcing(executor, job, self._news), window, self.outcomes)
 
 
 class _Announcing(Executor):

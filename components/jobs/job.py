@@ -28,6 +28,8 @@ class Call:
     reports: bool = False
     #: One visitor's serial calls run one after another, which leaves room for that visitor's studies.
     serial: bool = False
+    #: Whether it may wait until every plot has its first points.
+    patient: bool = False
 
 
 @dataclass(frozen=True, eq=False)

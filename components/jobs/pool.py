@@ -25,10 +25,11 @@ class Account:
 class Lane(Executor):
     """One job's queue in the pool."""
 
-    def __init__(self, pool: "FairPool", account: Account, task_bytes: int) -> None:
+    def __init__(self, pool: "FairPool", account: Account, task_bytes: int, patient: bool = False) -> None:
         self.account, self.task_bytes = account, task_bytes
         self.queue: deque[tuple[Future[Any], Callable[[], Any]]] = deque()
-        self.started, self.spent = 0, 0.0
+        #: A ``patient`` lane's first task has no precedence.
+        self.started, self.spent = int(patient), 0.0
         self._pool = pool
 
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:

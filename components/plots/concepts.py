@@ -23,10 +23,10 @@ def balls_chart(tilt: float) -> Chart:
             c1,
             1 - tilt * c1,
         ),
-        Trace(Style("ℓ₁ ball", ORANGE, definition="It first touches the line with a corner."), *diamond),
-        Trace(Style("ℓ₂ ball", BLUE, definition="It first touches the line off the axes."), *circle),
-        Trace(Style("", ORANGE, "square"), sparse[:1], sparse[1:], line=False, size=10),
-        Trace(Style("", BLUE, "circle"), round_[:1], round_[1:], line=False, size=10),
+        Trace(Style("ℓ₁ ball", BLUE, definition="It first touches the line with a corner."), *diamond),
+        Trace(Style("ℓ₂ ball", PINK, definition="It first touches the line off the axes."), *circle),
+        Trace(Style("", BLUE, "circle"), sparse[:1], sparse[1:], line=False, size=10),
+        Trace(Style("", PINK, "diamond"), round_[:1], round_[1:], line=False, size=10),
     ]
     note = "Least ℓ₁ norm: ({:.2g}, {:.2g}). Least ℓ₂ norm: ({:.2g}, {:.2g}).".format(*sparse, *round_)
     return Chart("c₁", "c₂", traces, x_range=(-1.5, 1.5), y_range=(-1.5, 1.5), note=note)

@@ -111,7 +111,7 @@ def cosine_chart(cosines: CosineMap, terms: int) -> Chart:
     return Chart(
         "column",
         "other column",
-        [Trace(Style("worst pair", "#ff3b30", "circle"), i, j, line=False, size=14, hollow=True)],
+        [Trace(Style("worst pair", "#ff3b30", "circle"), i, j, line=False, size=20, hollow=True)],
         Image(cosines.cosines, "|cosine|", (0, 1)),
         x_range=extent,
         y_range=extent,

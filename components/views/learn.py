@@ -18,7 +18,6 @@ _ORDER = list(LESSONS)
 #: Where a lesson wants another control than the setting's usual one.
 _CONTROLS: dict[str, dict[str, Any]] = {
     "derivative_cost": {"kind": "slider", "label": "Price of a derivative", "reach": 2, "step": 0.05},
-    "tilt": {"label": "Tilt"},
     "gradients": {"label": "Gradients, %"},
 }
 _MOST_PICTURES = 3

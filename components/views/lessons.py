@@ -73,10 +73,10 @@ def _race(methods: tuple[str, ...], values: Values) -> Any:
 LESSONS = {
     "sparsity": Lesson(
         "How can few runs find many coefficients?",
-        r"""A polynomial chaos expansion is $$f = \textstyle\sum_j c_j \psi_j$$, with $$M$$ unknown coefficients. Each
-run gives one equation, so with $$N \lt M$$ runs endlessly many $$c$$ fit. We take the one with the least
-$$\textstyle\sum_j |c_j|$$, its $$\ell_1$$ norm. That norm's ball has its corners on the axes, so the winner tends to
-be mostly zeros.""",
+        r"""We replace a slow simulator $$f$$ by a sum of polynomials, $$\textstyle\sum_j c_j \psi_j$$, with $$M$$
+unknown coefficients. Each run of it gives one equation, so with $$N \lt M$$ runs endlessly many $$c$$ fit. We take the
+one with the least $$\textstyle\sum_j |c_j|$$, its $$\ell_1$$ norm. That norm's ball has its corners on the axes, so the
+winner tends to be mostly zeros.""",
         "Raise N until every dot sits in its ring.",
         "The dots jump into their rings all at once, at an N far below M. That N grows with s, and hardly with M.",
         {
@@ -91,8 +91,9 @@ be mostly zeros.""",
     "mu": Lesson(
         "Can the samples tell the terms apart?",
         r"""Column $$j$$ of the matrix $$\Phi$$ holds term $$j$$ at the $$N$$ points. If two columns point the same way,
-no solver can tell their terms apart. The map shows the cosine between each two columns, and the mutual incoherence
-$$\mu$$ is the largest of them. Any $$s$$ terms are sure to be recovered if $$\mu \lt 1/(2s-1)$$.""",
+no solver can tell their terms apart. The map shows the cosine between each two different columns. The largest is
+$$\mu$$, the mutual incoherence, and lower is better. If $$\mu \lt 1/(2s-1)$$, even the hardest $$s$$ terms are
+recovered. Random ones are far easier.""",
         "Raise N and watch the map darken. Does the worst pair improve as fast as the typical one?",
         "No. The worst pair stays far behind, and it alone decides μ. That is why the guarantee is so cautious.",
         {"trial": partial(_first_trial, ENHANCED)},
@@ -100,9 +101,10 @@ $$\mu$$ is the largest of them. Any $$s$$ terms are sure to be recovered if $$\m
     ),
     "raw": Lesson(
         "Do raw derivatives make the terms easier to tell apart?",
-        r"""Each derivative adds a row: $$\tilde\Phi$$ is $$\Phi$$ with those rows below it. More rows ought to lower
-$$\mu$$, the likeness of the two most alike columns. But a polynomial's derivative is huge near the ends of the
-interval. A few rows from there outweigh all others, and in them the columns look alike.""",
+        r"""Many simulators also give derivatives, and each adds a row: $$\tilde\Phi$$ is $$\Phi$$ with those rows
+below it. More rows ought to lower $$\mu$$. But a polynomial's derivative is huge near the ends of the interval. A few
+rows from there outweigh all others, and in them the columns look alike. The orange curves show the next lesson's
+cure.""",
         "Lower the degree n. Where do raw gradients stop doing harm?",
         "Only at the lowest degrees, where derivatives hardly swell. Weighting the rows, as Φ̂ does, cures it.",
         {
@@ -119,8 +121,8 @@ interval. A few rows from there outweigh all others, and in them the columns loo
     "weights": Lesson(
         "What do W and P each do?",
         r"""The method solves with $$\hat\Phi = W \tilde\Phi P$$ in place of the raw $$\tilde\Phi$$. The weights $$W$$
-damp the rows from near the boundary. The scaling $$P$$ shortens the columns of high degree. A cosine ignores the
-columns' lengths, so only one of the two can change $$\mu$$.""",
+damp the rows from near the boundary. The scaling $$P$$ shortens the columns of high degree, which
+$$\ell_1$$ would otherwise favour. A cosine ignores the columns' lengths, so only one of the two can change $$\mu$$.""",
         "Switch W off and on, then P. Which one moves μ?",
         "W does. P evens out the columns and leaves μ alone. But it makes high degrees dearer, and so changes the fit.",
         {
@@ -135,9 +137,9 @@ columns' lengths, so only one of the two can change $$\mu$$.""",
     ),
     "cost": Lesson(
         "When do gradients pay?",
-        r"""A derivative is one more equation, and seldom a better one than a fresh value. Its price makes it pay.
+        r"""A derivative is one more equation, and seldom a better one than a fresh value. It pays if it is cheaper.
 If a run costs 1 and a derivative costs $$p$$, then $$N$$ points with $$k$$ derivatives each cost $$N(1 + kp)$$. An
-adjoint solver makes $$p$$ small. A finite difference is one more run, so it has $$p = 1$$.""",
+adjoint solver gives all derivatives at once, so its $$p$$ is small. A finite difference is one more run: $$p = 1$$.""",
         "Raise the price until the orange curve crosses the blue one.",
         "They cross at a price near one run. Cheaper derivatives pay, and finite differences do not.",
         {"recovery": lambda values: specs.study("recovery", values, methods=(STANDARD, ENHANCED))},
@@ -145,9 +147,9 @@ adjoint solver makes $$p$$ small. A finite difference is one more run, so it has
     ),
     "failure": Lesson(
         "Can gradients make a fit worse?",
-        r"""What the basis cannot follow acts as noise, and differentiating magnifies it: a wiggle of size $$c$$ and
-degree $$m$$ adds about $$c$$ to the values, but $$m \, c$$ to the derivatives. Both fits below use the same 30 points,
-and the orange one must also follow their slopes.""",
+        r"""What the polynomials cannot follow acts as noise, and differentiating magnifies it: a detail of size $$a$$
+and degree $$m$$ adds about $$a$$ to the values, but $$m \, a$$ to the derivatives. Both fits come as near as they can
+to the same 30 points. The orange one must also follow their slopes, which pull it off the points.""",
         "Compare the functions, then raise n. When does the harm stop showing?",
         "Once the basis can follow the function. For a kink or a ripple that takes a far higher degree.",
         {"trial": _on_a_line},
@@ -156,10 +158,10 @@ and the orange one must also follow their slopes.""",
     "degree": Lesson(
         "Which degree n is best?",
         r"""A low degree has too few terms to follow the function, however many runs there are. A high degree has more
-terms than the runs can pin down. The plot shows the error of a smooth function of two inputs at each degree, from the
-same $$N$$ points. The ring marks the best.""",
+terms than the runs can pin down. The plot shows the root-mean-square error (RMSE) of the fit to a smooth
+function at each degree, from the same $$N$$ points. The ring marks the best.""",
         "Raise N. Which way does the best degree move?",
-        "Up. More rows can pin down more terms, and gradients give three rows for each point.",
+        "Up, since more rows pin down more terms. Where the function is unknown, held-out runs choose the degree.",
         {
             "rmse": lambda values: _case(
                 {**values, "case": "smooth"}, 2, axis="n", methods=(STANDARD, ENHANCED)
@@ -170,10 +172,11 @@ same $$N$$ points. The ring marks the best.""",
     "beyond": Lesson(
         "Is ℓ₁ the best that these rows allow?",
         r"""All three methods get the same values and derivatives. Least squares takes the shortest $$c$$ that fits,
-which is never sparse. The adaptive learner finds out from the data which terms are likely to matter. The dotted line
-is the error of the function's own largest terms, one for each row: no exact $$\ell_1$$ fit can pass it.""",
+which is never sparse. The adaptive learner finds out from the data which terms matter. It leads while rows are few,
+and then levels off. An exact $$\ell_1$$ fit has no more terms than rows, and the dotted line is the least error that so
+many terms can have.""",
         "Choose the weighted penalty, which charges more for high degrees. How much of the gap does it close?",
-        "Much of it for the smooth function, little for the others. While rows are few, the learner is ahead of both.",
+        "A good part for the smooth function, and little for the others.",
         {
             "l1": partial(_race, (ENHANCED,)),
             "paper": lambda values: _race((ENHANCED,), specs.papers(values)),

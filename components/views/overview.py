@@ -26,7 +26,8 @@ _SUBTITLES = {
 }
 _METHODS = (
     "Standard uses the N values. Gradient-enhanced adds their derivatives. "
-    "Standard-double takes one more value in place of each derivative."
+    "Standard-double takes one more value in place of each derivative. "
+    "Dotted lines are limits, in their curve's colour."
 )
 _MATRIX_OF = {STANDARD: PHI, DOUBLE: PHI, ENHANCED: PHI_HAT}
 #: What Hermite and Laguerre do under the settings that suit a bounded family.

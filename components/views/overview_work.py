@@ -40,7 +40,7 @@ def studies(values: Values) -> Makers:
 
 
 def limit_call(study: Any) -> Call:
-    return Call(best_terms_along, (study,), 40 * min(study.terms, 2000) ** 2)
+    return Call(best_terms_along, (study,), 40 * min(study.terms, 2000) ** 2, patient=True)
 
 
 def _axis(kind: str, values: Values) -> str:

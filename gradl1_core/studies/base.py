@@ -91,9 +91,8 @@ class Study(ABC):
             # The sweep replaces this setting, so its own value must not stand in the way.
             self._set(**dict.fromkeys(AXES[self.axis].settings, given[0]))
             self._check()
-        defaults = () if given else self._default_values()
-        values = given or [AXES[self.axis].checked(v) for v in defaults if not self._obstacle(v, limits)]
-        self._set(values=tuple(sorted(set(values))))
+        defaults = () if given else sorted({AXES[self.axis].checked(v) for v in self._default_values()})
+        self._set(values=tuple(given) or self._fitting(defaults, limits))
         self._check_size(limits)
 
     def _check_axis(self) -> None:
@@ -209,6 +208,11 @@ class Study(ABC):
             return str(error).partition(" The nearest that fits")[0]
         return ""
 
+    def _fitting(self, values: Sequence[Any], limits: Limits) -> tuple[Any, ...]:
+        if self.swept == "N" and not self._obstacle(values[-1], limits):  # then so do all smaller ones
+            return tuple(values)
+        return tuple(value for value in values if not self._obstacle(value, limits))
+
     def _check_size(self, limits: Limits) -> None:
         self.size.check(limits)
         most_trials = min(limits.trials, limits.most_rows(len(self.series) * self.cells))
@@ -234,7 +238,7 @@ class Study(ABC):
     def within(self, limits: Limits) -> Self:
         """This study with its sweep cut to what fits. Raises if its own settings do not fit."""
         self.size.check(limits)
-        values = tuple(value for value in self.values if not self._obstacle(value, limits))
+        values = self._fitting(self.values, limits)
         study = (
             self if values == self.values else replace(self, values=values or (getattr(self, self.swept),))
         )
@@ -362,6 +366,6 @@ def _text(value: Any) -> str:
     return f"{value:g}" if isinstance(value, float) else str(value)
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=128)
 def _basis(family: str, alpha: float, beta: float, d: int, n: int) -> Basis:
     return Basis(named_families(family, d, alpha, beta), n)

@@ -32,7 +32,7 @@ def _gauss_nodes(basis: Basis, wanted: int) -> int:
     return nodes if nodes >= basis.degree + _SPARE_NODES else 0
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=512)
 def best_term_errors(model: Model, basis: Basis) -> Array:
     """Entry m is the least RMSE of any m terms of the basis. It is NaN where it is not known accurately."""
     if nodes := _gauss_nodes(basis, min(20 * (basis.degree // 10 + 2), _MOST_NODES)):

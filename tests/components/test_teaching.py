@@ -99,6 +99,7 @@ def test_l1_beats_least_squares_and_is_not_the_best(charts):
     plain, weighted = (charts("beyond", penalty=penalty)[0] for penalty in ("plain", "weighted"))
     errors = at(plain, 15)
     assert errors["adaptive"] < errors[ENHANCED] < errors["least-squares"] / 10
+    assert at(plain, 40)["adaptive"] > at(plain, 20)["adaptive"] / 10 > at(plain, 40)[ENHANCED]
     assert at(weighted, 15)[ENHANCED] < errors[ENHANCED] / 10
     assert all(number_text(error) in plain.finding for error in at(plain, 20).values())
 

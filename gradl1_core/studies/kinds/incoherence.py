@@ -56,7 +56,7 @@ class IncoherenceStudy(Study):
         if self.is_directional or self.needs_gramian:
             return super()._run_trials(numbers, wanted)
         mu, cells = np.zeros((*wanted.shape, len(numbers))), np.flatnonzero(wanted.any(axis=0))
-        sizes, needed = np.array(self.values)[cells], wanted.any(axis=1)
+        sizes, needed = np.array(self.values)[cells], wanted.max(axis=1)
         percent = self.gradients * needed[1:3].any()
         counts = sizes + derivative_count(sizes, self.d, percent)
         for place, batch in batches_of(self, numbers, sizes[-1]):

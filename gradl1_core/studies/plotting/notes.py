@@ -29,7 +29,7 @@ def certificate_note(study: Study, summary: Summary) -> str:
         if uncertified
         else " All ℓ₁ solves certified."
     )
-    return note + (f" {fitted:,} by least squares, where no exact fit exists." if fitted else "")
+    return note + (f" {fitted:,} had no exact fit, and are least-squares fits." if fitted else "")
 
 
 def singularity_advice(study: Study, summary: Summary) -> Advice | None:

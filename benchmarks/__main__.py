@@ -72,7 +72,7 @@ def main(names: list[str]) -> None:
             figures = measure()
         text = f"{figures}\n\n<sub>`make bench ARGS={name}` on {hardware()}.{stolen_since(before)}</sub>"
         # Later Pythons get a Bokeh that serves differently.
-        if name in ("classroom", "crowd") and sys.version_info >= (3, 12):
+        if name == "crowd" and sys.version_info >= (3, 12):
             name += " on a later Python"
         print(f"\n{text}", flush=True)
         for page in DOCS.glob("*.md"):

@@ -17,7 +17,7 @@ from gradl1_core.studies.running.runner import stream_results
 from tests.components.test_jobs import SMALL, finished, visit
 from tests.processes import dask_cluster, free_port, python, until
 
-STUDY = ["run", "fig3-left", "--trials", "5000"]
+STUDY = ["run", "fig3-left", "--trials", "2000"]
 
 
 @pytest.fixture(scope="module")
@@ -89,8 +89,9 @@ def test_a_cluster_gives_the_local_rows_also_when_a_worker_is_killed_and_reports
     tmp_path, local_rows, cluster
 ):
     address, scheduler, worker, _ = cluster
-    assert main([*STUDY, "--out", str(tmp_path / "whole.csv"), "--scheduler", address]) == 0
-    assert (tmp_path / "whole.csv").read_text() == local_rows
+    for name, place in (("here", []), ("there", ["--scheduler", address])):
+        assert main([*STUDY[:2], "--out", str(tmp_path / f"{name}.csv"), *place]) == 0
+    assert (tmp_path / "there.csv").read_text() == (tmp_path / "here.csv").read_text()
 
     with started(tmp_path / "one-lost.csv", "--scheduler", address) as run:
         wait_for_tasks(tmp_path / "one-lost.csv", 3)

@@ -1,37 +1,94 @@
 """μ for many numbers of rows at once. ``diagnostics.cosines`` is the plain form, and test_kernels holds this to it."""
 
 from math import sqrt
+from typing import NamedTuple
 
 import numpy as np
 
 from .._support.checks import Array
 from .._support.stopping import check_stop, stop_flag
 from .compiled import allocating, inner, kernel
-from .lanes import SINGLE_WIDTH, WIDTH, any_above, load, single_lanes, spread, store
+from .lanes import SINGLE_WIDTH, any_above, load, single_lanes, spread, store
 
-#: Columns are screened four against this many: eight lanes of sums, which keep a processor's adders busy.
-_PANEL = 2 * SINGLE_WIDTH
+#: A strip of six columns meets a panel of sixteen. Their sums then just fit the registers of any usual processor.
+_STRIP, _PANEL = 6, SINGLE_WIDTH
+#: So many strips use a panel while it is in the cache.
+_STRIPS = 8
+_GROUP = _STRIP * _STRIPS
+
+
+class Strips(NamedTuple):
+    """Each strip's rows that are not zero. Most of a derivative's row is, once there are several inputs."""
+
+    entries: Array
+    #: Each such row's place in a panel, and how many of them there are at each count.
+    places: Array
+    ends: Array
 
 
 def nested_incoherence(A: Array, counts: Array, weights: Array | None = None) -> tuple[Array, Array]:
     """μ and the worst pair of ``weights[:count, None] * A[:count]``, for ascending counts.
 
     The Gram matrix is never stored. Each small tile of it grows with the rows in single precision, inside
-    registers. A tile that comes within rounding of the largest cosine so far is done again in double
+    registers. What comes within rounding of the largest cosine so far is done again in double
     precision, and only such cosines are reported.
     """
     rows, M = int(counts[-1]), A.shape[1]
     A, weights = np.require(A, float, ["C", "W"]), np.ones(rows) if weights is None else weights
-    width = -(-M // _PANEL) * _PANEL
+    width = -(-M // _GROUP) * _GROUP
     mu, pairs = np.zeros(len(counts)), np.zeros((len(counts), 2), int)
     inverse, squares = np.zeros((len(counts), width)), np.ones((len(counts), width), np.float32)
-    _screen(A, weights, counts, inverse, squares, stop_flag(), mu, pairs)
+    strips = Strips(
+        np.empty((_STRIPS, _STRIP * rows + _STRIP), np.float32),
+        np.empty((_STRIPS, rows + 1), np.uint64),
+        np.empty((_STRIPS, len(counts)), np.uint64),
+    )
+    _screen(A, weights, counts, inverse, squares, strips, stop_flag(), mu, pairs)
     check_stop()
     return np.minimum(mu, 1.0), pairs
 
 
+@kernel
+def _screen(
+    A: Array,
+    weights: Array,
+    counts: Array,
+    inverse: Array,
+    squares: Array,
+    strips: Strips,
+    stop: Array,
+    mu: Array,
+    pairs: Array,
+) -> None:
+    rows, M, width = counts[-1], A.shape[1], squares.shape[1]
+    sums, margins, doubtful = np.empty(_PANEL), np.empty(len(counts)), np.empty(_STRIP, np.int64)
+    panels, own_place = single_lanes(rows * 0 + 1, rows * width)[0], single_lanes(rows * 0 + 1, 3 * _PANEL)[0]
+    own_place[_PANEL] = 1e30  # added to a squared length, it hides a column's cosine with itself
+    _pack_panels(A, weights, counts, inverse, panels)
+    for t in range(len(counts)):
+        # The usual growth of rounding error is with the root of the number of terms; this is many times that.
+        margins[t], pairs[t, 1] = 2.0**-21 * (4 + sqrt(counts[t])), 1
+        for j in range(M):
+            # The squared length of the leading rows, where the whole column has unit length. Where products would
+            # underflow in single precision, NaN sends the tile to double precision.
+            square = (inverse[-1, j] / inverse[t, j]) ** 2 if inverse[t, j] > 0 else 1.0
+            squares[t, j] = square if square >= 1e-18 else np.nan
+    # The closest pairs tend to be of high and similar degree. Meeting them first spares confirmations.
+    for first in range(width - _GROUP, -1, -_GROUP):
+        _pack_strips(panels, counts, first, strips)
+        for left in range(first + _GROUP - _PANEL, -1, -_PANEL):
+            for strip in range(max(left - first, 0) // _STRIP, _STRIPS):
+                top, panel = first + _STRIP * strip, panels[left * rows :]
+                if stop[0] or top >= M:
+                    break
+                _find_doubts(panel, strips, strip, top, left, squares, own_place, margins, mu, doubtful)
+                for k in range(min(_STRIP, M - top)):
+                    if doubtful[k] and left < top + k:
+                        _confirm(A, weights, counts[: doubtful[k]], inverse, top + k, left, sums, mu, pairs)
+
+
 @allocating
-def _pack(A: Array, weights: Array, counts: Array, inverse: Array, panels: Array) -> None:
+def _pack_panels(A: Array, weights: Array, counts: Array, inverse: Array, panels: Array) -> None:
     """The columns' inverse lengths at each count, and unit columns as panels of shape (rows, ``_PANEL``)."""
     rows, M, start = counts[-1], A.shape[1], 0
     squares = np.zeros(M)
@@ -42,73 +99,71 @@ def _pack(A: Array, weights: Array, counts: Array, inverse: Array, panels: Array
         start = counts[t]
         for j in range(M):
             inverse[t, j] = 1 / sqrt(squares[j]) if squares[j] > 0 else 0.0
-    for left in range(0, M, _PANEL):
-        last = inverse[-1, left:]
-        for i in range(rows):
-            source, target = A[i, left:], panels[left * rows + i * _PANEL :]
-            for j in range(min(_PANEL, M - left)):
-                target[j] = weights[i] * source[j] * last[j]
-
-
-@kernel
-def _screen(
-    A: Array,
-    weights: Array,
-    counts: Array,
-    inverse: Array,
-    squares: Array,
-    stop: Array,
-    mu: Array,
-    pairs: Array,
-) -> None:
-    rows, M, width = counts[-1], A.shape[1], squares.shape[1]
-    gram, margins, panels = (
-        np.empty((4, _PANEL)),
-        np.empty(len(counts)),
-        single_lanes(rows * 0 + 1, rows * width)[0],
-    )
-    _pack(A, weights, counts, inverse, panels)
-    for t in range(len(counts)):
-        # The usual growth of rounding error is with the root of the number of terms; this is many times that.
-        margins[t], pairs[t, 1] = 2.0**-21 * (4 + sqrt(counts[t])), 1
+    unit = np.zeros(inverse.shape[1], np.float32)
+    for i in range(rows):
         for j in range(M):
-            # The squared length of the leading rows, where the whole column has unit length. Where products would
-            # underflow in single precision, NaN sends the tile to double precision.
-            square = (inverse[-1, j] / inverse[t, j]) ** 2 if inverse[t, j] > 0 else 1.0
-            squares[t, j] = square if square >= 1e-18 else np.nan
-    # The closest pairs tend to be of high and similar degree. Meeting them first spares confirmations.
-    for offset in range(0, width, _PANEL):
-        for left in range(width - _PANEL - offset, -1, -_PANEL):
-            for top in range(left + offset, min(left + offset + _PANEL, M), 4):
-                if stop[0]:
-                    return
-                if offset == 0 or _may_lead(panels, rows, top, left, counts, squares, margins, mu):
-                    _confirm(A, weights, counts, inverse, top, left, gram, mu, pairs)
+            unit[j] = weights[i] * A[i, j] * inverse[-1, j]
+        for left in range(0, M, _PANEL):
+            store(panels, left * rows + i * _PANEL, load(unit, left))
 
 
 @inner
-def _may_lead(
-    panels: Array, rows: int, top: int, left: int, counts: Array, squares: Array, margins: Array, mu: Array
-) -> bool:
-    """Whether four columns from ``top`` and the panel at ``left`` may hold the worst pair at any count."""
-    a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = spread(np.float32(0))
-    here, there = np.uint64((top - top % _PANEL) * rows + top % _PANEL), left * rows
-    one, start, width = np.uint64(1), 0, squares.shape[1]
-    for t in range(len(counts)):
-        for _ in range(start, counts[t]):
-            u, v = load(panels, there), load(panels, there + SINGLE_WIDTH)
-            x0, x1 = spread(panels[here]), spread(panels[here + one])
-            x2, x3 = spread(panels[here + one + one]), spread(panels[here + one + one + one])
-            a0, a1, a2, a3 = a0 + x0 * u, a1 + x1 * u, a2 + x2 * u, a3 + x3 * u
-            b0, b1, b2, b3 = b0 + x0 * v, b1 + x1 * v, b2 + x2 * v, b3 + x3 * v
-            here, there = here + np.uint64(_PANEL), there + _PANEL
-        start, bar = counts[t], max(mu[t] - margins[t], 0.0)
-        u, v = load(squares, t * width + left), load(squares, t * width + left + SINGLE_WIDTH)
-        for k, (a, b) in enumerate(((a0, b0), (a1, b1), (a2, b2), (a3, b3))):
-            limit = spread(np.float32(bar * bar * squares[t, top + k]))
-            if any_above(a * a, limit * u) or any_above(b * b, limit * v):
-                return True
-    return False
+def _pack_strips(panels: Array, counts: Array, first: int, strips: Strips) -> None:
+    rows = counts[-1]
+    for strip in range(_STRIPS):
+        entries, kept, start = strips.entries[strip], np.uint64(0), 0
+        for t in range(len(counts)):
+            for i in range(start, counts[t]):
+                is_used = False
+                for k in range(_STRIP):
+                    j = first + _STRIP * strip + k
+                    entry = panels[np.uint64((j & -_PANEL) * rows + i * _PANEL + (j & (_PANEL - 1)))]
+                    entries[np.uint64(_STRIP) * kept + np.uint64(k)] = entry
+                    is_used |= entry != 0
+                strips.places[strip, kept] = i * _PANEL
+                kept += np.uint64(is_used)
+            strips.ends[strip, t], start = kept, counts[t]
+
+
+@inner
+def _find_doubts(
+    panel: Array,
+    strips: Strips,
+    strip: int,
+    top: int,
+    left: int,
+    squares: Array,
+    own_place: Array,
+    margins: Array,
+    mu: Array,
+    doubtful: Array,
+) -> None:
+    """For each column of a strip, up to how many of the counts it may form the worst pair with one of the panel."""
+    a0 = a1 = a2 = a3 = a4 = a5 = spread(np.float32(0))
+    entries, places, start = strips.entries[strip], strips.places[strip], np.uint64(0)
+    doubtful.fill(0)
+    for t in range(len(mu)):
+        for i in range(start, strips.ends[strip, t]):
+            u, at = load(panel, np.int64(places[i])), np.uint64(_STRIP) * i
+            a0, a1 = a0 + spread(entries[at]) * u, a1 + spread(entries[at + np.uint64(1)]) * u
+            a2, a3 = a2 + spread(entries[at + np.uint64(2)]) * u, a3 + spread(entries[at + np.uint64(3)]) * u
+            a4, a5 = a4 + spread(entries[at + np.uint64(4)]) * u, a5 + spread(entries[at + np.uint64(5)]) * u
+        start, bar = strips.ends[strip, t], spread(np.float32(max(mu[t] - margins[t], 0.0) ** 2))
+        lengths, s = load(squares, t * squares.shape[1] + left), squares[t, top:]
+        limits = bar * lengths
+        if (
+            any_above(a0 * a0, spread(s[0]) * limits)
+            | any_above(a1 * a1, spread(s[1]) * limits)
+            | any_above(a2 * a2, spread(s[2]) * limits)
+            | any_above(a3 * a3, spread(s[3]) * limits)
+            | any_above(a4 * a4, spread(s[4]) * limits)
+            | any_above(a5 * a5, spread(s[5]) * limits)
+        ):
+            for k, a in enumerate((a0, a1, a2, a3, a4, a5)):
+                place = top + k - left
+                hidden = load(own_place, _PANEL - place if 0 <= place < _PANEL else _PANEL + 1)
+                if any_above(a * a, spread(s[k]) * bar * (lengths + hidden)):
+                    doubtful[k] = t + 1
 
 
 @inner
@@ -117,33 +172,22 @@ def _confirm(
     weights: Array,
     counts: Array,
     inverse: Array,
-    top: int,
+    column: int,
     left: int,
-    gram: Array,
+    sums: Array,
     mu: Array,
     pairs: Array,
 ) -> None:
-    height, width, start = min(4, A.shape[1] - top), min(_PANEL, A.shape[1] - left), 0
-    gram.fill(0.0)
+    width, start = min(_PANEL, column - left), 0
+    sums.fill(0.0)
     for t in range(len(counts)):
-        for k in range(height):
-            if width == _PANEL:
-                s0, s1 = load(gram[k], 0), load(gram[k], WIDTH)
-                s2, s3 = load(gram[k], 2 * WIDTH), load(gram[k], 3 * WIDTH)
-                for i in range(start, counts[t]):
-                    entry, at = spread(weights[i] * weights[i] * A[i, top + k]), i * A.shape[1] + left
-                    s0, s1 = s0 + entry * load(A, at), s1 + entry * load(A, at + WIDTH)
-                    s2, s3 = s2 + entry * load(A, at + 2 * WIDTH), s3 + entry * load(A, at + 3 * WIDTH)
-                for part, sums in enumerate((s0, s1, s2, s3)):
-                    store(gram[k], part * WIDTH, sums)
-            else:
-                for i in range(start, counts[t]):
-                    factor, source = weights[i] * weights[i] * A[i, top + k], A[i, left:]
-                    for j in range(width):
-                        gram[k, j] += factor * source[j]
-            scales = inverse[t, left:]
-            for j in range(min(width, top + k - left)):
-                cosine = abs(gram[k, j]) * scales[j] * inverse[t, top + k]
-                if cosine > mu[t]:
-                    mu[t], pairs[t, 0], pairs[t, 1] = cosine, left + j, top + k
+        for i in range(start, counts[t]):
+            factor, source = weights[i] * weights[i] * A[i, column], A[i, left:]
+            if factor != 0:
+                for j in range(width):
+                    sums[j] += factor * source[j]
+        for j in range(width):
+            cosine = abs(sums[j]) * inverse[t, left + j] * inverse[t, column]
+            if cosine > mu[t]:
+                mu[t], pairs[t, 0], pairs[t, 1] = cosine, left + j, column
         start = counts[t]

@@ -166,6 +166,10 @@ class Study(ABC):
         return AXES[self.axis].settings[0]
 
     @property
+    def is_nested(self) -> bool:
+        return self.axis in self.nested_axes
+
+    @property
     def description(self) -> str:
         """The main settings, and all others that differ from their defaults, in a line."""
         said = {"axis", "values", "gradients", "percentages", "methods", *AXES[self.axis].settings}
@@ -286,7 +290,7 @@ class Study(ABC):
 
     def _joined(self, table: Callable[["Study"], Array]) -> Array:
         """A table whose last axis is the cells: this study's if it is nested, or else that of its plain studies."""
-        if self.axis in self.nested_axes:
+        if self.is_nested:
             return table(self)
         return np.concatenate([table(self.at(value)) for value in self.values], axis=-1)
 
@@ -297,7 +301,7 @@ class Study(ABC):
 
         Each depends on the seed, on the trial's number and on its own key alone.
         """
-        if self.axis in self.nested_axes:
+        if self.is_nested:
             return self._run_trials(numbers, wanted)
         outcomes, codes = (np.zeros((*wanted.shape, len(numbers)), kind) for kind in (float, int))
         for cell in np.flatnonzero(wanted.any(axis=0)):

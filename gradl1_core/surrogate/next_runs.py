@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy.linalg import solve_triangular
 from scipy.spatial import KDTree
 
 from .._support.checks import Array, InputError, whole_number
 from .._support.stopping import check_stop
-from ..basis import VALUE
+from ..basis import Basis
 from ..sampling import sample_points
 from .components import component, principal_components
 from .fitting import threads
@@ -17,16 +16,10 @@ from .method.folds import Folds
 from .method.learner import learn
 from .method.projection import rms
 from .method.runs import FOLDS
-from .method.spread import Spread
 from .preparation import Options, Prepared, pandas_names, prepare
 
-#: For each pick this many fresh points are drawn, and the second number of the remote ones are weighed.
-_DRAWN, _CANDIDATES = 2000, 200
-#: A point is remote if it is this share as far from the runs as the farthest. Between the two, the share is the
-#: fit's leave-one-out error.
-_REMOTENESS = (0.5, 0.9)
-#: Of many outputs, this many principal components have a say.
-_COMPONENTS = 3
+#: The points are chosen among this many fresh ones, or the second number for each if that is more.
+_DRAWN, _DRAWN_FOR_EACH = 2000, 50
 MOST_NEXT = 200
 
 
@@ -39,10 +32,9 @@ def next_points(
     *,
     derivatives: str = "physical",
 ) -> Array:
-    """The ``count`` further points, (count, d) in physical units, that fill the space and most reduce the error.
+    """The ``count`` further points, (count, d) in physical units, that fill the widest gaps between the runs.
 
-    The other arguments are those of :func:`fit`. It takes it that the new runs will have the derivatives that most
-    of the old ones have. No point is proposed whose nearest run is a failed one.
+    The other arguments are those of :func:`fit`. No point is proposed whose nearest run is a failed one.
 
     Examples
     --------
@@ -56,102 +48,50 @@ def next_points(
     )
 
 
-def _leading(prepared: Sequence[Prepared]) -> list[Prepared]:
-    """The output itself, or the leading components of those outputs that were observed like the first."""
+def _leading(prepared: Sequence[Prepared]) -> Prepared:
+    """The output itself, or the first component of those outputs that were observed like the first."""
     varying = [data for data in prepared if data.scale]
     if not varying:
         raise InputError("The output is constant, so no point is better than another. Use gradl1 sample.")
     pattern = varying[0].pattern
     alike = [data for data in varying if data.pattern == pattern]
-    if len(alike) == 1:
-        return alike
-    parts = [component(alike, loading) for loading in principal_components(alike)[0][:_COMPONENTS]]
-    return [part for part in parts if part.scale]
+    return alike[0] if len(alike) == 1 else component(alike, principal_components(alike)[0][0])
 
 
 def best_points(prepared: Sequence[Prepared], count: int) -> Array:
-    """Each time, the point that lowers the expected error most among those far from all runs.
+    """Each time, the farthest from all runs of some fresh points.
 
-    In an orthonormal basis, the posterior covariance's trace is the expected squared error. But the posterior is too
-    sure where it has no runs, so it only chooses among points that fill the space, and the fewer the worse it predicts.
+    The fit has no say, since its posterior is too sure where it has no runs.
     """
     whole_number("count", count, 1, MOST_NEXT)
-    parts = _leading(prepared)
-    data, taken = parts[0], parts[0].runs.points
-    failed = np.vstack([each.failed for each in prepared if each.failed.shape[1] == data.failed.shape[1]])
-    rng = np.random.default_rng([len(data.runs), len(data.failed)])
-    with threads(None) as mapper:
-        learners = list(mapper(lambda part: learn(part.runs, warped=False, open_terms=True), parts))
-        spreads = [learner.spread() for learner in learners]
-        roots = [spread.root for spread in spreads]
-        remoteness = float(np.clip(rms(learners[0].left_out()[0][:, 0]), *_REMOTENESS))
-        for _ in range(count):
-            check_stop()
-            candidates = _candidates(spreads[0], failed, taken, remoteness, rng)
-            gains = sum(
-                p.scale**2 * _gains(spread, F, candidates)
-                for p, spread, F in zip(parts, spreads, roots, strict=True)
-            )
-            taken = np.vstack([taken, candidates[np.argmax(gains)]])
-            roots = [_updated(spread, F, taken[-1]) for spread, F in zip(spreads, roots, strict=True)]
-    return data.physical(taken[-count:])
-
-
-def _candidates(
-    spread: Spread, failed: Array, taken: Array, remoteness: float, rng: np.random.Generator
-) -> Array:
-    """Half from the inputs' density, and half from one that favours the edges, where polynomials err most."""
-    drawn = np.clip(_DRAWN * 1000 // len(taken), _CANDIDATES, _DRAWN)  # many runs make distances costly
-    points = np.vstack(
-        [sample_points(spread.basis, int(drawn) // 2, name, rng) for name in ("natural", "auto")]
-    )
+    data = _leading(prepared)
+    basis, rng = Basis(data.runs.families, 0), np.random.default_rng([len(data.runs), len(data.failed)])
 
     def shares(z: Array) -> Array:
         """Distances are in probability, so that an endless tail is no endless gap."""
         return np.column_stack(
-            [f.distribution.cdf(column) for f, column in zip(spread.basis.families, z.T, strict=True)]
+            [f.distribution.cdf(column) for f, column in zip(basis.families, z.T, strict=True)]
         )
 
+    failed = np.vstack([each.failed for each in prepared if each.failed.shape[1] == data.failed.shape[1]])
+    points = sample_points(basis, max(_DRAWN, _DRAWN_FOR_EACH * count), "natural", rng)
     places = shares(points)
-    to_failed, to_success, to_taken = (
-        KDTree(shares(others)).query(places)[0] for others in (failed, spread.points, taken)
-    )
-    room = np.where(to_failed > to_success, to_taken, 0)
-    if room.max() < 1e-9:
-        raise InputError(
-            "There is no further point to propose: all have been run, or lie nearest to a failed run."
-        )
-    return rng.permutation(points[room >= remoteness * room.max()])[:_CANDIDATES]
-
-
-def _new_rows(spread: Spread, F: Array, points: Array) -> Array:
-    """Each point's rows in units of their noise, times F: (points, rows, M)."""
-    slots = np.flatnonzero(~np.isnan(spread.typical_noise))
-    point, slot = np.repeat(np.arange(len(points)), len(slots)), np.tile(slots, len(points))
-    return (spread.basis.rows(points, point, slot + VALUE, spread.typical_noise[slot] ** -0.5) @ F).reshape(
-        len(points), len(slots), -1
-    )
-
-
-def _gains(spread: Spread, F: Array, points: Array) -> Array:
-    """By how much a run at each point would lower the trace of FFᵀ."""
-    G = _new_rows(spread, F, points)
-    H = (G.reshape(-1, len(F)) @ F.T).reshape(G.shape)
-    inner = G @ G.transpose(0, 2, 1)
-    inner += np.eye(G.shape[1]) * (
-        1 + 1e-13 * inner
-    )  # the second part keeps it invertible in spite of rounding
-    return np.trace(np.linalg.solve(inner, H @ H.transpose(0, 2, 1)), axis1=1, axis2=2)
-
-
-def _updated(spread: Spread, F: Array, point: Array) -> Array:
-    R = np.linalg.qr(np.vstack([_new_rows(spread, F, point[None])[0], np.eye(len(F))]), mode="r")
-    return np.asarray(solve_triangular(R, F.T, trans="T")).T
+    to_failed, to_success = (KDTree(shares(runs)).query(places)[0] for runs in (failed, data.runs.points))
+    room, chosen = np.where(to_failed > to_success, to_success, 0), []
+    for _ in range(count):
+        check_stop()
+        if room.max() < 1e-9:
+            raise InputError(
+                "There is no further point to propose: all have been run, or lie nearest to a failed run."
+            )
+        chosen.append(room.argmax())
+        room = np.minimum(room, np.linalg.norm(places - places[chosen[-1]], axis=1))
+    return data.physical(points[chosen])
 
 
 def learning_curve(prepared: Sequence[Prepared]) -> tuple[Array, Array]:
     """Numbers of runs, and the adaptive fit's held-out error with each. Many outputs give their first component's."""
-    runs = _leading(prepared)[0].runs
+    runs = _leading(prepared).runs
     folds = Folds.of(runs.points, runs.designs, FOLDS)
     # Whole groups come or go, as they would with further runs.
     order = np.argsort(

@@ -60,13 +60,10 @@ def test_chosen_runs_beat_random_ones():
     assert stats.gmean(ratios) < 0.7
 
 
-@pytest.mark.parametrize(
-    ("output", "share"), [(lambda x: x[:, 0] ** 3, 0.45), (lambda x: np.sin(1e4 * x[:, 0]), 0.8)]
-)
-def test_chosen_runs_fill_the_space_the_more_the_less_the_model_knows(output, share):
+def test_chosen_runs_fill_the_widest_gaps():
     x = points(20, d=2)
-    for point in next_points(x, output(x), None, BOX[:2], count=5):
-        assert cdist([point], x).min() > share * cdist(points(2000, 1, d=2), x).min(axis=1).max()
+    for point in next_points(x, x[:, 0] ** 3, None, BOX[:2], count=5):
+        assert cdist([point], x).min() > 0.8 * cdist(points(2000, 1, d=2), x).min(axis=1).max()
         x = np.vstack([x, point])
 
 

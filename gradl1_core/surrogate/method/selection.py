@@ -136,10 +136,14 @@ def typical_miss(errors: Array) -> float:
 
 
 def _variant(errors: Array, gaps: Array) -> int:
-    """Among near ties, the most cautious variant of a rough fit, and the boldest of an accurate one."""
+    """Among near ties, the most cautious variant of a rough fit, and the boldest of an accurate one.
+
+    Caution that changed no held-out error, such as a limit that no fold reached, would only cut off real peaks.
+    """
     squares = np.mean(errors**2, axis=0) + gaps**2
     if squares.min() > ROUGH**2:
-        return int(np.flatnonzero(squares <= 1.1 * squares.min())[0])
+        cautious = squares[np.argmax(squares <= 1.1 * squares.min())]
+        return int(np.flatnonzero(squares == cautious)[-1])
     return int(np.flatnonzero(squares <= 1.001 * squares.min())[-1])
 
 

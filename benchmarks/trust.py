@@ -168,8 +168,8 @@ def intervals() -> str:
     return table(["problem", "points covered", "half width", "kriging's", "Sobol' indices covered"], rows)
 
 
-#: An error below the first is too small to need a close estimate. One below the second is rounding.
-_EXACT, _ROUNDING = 1e-6, 1e-10
+#: Errors below this count as this. Their size is of no use to know, and would rule a geometric mean.
+_EXACT = 1e-6
 
 
 def _quiet_fit(simulator: Simulator, x: Array) -> Surrogate:
@@ -230,7 +230,7 @@ def _gains(case: tuple[int, bool]) -> Array:
         farthest = np.vstack([farthest, tried[cdist(tried, farthest).min(axis=1).argmax()]])
     errors = np.array(
         [
-            max(simulator.error(_quiet_fit(simulator, x).predict(simulator.test[0], warn=False)), _ROUNDING)
+            max(simulator.error(_quiet_fit(simulator, x).predict(simulator.test[0], warn=False)), _EXACT)
             for x in (chosen, farthest, hypercube(N, d, rng))
         ]
     )

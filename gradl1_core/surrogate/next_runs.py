@@ -21,6 +21,8 @@ from .preparation import Options, Prepared, pandas_names, prepare
 #: The points are chosen among this many fresh ones, or the second number for each if that is more.
 _DRAWN, _DRAWN_FOR_EACH = 2000, 50
 MOST_NEXT = 200
+#: Only this many of the nearest runs crowd a point.
+_NEIGHBOURS = 100
 
 
 def next_points(
@@ -59,8 +61,9 @@ def _leading(prepared: Sequence[Prepared]) -> Prepared:
 
 
 def best_points(prepared: Sequence[Prepared], count: int) -> Array:
-    """Each time, the farthest from all runs of some fresh points.
+    """Each time, the least crowded of some fresh points, by the maximum projection criterion.
 
+    That is the sum over the runs of 1 / Π (xₖ − x′ₖ)², which keeps points apart in every subset of the inputs.
     The fit has no say, since its posterior is too sure where it has no runs.
     """
     whole_number("count", count, 1, MOST_NEXT)
@@ -76,16 +79,25 @@ def best_points(prepared: Sequence[Prepared], count: int) -> Array:
     failed = np.vstack([each.failed for each in prepared if each.failed.shape[1] == data.failed.shape[1]])
     points = sample_points(basis, max(_DRAWN, _DRAWN_FOR_EACH * count), "natural", rng)
     places = shares(points)
-    to_failed, to_success = (KDTree(shares(runs)).query(places)[0] for runs in (failed, data.runs.points))
-    room, chosen = np.where(to_failed > to_success, to_success, 0), []
-    for _ in range(count):
+    done = shares(data.runs.points)
+
+    def crowding_by(others: Array) -> Array:
+        """The logarithm of the sum's term. Its small constant lets discrete inputs share their levels."""
         check_stop()
-        if room.max() < 1e-9:
+        return -np.log((places - others) ** 2 + (len(done) + count) ** -2.0).sum(axis=1)
+
+    distances, nearest = KDTree(done).query(places, range(1, min(len(done), _NEIGHBOURS) + 1))
+    crowding = np.logaddexp.reduce([crowding_by(done[runs]) for runs in nearest.T])
+    crowding[(distances[:, 0] < 1e-9) | (KDTree(shares(failed)).query(places)[0] <= distances[:, 0])] = np.inf
+    chosen = []
+    for _ in range(count):
+        if np.isinf(crowding.min()):
             raise InputError(
                 "There is no further point to propose: all have been run, or lie nearest to a failed run."
             )
-        chosen.append(room.argmax())
-        room = np.minimum(room, np.linalg.norm(places - places[chosen[-1]], axis=1))
+        chosen.append(best := crowding.argmin())
+        crowding = np.logaddexp(crowding, crowding_by(places[best]))
+        crowding[(places == places[best]).all(axis=1)] = np.inf
     return data.physical(points[chosen])
 
 

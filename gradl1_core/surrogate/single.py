@@ -62,14 +62,12 @@ def fit_output(data: Prepared, mapper: Mapper, progress: Progress) -> Fit:
     probes = probe_points(runs, data.representative)
     result = fit_blend(runs, probes, mapper, progress)
     spread, doubts = _spread(runs, result, probes[:_SPREAD_PROBES], mapper)
-    seen = max(
-        error_from_misses(result.errors, result.folds, doubts),
-        error_from_distances(result.distances, len(runs.folds), doubts),
-        rms(result.expansion.predict(runs.points) - runs.values),
-    )
+    misfit = rms(result.expansion.predict(runs.points) - runs.values)
+    moved = error_from_distances(result.distances, len(runs.folds), doubts)
+    seen = error_from_misses(result.errors, result.folds, doubts, misfit, moved)
     beside = np.hypot(result.lost, result.gap)
     error = float(np.hypot(seen, beside))
-    plain = np.hypot(error_from_misses(result.plain_errors, result.folds, doubts), result.plain_gap)
+    plain = np.hypot(error_from_misses(result.plain_errors, result.folds, doubts, misfit), result.plain_gap)
     unseen = np.sqrt(max(seen**2 - rms(result.errors) ** 2, 0) + beside**2)
     return Fit(result, spread, doubts.at_held, error, max(float(plain), error), float(unseen))
 

@@ -6,8 +6,9 @@ inputs with all runs, and sₖ² that without fold k. The two fits then differ b
 s, so the distance between them, which can be measured at any number of points, gives the error. With sₖ²/s² equal to
 the ratio of the numbers of runs, this is the jackknife.
 
-That distance is blind to what all fits miss alike, such as noise or a spike. The misses at held-out runs see it, so
-they set two lower bounds.
+That distance is blind to what all fits miss alike, such as noise or a spike. The misses at held-out runs see it. The
+usual fold's always count. A rare large one counts as far as the output is rough: a smooth output has it where a fold
+had to extrapolate, but a rough one has more of its kind between the runs.
 """
 
 from typing import NamedTuple
@@ -16,7 +17,9 @@ import numpy as np
 
 from ..._support.checks import Array
 from .projection import rms
-from .selection import typical_miss
+
+#: An output is half rough if the final fit misses its own runs by this share of their spread.
+_ROUGH_MISFIT = 1e-3
 
 
 class Doubts(NamedTuple):
@@ -29,15 +32,17 @@ class Doubts(NamedTuple):
     at_held: Array
 
 
-def error_from_misses(misses: Array, folds: Array, doubts: Doubts) -> float:
-    """The usual fold's error and that of all folds, each scaled from where it was made to the final fit."""
+def error_from_misses(
+    misses: Array, folds: Array, doubts: Doubts, misfit: float, least: float = 0.0
+) -> float:
+    """From the usual fold's error, scaled to the final fit, up to that of all folds as they are.
+
+    ``misfit`` is the final fit's RMS miss at its own runs, and ``least`` is an estimate by other means.
+    """
     usual = np.median([rms(misses[folds == fold]) for fold in np.unique(folds)])
-    return float(
-        max(
-            usual * doubts.overall / np.median(doubts.without_folds),
-            typical_miss(misses) * min(doubts.overall / rms(doubts.at_held), 1),
-        )
-    )
+    smooth = max(usual * doubts.overall / np.median(doubts.without_folds), misfit, least)
+    roughness = misfit / (misfit + _ROUGH_MISFIT)
+    return float(smooth ** (1 - roughness) * max(rms(misses), smooth) ** roughness)
 
 
 def error_from_distances(distances: Array, fold_count: int, doubts: Doubts) -> float:

@@ -12,6 +12,7 @@ from ...expansion import Expansion
 from ...indices import by_degree
 from ...sampling import sample_points
 from .candidates import CandidateFit, candidates, rough_candidates
+from .grids import error_from_slopes
 from .projection import points_near, project, rms
 from .runs import Runs
 from .selection import ROUGH, Blend, HeldOut, Mapper, cross_validate
@@ -110,6 +111,9 @@ def _refitted(
             # The projection lost what the transforms had gained.
             return _refitted(runs, polynomials, probes, refit, progress)
     expansion = _summed(parts, negligible=max(1e-3 * error, 1e-15))
+    if not all(held_out.candidates[name].uses_gradients for name in blend):
+        # The gap of a fit to the values alone knows nothing of the slopes.
+        gap = max(gap, error_from_slopes(runs, expansion.basis, expansion.coefficients[None], runs.data)[0])
     return BlendFit(expansion, blend, held_out.points, held_out.folds, errors, errors, distances, lost, gap)
 
 

@@ -14,7 +14,7 @@ from .runs import Runs
 #: The share by which coefficients fall from one degree to the next, where a single one shows no rate.
 _USUAL_RATE = 0.15
 #: The error as a multiple of the next coefficient, since the levels mistake that term for lower ones.
-_ALIASING, _ALIASING_WITH_SLOPES = 2.0, 3.5
+_ALIASING, _ALIASING_WITH_SLOPES = 3.0, 7.0
 #: An even or an odd function has only every other degree, so the last degree but one counts this much.
 _PARITY = 0.3
 _MOST_SLOPES = 500
@@ -22,22 +22,25 @@ _MOST_SLOPES = 500
 
 def error_between_levels(runs: Runs, basis: Basis, coefficients: Array, data: Array) -> Array:
     """An estimate of the RMS error for each row of coefficients that was fitted to the data. Off a grid, 0."""
-    squares = np.zeros(len(coefficients))
+    squares = error_from_slopes(runs, basis, coefficients, data) ** 2
     for k in np.flatnonzero(np.isfinite(runs.resolved_degrees)):
         degrees = np.arange(1, runs.fixed_degrees[k] + 1)
         sizes = np.sqrt(coefficients**2 @ (basis.indices[:, [k]] == degrees))
         following = _extrapolated(sizes, 1)
         if len(degrees) > 1:
             following = np.maximum(following, _PARITY * _extrapolated(sizes[:, :-1], 2))
-        rows = np.flatnonzero(runs.direction == k)[:_MOST_SLOPES]
-        squares += ((_ALIASING_WITH_SLOPES if len(rows) else _ALIASING) * following) ** 2
-        if len(rows):
-            # A fit may meet all values and still miss the slopes. It then errs by a wave from level to level.
-            missed = (
-                coefficients @ basis.rows(runs.points, runs.point[rows], runs.direction[rows]).T - data[rows]
-            )
+        squares += ((_ALIASING_WITH_SLOPES if k in runs.direction else _ALIASING) * following) ** 2
+    return np.sqrt(squares)
+
+
+def error_from_slopes(runs: Runs, basis: Basis, coefficients: Array, data: Array) -> Array:
+    """A fit may meet all values of a grid and still miss the slopes. It then errs by a wave from level to level."""
+    squares = np.zeros(len(coefficients))
+    for k in np.flatnonzero(np.isfinite(runs.resolved_degrees)):
+        if len(rows := np.flatnonzero(runs.direction == k)[:_MOST_SLOPES]):
+            slopes = coefficients @ basis.rows(runs.points, runs.point[rows], runs.direction[rows]).T
             step = np.ptp(runs.points[:, k]) / max(len(np.unique(runs.points[:, k])) - 1, 1)
-            squares += np.mean(missed**2, axis=1) * (step / np.pi) ** 2 / 2
+            squares += np.mean((slopes - data[rows]) ** 2, axis=1) * (step / np.pi) ** 2 / 2
     return np.sqrt(squares)
 
 

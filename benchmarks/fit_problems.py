@@ -131,10 +131,10 @@ TUNED_ON: dict[str, Callable[[int], Split]] = {
     "elliptic PDE": partial(_pde, 20),
     "rough polar": partial(_rough, 20, 30),
     "rough polar, more inputs": partial(_rough, 45, 40),
+    "B777 fuel use (real)": partial(_engine, 1, 30),
 }
 #: No constant was chosen by these.
 HELD_BACK: dict[str, Callable[[int], Split]] = {
-    "B777 fuel use (real)": partial(_engine, 1, 30),
     "torsion vibration": partial(_from_smt, "TorsionVibration", 20),
     "cantilever beam": partial(_from_smt, "CantileverBeam", 25, ndim=9),
     "Branin": partial(_from_smt, "Branin", 12),

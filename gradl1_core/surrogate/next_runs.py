@@ -34,7 +34,7 @@ def next_points(
     *,
     derivatives: str = "physical",
 ) -> Array:
-    """The ``count`` further points, (count, d) in physical units, that fill the widest gaps between the runs.
+    """The ``count`` further points, (count, d) in physical units, that fill the gaps between the runs.
 
     The other arguments are those of :func:`fit`. No point is proposed whose nearest run is a failed one.
 

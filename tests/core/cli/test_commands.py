@@ -1,5 +1,6 @@
 import io
 import os
+import shlex
 import subprocess
 import sys
 from dataclasses import replace
@@ -98,24 +99,7 @@ def test_mistakes_get_a_message(arguments, message, capsys):
 
 def test_the_loop_from_sample_to_predict(capsys):
     Path("inputs.txt").write_text("# the wing\nmach = uniform(0.3, 0.8)\nalpha = normal(2, 0.5)\n")
-    assert (
-        main(
-            [
-                "sample",
-                "--inputs",
-                "inputs.txt",
-                "-N",
-                "12",
-                "--output",
-                "cd",
-                "--output",
-                "cl",
-                "--out",
-                "runs.csv",
-            ]
-        )
-        == 0
-    )
+    assert main(shlex.split("sample --inputs inputs.txt -N 12 --output cd --output cl --out runs.csv")) == 0
     runs = pd.read_csv("runs.csv")
     assert runs.shape == (12, 8) and runs.iloc[:, 2:].isna().all(axis=None)
     assert sorted((runs.mach - 0.3) // (0.5 / 12)) == list(range(12))
@@ -124,21 +108,8 @@ def test_the_loop_from_sample_to_predict(capsys):
     runs.loc[4, "cd"] = np.nan
     runs.rename(columns={"d(cd)/d(alpha)": "slope"}).to_csv("runs.csv", index=False)
 
-    assert (
-        main(
-            [
-                "fit",
-                "runs.csv",
-                "--inputs",
-                "inputs.txt",
-                "--role",
-                "slope=d(cd)/d(alpha)",
-                "--out",
-                "model.json",
-            ]
-        )
-        == 0
-    )
+    command = "fit runs.csv --inputs inputs.txt --role slope=d(cd)/d(alpha) --out model.json"
+    assert main(command.split()) == 0
     printed = capsys.readouterr().out
     for words in (
         "Model of cd",

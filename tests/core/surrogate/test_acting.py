@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 from scipy import stats
-from scipy.spatial.distance import cdist
+from scipy.spatial.distance import cdist, pdist
 
 from gradl1_core import InputError, Legendre, fit, load_model, next_points, save_model
 from gradl1_core._support.limits import core_limits
@@ -13,7 +13,7 @@ from gradl1_core.models import FormulaModel
 from gradl1_core.surrogate.method.learner import learn
 from gradl1_core.surrogate.method.runs import Runs
 from gradl1_core.surrogate.uncertainty import Estimate
-from tests.core.surrogate.problems import BOX, PLANAR, error, points, smooth_model
+from tests.core.surrogate.problems import BOX, PLANAR, error, grid, points, smooth_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::gradl1_core.SurrogateWarning")
 
@@ -60,11 +60,19 @@ def test_chosen_runs_beat_random_ones():
     assert stats.gmean(ratios) < 0.7
 
 
-def test_chosen_runs_fill_the_widest_gaps():
-    x = points(20, d=2)
-    for point in next_points(x, x[:, 0] ** 3, None, BOX[:2], count=5):
-        assert cdist([point], x).min() > 0.8 * cdist(points(2000, 1, d=2), x).min(axis=1).max()
-        x = np.vstack([x, point])
+def test_chosen_runs_fill_wide_gaps_and_share_no_level_with_a_grid():
+    x = grid(4, 2)
+    more = next_points(x, x[:, 0] ** 3, None, BOX[:2], count=5)
+    assert cdist(more, x).min() > 0.35 and pdist(more).min() > 0.5
+    assert np.abs(more.reshape(-1, 1) - np.unique(x)).min() > 0.2
+
+
+def test_chosen_runs_repeat_no_run_of_discrete_inputs_and_then_run_out():
+    x, inputs = grid(3, 2), ["discrete(-1, 0, 1)"] * 2
+    more = next_points(x[3:], x[3:, 0] + x[3:, 1], None, inputs, count=3)
+    assert sorted(more.tolist()) == x[:3].tolist()
+    with pytest.raises(InputError, match="no further point"):
+        next_points(x[3:], x[3:, 0] + x[3:, 1], None, inputs, count=4)
 
 
 def test_failed_runs_are_not_proposed_again():
@@ -79,8 +87,8 @@ def test_failed_runs_are_not_proposed_again():
 def test_a_time_series_is_fitted_at_once_and_saved(tmp_path):
     def series(x):
         times = np.linspace(0.1, 2, 12)
-        y = (2 + x[:, [0]]) * np.exp(-(1 + 0.3 * x[:, [1]]) * times)
-        return y, np.stack([y / (2 + x[:, [0]]), -0.3 * times * y], axis=-1)
+        size, rate = 2 + x[:, [0]], 1 + 0.3 * x[:, [1]] * times
+        return size * rate, np.stack([rate, 0.3 * times * size], axis=-1)
 
     x, test = points(10, d=2), points(50, 1, d=2)
     models = fit(x, *series(x), BOX[:2])

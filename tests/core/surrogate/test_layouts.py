@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from gradl1_core import Basis, InputError, Legendre, SurrogateWarning, fit, load_model, save_model
 from gradl1_core.models import FormulaModel
 from gradl1_core.surrogate.exchange.report import as_html, exceedance_line, summary
-from gradl1_core.surrogate.method.accuracy import Doubts, error_from_distances
+from gradl1_core.surrogate.method.accuracy import Doubts, error_from_distances, error_from_misses
 from gradl1_core.surrogate.method.designs import find_designs
 from gradl1_core.surrogate.method.grids import error_between_levels
 from tests.core.surrogate.problems import BOX, checked, error, grid, points, said
@@ -156,6 +156,19 @@ def test_slopes_that_a_fit_misses_count_on_a_grid():
     c = np.linalg.lstsq(basis.evaluate(runs.points), runs.values)[0]
     missed = np.sqrt(8 / 105) / x[:, 1].std()
     assert missed / 2 < error_between_levels(runs, basis, c[None], runs.data)[0] < 2 * missed
+
+
+def test_slopes_count_on_a_grid_where_the_values_alone_look_exact():
+    function = FormulaModel("x1 + 0.3*sin(pi*x1)^3 + 0.2*sin(pi*x1) + x2", 2)
+    model = fit(x := grid(3, 2), *function(x), BOX[:2])
+    assert 0.1 < error(model, function) < 3 * model.validation.error
+
+
+def test_one_large_miss_counts_for_a_rough_output_and_not_for_a_smooth_one():
+    misses, folds = np.append(1, np.full(9, 0.01)), np.arange(10)
+    doubts = Doubts(1.0, np.ones(10), np.ones(10))
+    assert error_from_misses(misses, folds, doubts, misfit=1e-7) == pytest.approx(0.01, rel=0.01)
+    assert 0.2 < error_from_misses(misses, folds, doubts, misfit=0.01) < np.sqrt(0.1)
 
 
 def test_the_distances_of_the_folds_give_the_standard_error_of_a_mean():

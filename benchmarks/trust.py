@@ -217,7 +217,7 @@ def estimates() -> str:
     return table([*head, "new points in the 90% intervals", "warned"], rows)
 
 
-def _gains(case: tuple[int, bool, int]) -> Array:
+def _gains(case: tuple[int, bool]) -> Array:
     """The errors with half the runs from ``next_points`` and from the farthest point, over a Latin hypercube's."""
     simulator, rng = Simulator(list(FORMULAS)[case[0]], case[1]), np.random.default_rng(case)
     d = simulator.d
@@ -238,12 +238,12 @@ def _gains(case: tuple[int, bool, int]) -> Array:
 
 
 def next_runs() -> str:
-    ratios = np.array(in_parallel(_gains, product(range(len(FORMULAS)), (False, True), range(3))))
+    ratios = np.array(in_parallel(_gains, product(range(len(FORMULAS)), (False, True))))
     rows = [
         [
             name,
             f"{np.median(each):.2f}",
-            f"{stats.gmean(each):.2f} ± {stats.gmean(each) * stats.sem(np.log(each)):.2f}",
+            f"{stats.gmean(each):.2f}",
             f"{np.sum(each > 1)} of {len(each)}",
             f"{each.max():.2g}",
         ]

@@ -53,8 +53,9 @@ class Candidate:
 
 def _l1(runs: Runs, final: bool) -> CandidateFit:
     """The paper's method on a total-degree basis, with one variant for each σ along the homotopy's path."""
-    most = min(_L1_TERMS, runs.most_terms // 2)
-    basis = Basis(runs.families, indices=first_terms(most, runs.fixed_degrees))
+    most, highest = min(_L1_TERMS, runs.most_terms // 2), max(len(runs.data) - 1, 1)
+    # With more degrees than rows, a wave can meet mirrored runs and so pass every fold.
+    basis = Basis(runs.families, indices=first_terms(most, np.minimum(runs.fixed_degrees, highest)))
     P = diagonal_preconditioner(basis, np.mean(~np.isnan(runs.gradients), axis=0))
     system = np.column_stack([runs.matrix(basis) * P, runs.data]) * runs.weights[:, None]
     if len(system) > max(_L1_ROWS, len(basis) + 1):  # the triangle has the same residuals in fewer rows

@@ -164,6 +164,12 @@ def test_slopes_count_on_a_grid_where_the_values_alone_look_exact():
     assert 0.1 < error(model, function) < 3 * model.validation.error
 
 
+@pytest.mark.parametrize("count", [4, 6])
+def test_a_line_through_few_mirrored_runs_stays_a_line_between_them(count):
+    model = fit(x := np.arange(count), 2 * x + 1)
+    np.testing.assert_allclose(model.predict(x[1:] - 0.5), 2 * x[1:], atol=1e-3)
+
+
 def test_one_large_miss_counts_for_a_rough_output_and_not_for_a_smooth_one():
     misses, folds = np.append(1, np.full(9, 0.01)), np.arange(10)
     doubts = Doubts(1.0, np.ones(10), np.ones(10))

@@ -185,11 +185,13 @@ def test_the_distances_of_the_folds_give_the_standard_error_of_a_mean():
     assert error_from_distances(distances, 10, doubts) == pytest.approx(1 / np.sqrt(10), rel=0.05)
 
 
-def test_ten_runs_of_a_sine_are_not_judged_by_what_their_folds_extrapolate():
-    model = fit(x := np.linspace(-1, 1, 10), np.sin(5 * x + 5))
+@pytest.mark.parametrize(("frequency", "noted"), [(5, False), (4, True)])
+def test_ten_runs_of_a_sine_are_not_judged_by_what_their_folds_extrapolate(frequency, noted):
+    model = fit(x := np.linspace(-1, 1, 10), np.sin(frequency * x + 5))
     missed = np.std(model.validation.predicted - model.validation.actual) / model.validation.actual.std()
-    assert error(model, lambda z: [np.sin(5 * z[:, 0] + 5)]) < 3 * model.validation.error < missed
-    assert "The error is put lower" in " ".join(model.notes)
+    assert 1 / 3 < model.validation.error / error(model, lambda z: [np.sin(frequency * z[:, 0] + 5)]) < 3
+    assert model.validation.error < missed / 2
+    assert ("The error is put lower" in " ".join(model.notes)) == noted
 
 
 @pytest.mark.parametrize(

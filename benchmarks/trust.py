@@ -168,7 +168,7 @@ def intervals() -> str:
     return table(["problem", "points covered", "half width", "kriging's", "Sobol' indices covered"], rows)
 
 
-#: Errors below this are rounding, and their ratios mean nothing.
+#: Errors below this count as this. Their size is of no use to know, and would rule a geometric mean.
 _EXACT = 1e-6
 
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from gradl1_core import Basis, InputError, Legendre, SurrogateWarning, fit, load_model, save_model
 from gradl1_core.models import FormulaModel
 from gradl1_core.surrogate.exchange.report import as_html, exceedance_line, summary
-from gradl1_core.surrogate.method.accuracy import Doubts, error_from_distances
+from gradl1_core.surrogate.method.accuracy import Doubts, error_from_distances, error_from_misses
 from gradl1_core.surrogate.method.designs import find_designs
 from gradl1_core.surrogate.method.grids import error_between_levels
 from tests.core.surrogate.problems import BOX, checked, error, grid, points, said
@@ -158,6 +158,25 @@ def test_slopes_that_a_fit_misses_count_on_a_grid():
     assert missed / 2 < error_between_levels(runs, basis, c[None], runs.data)[0] < 2 * missed
 
 
+def test_slopes_count_on_a_grid_where_the_values_alone_look_exact():
+    function = FormulaModel("x1 + 0.3*sin(pi*x1)^3 + 0.2*sin(pi*x1) + x2", 2)
+    model = fit(x := grid(3, 2), *function(x), BOX[:2])
+    assert 0.1 < error(model, function) < 3 * model.validation.error
+
+
+@pytest.mark.parametrize("count", [4, 6])
+def test_a_line_through_few_mirrored_runs_stays_a_line_between_them(count):
+    model = fit(x := np.arange(count), 2 * x + 1)
+    np.testing.assert_allclose(model.predict(x[1:] - 0.5), 2 * x[1:], atol=1e-3)
+
+
+def test_one_large_miss_counts_for_a_rough_output_and_not_for_a_smooth_one():
+    misses, folds = np.append(1, np.full(9, 0.01)), np.arange(10)
+    doubts = Doubts(1.0, np.ones(10), np.ones(10))
+    assert error_from_misses(misses, folds, doubts, misfit=1e-7) == pytest.approx(0.01, rel=0.01)
+    assert 0.2 < error_from_misses(misses, folds, doubts, misfit=0.01) < np.sqrt(0.1)
+
+
 def test_the_distances_of_the_folds_give_the_standard_error_of_a_mean():
     y = np.random.default_rng(0).standard_normal((400, 10))
     without = (y.sum(axis=1, keepdims=True) - y) / 9
@@ -166,11 +185,13 @@ def test_the_distances_of_the_folds_give_the_standard_error_of_a_mean():
     assert error_from_distances(distances, 10, doubts) == pytest.approx(1 / np.sqrt(10), rel=0.05)
 
 
-def test_ten_runs_of_a_sine_are_not_judged_by_what_their_folds_extrapolate():
-    model = fit(x := np.linspace(-1, 1, 10), np.sin(5 * x + 5))
+@pytest.mark.parametrize(("frequency", "noted"), [(5, False), (4, True)])
+def test_ten_runs_of_a_sine_are_not_judged_by_what_their_folds_extrapolate(frequency, noted):
+    model = fit(x := np.linspace(-1, 1, 10), np.sin(frequency * x + 5))
     missed = np.std(model.validation.predicted - model.validation.actual) / model.validation.actual.std()
-    assert error(model, lambda z: [np.sin(5 * z[:, 0] + 5)]) < 3 * model.validation.error < missed
-    assert "The error is put lower" in " ".join(model.notes)
+    assert 1 / 3 < model.validation.error / error(model, lambda z: [np.sin(frequency * z[:, 0] + 5)]) < 3
+    assert model.validation.error < missed / 2
+    assert ("The error is put lower" in " ".join(model.notes)) == noted
 
 
 @pytest.mark.parametrize(

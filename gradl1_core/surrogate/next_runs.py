@@ -104,7 +104,7 @@ def best_points(prepared: Sequence[Prepared], count: int) -> Array:
 def learning_curve(prepared: Sequence[Prepared]) -> tuple[Array, Array]:
     """Numbers of runs, and the adaptive fit's held-out error with each. Many outputs give their first component's."""
     runs = _leading(prepared).runs
-    folds = Folds.of(runs.points, runs.designs, FOLDS)
+    folds = Folds.of(runs.points, runs.values, runs.designs, FOLDS)
     # Whole groups come or go, as they would with further runs.
     order = np.argsort(
         np.random.default_rng(0).permutation(folds.groups.max() + 1)[folds.groups], kind="stable"

@@ -15,22 +15,29 @@ from .designs import LEAST_DESIGNS
 _NEAR = 0.25
 #: A chain of neighbours that is longer than this many such steps is a fine sweep, and no repeat.
 _LONGEST_CHAIN = 4
+#: Points mirror each other to within this share of their spread.
+_MIRRORED = 1e-3
+#: An interpolant's last coefficient is missing if it is under this share of the one before. With more runs than the
+#: second number, no fit interpolates.
+_MISSING, _MOST_INTERPOLATED = 0.02, 32
 
 
 @dataclass(frozen=True)
 class Folds:
-    """Runs that would give each other away are of one group: those of a design, or else repeats and near repeats."""
+    """Runs that would give each other away are of one group: those of a design, or else repeats and mirrors."""
 
     #: For each run, its group (N,), and its fold by each set of designs (N, sets).
     groups: Array
     numbers: Array
 
     @classmethod
-    def of(cls, points: Array, designs: Array, count: int) -> "Folds":
+    def of(cls, points: Array, values: Array, designs: Array, count: int) -> "Folds":
         if not designs.size:
             repeats = np.unique(points, axis=0, return_inverse=True)[1].ravel()
             near = near_groups(points)
-            designs = (near if near.max() + 1 >= LEAST_DESIGNS else repeats)[:, None]
+            labels = near if near.max() + 1 >= LEAST_DESIGNS else repeats
+            paired = np.unique(np.minimum(labels, labels[_mirrors(points, values)]), return_inverse=True)[1]
+            designs = (paired if labels.max() >= LEAST_DESIGNS else labels)[:, None]
         count = min(count, *(len(np.unique(labels)) for labels in designs.T))
         numbers = np.column_stack([_dealt(labels, count) for labels in designs.T])
         crossed = cls(designs[:, 0], numbers)
@@ -48,6 +55,25 @@ class Folds:
     def rest(self, fold: int) -> Array:
         """The runs that they are fitted to, which share no design with those."""
         return np.flatnonzero((self.numbers != fold).all(axis=1))
+
+
+def _mirrors(points: Array, values: Array) -> Array:
+    """Each run's mirror image where that would give it away, and otherwise the run itself.
+
+    On symmetric values of a single input, the polynomial through all runs lacks its last term if the output's odd or
+    even part is simple. Any run then lies on the polynomial through the others, however wrong that is in between.
+    """
+    z, first, place = np.unique(points[:, 0], return_index=True, return_inverse=True)
+    if (
+        points.shape[1] == 1
+        and 2 < len(z) <= _MOST_INTERPOLATED
+        and np.ptp(z + z[::-1]) < _MIRRORED * z.std()
+    ):
+        basis = np.polynomial.chebyshev.chebvander(np.interp(z, z[[0, -1]], [-1, 1]), len(z) - 1)
+        *_, before, last = np.abs(np.linalg.lstsq(basis, values[first])[0])
+        if last <= _MISSING * before + 1e-12 * values.std():
+            return first[::-1][place]
+    return np.arange(len(points))
 
 
 def _dealt(labels: Array, count: int) -> Array:

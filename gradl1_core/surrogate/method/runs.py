@@ -52,7 +52,7 @@ class Runs:
     @cached_property
     def folds(self) -> Folds:
         small = len(self.data) <= _FEW_ROWS and self.designs.shape[1] < 2 and not self.hurried
-        return Folds.of(self.points, self.designs, 2 * FOLDS if small else FOLDS)
+        return Folds.of(self.points, self.values, self.designs, 2 * FOLDS if small else FOLDS)
 
     @cached_property
     def draws(self) -> Array:

@@ -170,6 +170,15 @@ def test_a_line_through_few_mirrored_runs_stays_a_line_between_them(count):
     np.testing.assert_allclose(model.predict(x[1:] - 0.5), 2 * x[1:], atol=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("count", "formula"), [(5, "sin(3*x1)"), (6, "1/(1 + 9*x1^2)"), (9, "tanh(4*x1) + x1^2")]
+)
+def test_an_odd_or_even_output_on_even_steps_is_not_taken_for_exact(count, formula):
+    function, x = FormulaModel(formula, 1), np.linspace(-1, 1, count)[:, None]
+    model = fit(x, function(x)[0])
+    assert error(model, function) < 3 * model.validation.error
+
+
 def test_one_large_miss_counts_for_a_rough_output_and_not_for_a_smooth_one():
     misses, folds = np.append(1, np.full(9, 0.01)), np.arange(10)
     doubts = Doubts(1.0, np.ones(10), np.ones(10))

@@ -81,7 +81,7 @@ def test_a_wild_fold_is_set_aside_unless_it_may_be_a_rough_outputs_spike(usual, 
 @given(st.integers(0, 1000), st.integers(1, 6))
 def test_near_repeats_always_share_a_fold(seed, d):
     folds = Folds.of(
-        (points(15, seed, d)[:, None] + 1e-5 * np.eye(d + 1, d)).reshape(-1, d), np.zeros(0), 5
+        x := (points(15, seed, d)[:, None] + 1e-5 * np.eye(d + 1, d)).reshape(-1, d), x[:, 0], np.zeros(0), 5
     ).numbers.ravel()
     assert not np.ptp(folds.reshape(15, -1), axis=1).any() and len(set(folds)) > 2
 

@@ -97,6 +97,10 @@ async def _lesson(app: Any, visitors: int, arrivals: int) -> list[list[str]]:
     rows = [
         ["opening the page: median, 95th percentile, worst", _spread(openings)],
         [f"first new points over {len(waits)} edits: the same", _spread(waits)],
+        [
+            "new points in all three plots: the same",
+            _spread(np.concatenate([c.whole_waits for c, _ in students])),
+        ],
         ["errors, on pages or in the log", str(errors)],
         ["visitors whose last plot differs from a local run of their settings", f"{wrong} of {_CHECKED}"],
         ["plots of the largest study that had points", f"{served} of 3"],

@@ -34,6 +34,10 @@ class Client:
         self._opened = asyncio.Event()
         self.waits: list[float] = []
         self._edited: float | None = None
+        #: The same until no plot is dimmed any more.
+        self.whole_waits: list[float] = []
+        self._dimmed: dict[str, bool] = {}
+        self._dimmed_since: float | None = None
 
     async def open(self, url: str) -> None:
         start = time.monotonic()
@@ -58,6 +62,9 @@ class Client:
         """An edit that is not ``timed`` belongs to the one before."""
         if timed and self._edited:  # it never came: count the whole wait
             self.waits.append(time.monotonic() - self._edited)
+        if timed:
+            self.whole_waits += [time.monotonic() - self._dimmed_since] if self._dimmed_since else []
+            self._dimmed_since = time.monotonic()
         self.serial, self._edited = self.serial + 1, time.monotonic() if timed else self._edited
         await self._tell(part=self._layout, key=key, value=str(value), serial=self.serial)
 
@@ -66,7 +73,7 @@ class Client:
 
     async def answered(self) -> None:
         async with asyncio.timeout(_PATIENCE):
-            while self._edited:
+            while self._edited or self._dimmed_since:
                 await asyncio.sleep(0.05)
 
     async def done(self, seconds: float) -> None:
@@ -115,8 +122,13 @@ class Client:
             if plot := values.get("plot"):
                 points = zip(plot["points"]["key"], plot["points"]["y"], strict=True)
                 self.plotted[part], drawn = [y for key, y in points if key], True
+            if "title" in shown:
+                self._dimmed[part] = bool(shown.get("stale"))
             if shown.get("error"):
                 self.errors.append(shown["error"])
+        if self._dimmed_since and self.seen == self.serial and not any(self._dimmed.values()):
+            self.whole_waits.append(time.monotonic() - self._dimmed_since)
+            self._dimmed_since = None
         if (drawn or self.status.startswith("Done")) and self._edited and self.seen == self.serial:
             self.waits.append(time.monotonic() - self._edited)
             self._edited = None

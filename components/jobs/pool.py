@@ -7,12 +7,15 @@ from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 #: A task that has run this long gives up its place, so that short ones need not wait behind it.
 _LONG_SECONDS = 0.4
 #: Tasks below this size are always let in.
 _SMALL_BYTES = 20 * 10**6
+#: The first task of a visitor's second job queues as if it had come this much later, and so on.
+_STAGGER_SECONDS = 1.5
 
 
 @dataclass(eq=False)
@@ -28,8 +31,9 @@ class Lane(Executor):
     def __init__(self, pool: "FairPool", account: Account, task_bytes: int, patient: bool = False) -> None:
         self.account, self.task_bytes = account, task_bytes
         self.queue: deque[tuple[Future[Any], Callable[[], Any]]] = deque()
-        #: A ``patient`` lane's first task has no precedence.
-        self.started, self.spent = int(patient), 0.0
+        #: When its first task is due, while that has precedence. A ``patient`` lane's has none.
+        self.due: float | None = None if patient else 0.0
+        self.spent = 0.0
         self._pool = pool
 
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
@@ -39,13 +43,15 @@ class Lane(Executor):
 
 
 class FairPool:
-    """A job's first task goes first. After that, the visitor whose tasks have run for the fewest seconds goes next.
+    """First tasks go first, one for each visitor in turn. Then the visitor whose tasks have run least goes next.
 
     The threads are daemons, so that Ctrl-C does not wait for them.
     """
 
     def __init__(self, workers: int, memory_bytes: int) -> None:
         self.workers, self._memory = workers, memory_bytes
+        #: The lanes that wait for their first task to start, and the others that have a task waiting.
+        self._new: dict[Lane, None] = {}
         self._lanes: dict[Lane, None] = {}
         self._running: dict[Future[Any], tuple[Lane, float]] = {}
         self._clock, self._held = 0.0, False
@@ -56,8 +62,12 @@ class FairPool:
     def enqueue(self, lane: Lane, future: Future[Any], task: Callable[[], Any]) -> None:
         with self._changed:
             lane.account.clock = max(lane.account.clock, self._clock)  # idle time is not saved up
+            if lane.due is None:
+                self._lanes[lane] = None
+            elif not lane.queue:
+                ahead = sum(new.account is lane.account and not new.queue[0][0].done() for new in self._new)
+                lane.due, self._new[lane] = time.monotonic() + _STAGGER_SECONDS * ahead, None
             lane.queue.append((future, task))
-            self._lanes[lane] = None
             if len(lane.queue) <= self.workers:
                 self._changed.notify()
 
@@ -79,31 +89,33 @@ class FairPool:
         accounts = [lane.account for lane, _ in running]
 
         def may_start(lane: Lane) -> bool:
-            if ((self._held or not spare) and lane.started) or accounts.count(
-                lane.account
-            ) >= self.workers + (lane.started == 0):
+            if accounts.count(lane.account) >= self.workers + (lane.due is not None):
                 return False
             return lane.task_bytes <= _SMALL_BYTES or used == 0 or used + lane.task_bytes <= self._memory
 
-        ready = filter(may_start, self._lanes)
-        return min(ready, key=lambda lane: (lane.started > 0, lane.account.clock, lane.spent), default=None)
+        lane = next(filter(may_start, sorted(self._new, key=attrgetter("due"))), None)
+        if lane or self._held or not spare:
+            return lane
+        return next(filter(may_start, sorted(self._lanes, key=attrgetter("account.clock", "spent"))), None)
 
     def _take(self) -> tuple[Lane, Future[Any], Callable[[], Any]]:
         with self._changed:
             while True:
                 if (lane := self._next_lane()) is None:
-                    self._changed.wait(_LONG_SECONDS / 2 if self._lanes else None)
+                    self._changed.wait(_LONG_SECONDS / 2 if self._lanes or self._new else None)
                     continue
                 future, task = lane.queue.popleft()
+                if lane.due is None:
+                    self._clock = max(self._clock, min(map(attrgetter("account.clock"), self._lanes)))
+                self._new.pop(lane, None)
+                lane.due, self._lanes[lane] = None, None
                 if not lane.queue:
                     del self._lanes[lane]
                 if future.set_running_or_notify_cancel():
-                    self._clock = max(
-                        self._clock, min([lane.account.clock, *(o.account.clock for o in self._lanes)])
-                    )
                     self._running[future] = lane, time.monotonic()
-                    lane.started += 1
-                    if self._lanes:  # someone must be awake to notice if this task turns out long
+                    if (
+                        self._lanes or self._new
+                    ):  # someone must be awake to notice if this task turns out long
                         self._changed.notify()
                     return lane, future, task
 

@@ -6,6 +6,7 @@ from math import ceil
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from .._support.checks import InputError, real_number
 from .._support.limits import Limits, core_limits, largest_fitting
@@ -90,7 +91,8 @@ def plan_runs(
     if not isinstance(study, TargetStudy) or study.kind == "phase":
         raise InputError("Only a study of the kind recovery or rmse can be planned for.")
     goal = (0.9 if study.binary else 1e-3) if target is None else target
-    return [need_for(study, goal, percent, limits) for percent in percentages]
+    with threadpool_limits(1):  # the matrices are small, and threads only wait for each other
+        return [need_for(study, goal, percent, limits) for percent in percentages]
 
 
 def plan_table(needs: Sequence[Need], costs: Costs, d: int) -> list[list[str]]:

@@ -106,6 +106,22 @@ def test_a_task_that_raises_fails_its_own_job_alone_and_is_not_cached(hub):
     assert hub.cache.get(BrokenStudy()) is None
 
 
+def test_each_visitor_gets_one_first_task_before_any_gets_a_second():
+    pool, order, (early, late) = FairPool(1, 10**9), [], (Account(), Account())
+    pool.hold_back(True)
+    with pool._changed:  # so that all are queued before one starts
+        lanes = {"a": early, "b": early, "c": late, "d": late}
+        futures = [Lane(pool, account, 0).submit(order.append, name) for name, account in lanes.items()]
+        patient = Lane(pool, Account(), 0, patient=True).submit(order.append, "e")
+        assert [lane.queue[0][0] for lane in sorted(pool._new, key=lambda lane: lane.due)] == [
+            *futures[::2],
+            *futures[1::2],
+        ]
+    assert [future.result(30) for future in futures] and not patient.done()
+    pool.hold_back(False)
+    assert patient.result(30) is None and order[-1] == "e"
+
+
 def test_visitors_take_turns_however_much_each_has_queued():
     pool, order, go = FairPool(1, 10**9), [], threading.Event()
     greedy, modest = (Lane(pool, Account(), 0) for _ in range(2))

@@ -21,7 +21,6 @@ SECTIONS = {
     "certificates": "solver",
     "sweeps": "sweeps",
     "moves": "page",
-    "improved_moves": "page",
     "axes": "page",
     "hand": "page",
     "assembly": "core",

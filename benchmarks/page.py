@@ -83,29 +83,25 @@ def _row(name: str, laps: Sequence[tuple[float, float]] | Array) -> list[str]:
 _HEAD = ["edit", "edits", "first estimate: median", "worst", "final: median", "worst"]
 
 
-def improved_moves() -> str:
-    return moves("penalty=weighted&sequence=halton")
-
-
 def _afresh(tab: Tab, link: str = "") -> Tab:
     """The Overview with a new seed, for which nothing else has been computed or guessed."""
     return tab.follow(f"{link}&seed={next(_SEEDS)}")
 
 
-def _one_move(tab: Tab, key: str, value: object, link: str = "") -> tuple[float, float]:
-    return _lap(_afresh(tab, link), partial(_move, tab, key, value))
+def _one_move(tab: Tab, key: str, value: object) -> tuple[float, float]:
+    return _lap(_afresh(tab), partial(_move, tab, key, value))
 
 
-def moves(link: str = "") -> str:
+def moves() -> str:
     choices = {"family": [name for name in SETTINGS["family"].options if name != "legendre"], **_SLIDERS}
     with _visits() as visit:
-        tab = visit(link)
+        tab = visit("")
         laps = {
-            SETTINGS[key].label: [_one_move(tab, key, v, link) for v in values if v != SETTINGS[key].default]
+            SETTINGS[key].label: [_one_move(tab, key, v) for v in values if v != SETTINGS[key].default]
             for key, values in choices.items()
         }
         laps["**all of these**"] = [lap for each in laps.values() for lap in each]
-        laps["N inside the plotted range"] = [_one_move(tab, "N", N, link) for N in (7, 13, 19, 26, 33, 47)]
+        laps["N inside the plotted range"] = [_one_move(tab, "N", N) for N in (7, 13, 19, 26, 33, 47)]
     return table(_HEAD, [_row(*each) for each in laps.items()])
 
 

@@ -60,4 +60,4 @@ def improvements() -> str:
             own, papers = (run_study(each) for each in (replace(study, **preset.improvement), study))
             outcome = on_improvement(study, own, papers)
             rows.append([f"`{name}`", preset.title, ", ".join(preset.improvement.values()), outcome])
-    return table(["preset", "panel", "penalty, sequence", "the gradient-enhanced curve"], rows)
+    return table(["preset", "panel", "with", "the gradient-enhanced curve"], rows)

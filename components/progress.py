@@ -22,7 +22,7 @@ def seconds_left(jobs: Collection[Job]) -> float | None:
 
 def computing_text(jobs: Collection[Job], waited: float) -> str:
     if not is_compiled() and waited > _TELLING_SECONDS:
-        return "Computing… The first run compiles the solver, which takes about 15 s."
+        return "Computing… The first run compiles the solver, which takes half a minute."
     text, left = f"Computing… {share_done(jobs):.0%}", seconds_left(jobs)
     if left is None or min(left, waited) < _TELLING_SECONDS:
         return text

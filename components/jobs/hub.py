@@ -30,6 +30,8 @@ from .scheduler import Scheduler
 _REDRAW_SECONDS, _REDRAW_SECONDS_EACH = 0.4, 0.06
 #: With more visitors waiting, and the server behind, only a plot's first points are drawn at once.
 _FEW_VISITORS = 3
+#: With more than these, the first points of a page's other plots are gathered into one redraw.
+_MANY_VISITORS = 20
 #: An idle page computes guesses for no longer than this.
 _GUESSING_SECONDS = 6
 #: How long a thread may keep the GIL. The event loop gives it up at every read and write, and must get it back from
@@ -157,7 +159,8 @@ class Hub:
         pause = _REDRAW_SECONDS + _REDRAW_SECONDS_EACH * (len(visitors) - 1)
         contended = self.event_loop.threaded and len(visitors) > _FEW_VISITORS
         sys.setswitchinterval(_LONG_TURN_SECONDS if contended else _SHORT_TURN_SECONDS)
-        crowded = behind and len(visitors) > _FEW_VISITORS
+        crowded = len(visitors) > (_FEW_VISITORS if behind else _MANY_VISITORS)
+        gathering = pause / 6 * (len(visitors) > _MANY_VISITORS)
         for job, owner in owners.items():
             before = job.progress > 0, job.covered
             if self._advance(job, owner, pause / 2):
@@ -165,7 +168,7 @@ class Hub:
                 urgent = (job.progress > 0) != before[0] or (milestone and not crowded)
                 with self._lock:
                     for visitor in self._active[job]:
-                        visitor.due = min(visitor.due, 0 if urgent else visitor.woken + pause)
+                        visitor.due = min(visitor.due, visitor.woken + (gathering if urgent else pause))
                         waiting.add(visitor)
                     if job.done:
                         self._retire(job)

@@ -19,14 +19,14 @@ browser: compiled
 	$(BIN)/python -m tests.browser.install
 
 compiled: $(VENV)/.test
-	$(BIN)/python -m gradl1_core.warmup
+	$(BIN)/python -m gradl1.warmup
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	npx --yes oxlint@1 --deny-warnings components gradl1_core
+	npx --yes oxlint@1 --deny-warnings components gradl1
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m tests.browser.install
@@ -39,7 +39,7 @@ $(BIN)/python:
 $(VENV)/.base: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	@echo 'Compiling the solver…'
-	$(BIN)/python -m gradl1_core.warmup
+	$(BIN)/python -m gradl1.warmup
 	touch $@
 
 $(VENV)/.test $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/python

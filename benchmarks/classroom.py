@@ -13,7 +13,7 @@ import psutil
 from components import specs
 from components.state import State
 from components.views.overview_work import studies
-from gradl1_core import run_study
+from gradl1 import run_study
 from gradl1_core.families import FAMILIES
 from tests.processes import server
 

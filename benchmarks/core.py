@@ -8,7 +8,7 @@ import chaospy
 import numpy as np
 import openturns as ot
 
-from gradl1_core import (
+from gradl1 import (
     Basis,
     Design,
     DirectionalDesign,

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
-from gradl1_core import run_study
+from gradl1 import run_study
 from gradl1_core.charts.drawing import picture
 from gradl1_core.studies.kinds.solving import SolvingStudy
 from gradl1_core.studies.plotting.curves import as_in_the_paper, study_chart

@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
-from gradl1_core import InputError
+from gradl1 import InputError
 from gradl1_core._support.limits import core_limits, page_limits
 from gradl1_core.surrogate.exchange.guessing import guess_roles
 from gradl1_core.surrogate.tables import parse_table

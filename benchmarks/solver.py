@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import linprog
 from sklearn.linear_model import lars_path
 
-from gradl1_core import solve_l1
+from gradl1 import solve_l1
 from gradl1_core._support.checks import Array
 from gradl1_core.solvers import spectral
 from gradl1_core.solvers.conditioning import equilibrate, whiten

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gradl1_core import make_study, run_study, solve_l1
+from gradl1 import make_study, run_study, solve_l1
 from gradl1_core.studies.trial import Trial
 from tests.processes import ROOT, python, released_copy
 

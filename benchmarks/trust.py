@@ -9,7 +9,7 @@ from scipy import special, stats
 from scipy.spatial.distance import cdist
 from scipy.stats import qmc
 
-from gradl1_core import fit, next_points
+from gradl1 import fit, next_points
 from gradl1_core._support.checks import Array
 from gradl1_core.models import FormulaModel
 from gradl1_core.surrogate.model import Surrogate

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from gradl1_core.warmup import is_compiled
+from gradl1.warmup import is_compiled
 
 from .jobs import Job
 

@@ -1,10 +1,11 @@
-"""Gradient-enhanced ℓ₁ minimisation for sparse polynomial chaos.
+"""The numerical core of gradl1: the method of Guo, Narayan and Zhou, J. Comput. Phys. 367 (2018) 49–64.
 
-The paper is Guo, Narayan and Zhou, J. Comput. Phys. 367 (2018) 49–64. Read ``families``, ``indices``, ``basis``,
-``sampling``, ``design``, ``solvers`` and ``diagnostics`` beside it, in that order.
-
-What ``__all__`` lists is the public interface, and keeps working from release to release.
+Read ``families``, ``indices``, ``basis``, ``sampling``, ``design``, ``solvers`` and ``diagnostics`` beside the paper, in
+that order. Programs import ``gradl1``, which has these names and all that is built on them.
 """
+
+from importlib import import_module
+from typing import Any
 
 from ._support.checks import InputError
 from .basis import Basis
@@ -16,17 +17,24 @@ from .families import Chebyshev, Density, Hermite, Jacobi, Laguerre, Legendre
 from .models import EllipticModel
 from .sampling import sample_points
 from .solvers import SolveResult, solve_l1
-from .studies.base import Study
-from .studies.files import load_study, make_study
-from .studies.planner import plan_runs
-from .studies.plotting.rows import plot_study
-from .studies.running.runner import run_study, stream_study
-from .surrogate.exchange.modelfile import load_model, save_model
-from .surrogate.fitting import fit
-from .surrogate.model import Surrogate
-from .surrogate.next_runs import next_points
-from .surrogate.outputs import Surrogates
-from .surrogate.predictor import SurrogateWarning
+
+#: These belong to ``gradl1``, which is loaded only when a program asks for one of them here.
+_FROM_GRADL1 = (
+    "Study",
+    "Surrogate",
+    "SurrogateWarning",
+    "Surrogates",
+    "fit",
+    "load_model",
+    "load_study",
+    "make_study",
+    "next_points",
+    "plan_runs",
+    "plot_study",
+    "run_study",
+    "save_model",
+    "stream_study",
+)
 
 __all__ = [
     "Basis",
@@ -42,21 +50,18 @@ __all__ = [
     "Laguerre",
     "Legendre",
     "SolveResult",
-    "Study",
-    "Surrogate",
-    "SurrogateWarning",
-    "Surrogates",
-    "fit",
-    "load_model",
-    "load_study",
-    "make_study",
     "mutual_incoherence",
-    "next_points",
-    "plan_runs",
-    "plot_study",
-    "run_study",
     "sample_points",
-    "save_model",
     "solve_l1",
-    "stream_study",
 ]
+__all__ += _FROM_GRADL1
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _FROM_GRADL1:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module("gradl1"), name)
+
+
+def __dir__() -> list[str]:
+    return [*globals(), *_FROM_GRADL1]

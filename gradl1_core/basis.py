@@ -39,7 +39,7 @@ class Basis:
 
     Examples
     --------
-    >>> from gradl1_core import Hermite, Legendre
+    >>> from gradl1 import Hermite, Legendre
     >>> basis = Basis([Legendre(), Hermite()], 2)
     >>> len(basis), basis.evaluate([[0.5, 0.0]]).shape, basis.gradient([[0.5, 0.0]]).shape
     (6, (1, 6), (1, 2, 6))

@@ -95,7 +95,7 @@ class Design(Measurements):
 
     Examples
     --------
-    >>> from gradl1_core import Basis, Legendre
+    >>> from gradl1 import Basis, Legendre
     >>> design = Design(Basis([Legendre()], 3), [[-0.5], [0.5]])
     >>> cube = design.recover([-0.125, 0.125], [[0.75], [0.75]])
     >>> design.phi_hat.shape, cube.predict([[1.0]]).round(9)

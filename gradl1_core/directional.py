@@ -56,7 +56,7 @@ class DirectionalDesign(Measurements):
 
     Examples
     --------
-    >>> from gradl1_core import Basis, Legendre
+    >>> from gradl1 import Basis, Legendre
     >>> design = DirectionalDesign(Basis([Legendre()], 2), [[0.0]] * 3, [[1.0]] * 3, orders=[0, 1, 2])
     >>> design.recover([1.0, 0.0, 2.0]).predict([[0.5]]).round(9)
     array([1.25])

@@ -48,7 +48,7 @@ class Expansion:
 
     Examples
     --------
-    >>> from gradl1_core import Legendre
+    >>> from gradl1 import Legendre
     >>> expansion = Expansion(Basis([Legendre()], 2), [1.0, 3.0, 4.0])
     >>> expansion.mean, expansion.std
     (1.0, 5.0)

@@ -130,7 +130,7 @@ def sample_points(
 
     Examples
     --------
-    >>> from gradl1_core import Basis, Legendre
+    >>> from gradl1 import Basis, Legendre
     >>> sample_points(Basis([Legendre()] * 2, 5), 8, rng=0).shape
     (8, 2)
     """

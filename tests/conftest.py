@@ -4,7 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 from threadpoolctl import threadpool_limits
 
-import gradl1_core  # noqa: F401  (loads the BLAS libraries that are limited below)
+import gradl1  # noqa: F401  (loads the BLAS libraries that are limited below)
 
 settings.register_profile(
     "quick",

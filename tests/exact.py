@@ -5,7 +5,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from gradl1_core import Basis, Design, Hermite, Laguerre, sample_points
+from gradl1 import Basis, Design, Hermite, Laguerre, sample_points
 
 
 def random_system(seed):

@@ -11,14 +11,14 @@ import nbformat
 import pytest
 import yaml
 
-import gradl1_core
+import gradl1
 from components.settings import SETTINGS
-from gradl1_core import load_study
-from gradl1_core.cli import main
+from gradl1 import load_study
+from gradl1.cli import main
 from tests.processes import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-pytestmark = pytest.mark.filterwarnings("ignore::gradl1_core.SurrogateWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::gradl1.SurrogateWarning")
 
 
 @pytest.fixture(autouse=True)
@@ -26,9 +26,9 @@ def in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("name", gradl1_core.__all__)
+@pytest.mark.parametrize("name", gradl1.__all__)
 def test_each_public_name_has_an_example_that_runs(name):
-    thing = getattr(gradl1_core, name)
+    thing = getattr(gradl1, name)
     example = doctest.DocTestParser().get_doctest(
         thing.__doc__, vars(sys.modules[thing.__module__]).copy(), name, None, 0
     )
@@ -92,7 +92,7 @@ def test_links_lead_somewhere_and_no_table_of_figures_is_empty(page):
 
 
 def test_the_docs_name_every_export_and_every_url_key():
-    for page, names in (("api", gradl1_core.__all__), ("page", SETTINGS)):
+    for page, names in (("api", gradl1.__all__), ("page", SETTINGS)):
         text = (ROOT / "docs" / f"{page}.md").read_text("utf-8")
         assert [name for name in names if not re.search(rf"`{name}\b", text)] == []
 

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from gradl1_core import Basis, Design, Legendre, mutual_incoherence
+from gradl1 import Basis, Design, Legendre, mutual_incoherence
 from tests.processes import ROOT
 
 

@@ -18,7 +18,7 @@ class InputError(ValueError):
 
     Examples
     --------
-    >>> from gradl1_core import make_study
+    >>> from gradl1 import make_study
     >>> try:
     ...     make_study("rmse", d=0)
     ... except InputError as error:

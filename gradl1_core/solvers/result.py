@@ -29,7 +29,7 @@ class SolveResult:
 
     Examples
     --------
-    >>> from gradl1_core import solve_l1
+    >>> from gradl1 import solve_l1
     >>> solve_l1([[1], [1]], [0, 2]).status
     'least_squares'
     """

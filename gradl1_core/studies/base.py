@@ -40,7 +40,7 @@ class Study(ABC):
 
     Examples
     --------
-    >>> from gradl1_core import make_study
+    >>> from gradl1 import make_study
     >>> study = make_study("rmse", axis="n", values=[4, 8, 12], N=30)
     >>> study.at(8) == make_study("rmse", n=8, N=30, values=[30])
     True

@@ -110,7 +110,7 @@ def study_snippet(study: Study) -> str:
     changed = [f for f in fields(study) if getattr(study, f.name) != f.default or f.name in _ALWAYS_SHOWN]
     settings = "".join(f"    {field.name}={getattr(study, field.name)!r},\n" for field in changed)
     return (
-        "from gradl1_core import make_study, run_study\n\n"
+        "from gradl1 import make_study, run_study\n\n"
         f"study = make_study(\n    {study.kind!r},\n{settings})\n"
         "rows = run_study(study)\nprint(rows.to_string())\n"
     )

@@ -83,7 +83,7 @@ def plan_runs(
 
     Examples
     --------
-    >>> from gradl1_core import make_study
+    >>> from gradl1 import make_study
     >>> without, with_all = plan_runs(make_study("recovery", n=8, s=3, trials=20), 0.8, [0, 100])
     >>> with_all.confirmed < without.confirmed
     True

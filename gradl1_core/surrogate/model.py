@@ -13,7 +13,7 @@ class Surrogate(Predictor):
 
     Examples
     --------
-    >>> from gradl1_core import fit
+    >>> from gradl1 import fit
     >>> model = fit([0, 1, 2, 3], [1, 3, 5, 7], [2, 2, 2, 2])
     >>> print(isinstance(model, Surrogate), f"{model.predict(0.5):.3f} {model.mean:.3f}")
     True 2.000 4.000

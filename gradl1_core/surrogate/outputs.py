@@ -21,7 +21,7 @@ class Surrogates:
 
     Examples
     --------
-    >>> from gradl1_core import fit
+    >>> from gradl1 import fit
     >>> models = fit([0, 1, 2, 3], [[1, 5], [3, 5], [5, 5], [7, 5]], output=["rising", "flat"])
     >>> print(isinstance(models, Surrogates), models.predict(0.5).round(3), models["flat"].mean)
     True [2. 5.] 5.0

@@ -31,7 +31,7 @@ class SurrogateWarning(UserWarning):
 
     Examples
     --------
-    >>> from gradl1_core import fit
+    >>> from gradl1 import fit
     >>> with warnings.catch_warnings(record=True, action="always", category=SurrogateWarning) as caught:
     ...     _ = fit([0, 1, 2, 3], [1, 3, np.nan, 7], [2, 2, 2, 2])
     >>> print(caught[0].message)

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from components import specs
 from components.settings import DEFAULTS
-from gradl1_core import load_study, run_study
+from gradl1 import load_study, run_study
 
 SMALL = "n=8&s=4&trials=10"
 RECOVERY, RMSE = "Recovery probability", "RMSE of f₃ sinusoids"

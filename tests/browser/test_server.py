@@ -65,6 +65,7 @@ def test_the_wheel_serves_the_page_from_elsewhere_with_a_damaged_cache_and_nowhe
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(site)
     assert {path.name for path in site.iterdir() if path.suffix != ".dist-info"} == {
+        "gradl1",
         "gradl1_core",
         "gradl1_ui",
     }

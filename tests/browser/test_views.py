@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from gradl1_core import load_model
+from gradl1 import load_model
 
 
 @pytest.fixture

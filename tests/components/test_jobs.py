@@ -10,7 +10,7 @@ from components.jobs.cache import Cache
 from components.jobs.eventloop import EventLoop
 from components.jobs.job import Job
 from components.jobs.pool import Account, FairPool, Lane
-from gradl1_core import make_study, run_study
+from gradl1 import make_study, run_study
 from gradl1_core._support.stopping import Stopped, check_stop
 from gradl1_core.studies.kinds.recovery import RecoveryStudy
 from tests.processes import until

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special, stats
 
-from gradl1_core import (
+from gradl1 import (
     Basis,
     Chebyshev,
     Density,

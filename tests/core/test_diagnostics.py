@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import null_space
 
-from gradl1_core import Basis, Chebyshev, Design, Jacobi, Legendre, mutual_incoherence, sample_points
+from gradl1 import Basis, Chebyshev, Design, Jacobi, Legendre, mutual_incoherence, sample_points
 from gradl1_core._kernels.incoherence import nested_incoherence
 from gradl1_core.diagnostics import cosine_map, worst_pair
 from gradl1_core.theory import coherence, guaranteed_sparsity, nullity, theorem_bounds

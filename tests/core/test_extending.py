@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gradl1_core import Density, make_study, run_study, solve_l1
+from gradl1 import Density, make_study, run_study, solve_l1
 from gradl1_core.families.names import FAMILIES, NamedFamily
 from gradl1_core.models import MODELS, Model
 from gradl1_core.solvers import SOLVERS

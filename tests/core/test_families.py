@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, special, stats
 
-from gradl1_core import Basis, Chebyshev, Density, Hermite, InputError, Jacobi, Laguerre, Legendre
+from gradl1 import Basis, Chebyshev, Density, Hermite, InputError, Jacobi, Laguerre, Legendre
 from gradl1_core.families import named_families
 from gradl1_core.indices import by_degree
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from components.launch import read_credentials
-from gradl1_core import InputError
+from gradl1 import InputError
 from gradl1_core._support.limits import core_limits, processor_quota
 from gradl1_core._support.storage import csv_file, write_atomically
 from tests.processes import ROOT
@@ -82,7 +82,7 @@ def test_rewriting_a_file_keeps_its_permissions(tmp_path):
 def test_greek_letters_survive_excel_and_a_windows_code_page():
     assert csv_file(pd.DataFrame({"α": [1]})).startswith(b"\xef\xbb\xbf")
     assert csv_file(pd.DataFrame({"a": [1]})) == b"a\n1\n"
-    command = [sys.executable, "-m", "gradl1_core.cli", "sample", "--input", "α=normal(0, 1)"]
+    command = [sys.executable, "-m", "gradl1.cli", "sample", "--input", "α=normal(0, 1)"]
     printed = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, cwd=ROOT)
     assert printed.decode("utf-8-sig").startswith("α,")
 

@@ -34,7 +34,7 @@ def plot_study(rows: pd.DataFrame) -> Any:
 
     Examples
     --------
-    >>> from gradl1_core import run_study
+    >>> from gradl1 import run_study
     >>> plot = plot_study(run_study(make_study("recovery", n=4, s=2, trials=5)))
     >>> [curve.label for curve in plot if type(curve).__name__ == "Curve"][:2]
     ['standard', 'gradient-enhanced']

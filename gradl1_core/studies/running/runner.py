@@ -126,7 +126,7 @@ def stream_study(
 
     Examples
     --------
-    >>> from gradl1_core import make_study
+    >>> from gradl1 import make_study
     >>> *_, last = stream_study(make_study("incoherence", n=4, values=[15], trials=5))
     >>> last.trials.tolist()
     [5, 5, 5]
@@ -146,7 +146,7 @@ def run_study(study: Study, executor: Executor | None = None, workers: int | Non
 
     Examples
     --------
-    >>> from gradl1_core import make_study
+    >>> from gradl1 import make_study
     >>> rows = run_study(make_study("recovery", n=4, s=2, values=[15], trials=5, methods=["gradient-enhanced"]))
     >>> rows.estimate.tolist()
     [1.0]

@@ -103,7 +103,7 @@ def save_model(model: Surrogate | Surrogates, path: str | Path) -> None:
 
     Examples
     --------
-    >>> from gradl1_core import fit, load_model
+    >>> from gradl1 import fit, load_model
     >>> save_model(fit([0, 1, 2, 3], [1, 3, 5, 7], [2, 2, 2, 2]), "line.json")
     >>> print(f"{load_model('line.json').predict(1.5):.3f}")
     4.000
@@ -120,7 +120,7 @@ def load_model(path: str | Path, output: str | None = None) -> Surrogate | Surro
 
     Examples
     --------
-    >>> from gradl1_core import fit
+    >>> from gradl1 import fit
     >>> save_model(fit([0, 1, 2], [[0, 5], [1, 5], [2, 5]], output=["rising", "flat"]), "two.json")
     >>> load_model("two.json", "flat").mean
     5.0

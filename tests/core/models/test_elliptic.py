@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from gradl1_core import EllipticModel
+from gradl1 import EllipticModel
 from gradl1_core.models import reference as references
 from gradl1_core.models.reference import reference
 from tests.general_fem import GeneralSolver

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gradl1_core import Hermite, InputError, Legendre
+from gradl1 import Hermite, InputError, Legendre
 from gradl1_core.models import MODELS, FormulaModel, named_model
 
 SQUARE = (Legendre(),) * 2

@@ -5,7 +5,7 @@ import ast
 import numpy as np
 import pytest
 
-from gradl1_core import solve_l1
+from gradl1 import solve_l1
 from gradl1_core.solvers import STATUSES
 from gradl1_core.solvers.certificate import Proof, judge
 from tests.exact import is_false_optimum, random_system, tall_system

@@ -8,7 +8,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gradl1_core import Basis, Hermite, Jacobi, Legendre
+from gradl1 import Basis, Hermite, Jacobi, Legendre
 from gradl1_core._kernels.incoherence import nested_incoherence
 from gradl1_core._kernels.lanes import in_lanes, zeros_in_lanes
 from gradl1_core.basis import products

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linprog, minimize
 
-from gradl1_core import Basis, Design, Hermite, InputError, Laguerre, Legendre, sample_points, solve_l1
+from gradl1 import Basis, Design, Hermite, InputError, Laguerre, Legendre, sample_points, solve_l1
 from gradl1_core._support.stopping import Stopped, StopSignal
 from gradl1_core.solvers import homotopy, routes
 from gradl1_core.solvers.certificate import Candidate, judge, with_dual

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gradl1_core import InputError, load_study, make_study, run_study
+from gradl1 import InputError, load_study, make_study, run_study
 from gradl1_core.studies.files import STUDIES, study_toml, with_settings
 from gradl1_core.studies.plotting.curves import study_chart
 from gradl1_core.studies.projection import best_term_errors

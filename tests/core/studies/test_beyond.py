@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, special, stats
 
-from gradl1_core import Basis, Design, Hermite, InputError, Legendre, make_study, run_study, sample_points
+from gradl1 import Basis, Design, Hermite, InputError, Legendre, make_study, run_study, sample_points
 from gradl1_core.studies.files import with_settings
 from gradl1_core.studies.inspection import inspect_trial
 from gradl1_core.studies.planner import Costs

@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_hex
 
-from gradl1_core import InputError, make_study, plot_study, run_study
+from gradl1 import InputError, make_study, plot_study, run_study
+from gradl1.cli import main
 from gradl1_core.charts.chart import Chart
 from gradl1_core.charts.handout import Frame, handout_html
 from gradl1_core.charts.translation import holoviews
-from gradl1_core.cli import main
 from gradl1_core.studies.files import STUDIES, with_settings
 from tests.processes import ROOT
 
@@ -27,7 +27,7 @@ def in_a_scratch_folder(tmp_path, monkeypatch):
 
 
 def test_importing_the_core_loads_no_plotting_library():
-    script = "import sys, gradl1_core; assert not {'holoviews', 'bokeh', 'matplotlib'} & set(sys.modules)"
+    script = "import sys, gradl1; assert not {'holoviews', 'bokeh', 'matplotlib'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=True)
 
 
@@ -88,7 +88,7 @@ def test_a_handout_of_five_by_five_frames_is_small_and_holds_the_studys_numbers(
     ],
 )
 def test_a_plot_that_cannot_be_made_is_refused_before_any_work(arguments, message, capsys, monkeypatch):
-    monkeypatch.setattr("gradl1_core.cli.run.stream_results", None)
+    monkeypatch.setattr("gradl1.cli.run.stream_results", None)
     assert main(["run", "study.toml", *arguments.split()]) == 2
     assert message in capsys.readouterr().err
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from gradl1_core import make_study, run_study
+from gradl1 import make_study, run_study
 from tests.core.studies import reference_tables
 from tests.core.studies.reference_tables import INCOHERENCE, RECOVERY
 

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gradl1_core import make_study, solve_l1
+from gradl1 import make_study, solve_l1
 from gradl1_core._support.stopping import Stopped, StopSignal
 from gradl1_core.solvers.result import UNCERTIFIED
 from gradl1_core.studies.batch import Batch

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from gradl1_core import Design, InputError, make_study, run_study, stream_study
+from gradl1 import Design, InputError, make_study, run_study, stream_study
 from gradl1_core.expansion import Expansion
 from gradl1_core.studies.files import STUDIES
 from gradl1_core.studies.inspection import inspect_trial

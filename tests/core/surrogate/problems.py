@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from scipy import stats
 
-from gradl1_core import fit
+from gradl1 import fit
 from gradl1_core.models import FormulaModel
 from gradl1_core.surrogate.plateaus import with_plateau_warnings
 from gradl1_core.surrogate.preparation import Options, prepare

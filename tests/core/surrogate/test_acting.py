@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 from scipy.spatial.distance import cdist, pdist
 
-from gradl1_core import InputError, Legendre, fit, load_model, next_points, save_model
+from gradl1 import InputError, Legendre, fit, load_model, next_points, save_model
 from gradl1_core._support.limits import core_limits
 from gradl1_core.models import FormulaModel
 from gradl1_core.surrogate.method.learner import learn
@@ -15,7 +15,7 @@ from gradl1_core.surrogate.method.runs import Runs
 from gradl1_core.surrogate.uncertainty import Estimate
 from tests.core.surrogate.problems import BOX, PLANAR, error, grid, points, smooth_model
 
-pytestmark = pytest.mark.filterwarnings("ignore::gradl1_core.SurrogateWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::gradl1.SurrogateWarning")
 
 
 def test_intervals_hold_noisy_outputs_about_as_often_as_they_say():

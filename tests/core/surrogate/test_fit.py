@@ -7,21 +7,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gradl1_core import (
-    Basis,
-    InputError,
-    Legendre,
-    SurrogateWarning,
-    fit,
-    load_model,
-    sample_points,
-    save_model,
-)
+from gradl1 import Basis, InputError, Legendre, SurrogateWarning, fit, load_model, sample_points, save_model
 from gradl1_core.models import FormulaModel
 from gradl1_core.surrogate.inputs import Input
 from tests.core.surrogate.problems import BOX, SMOOTH, error, points, smooth_model
 
-pytestmark = pytest.mark.filterwarnings("error::gradl1_core.SurrogateWarning")
+pytestmark = pytest.mark.filterwarnings("error::gradl1.SurrogateWarning")
 SAMPLES = Path(__file__).parents[2] / "samples"
 
 

@@ -8,12 +8,12 @@ import pytest
 from scipy import stats
 from scipy.stats import qmc
 
-from gradl1_core import InputError, fit, load_model, save_model
+from gradl1 import InputError, fit, load_model, save_model
 from gradl1_core.models import FormulaModel
 from gradl1_core.surrogate.screening import screened
 from tests.core.surrogate.problems import BOX, PLANAR, SMOOTH, checked, error, grid, points, said
 
-pytestmark = pytest.mark.filterwarnings("ignore::gradl1_core.SurrogateWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::gradl1.SurrogateWarning")
 
 
 @pytest.mark.parametrize(("count", "rows", "by"), [(70, [5], 20), (32, [3, 30], -1e6)])

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gradl1_core import Basis, InputError, Legendre, SurrogateWarning, fit, load_model, save_model
+from gradl1 import Basis, InputError, Legendre, SurrogateWarning, fit, load_model, save_model
 from gradl1_core.models import FormulaModel
 from gradl1_core.surrogate.exchange.report import as_html, exceedance_line, summary
 from gradl1_core.surrogate.method.accuracy import Doubts, error_from_distances, error_from_misses
@@ -17,7 +17,7 @@ from gradl1_core.surrogate.method.designs import find_designs
 from gradl1_core.surrogate.method.grids import error_between_levels
 from tests.core.surrogate.problems import BOX, checked, error, grid, points, said
 
-pytestmark = pytest.mark.filterwarnings("ignore::gradl1_core.SurrogateWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::gradl1.SurrogateWarning")
 
 
 def crossed(first, second):

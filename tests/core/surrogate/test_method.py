@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special
 
-from gradl1_core import Basis, Legendre
+from gradl1 import Basis, Legendre
 from gradl1_core._support.limits import core_limits
 from gradl1_core.surrogate.method.candidates import Candidate, CandidateFit
 from gradl1_core.surrogate.method.folds import Folds

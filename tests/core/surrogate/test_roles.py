@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy.stats import qmc
 
 from benchmarks.role_tables import FRESH, role_table
-from gradl1_core import InputError
+from gradl1 import InputError
 from gradl1_core._support.limits import core_limits
 from gradl1_core.surrogate.exchange.descriptions import described_inputs
 from gradl1_core.surrogate.exchange.guessing import doubts, guess_roles

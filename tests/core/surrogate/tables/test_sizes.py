@@ -9,7 +9,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from gradl1_core import InputError, fit
+from gradl1 import InputError, fit
 from gradl1_core._support.limits import core_limits, page_limits
 from gradl1_core._support.stopping import Stopped, StopSignal
 from gradl1_core.surrogate.exchange.guessing import guess_roles

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gradl1_core import InputError
+from gradl1 import InputError
 from gradl1_core._support.limits import core_limits, page_limits
 from gradl1_core._support.storage import csv_text
 from gradl1_core.surrogate.tables import parse_table

@@ -4,24 +4,18 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
-from importlib import metadata
 
-from .._support.checks import InputError
+from gradl1_core._support.checks import InputError
+
+from .. import __version__
 from . import fit, next, plan, predict, run, sample
 
 _COMMANDS = {"run": run, "plan": plan, "sample": sample, "fit": fit, "next": next, "predict": predict}
 
 
-def _version() -> str:
-    try:
-        return metadata.version("gradl1")
-    except metadata.PackageNotFoundError:
-        return "not installed"
-
-
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="gradl1", description="Gradient-enhanced sparse polynomial chaos.")
-    parser.add_argument("--version", action="version", version=_version())
+    parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True)
     for name, module in _COMMANDS.items():
         module.declare(commands.add_parser(name, help=module.__doc__, description=module.__doc__))

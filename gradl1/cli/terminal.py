@@ -10,12 +10,19 @@ from typing import TextIO
 import pandas as pd
 from tqdm import tqdm
 
-from .._support.checks import InputError
-from .._support.storage import check_writable, csv_file, csv_text, decoded, read_limited, write_atomically
-from ..surrogate.exchange.descriptions import described_inputs
-from ..surrogate.exchange.report import Paragraph
-from ..surrogate.inputs import SPELLINGS, Input
-from ..surrogate.preparation import SAMPLINGS
+from gradl1_core._support.checks import InputError
+from gradl1_core._support.storage import (
+    check_writable,
+    csv_file,
+    csv_text,
+    decoded,
+    read_limited,
+    write_atomically,
+)
+from gradl1_core.surrogate.exchange.descriptions import described_inputs
+from gradl1_core.surrogate.exchange.report import Paragraph
+from gradl1_core.surrogate.inputs import SPELLINGS, Input
+from gradl1_core.surrogate.preparation import SAMPLINGS
 
 
 def declare_inputs(parser: argparse.ArgumentParser) -> None:

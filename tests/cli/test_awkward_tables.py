@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 from scipy.stats import qmc
 
-from gradl1_core import load_model
-from gradl1_core.cli import fit as fit_command
-from gradl1_core.cli import main
+from gradl1 import load_model
+from gradl1.cli import fit as fit_command
+from gradl1.cli import main
 
 A, B, C = (1 + np.random.default_rng(3).random((3, 24))).round(5)
 GAP, LOAD = (1 + qmc.LatinHypercube(2, rng=1).random(30)).round(5).T

@@ -2,7 +2,8 @@
 
 import argparse
 
-from ..surrogate.exchange.workflow import sample_table
+from gradl1_core.surrogate.exchange.workflow import sample_table
+
 from .terminal import check_unused, declare_inputs, deliver, inputs_of
 
 

@@ -9,8 +9,8 @@ import psutil
 import pytest
 
 from components.jobs import Call, Hub
-from gradl1_core import make_study, run_study
-from gradl1_core.cli import main
+from gradl1 import make_study, run_study
+from gradl1.cli import main
 from gradl1_core.studies.running.cluster import Cluster
 from gradl1_core.studies.running.results import Results
 from gradl1_core.studies.running.runner import stream_results
@@ -28,7 +28,7 @@ def local_rows(tmp_path_factory):
 
 
 def started(out, *more):
-    return python("-m", "gradl1_core.cli", *STUDY, "--out", out, *more, stderr=subprocess.PIPE)
+    return python("-m", "gradl1.cli", *STUDY, "--out", out, *more, stderr=subprocess.PIPE)
 
 
 def wait_for_tasks(out, count):

@@ -2,7 +2,8 @@
 
 import argparse
 
-from ..studies.planner import Costs, conclusion, plan_runs, plan_table
+from gradl1_core.studies.planner import Costs, conclusion, plan_runs, plan_table
+
 from .run import named_study
 from .terminal import progress_bar, show, tell
 

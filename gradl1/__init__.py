@@ -1,0 +1,73 @@
+"""Gradient-enhanced ℓ₁ minimisation for sparse polynomial chaos: the paper's method, studies of it, and fitting.
+
+What ``__all__`` lists is the public interface, and keeps working from release to release.
+"""
+
+from gradl1_core import (
+    Basis,
+    Chebyshev,
+    Density,
+    Design,
+    DirectionalDesign,
+    EllipticModel,
+    Expansion,
+    Hermite,
+    InputError,
+    Jacobi,
+    Laguerre,
+    Legendre,
+    SolveResult,
+    mutual_incoherence,
+    sample_points,
+    solve_l1,
+)
+from gradl1_core.families import Family
+from gradl1_core.models import Model
+from gradl1_core.studies.base import Study
+from gradl1_core.studies.files import load_study, make_study
+from gradl1_core.studies.planner import plan_runs
+from gradl1_core.studies.plotting.rows import plot_study
+from gradl1_core.studies.running.runner import run_study, stream_study
+from gradl1_core.surrogate.exchange.modelfile import load_model, save_model
+from gradl1_core.surrogate.fitting import fit
+from gradl1_core.surrogate.model import Surrogate
+from gradl1_core.surrogate.next_runs import next_points
+from gradl1_core.surrogate.outputs import Surrogates
+from gradl1_core.surrogate.predictor import SurrogateWarning
+
+__version__ = "0.3.0"
+
+__all__ = [
+    "Basis",
+    "Chebyshev",
+    "Density",
+    "Design",
+    "DirectionalDesign",
+    "EllipticModel",
+    "Expansion",
+    "Family",
+    "Hermite",
+    "InputError",
+    "Jacobi",
+    "Laguerre",
+    "Legendre",
+    "Model",
+    "SolveResult",
+    "Study",
+    "Surrogate",
+    "SurrogateWarning",
+    "Surrogates",
+    "fit",
+    "load_model",
+    "load_study",
+    "make_study",
+    "mutual_incoherence",
+    "next_points",
+    "plan_runs",
+    "plot_study",
+    "run_study",
+    "sample_points",
+    "save_model",
+    "solve_l1",
+    "stream_study",
+]

@@ -19,7 +19,7 @@ from gradl1 import (
     run_study,
     sample_points,
 )
-from gradl1_core.studies.presets import PRESETS
+from gradl1.studies.presets import PRESETS
 from tests.general_fem import GeneralSolver
 
 from .measure import median_of, peak_mb, seconds, table, timed, times

@@ -8,14 +8,14 @@ from pathlib import Path
 from unittest import mock
 
 from gradl1 import run_study
+from gradl1.studies.kinds.solving import SolvingStudy
+from gradl1.studies.plotting.curves import as_in_the_paper, study_chart
+from gradl1.studies.plotting.placing import Viewing
+from gradl1.studies.presets import PRESETS
+from gradl1.studies.running.results import Results
+from gradl1.studies.running.runner import stream_results
+from gradl1.studies.verdicts import on_improvement
 from gradl1_core.charts.drawing import picture
-from gradl1_core.studies.kinds.solving import SolvingStudy
-from gradl1_core.studies.plotting.curves import as_in_the_paper, study_chart
-from gradl1_core.studies.plotting.placing import Viewing
-from gradl1_core.studies.presets import PRESETS
-from gradl1_core.studies.running.results import Results
-from gradl1_core.studies.running.runner import stream_results
-from gradl1_core.studies.verdicts import on_improvement
 
 from .measure import seconds, table
 

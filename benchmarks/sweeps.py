@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from gradl1 import make_study, run_study, solve_l1
-from gradl1_core.studies.trial import Trial
+from gradl1.studies.trial import Trial
 from tests.processes import ROOT, python, released_copy
 
 from .measure import median_of, seconds, table, times

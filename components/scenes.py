@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gradl1.studies.sandbox import EDGE
 from gradl1_core._support.checks import InputError, quoted
-from gradl1_core.studies.sandbox import EDGE
 
 MOST_POINTS = 60
 Points = tuple[tuple[float, ...], ...]

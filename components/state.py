@@ -5,8 +5,8 @@ from copy import copy
 from typing import Any
 from urllib.parse import urlencode
 
+from gradl1.studies.sweeps import AXES
 from gradl1_core._support.checks import InputError
-from gradl1_core.studies.sweeps import AXES
 
 from .companions import brought_along, remark
 from .failures import explained

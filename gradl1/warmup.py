@@ -18,8 +18,9 @@ from gradl1_core.solvers import solve_l1
 from gradl1_core.solvers.homotopy import trace
 from gradl1_core.solvers.routes import simplex_sweep
 from gradl1_core.solvers.tableau import solve_in_tableau
-from gradl1_core.studies.files import make_study
-from gradl1_core.studies.running.runner import one_trial
+
+from .studies.files import make_study
+from .studies.running.runner import one_trial
 
 
 def _trial(kind: str, **settings: Any) -> None:

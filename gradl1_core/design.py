@@ -10,7 +10,7 @@ for Legendre (§3.1), Jacobi (§3.2) and Hermite (§3.3), and for every other fa
 where sₖ is the share of points at which ∂/∂xₖ is observed. Then E[Φ̂ᵀΦ̂ / N] = I.
 
 ``Design.recover`` is the readable path. Studies solve the same rows for many N at once, in ``studies/trial.py``, and
-tests/core/studies/test_shortcuts.py holds them to it.
+tests.studies/test_shortcuts.py holds them to it.
 """
 
 from abc import ABC, abstractmethod

@@ -6,12 +6,12 @@ from concurrent.futures import Executor, Future
 from dataclasses import dataclass
 from typing import Any
 
+from gradl1.studies.base import Study
+from gradl1.studies.running.results import Results
+from gradl1.studies.running.runner import StudyExecution
+from gradl1.studies.running.store import OutcomeStore
 from gradl1_core._support.checks import InputError
 from gradl1_core._support.stopping import StopSignal
-from gradl1_core.studies.base import Study
-from gradl1_core.studies.running.results import Results
-from gradl1_core.studies.running.runner import StudyExecution
-from gradl1_core.studies.running.store import OutcomeStore
 
 from ..failures import explained
 

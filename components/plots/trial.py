@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from gradl1.studies.inspection import CosineMap, Inspection
+from gradl1.studies.kinds.solving import TargetStudy
+from gradl1.studies.sweeps import AXES
 from gradl1_core._support.checks import Array
 from gradl1_core.charts.chart import Chart, Image, Trace, image_chart, span, stems
 from gradl1_core.charts.styles import BLUE, DASHED, GREY, ORANGE, Style, number_text, style, styles
 from gradl1_core.expansion import Expansion
 from gradl1_core.indices import term_name
-from gradl1_core.studies.inspection import CosineMap, Inspection
-from gradl1_core.studies.kinds.solving import TargetStudy
-from gradl1_core.studies.sweeps import AXES
 
 _TRUE = Style("true", GREY, "circle")
 _MOST_MARKERS = 300

@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from gradl1.studies.plotting.curves import PAPERS, Beside, study_chart
+from gradl1.studies.plotting.placing import Viewing
+from gradl1.studies.verdicts import on_improvement
 from gradl1_core._support.checks import InputError
 from gradl1_core.sampling import derivative_count
-from gradl1_core.studies.plotting.curves import PAPERS, Beside, study_chart
-from gradl1_core.studies.plotting.placing import Viewing
-from gradl1_core.studies.verdicts import on_improvement
 
 from ..cards import Card, Host
 from ..companions import fitting_tolerance

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from gradl1.studies.files import STUDIES
+from gradl1.studies.kinds.solving import ADAPTIVE, LEAST_NORM
+from gradl1.studies.planner import Costs
+from gradl1.studies.plotting.handouts import handout, parse_sliders, positions
+from gradl1.studies.plotting.placing import EFFORTS, Viewing
+from gradl1.studies.plotting.yardsticks import best_terms_along
+from gradl1.studies.running.runner import summary_here
 from gradl1_core._support.checks import InputError, one_of
-from gradl1_core.studies.files import STUDIES
-from gradl1_core.studies.kinds.solving import ADAPTIVE, LEAST_NORM
-from gradl1_core.studies.planner import Costs
-from gradl1_core.studies.plotting.handouts import handout, parse_sliders, positions
-from gradl1_core.studies.plotting.placing import EFFORTS, Viewing
-from gradl1_core.studies.plotting.yardsticks import best_terms_along
-from gradl1_core.studies.running.runner import summary_here
 
 from .. import specs
 from ..jobs import Call, shared_hub

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from gradl1.studies.kinds.moments import Fields, MomentStudy
 from gradl1_core.charts.chart import Chart, Image, image_chart, span
 from gradl1_core.solvers.result import LEAST_SQUARES
-from gradl1_core.studies.kinds.moments import Fields, MomentStudy
 
 from .. import specs
 from ..cards import Card, Host

@@ -7,14 +7,14 @@ from gradl1_core._support.checks import InputError, one_of
 from gradl1_core._support.limits import MB
 from gradl1_core._support.storage import check_writable, write_atomically
 from gradl1_core.charts.drawing import PICTURE_KINDS, picture
-from gradl1_core.studies.base import Study
-from gradl1_core.studies.files import with_texts
-from gradl1_core.studies.plotting.handouts import handout, parse_sliders, positions
-from gradl1_core.studies.plotting.placing import Summary, Viewing
-from gradl1_core.studies.plotting.rows import charts_of
-from gradl1_core.studies.running.results import Results
-from gradl1_core.studies.running.store import OutcomeStore
 
+from ..studies.base import Study
+from ..studies.files import with_texts
+from ..studies.plotting.handouts import handout, parse_sliders, positions
+from ..studies.plotting.placing import Summary, Viewing
+from ..studies.plotting.rows import charts_of
+from ..studies.running.results import Results
+from ..studies.running.store import OutcomeStore
 from .terminal import progress_bar, tell
 
 #: These change what the plot is of, and so cannot share its axes.

@@ -10,16 +10,16 @@ from pathlib import Path
 import pandas as pd
 
 from gradl1_core._support.checks import InputError, one_of
-from gradl1_core.studies.base import Study
-from gradl1_core.studies.files import load_study, with_settings
-from gradl1_core.studies.kinds.solving import SolvingStudy
-from gradl1_core.studies.plotting.handouts import MOST_FRAMES
-from gradl1_core.studies.presets import PRESETS
-from gradl1_core.studies.running.checkpoint import Checkpoint
-from gradl1_core.studies.running.cluster import Cluster
-from gradl1_core.studies.running.results import Results
-from gradl1_core.studies.running.runner import stream_results
 
+from ..studies.base import Study
+from ..studies.files import load_study, with_settings
+from ..studies.kinds.solving import SolvingStudy
+from ..studies.plotting.handouts import MOST_FRAMES
+from ..studies.presets import PRESETS
+from ..studies.running.checkpoint import Checkpoint
+from ..studies.running.cluster import Cluster
+from ..studies.running.results import Results
+from ..studies.running.runner import stream_results
 from .plot_file import PlotFile
 from .terminal import check_target, deliver, progress_bar, tell
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import sys
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -19,9 +20,10 @@ _NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 @cache
-def _sources_digest() -> str:
-    """Of every file that has a part in any kernel."""
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
+def _sources_digest(package: str) -> str:
+    """Of every file of this package that has a part in any kernel."""
+    folders = getattr(sys.modules[package], "__path__", ())
+    sources = (path.read_bytes() for folder in folders for path in sorted(Path(folder).rglob("*.py")))
     return hashlib.sha256(b"".join(text for text in sources if b"compiled import" in text)).hexdigest()
 
 
@@ -45,7 +47,8 @@ def _disk_cache(function: Callable[..., Any]) -> Any:
 
     stored = Cache(function)
     # Numba stamps a kernel with its own file alone, though the code of its callees is compiled into it.
-    stored._cache_file._source_stamp = (stored._cache_file._source_stamp, _sources_digest())
+    digests = [_sources_digest(module.partition(".")[0]) for module in (__name__, function.__module__)]
+    stored._cache_file._source_stamp = (stored._cache_file._source_stamp, *digests)
     return stored
 
 

@@ -11,9 +11,9 @@ import pytest
 from components.jobs import Call, Hub
 from gradl1 import make_study, run_study
 from gradl1.cli import main
-from gradl1_core.studies.running.cluster import Cluster
-from gradl1_core.studies.running.results import Results
-from gradl1_core.studies.running.runner import stream_results
+from gradl1.studies.running.cluster import Cluster
+from gradl1.studies.running.results import Results
+from gradl1.studies.running.runner import stream_results
 from tests.components.test_jobs import SMALL, finished, visit
 from tests.processes import dask_cluster, free_port, python, until
 

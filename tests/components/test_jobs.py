@@ -11,8 +11,8 @@ from components.jobs.eventloop import EventLoop
 from components.jobs.job import Job
 from components.jobs.pool import Account, FairPool, Lane
 from gradl1 import make_study, run_study
+from gradl1.studies.kinds.recovery import RecoveryStudy
 from gradl1_core._support.stopping import Stopped, check_stop
-from gradl1_core.studies.kinds.recovery import RecoveryStudy
 from tests.processes import until
 
 SMALL = make_study("recovery", n=6, s=3, trials=5)

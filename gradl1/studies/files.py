@@ -1,0 +1,134 @@
+"""Studies as TOML files, Python snippets and CSV tables."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import tomli_w
+
+from gradl1_core._support.checks import InputError, one_of, quoted
+from gradl1_core._support.storage import decoded, read_limited
+
+from .base import Study
+from .kinds.incoherence import IncoherenceStudy
+from .kinds.moments import MomentStudy
+from .kinds.phase import PhaseStudy
+from .kinds.recovery import RecoveryStudy
+from .kinds.rmse import RmseStudy
+from .kinds.theorem import CoherenceStudy, GuaranteeStudy, NullspaceStudy
+
+FORMAT_VERSION = 1
+_KINDS = (
+    IncoherenceStudy,
+    RecoveryStudy,
+    RmseStudy,
+    MomentStudy,
+    PhaseStudy,
+    CoherenceStudy,
+    NullspaceStudy,
+    GuaranteeStudy,
+)
+STUDIES: dict[str, type[Study]] = {kind.kind: kind for kind in _KINDS}
+
+
+def make_study(kind: str, **settings: Any) -> Study:
+    """The study of this kind, such as ``make_study("recovery", d=2, n=20, s=8)``.
+
+    Parameters
+    ----------
+    kind : ``"incoherence"``, ``"recovery"``, ``"phase"``, ``"rmse"``, ``"pde"``, ``"coherence"``, ``"nullspace"`` or
+        ``"guarantee"``.
+    settings : the keys of a study file, as docs/studies.md lists them. The study is frozen, and is not yet run.
+
+    Examples
+    --------
+    >>> make_study("recovery", d=2, n=20, s=8, penalty="reweighted").terms
+    231
+    """
+    study_type = STUDIES[one_of("kind", kind, STUDIES)]
+    keys = [field.name for field in fields(study_type)]
+    for key in settings:
+        one_of(f"key for kind '{kind}':", key, keys)
+    return study_type(**settings)
+
+
+def with_texts(study: Study, texts: Mapping[str, str]) -> Study:
+    """The study with these settings in place of its own. Each is written as in a study file, or is a bare word."""
+    settings = asdict(study)
+    for key, text in texts.items():
+        try:
+            value = tomllib.loads(f"value = {text}")["value"]
+        except (ValueError, RecursionError):
+            value = text
+        settings[key] = text if isinstance(settings.get(key), str) and key != "sigma" else value
+    return make_study(study.kind, **settings)
+
+
+def study_toml(study: Study) -> str:
+    """Every setting is written, so that the file does not lean on defaults."""
+    return tomli_w.dumps({"version": FORMAT_VERSION, "kind": study.kind, **asdict(study)})
+
+
+def load_study(path: str | Path) -> Study:
+    """The study in a TOML file.
+
+    Examples
+    --------
+    >>> _ = Path("study.toml").write_text('version = 1\\nkind = "rmse"\\nd = 3')
+    >>> load_study("study.toml").d
+    3
+    """
+    try:
+        return _parsed(decoded(read_limited(path, 1))[0])
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _parsed(text: str) -> Study:
+    try:
+        settings = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"This is not valid TOML: {error}.") from None
+    if "version" not in settings:
+        raise InputError(f"The key 'version' is missing. Add the line: version = {FORMAT_VERSION}")
+    version = settings.pop("version")
+    if isinstance(version, str):
+        raise InputError(f"version must be a number, without quotes. Write: version = {FORMAT_VERSION}")
+    if version != FORMAT_VERSION or isinstance(version, bool):
+        raise InputError(
+            f"version = {quoted(version)} is unknown: this release reads version {FORMAT_VERSION}."
+        )
+    if "kind" not in settings:
+        raise InputError(f"The key 'kind' is missing. Choose from: {', '.join(STUDIES)}.")
+    return make_study(**settings)
+
+
+def study_snippet(study: Study) -> str:
+    """A short program that gives the study's rows."""
+    changed = [f for f in fields(study) if getattr(study, f.name) != f.default or f.name in _ALWAYS_SHOWN]
+    settings = "".join(f"    {field.name}={getattr(study, field.name)!r},\n" for field in changed)
+    return (
+        "from gradl1 import make_study, run_study\n\n"
+        f"study = make_study(\n    {study.kind!r},\n{settings})\n"
+        "rows = run_study(study)\nprint(rows.to_string())\n"
+    )
+
+
+_ALWAYS_SHOWN = ("family", "d", "n", "N", "gradients", "s", "function", "trials", "seed")
+
+
+def with_settings(study: Study, rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows, each with the settings and seed behind it, and the derivatives and points that it really had."""
+    settings = {"kind": study.kind, "M": study.terms, **asdict(study)}
+    skipped = {*rows.columns, "values", "levels", "methods", "percentages", "quantities"}
+    table = rows.assign(**{key: value for key, value in settings.items() if key not in skipped})
+    percents, points = study.observations()
+    series = table["series"].map({each.name: row for row, each in enumerate(study.series)}).to_numpy(int)
+    places = pd.MultiIndex.from_frame(pd.DataFrame(study.coordinates()))
+    cell = places.get_indexer(pd.MultiIndex.from_frame(table[list(places.names)]))
+    if "gradients" not in study.coordinates():
+        table["gradients"] = percents[series, cell]
+    return table.assign(gradients_observed=percents[series, cell], points=points[series, cell])

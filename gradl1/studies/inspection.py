@@ -1,0 +1,163 @@
+"""One of the very trials behind a curve, opened up."""
+
+from dataclasses import dataclass, replace
+from math import ceil
+
+import numpy as np
+
+from gradl1_core._support.checks import Array
+from gradl1_core.design import times
+from gradl1_core.diagnostics import cosine_map, worst_pair
+from gradl1_core.expansion import Expansion
+from gradl1_core.indices import term_name
+from gradl1_core.solvers import STATUSES
+from gradl1_core.solvers.conditioning import equilibrate
+from gradl1_core.solvers.homotopy import trace
+
+from .kinds.incoherence import PHI, PHI_HAT, PHI_TILDE
+from .kinds.solving import ENHANCED, SolvingStudy, TargetStudy
+from .running.runner import one_trial
+from .running.store import OutcomeStore
+from .trial import System
+
+_MAP_CELLS = 120
+_GRID = 48
+_HISTORY_SECONDS = 0.2
+_MOST_PATH_ENTRIES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """What one method made of the trial."""
+
+    coefficients: Array
+    error: float
+    status: str
+    rows: int
+
+
+@dataclass(frozen=True)
+class CosineMap:
+    cosines: Array
+    mu: float
+    pair: tuple[int, int]
+    names: tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """Everything about one trial. The path and the surfaces are those of one chosen method."""
+
+    #: The point of each of that method's rows, and whether the row is a derivative.
+    points: Array
+    is_derivative: Array
+    #: The true coefficients, and the size under which they are not known.
+    truth: Array
+    floor: float
+    attempts: dict[str, Attempt]
+    maps: dict[str, CosineMap]
+    #: The coefficients (steps, M) and the relative residual after each event of the path.
+    path: Array
+    residuals: Array
+    #: Positions along the inputs shown, and the function and surrogate there. Other inputs sit at their medians.
+    axes: tuple[Array, ...]
+    exact: Array
+    surrogate: Array
+    #: In one dimension: the function's value and slope at each of the points.
+    tangents: tuple[Array, Array] | None
+
+
+def inspect_trial(
+    study: TargetStudy, number: int, method: str = ENHANCED, shown: tuple[int, int] = (0, 1)
+) -> Inspection:
+    """Trial ``number`` (from 0) at the study's own N and s, by the code that the curves use."""
+    attempts, maps, methods = {}, {}, study.compared
+    for trial, system, places in study.systems(number, np.array([study.N]), methods):
+        b, solved = study.exact_data(trial, system), study.solve_target(trial, system)
+        errors = study.errors(trial, solved.coefficients)
+        for i, (t,) in places.items():
+            name, one = methods[i].name, system.at(t)
+            attempts[name] = Attempt(
+                solved.coefficients[t], float(errors[t]), STATUSES[solved.codes[t]], len(one.point)
+            )
+            if name == ENHANCED:
+                maps = _cosine_maps(one)
+            if name == method:
+                chosen = one
+                path, residuals = _path(
+                    one, study.noisy(trial, system, b)[: len(one.point)], solved.sigmas[t], solved.scales[t]
+                )
+    axes, grid = _slice(study, shown)
+    shape = [len(axis) for axis in axes]
+    points = chosen.design.points[
+        chosen.order if study.is_directional and chosen.slot.any() else chosen.point
+    ]
+    return Inspection(
+        points,
+        chosen.slot > 0,
+        *study.true_coefficients(trial),
+        {m.name: attempts[m.name] for m in methods},
+        maps,
+        path,
+        residuals,
+        axes,
+        study.exact_values(trial, grid).reshape(shape),
+        Expansion(study.basis, attempts[method].coefficients).predict(grid).reshape(shape),
+        study.exact_slopes(trial, points) if study.d == 1 else None,
+    )
+
+
+def error_history(study: TargetStudy, number: int, store: OutcomeStore | None = None) -> tuple[Array, Array]:
+    """Sizes N up to the end of the sweep, and one trial's error at each, shape (methods, sizes)."""
+    top = study.values[-1]
+    affordable = int(np.clip(_HISTORY_SECONDS / SolvingStudy._cell_seconds(study)[-1], 6, 60))
+    sizes = np.arange(top, 0, -ceil(top / affordable))[::-1]
+    if not study.binary:  # these errors are the outcomes that the curves have too
+        swept = replace(study, values=tuple(sizes), trials=number + 1)
+        return sizes, one_trial(swept, number, store)
+    errors = np.zeros((len(study.compared), len(sizes)))
+    for trial, system, places in study.systems(number, sizes, study.compared):
+        found = study.errors(trial, study.solve_target(trial, system).coefficients)
+        for i, place in places.items():
+            errors[i] = found[place]
+    return sizes, errors
+
+
+def _cosine_maps(system: System) -> dict[str, CosineMap]:
+    raw = system.design.rows(system.order, weighted=False)
+    maps = {}
+    for name, A in ((PHI, raw[system.slot == 0]), (PHI_TILDE, raw), (PHI_HAT, times(system.A, system.P[0]))):
+        mu, i, j = worst_pair(A)
+        indices = system.design.basis.indices
+        maps[name] = CosineMap(
+            cosine_map(A, _MAP_CELLS), mu, (i, j), (term_name(indices[i]), term_name(indices[j]))
+        )
+    return maps
+
+
+def _path(system: System, b: Array, sigma: float, scales: Array) -> tuple[Array, Array]:
+    full = system.P.ndim == 3  # a diagonal P is in the scales already
+    A = (system.A @ system.P[0] if full else system.A) * scales
+    if sigma == 0:  # the path that the solver takes, with rows of unit length
+        A, b, _ = equilibrate(A, b)
+    size = float(np.linalg.norm(b)) or 1.0
+    knots = np.append(trace(A, b, np.array([sigma]))[2], sigma)
+    stride = -(-len(knots) * A.shape[1] // _MOST_PATH_ENTRIES)
+    knots = np.minimum.accumulate(knots[::-1][::stride][::-1])
+    X = trace(A, b, knots)[0]
+    X[np.abs(X) < 1e-12 * np.abs(X).max()] = 0
+    return X * scales @ system.P[0] if full else X * scales, np.linalg.norm(X @ A.T - b, axis=1) / size
+
+
+def _slice(study: TargetStudy, shown: tuple[int, int]) -> tuple[tuple[Array, ...], Array]:
+    """The centres of a grid of cells over the inputs shown, and its points."""
+    inputs = list(dict.fromkeys(min(k, study.d - 1) for k in shown))
+    families, count = study.families, _GRID if len(inputs) > 1 else 4 * _GRID
+    axes = []
+    for k in inputs:
+        ends = families[k].support
+        low, high = np.where(np.isfinite(ends), ends, families[k].quantile(np.array([0.005, 0.995])))
+        axes.append(low + (high - low) * (np.arange(count) + 0.5) / count)
+    grid = np.tile([family.quantile(np.array(0.5)) for family in families], (count ** len(inputs), 1))
+    grid[:, inputs] = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(len(grid), -1)
+    return tuple(axes), grid + 1e-13  # a hair off the medians, where sqrt(x3^2) has no gradient

@@ -1,0 +1,206 @@
+"""Finds where one trial passes from failure to recovery, and proves the cells on either side without solving them.
+
+Without noise and with σ = 0, two facts settle most cells.
+
+If a target is the ℓ₁ minimiser, its dual vector still proves that after rows are added (pad it with zeros), and
+after terms of the target are removed. This needs the same P, and exact recovery, not just success.
+
+If c fits the rows, it fits fewer rows too, and c plus further terms fits the target plus those terms. Wherever such
+a vector has a smaller norm than any vector within the tolerance of the target, the minimiser must be a failure.
+
+In a nearly singular system a solve may fail where such a proof holds. A cell's outcome would then depend on which
+others are computed with it. So there each cell climbs a ladder of row counts that only its sparsity fixes, and is
+solved by itself if no rung recovers the target.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from gradl1_core._kernels.compiled import allocating, kernel, plain_and_compiled
+from gradl1_core._kernels.lanes import lane_vector
+from gradl1_core._kernels.products import multiply_factors
+from gradl1_core._support.checks import Array
+from gradl1_core.basis import Basis
+from gradl1_core.design import Design
+from gradl1_core.sampling import sample_points
+from gradl1_core.solvers import solve_scaled
+from gradl1_core.solvers.certificate import WIDEST_GAP, Candidate, Proof, judge
+from gradl1_core.solvers.conditioning import spectrum
+from gradl1_core.solvers.homotopy import end_of_path, path_into
+from gradl1_core.solvers.result import OPTIMAL, UNCERTIFIED
+
+from ..batch import Rows
+from ..trial import System, add_columns, sparse_data
+
+#: By default, a trial succeeds if no coefficient is off by more than this.
+TOLERANCE = 1e-3
+#: A recovery counts as exact below this error. Targets have standard normal entries.
+EXACT = 1e-9
+#: The search starts at this share of :func:`likely_rows`, and after each solve looks this factor further.
+_FIRST_AIM, _STRIDE = 0.65, 1.2
+_WELL_CONDITIONED = 1e4
+
+
+def likely_rows(s: Array | float, M: int) -> Array:
+    """The rows from which s of M terms are nearly always recovered: a fit to Donoho and Tanner's curve."""
+    return np.minimum(s * (2 * np.log(M / s) + 0.8) + s**2 / M, 1.2 * M)
+
+
+@lru_cache(maxsize=256)
+def is_well_conditioned(basis: Basis, sampling: str) -> bool:
+    """Judged on one fixed draw of points, so that it is the same for every trial and cell."""
+    count = min(3 * len(basis) // 4 + 1, 80)
+    design = Design(basis, sample_points(basis, count, sampling, 0), sampling, observed=False)
+    return basis.dim > 1 and spectrum(design.phi_hat).condition < _WELL_CONDITIONED
+
+
+@plain_and_compiled
+def _near_target(proof: Proof, x: Array, P: Array, target: Array) -> tuple[Proof, float]:
+    """The target meets its own exact data, however singular the rows. Also returns the largest error."""
+    error = distance = norm = 0.0
+    for j in range(len(x)):
+        error = max(error, abs(x[j] * P[j] - target[j]))
+        distance, norm = distance + abs(x[j] - target[j] / P[j]), norm + abs(x[j])
+    return Proof(
+        proof.miss, proof.gap, proof.rounding, distance / norm if error <= EXACT else np.inf, False
+    ), error
+
+
+def recover(system: System, rows: int, P: Array, target: Array) -> tuple[Array, int]:
+    """c and its code, from the target's exact data in the first ``rows``, by any route."""
+    A = system.leading(rows)
+    b = sparse_data(A, target)
+    x, proof = end_of_path(A, b, P, 0.0)
+    path = Candidate(x, _near_target(proof, x, P, target)[0])
+    if not (path.certified and np.isfinite(path.proof.distance)):
+        path = solve_scaled(A, b, P, 0.0, path=path)
+    return path.x * P, path.code
+
+
+class Cells(NamedTuple):
+    """Each cell's rows, its sparsity, and the :func:`likely_rows` of that."""
+
+    rows: Array
+    s: Array
+    likely: Array
+    #: By trial and cell: the row of ``scales``, which are P over the weights of the norm, and σ.
+    which: Array
+    sigmas: Array
+    scales: Array
+
+
+@kernel
+def search(
+    rows: Rows,
+    layout: tuple[Array, Array, Array],
+    targets: Array,
+    noise: Array,
+    cells: Cells,
+    tolerance: float,
+    may_prove: bool,
+    stop: Array,
+) -> tuple[Array, Array]:
+    """Success and code, (trials, cells). ``targets`` has each trial's positions and amplitudes.
+
+    A cell that the homotopy cannot certify, or that needs more rows than there are, is left UNCERTIFIED.
+    """
+    (trials, count), most, M = cells.which.shape, rows.W.shape[1], cells.scales.shape[1]
+    found, codes = np.empty((trials, count)), np.empty((trials, count), np.int64)
+    A, b, none = np.empty((most, M)), np.empty(most), noise[0, :0]
+    factors, terms, starts = layout
+    x, target, enough = lane_vector(none, M)[:M], lane_vector(none, M)[:M], np.empty(count, np.int64)
+    for k in range(trials):
+        found[k].fill(np.nan)  # until the cell is settled
+        enough.fill(1 << 60)  # rows that gave exact recovery, under some P
+        assembled, aim, is_exact = 0, _FIRST_AIM, not noise[k, 0] and not cells.sigmas[k, 0]
+        for _ in range(count):
+            i = _nearest_open(found[k], cells, aim)
+            if i < 0 or stop[0]:
+                break
+            P, found[k, i], codes[k, i] = cells.scales[cells.which[k, i]], 0.0, UNCERTIFIED
+            target.fill(0.0)
+            for term in range(cells.s[i]):
+                target[int(targets[k, 0, term])] = targets[k, 1, term]
+            # Where P has changed, the rows that were enough before most likely still are, and cost less.
+            used, error = min(enough[i], cells.rows[i]), np.inf
+            if is_exact and not may_prove:
+                used = min(int(_FIRST_AIM * cells.likely[i]) + 1, used)
+            while used <= most:
+                if assembled < used:
+                    point, direction, new = (
+                        rows.point[k][assembled:used],
+                        rows.direction[k][assembled:],
+                        A[assembled:used],
+                    )
+                    new.fill(0.0)
+                    multiply_factors(
+                        rows.tables, factors, terms, starts, point, direction, rows.W[k][assembled:], new
+                    )
+                    assembled = used
+                b.fill(0.0)
+                add_columns(A[:used], target, b)
+                for row in range(used):
+                    b[row] += noise[k, row]
+                x.fill(0.0)
+                proof = path_into(A[:used], b[:used], P, cells.sigmas[k, i], stop, x)
+                near, error = _near_target(proof, x, P, target)
+                # Without σ, only the sturdier routes can tell whether a tall system has one solution.
+                if used < M or cells.sigmas[k, i] > 0 or (is_exact and error <= EXACT):
+                    codes[k, i] = judge(near if is_exact else proof)
+                if used == cells.rows[i] or (codes[k, i] == OPTIMAL and error <= EXACT):
+                    break
+                used = cells.rows[i] if may_prove else min(int(_STRIDE**2 * used) + 1, cells.rows[i])
+                codes[k, i] = UNCERTIFIED
+            found[k, i] = error <= tolerance
+            aim = cells.rows[i] / cells.likely[i] * (1 / _STRIDE if found[k, i] else _STRIDE)
+            if codes[k, i] == OPTIMAL and error <= EXACT and (may_prove or used < cells.rows[i]):
+                _prove_successes(cells, k, i, used, may_prove, enough, found[k], codes[k])
+            elif may_prove and codes[k, i] == OPTIMAL:
+                _prove_failures(cells, k, i, x, targets[k], tolerance, found[k], codes[k])
+    return found, codes
+
+
+@allocating
+def _nearest_open(found: Array, cells: Cells, aim: float) -> int:
+    nearest, least = -1, np.inf
+    for i in range(len(found)):
+        share = cells.rows[i] / cells.likely[i] / aim
+        if np.isnan(found[i]) and max(share, 1 / share) < least:
+            nearest, least = i, max(share, 1 / share)
+    return nearest
+
+
+@allocating
+def _prove_successes(
+    cells: Cells, k: int, i: int, used: int, may_prove: bool, enough: Array, found: Array, codes: Array
+) -> None:
+    for other in range(len(found)):
+        if np.isnan(found[other]) and cells.rows[other] >= used and cells.s[other] <= cells.s[i]:
+            if may_prove:
+                enough[other] = min(enough[other], used)
+            if cells.which[k, other] == cells.which[k, i] and (may_prove or cells.s[other] == cells.s[i]):
+                found[other], codes[other] = 1.0, codes[i]
+
+
+@allocating
+def _prove_failures(
+    cells: Cells, k: int, i: int, x: Array, target: Array, tolerance: float, found: Array, codes: Array
+) -> None:
+    P, weighed, norm = cells.scales[cells.which[k, i]], -1, 0.0
+    for other in range(len(found)):
+        if np.isnan(found[other]) and cells.rows[other] <= cells.rows[i] and cells.s[other] >= cells.s[i]:
+            scales = cells.scales[cells.which[k, other]]
+            if weighed != cells.which[k, other]:
+                weighed, norm = cells.which[k, other], 0.0
+                for j in range(len(x)):
+                    norm += abs(x[j]) * P[j] / scales[j]
+            saving = -norm
+            for term in range(cells.s[other]):
+                # By this much a success may undercut the target's norm, and a certified solve exceed the minimum.
+                size = abs(target[1, term])
+                slack = min(size, tolerance) + WIDEST_GAP * size
+                saving += (size * (term < cells.s[i]) - slack) / scales[int(target[0, term])]
+            if saving > 0:
+                found[other], codes[other] = 0.0, codes[i]

@@ -1,0 +1,138 @@
+"""Finds the best method for a function and a budget, by successive halving (Jamieson and Talwalkar, AISTATS 2016)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import chain, product
+from math import comb
+from typing import Any
+
+import numpy as np
+
+from gradl1_core._support.checks import InputError, real_number
+from gradl1_core._support.limits import Limits, core_limits, largest_fitting
+from gradl1_core.sampling import SEQUENCES
+
+from .kinds.rmse import RmseStudy
+from .kinds.solving import ADAPTIVE, ENHANCED, PENALTIES
+from .planner import Costs
+from .running.runner import one_trial
+from .verdicts import ROUNDING
+
+#: The trials that each round has had in all, and how many methods it leaves.
+_ROUNDS = ((1, 80), (3, 20), (8, 6), (20, 1))
+FRESH_TRIALS = 20
+RACED = ("penalty", "sequence", "sampling", "n", "gradients", "measurement")
+
+
+@dataclass(frozen=True)
+class Winner:
+    study: RmseStudy
+    #: Median errors on fresh trials: its own, and that of the paper's method at the same cost.
+    error: float
+    papers_error: float
+    #: In how many of those trials it was the better.
+    wins: int
+    entrants: int
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Those that have a part in it."""
+        unused = ("penalty", "n") * self.is_adaptive + ("measurement",) * (self.study.gradients in (0, 100))
+        return {key: getattr(self.study, key) for key in (*RACED, "N") if key not in unused}
+
+    @property
+    def is_adaptive(self) -> bool:
+        return self.study.methods == (ADAPTIVE,)
+
+
+def best_method(
+    study: RmseStudy,
+    budget: float,
+    costs: Costs,
+    limits: Limits | None = None,
+    progress: Callable[[float], None] = lambda share: None,
+) -> Winner:
+    """``budget`` is in plain runs, so gradients mean fewer points. The study gives all that is not raced."""
+    limits = limits or core_limits()
+    real_number("budget", budget, 1, limits.points)
+    entrants = _entrants(study, budget, costs, limits)
+    logs: dict[RmseStudy, list[float]] = {entrant: [] for entrant in entrants}
+    running, done = entrants, 0
+    sizes = [len(entrants), *(left for _, left in _ROUNDS)]
+    total = sum(
+        min(size, len(entrants)) * new
+        for size, new in zip(sizes, np.diff([0, *(t for t, _ in _ROUNDS)]), strict=False)
+    )
+    for trials, left in _ROUNDS:
+        for entrant in running:
+            for number in range(len(logs[entrant]), trials):
+                logs[entrant].append(np.log(max(_error(entrant, number), ROUNDING)))
+                progress(0.95 * (done := done + 1) / total)
+        # The sort is stable, so among methods that are all exact the plainest wins.
+        running = sorted(running, key=lambda entrant: np.mean(logs[entrant]))[:left]
+    as_printed = {
+        "penalty": "plain",
+        "sequence": "random",
+        "sampling": "auto",
+        "measurement": _unscattered(study),
+    }
+    papers = _at_cost(study, budget, costs, limits, **as_printed) or entrants[0]
+    fresh = range(_ROUNDS[-1][0], _ROUNDS[-1][0] + FRESH_TRIALS)
+    winners, theirs = (np.array([_error(each, number) for number in fresh]) for each in (running[0], papers))
+    return Winner(
+        running[0],
+        float(np.median(winners)),
+        float(np.median(theirs)),
+        int(np.sum(winners < theirs)),
+        len(entrants),
+    )
+
+
+def _unscattered(study: RmseStudy) -> str:
+    return study.measurement if study.is_directional else "partials"
+
+
+def _error(study: RmseStudy, number: int) -> float:
+    return float(one_trial(study, number).item())
+
+
+def _at_cost(
+    study: RmseStudy, budget: float, costs: Costs, limits: Limits, **settings: Any
+) -> RmseStudy | None:
+    """With as many points as the budget buys. None if that is none, or if the settings do not fit."""
+    percent = settings.get("gradients", study.gradients)
+    N = largest_fitting(int(budget), lambda N: costs.of(N, percent, study.d) <= budget)
+    try:
+        trials = _ROUNDS[-1][0] + FRESH_TRIALS
+        settings.setdefault("methods", (ENHANCED,))
+        return replace(study, **settings, axis="N", N=N, values=(N,), percentages=(), trials=trials).within(
+            limits
+        )
+    except InputError:
+        return None
+
+
+def _entrants(study: RmseStudy, budget: float, costs: Costs, limits: Limits) -> list[RmseStudy]:
+    # The study's own degree, and those with about a half and a fifth of its terms.
+    degrees = [
+        max(n for n in range(study.n + 1) if n == 0 or comb(study.d + n, n) <= share * study.terms)
+        for share in (1, 0.5, 0.2)
+    ]
+    samplings = ["auto", *["natural"] * any(family.bounded for family in study.families), "christoffel"]
+    # Scattering changes nothing where a point has all its derivatives, or none.
+    rows = [(percent, _unscattered(study)) for percent in (100, 50, 0)]
+    rows += [(50, "scattered")] * (study.d > 1 and not study.is_directional)
+    l1 = product([ENHANCED], PENALTIES, SEQUENCES, samplings, dict.fromkeys(filter(None, degrees)), rows)
+    # The learner has no penalty and chooses its own degrees. Its fits are slow, so it takes even points alone.
+    adaptive = product([ADAPTIVE], ["plain"], ["sobol"], samplings[:2], [study.n], rows)
+    made = (
+        _at_cost(
+            study, budget, costs, limits, methods=(method,), **dict(zip(RACED, [*choice, *row], strict=True))
+        )
+        for method, *choice, row in chain(l1, adaptive)
+    )
+    if not (entrants := list(filter(None, made))):
+        raise InputError(
+            f"No method fits a budget of {budget:g} runs within the limits. Lower the budget or the degree."
+        )
+    return entrants

@@ -1,0 +1,158 @@
+"""Cuts a study into tasks, hands them to an executor, and gathers what comes back."""
+
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, closing
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from gradl1_core._support.checks import Array, whole_number
+from gradl1_core._support.limits import available_cores
+from gradl1_core._support.stopping import StopSignal
+
+from ..base import Study
+from .cluster import stopped_when_cancelled
+from .results import Block, Results
+from .store import OutcomeStore
+from .tasks import Task, cut
+
+
+def run_task(study: Study, task: Task) -> Block:
+    cells = task.cells
+    outcomes, codes = (part[:, cells] for part in study.run_trials(task.trials, task.wanted))
+    outcomes = np.where(task.wanted[:, cells, None], np.where(np.isnan(outcomes), np.inf, outcomes), np.nan)
+    return Block(cells, task.trials, outcomes, codes.astype(np.int8))
+
+
+def fill_trials(results: Results, numbers: range) -> None:
+    """Compute, on this thread, what ``results`` lacks of these trials."""
+    missing = np.isnan(results.outcomes[:, :, numbers.start : numbers.stop])
+    if len(lacking := np.flatnonzero(missing.any(axis=(0, 1)))):
+        results.add(run_task(results.study, Task(missing.any(axis=2), numbers[lacking[0] : lacking[-1] + 1])))
+
+
+def one_trial(study: Study, number: int, store: OutcomeStore | None = None) -> Array:
+    """The outcomes of one trial, (series, cells)."""
+    store = store or OutcomeStore(0)
+    results = store.load(Results(study))
+    fill_trials(results, range(number, number + 1))
+    store.save(results)
+    return results.outcomes[:, :, number]
+
+
+def summary_here(study: Study, store: OutcomeStore) -> dict[str, Array]:
+    """The study's final summary, computed on this thread."""
+    results = store.load(Results(study))
+    try:
+        for task in cut(study, results.missing):
+            results.add(run_task(study, task))
+    finally:
+        store.save(results)
+    return results.summary()
+
+
+def _run_watched(study: Study, task: Task, signal: StopSignal) -> Block:
+    with stopped_when_cancelled(signal), signal.watched():
+        return run_task(study, task)
+
+
+class StudyExecution:
+    """A study in progress. It never blocks: whoever wants the results calls :meth:`poll`."""
+
+    def __init__(self, results: Results, executor: Executor, window: int = 32) -> None:
+        self.results = results
+        self.pending: list[Future[Block]] = []
+        self._executor, self._window = executor, window
+        self._signal = StopSignal()
+        self._tasks = cut(results.study, results.missing)
+        self._submit()
+
+    def _submit(self) -> None:
+        for task in islice(self._tasks, self._window - len(self.pending)):
+            self.pending.append(self._executor.submit(_run_watched, self.results.study, task, self._signal))
+
+    def poll(self) -> list[Block]:
+        """Take in finished tasks and start more. A task's exception cancels the run and is raised here."""
+        if self._signal.is_set():
+            return []
+        finished = [future for future in self.pending if future.done()]
+        self.pending = [future for future in self.pending if future not in finished]
+        try:
+            blocks = [future.result() for future in finished]
+        except BaseException:
+            self.cancel()
+            raise
+        for block in blocks:
+            self.results.add(block)
+        self._submit()
+        return blocks
+
+    def cancel(self) -> None:
+        self._signal.set()
+        for future in self.pending:
+            future.cancel()
+        self.pending = []
+
+
+def stream_results(
+    results: Results,
+    executor: Executor | None = None,
+    workers: int | None = None,
+    on_block: Callable[[Block], None] = lambda block: None,
+) -> Generator[Results, None, None]:
+    """Complete ``results``, yielding it as it grows, and twice a second if it does not. Closing cancels."""
+    workers = available_cores() if workers is None else whole_number("workers", workers, 1, 4096)
+    with ExitStack() as stack:
+        if executor is None:
+            stack.enter_context(threadpool_limits(1))
+            executor = stack.enter_context(ThreadPoolExecutor(workers))
+        run = StudyExecution(results, executor, window=max(32, 4 * workers))
+        stack.callback(run.cancel)
+        while run.pending:
+            wait(run.pending, timeout=0.5, return_when=FIRST_COMPLETED)
+            for block in run.poll():
+                on_block(block)
+            yield results
+
+
+def stream_study(
+    study: Study, executor: Executor | None = None, workers: int | None = None
+) -> Iterator[pd.DataFrame]:
+    """The rows so far, each time that tasks finish. Stop iterating, or ``close()``, to cancel.
+
+    The arguments are those of :func:`run_study`.
+
+    Examples
+    --------
+    >>> from gradl1 import make_study
+    >>> *_, last = stream_study(make_study("incoherence", n=4, values=[15], trials=5))
+    >>> last.trials.tolist()
+    [5, 5, 5]
+    """
+    with closing(stream_results(Results(study), executor, workers)) as updates:
+        for results in updates:
+            yield results.rows()
+
+
+def run_study(study: Study, executor: Executor | None = None, workers: int | None = None) -> pd.DataFrame:
+    """The study's final rows, which do not depend on the executor or on the number of workers.
+
+    Parameters
+    ----------
+    executor : any ``concurrent.futures.Executor``; by default, threads.
+    workers : how many threads; by default, all cores.
+
+    Examples
+    --------
+    >>> from gradl1 import make_study
+    >>> rows = run_study(make_study("recovery", n=4, s=2, values=[15], trials=5, methods=["gradient-enhanced"]))
+    >>> rows.estimate.tolist()
+    [1.0]
+    """
+    results = Results(study)
+    for _ in stream_results(results, executor, workers):
+        pass
+    return results.rows()

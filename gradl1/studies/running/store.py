@@ -1,0 +1,56 @@
+"""Outcomes kept by cell and trial, so that no study computes what another already has."""
+
+import threading
+from collections.abc import Hashable
+
+import numpy as np
+from cachetools import LRUCache
+
+from gradl1_core._support.checks import Array
+
+from .results import Results
+
+#: What a cell's key and its two arrays take, besides their entries.
+_CELL_BYTES = 700
+
+
+class OutcomeStore:
+    """Any thread may use it. The cells that were used longest ago make room for new ones."""
+
+    def __init__(self, capacity_bytes: int) -> None:
+        self._cells: LRUCache[Hashable, tuple[Array, Array]] = LRUCache(capacity_bytes, _bytes)
+        self._lock = threading.Lock()
+
+    @property
+    def size(self) -> int:
+        return int(self._cells.currsize)
+
+    def load(self, results: Results) -> Results:
+        """Fill into empty ``results`` whatever is known."""
+        keys = results.study.cell_keys()
+        with self._lock:
+            for place, key in zip(np.ndindex(results.outcomes.shape[:2]), keys, strict=True):
+                if known := self._cells.get(key):
+                    count = min(len(known[0]), results.study.trials)
+                    results.outcomes[place][:count], results.codes[place][:count] = (a[:count] for a in known)
+        return results
+
+    def save(self, results: Results) -> None:
+        keys, count = results.study.cell_keys(), results.study.trials
+        new = ~np.isnan(results.outcomes)
+        with self._lock:
+            for place, key in zip(np.ndindex(new.shape[:2]), keys, strict=True):
+                if not new[place].any():
+                    continue
+                outcomes, codes = self._cells.get(key, (np.zeros(0), np.zeros(0, np.int8)))
+                if (more := count - len(outcomes)) > 0:
+                    outcomes = np.concatenate([outcomes, np.full(more, np.nan)])
+                    codes = np.concatenate([codes, np.zeros(more, np.int8)])
+                np.copyto(outcomes[:count], results.outcomes[place], where=new[place])
+                np.copyto(codes[:count], results.codes[place], where=new[place])
+                if _bytes((outcomes, codes)) <= self._cells.maxsize:
+                    self._cells[key] = outcomes, codes
+
+
+def _bytes(cell: tuple[Array, Array]) -> int:
+    return _CELL_BYTES + cell[0].nbytes + cell[1].nbytes

@@ -1,0 +1,186 @@
+"""One trial's random draws, and the linear systems that methods make of them."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from gradl1_core._kernels.compiled import kernel
+from gradl1_core._support.checks import Array
+from gradl1_core.design import Design, Measurements
+from gradl1_core.directional import DirectionalDesign
+from gradl1_core.models import Model
+from gradl1_core.sampling import derivative_count, observed_mask, sample_points
+
+from .base import Study
+
+# Each kind of draw has its own stream, so that asking for more of one never shifts another.
+POINTS, TARGET, NOISE, DIRECTIONS, DERIVATIVE_POINTS, TEST_POINTS = range(6)
+
+
+def stream(seed: int, trial: int, purpose: int) -> np.random.Generator:
+    return np.random.Generator(np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(trial, purpose))))
+
+
+@dataclass(frozen=True)
+class System:
+    """A design with its rows sorted by point, so that fewer points are simply fewer rows.
+
+    It is assembled once, for the largest N, and serves every smaller one.
+    """
+
+    design: Measurements
+    #: The design's rows in this system's order.
+    order: Array
+    #: For each row, the point that brings it in, and its place there: 0 for the value, then the derivatives.
+    point: Array
+    slot: Array
+    #: For each N, the number of rows and P.
+    counts: Array
+    P: Array
+    #: The rows of WΦ̃ that have been needed so far. The systems of single sizes share this list of one.
+    _assembled: list[Array] = field(default_factory=list)
+
+    def leading(self, rows: int) -> Array:
+        """The first rows of WΦ̃. Later ones are not assembled until they are asked for."""
+        have = len(self._assembled[0]) if self._assembled else 0
+        if have < rows:
+            more = self.design.rows(self.order[have : rows + rows // 2])
+            self._assembled[:] = [np.vstack([*self._assembled, more]) if have else more]
+        return self._assembled[0][:rows]
+
+    @property
+    def A(self) -> Array:
+        """WΦ̃"""
+        return self.leading(len(self.order))
+
+    @property
+    def W(self) -> Array:
+        return self.design.W[self.order]
+
+    def at(self, t: int) -> "System":
+        """The system for the t-th size alone."""
+        rows = slice(self.counts[t])
+        parts = {name: getattr(self, name)[rows] for name in ("order", "point", "slot")}
+        return replace(self, **parts, counts=self.counts[t : t + 1], P=self.P[t : t + 1])
+
+    def measure(self, model: Model) -> Array:
+        """The model's data f̃, one entry a row, and further axes if it has several outputs."""
+        design = self.design
+        values, gradients = model(design.points)
+        if isinstance(design, DirectionalDesign):
+            slopes = design.orders > 0
+            if slopes.any():
+                values[slopes] = model.along(
+                    design.points[slopes], design.directions[slopes], design.orders.max()
+                )
+            return values[self.order]
+        return np.concatenate([values[..., None], gradients], axis=-1)[self.point, ..., self.slot]
+
+
+def sparse_data(A: Array, target: Array) -> Array:
+    """Ac, summed term by term so that a row's value does not depend on how many rows there are."""
+    sums = np.zeros(len(A))
+    add_columns(A, target, sums)
+    return sums
+
+
+@kernel
+def add_columns(A: Array, weights: Array, sums: Array) -> None:
+    for j in range(len(weights)):
+        if weights[j] != 0.0:
+            for i in range(len(A)):
+                sums[i] += A[i, j] * weights[j]
+
+
+class Trial:
+    """All methods of a trial share its points and target, and a larger N or s extends a smaller one."""
+
+    def __init__(self, study: Study, number: int, most_points: int) -> None:
+        self.study, self.number, self.basis = study, number, study.basis
+        self._most_points = most_points
+
+    @cached_property
+    def points(self) -> Array:
+        study = self.study
+        return sample_points(
+            self.basis, self._most_points, study.sampling, self.stream(POINTS), study.sequence
+        )
+
+    @cached_property
+    def _direction_order(self) -> tuple[Array, np.random.Generator]:
+        """With its stream, from which the target is drawn next."""
+        rng = self.stream(TARGET)
+        return rng.permutation(self.study.d), rng
+
+    def observed(self, percent: float, count: int) -> Array:
+        """Which partial derivatives the first ``count`` points have."""
+        if self.study.measurement == "scattered":
+            return observed_mask(
+                count, percent, np.argsort(self.stream(DIRECTIONS).random((count, self.study.d)))
+            )
+        return observed_mask(count, percent, self._direction_order[0])
+
+    def stream(self, purpose: int) -> np.random.Generator:
+        return stream(self.study.seed, self.number, purpose)
+
+    @cached_property
+    def _terms(self) -> tuple[Array, Array]:
+        rng, M = self._direction_order[1], len(self.basis)
+        return rng.permutation(M), rng.standard_normal(M)
+
+    def target_terms(self, s: int) -> tuple[Array, Array]:
+        """s uniformly chosen positions, and a standard normal number for each."""
+        return self._terms[0][:s], self._terms[1][:s]
+
+    def target(self, s: int) -> Array:
+        c, (positions, amplitudes) = np.zeros(len(self.basis)), self.target_terms(s)
+        c[positions] = amplitudes
+        return c
+
+    def noise(self, point: Array, slot: Array) -> Array:
+        """A standard normal number for each row. Methods that share a measurement share its noise."""
+        return self.stream(NOISE).standard_normal((point[-1] + 1, self.study.d + 1))[point, slot]
+
+    def system(self, percent: float, sizes: Array) -> System:
+        """The measurements at this gradient percentage, for each N in ascending ``sizes``."""
+        study, count = self.study, int(sizes[-1])
+        rows = sizes + derivative_count(sizes, study.d, percent)
+        preconditioner = study.preconditioner if study.use_p and percent else "none"
+        if percent and study.is_directional:
+            return self._directional_system(percent, count, rows, preconditioner)
+        observed = self.observed(percent, count) if percent else False
+        design = Design(
+            self.basis,
+            self.points[:count],
+            study.sampling,
+            observed,
+            weighted=study.use_w,
+            preconditioner=preconditioner,
+            shares=percent / 100 if study.measurement == "scattered" else None,
+        )
+        order = np.argsort(design.row_point, kind="stable")
+        slot = design.row_direction[order] + 1
+        return System(design, order, design.row_point[order], slot, rows, design.preconditioners(sizes))
+
+    def _directional_system(self, percent: float, count: int, rows: Array, preconditioner: str) -> System:
+        study, d = self.study, self.study.d
+        observed = observed_mask(count, percent, np.arange(d))
+        point, slot = np.nonzero(np.column_stack([np.ones(count, bool), observed]))
+        frames = np.linalg.qr(self.stream(DIRECTIONS).standard_normal((count, d, d)))[0]
+        points, order = self.points[point], 1
+        if study.measurement == "independent":
+            points[slot > 0] = sample_points(
+                self.basis, observed.sum(), study.sampling, self.stream(DERIVATIVE_POINTS), study.sequence
+            )
+            order = study.order
+        design = DirectionalDesign(
+            self.basis,
+            points,
+            frames[point, :, slot - 1],
+            order * (slot > 0),
+            weighted=study.use_w,
+            preconditioner=preconditioner,
+            rates={order: percent * d / 100},
+        )
+        return System(design, np.arange(len(point)), point, slot, rows, np.tile(design.P, (len(rows), 1)))

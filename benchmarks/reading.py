@@ -9,9 +9,9 @@ import openpyxl
 import pandas as pd
 
 from gradl1 import InputError
+from gradl1.surrogate.exchange.guessing import guess_roles
+from gradl1.surrogate.tables import parse_table
 from gradl1_core._support.limits import core_limits, page_limits
-from gradl1_core.surrogate.exchange.guessing import guess_roles
-from gradl1_core.surrogate.tables import parse_table
 
 from .measure import peak_mb, seconds, table, timed, times
 from .role_tables import FRESH, LAYOUTS, role_table

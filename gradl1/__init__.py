@@ -23,18 +23,18 @@ from gradl1_core import (
 )
 from gradl1_core.families import Family
 from gradl1_core.models import Model
-from gradl1_core.surrogate.exchange.modelfile import load_model, save_model
-from gradl1_core.surrogate.fitting import fit
-from gradl1_core.surrogate.model import Surrogate
-from gradl1_core.surrogate.next_runs import next_points
-from gradl1_core.surrogate.outputs import Surrogates
-from gradl1_core.surrogate.predictor import SurrogateWarning
 
 from .studies.base import Study
 from .studies.files import load_study, make_study
 from .studies.planner import plan_runs
 from .studies.plotting.rows import plot_study
 from .studies.running.runner import run_study, stream_study
+from .surrogate.exchange.modelfile import load_model, save_model
+from .surrogate.fitting import fit
+from .surrogate.model import Surrogate
+from .surrogate.next_runs import next_points
+from .surrogate.outputs import Surrogates
+from .surrogate.predictor import SurrogateWarning
 
 __version__ = "0.3.0"
 

@@ -5,23 +5,14 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from gradl1_core._support.checks import Array, InputError, whole_number
-from gradl1_core._support.limits import MB
-from gradl1_core._support.storage import csv_file
-from gradl1_core.charts.chart import Chart
-from gradl1_core.surrogate.exchange.charts import charts_along, charts_of
-from gradl1_core.surrogate.exchange.descriptions import Description, describe
-from gradl1_core.surrogate.exchange.example import example_table
-from gradl1_core.surrogate.exchange.guessing import guess_roles
-from gradl1_core.surrogate.exchange.modelfile import parse_models
-from gradl1_core.surrogate.exchange.report import (
-    Paragraph,
-    headline,
-    index_tables,
-    quantile_table,
-)
-from gradl1_core.surrogate.exchange.roles import Guess
-from gradl1_core.surrogate.exchange.workflow import (
+from gradl1.surrogate.exchange.charts import charts_along, charts_of
+from gradl1.surrogate.exchange.descriptions import Description, describe
+from gradl1.surrogate.exchange.example import example_table
+from gradl1.surrogate.exchange.guessing import guess_roles
+from gradl1.surrogate.exchange.modelfile import parse_models
+from gradl1.surrogate.exchange.report import Paragraph, headline, index_tables, quantile_table
+from gradl1.surrogate.exchange.roles import Guess
+from gradl1.surrogate.exchange.workflow import (
     appended,
     fit_table,
     missing_values,
@@ -30,12 +21,16 @@ from gradl1_core.surrogate.exchange.workflow import (
     prepare_table,
     sample_table,
 )
-from gradl1_core.surrogate.model import Surrogate
-from gradl1_core.surrogate.next_runs import learning_curve
-from gradl1_core.surrogate.outputs import Surrogates
-from gradl1_core.surrogate.predictor import FEW_OUTPUTS
-from gradl1_core.surrogate.preparation import Options, Prepared
-from gradl1_core.surrogate.tables import Table, parse_table
+from gradl1.surrogate.model import Surrogate
+from gradl1.surrogate.next_runs import learning_curve
+from gradl1.surrogate.outputs import Surrogates
+from gradl1.surrogate.predictor import FEW_OUTPUTS
+from gradl1.surrogate.preparation import Options, Prepared
+from gradl1.surrogate.tables import Table, parse_table
+from gradl1_core._support.checks import Array, InputError, whole_number
+from gradl1_core._support.limits import MB
+from gradl1_core._support.storage import csv_file
+from gradl1_core.charts.chart import Chart
 
 from ..settings import LIMITS
 from ..specs import check_densities

@@ -5,13 +5,13 @@ import sys
 
 from gradl1_core._support.checks import InputError, real_number
 from gradl1_core._support.storage import write_atomically
-from gradl1_core.surrogate.exchange.modelfile import models_json
-from gradl1_core.surrogate.exchange.report import overview
-from gradl1_core.surrogate.exchange.webpage import report_page
-from gradl1_core.surrogate.exchange.workflow import fit_table
-from gradl1_core.surrogate.next_runs import learning_curve
-from gradl1_core.surrogate.preparation import Options
 
+from ..surrogate.exchange.modelfile import models_json
+from ..surrogate.exchange.report import overview
+from ..surrogate.exchange.webpage import report_page
+from ..surrogate.exchange.workflow import fit_table
+from ..surrogate.next_runs import learning_curve
+from ..surrogate.preparation import Options
 from .table_reading import declare_runs, read_runs
 from .terminal import check_target, progress_bar, show, tell
 

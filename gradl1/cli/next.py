@@ -3,11 +3,10 @@
 import argparse
 import sys
 
-from gradl1_core.surrogate.exchange.report import paying_line
-from gradl1_core.surrogate.exchange.workflow import next_table
-from gradl1_core.surrogate.next_runs import learning_curve
-from gradl1_core.surrogate.preparation import Options
-
+from ..surrogate.exchange.report import paying_line
+from ..surrogate.exchange.workflow import next_table
+from ..surrogate.next_runs import learning_curve
+from ..surrogate.preparation import Options
 from .table_reading import declare_runs, read_runs
 from .terminal import check_unused, deliver, show, tell
 

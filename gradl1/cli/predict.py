@@ -2,11 +2,10 @@
 
 import argparse
 
-from gradl1_core.surrogate.exchange.modelfile import load_models
-from gradl1_core.surrogate.exchange.workflow import predict_table
-from gradl1_core.surrogate.outputs import Surrogates
-from gradl1_core.surrogate.tables import read_table
-
+from ..surrogate.exchange.modelfile import load_models
+from ..surrogate.exchange.workflow import predict_table
+from ..surrogate.outputs import Surrogates
+from ..surrogate.tables import read_table
 from .terminal import check_target, deliver, tell
 
 

@@ -2,8 +2,7 @@
 
 import argparse
 
-from gradl1_core.surrogate.exchange.workflow import sample_table
-
+from ..surrogate.exchange.workflow import sample_table
 from .terminal import check_unused, declare_inputs, deliver, inputs_of
 
 

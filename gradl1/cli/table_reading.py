@@ -7,14 +7,14 @@ from typing import TextIO
 
 from gradl1_core._support.checks import InputError, quoted
 from gradl1_core._support.storage import decoded, read_limited
-from gradl1_core.surrogate.derivative_units import UNITS
-from gradl1_core.surrogate.exchange.descriptions import describe, described_inputs
-from gradl1_core.surrogate.exchange.guessing import guess_roles
-from gradl1_core.surrogate.exchange.roles import Guess, parse_role
-from gradl1_core.surrogate.exchange.workflow import limits_for_runs, missing_values, prepare_table
-from gradl1_core.surrogate.preparation import Options, Prepared
-from gradl1_core.surrogate.tables import Table, read_table
 
+from ..surrogate.derivative_units import UNITS
+from ..surrogate.exchange.descriptions import describe, described_inputs
+from ..surrogate.exchange.guessing import guess_roles
+from ..surrogate.exchange.roles import Guess, parse_role
+from ..surrogate.exchange.workflow import limits_for_runs, missing_values, prepare_table
+from ..surrogate.preparation import Options, Prepared
+from ..surrogate.tables import Table, read_table
 from .terminal import declare_inputs, show
 
 #: Of a wider table's roles, the first and last are printed, and as many doubtful ones.

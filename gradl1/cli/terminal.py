@@ -19,10 +19,11 @@ from gradl1_core._support.storage import (
     read_limited,
     write_atomically,
 )
-from gradl1_core.surrogate.exchange.descriptions import described_inputs
-from gradl1_core.surrogate.exchange.report import Paragraph
-from gradl1_core.surrogate.inputs import SPELLINGS, Input
-from gradl1_core.surrogate.preparation import SAMPLINGS
+
+from ..surrogate.exchange.descriptions import described_inputs
+from ..surrogate.exchange.report import Paragraph
+from ..surrogate.inputs import SPELLINGS, Input
+from ..surrogate.preparation import SAMPLINGS
 
 
 def declare_inputs(parser: argparse.ArgumentParser) -> None:

@@ -11,9 +11,9 @@ from gradl1_core._support.stopping import interruptible
 from gradl1_core.design import times
 from gradl1_core.expansion import Expansion
 from gradl1_core.solvers.conditioning import svd_seconds
-from gradl1_core.surrogate.method.learner import learn
-from gradl1_core.surrogate.method.runs import Runs
 
+from ..surrogate.method.learner import learn
+from ..surrogate.method.runs import Runs
 from .trial import System
 
 

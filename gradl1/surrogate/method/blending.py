@@ -1,0 +1,139 @@
+"""From runs to one expansion: judge the candidates, refit the best blend, and check what came of that."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cache, partial
+
+import numpy as np
+
+from gradl1_core._support.checks import Array
+from gradl1_core.basis import Basis
+from gradl1_core.expansion import Expansion
+from gradl1_core.indices import by_degree
+from gradl1_core.sampling import sample_points
+
+from .candidates import CandidateFit, candidates, rough_candidates
+from .grids import error_from_slopes
+from .projection import points_near, project, rms
+from .runs import Runs
+from .selection import ROUGH, Blend, HeldOut, Mapper, cross_validate
+
+#: Shares of the time, for the progress bar: when the folds are done, and when the refit is.
+_VALIDATED, _REFITTED = 0.65, 0.85
+#: The final fit is compared with the folds' fits at this many fresh points.
+_PROBES = 1000
+#: It should differ from them by about their own error. Beyond this multiple, it is not the model that was judged.
+_STRAYED = 3
+
+
+@dataclass(frozen=True)
+class BlendFit:
+    expansion: Expansion
+    blend: Blend
+    #: The runs that were held out, their folds, and the errors there of the blend and of the values-only one.
+    held: Array
+    folds: Array
+    errors: Array
+    plain_errors: Array
+    #: How far each fold's fit is from the final one, as an RMS over the probes.
+    distances: Array
+    #: What the projection lost, and what the blend and the values-only one may miss between a grid's levels.
+    lost: float = 0.0
+    gap: float = 0.0
+    plain_gap: float = 0.0
+    #: The runs of a fold that collapsed.
+    set_aside: int = 0
+
+
+def probe_points(runs: Runs, representative: bool) -> Array:
+    """Fresh points from the inputs' distributions, or near the runs if those are not like them."""
+    rng = np.random.default_rng(2)
+    if representative:
+        return sample_points(Basis(runs.families, 0), _PROBES, "natural", rng)
+    return points_near(runs, _PROBES, rng)
+
+
+def fit_blend(runs: Runs, probes: Array, mapper: Mapper, progress: Callable[[float], None]) -> BlendFit:
+    held_out = cross_validate(
+        runs, candidates(runs), probes, mapper, lambda share: progress(_VALIDATED * share)
+    )
+    if rms(held_out.blend_errors()) > max(ROUGH, held_out.usual_gap) and (more := rough_candidates(runs)):
+        held_out = held_out.joined(
+            cross_validate(runs, more, probes, mapper, lambda share: None, held_out.usual_gap)
+        )
+    held_out, held = held_out.without_collapse(runs.in_tails), len(held_out.points)
+    plain = held_out.among(name for name, each in held_out.candidates.items() if not each.uses_gradients)
+    attempts = []
+    # The final fit may use more terms than the folds could afford. If it strays, it is made as they were.
+    for larger in (True, False):
+        refit = cache(lambda name, larger=larger: held_out.candidates[name].fit(runs, larger))
+        fit = _refitted(runs, held_out, probes, partial(mapper, refit), progress)
+        expected, strayed = np.hypot(rms(fit.errors), fit.lost), np.median(fit.distances)
+        attempts.append((max(expected, strayed), fit))
+        if strayed <= _STRAYED * np.hypot(expected, fit.gap) + 1e-7:
+            break
+    return replace(
+        min(attempts, key=lambda attempt: attempt[0])[1],
+        plain_errors=plain.blend_errors(),
+        plain_gap=plain.gap_of(plain.blend()),
+        set_aside=held - len(held_out.points),
+    )
+
+
+def _refitted(
+    runs: Runs,
+    held_out: HeldOut,
+    probes: Array,
+    refit: Callable[[Blend], Iterable[CandidateFit]],
+    progress: Callable[[float], None],
+) -> BlendFit:
+    """The best blend, refitted on all runs and made one expansion."""
+    blend, errors = held_out.blend(), held_out.blend_errors()
+    fits = dict(zip(blend, refit(blend), strict=True))
+    progress(_REFITTED)
+
+    def weighted(names: Iterable[str], points: Array) -> Array:
+        return np.sum(
+            [blend[name][1] * fits[name].predict(points)[:, blend[name][0]] for name in names], axis=0
+        )
+
+    parts = [(blend[name][1], fit.expansion(blend[name][0])) for name, fit in fits.items() if fit.expansion]
+    final, gap, lost = weighted(fits, probes), held_out.gap_of(blend), 0.0
+    distances = np.array([rms(fold - final) for fold in held_out.probed_by(blend)[np.unique(held_out.folds)]])
+    error = min(rms(errors), float(np.median(distances)) or np.inf)
+    if others := [name for name, fit in fits.items() if not fit.expansion]:
+        # This tolerance adds 0.5% to the error.
+        projected = project(partial(weighted, others), runs, max(0.1 * error, 0.03 * gap, 1e-9))[0]
+        parts.append((1.0, projected))
+        lost = rms(projected.predict(probes) - weighted(others, probes))
+        polynomials = held_out.among(name for name, each in held_out.candidates.items() if each.polynomial)
+        rival = np.hypot(rms(polynomials.blend_errors()), polynomials.gap_of(polynomials.blend()))
+        if lost > 0.5 * rms(errors) and rival < np.linalg.norm([rms(errors), lost, gap]):
+            # The projection lost what the transforms had gained.
+            return _refitted(runs, polynomials, probes, refit, progress)
+    expansion = _summed(parts, negligible=max(1e-3 * error, 1e-15))
+    if not all(held_out.candidates[name].uses_gradients for name in blend):
+        # The gap of a fit to the values alone knows nothing of the slopes.
+        gap = max(gap, error_from_slopes(runs, expansion.basis, expansion.coefficients[None], runs.data)[0])
+    return BlendFit(expansion, blend, held_out.points, held_out.folds, errors, errors, distances, lost, gap)
+
+
+def common_terms(expansions: list[Expansion]) -> tuple[Array, Array]:
+    """All their indices by degree, and each one's coefficients on those: (expansions, terms)."""
+    indices, place = np.unique(
+        np.vstack([each.basis.indices for each in expansions]), axis=0, return_inverse=True
+    )
+    C = np.zeros((len(expansions), len(indices)))
+    owner = np.repeat(np.arange(len(expansions)), [len(each.basis) for each in expansions])
+    C[owner, place.ravel()] = np.concatenate([each.coefficients for each in expansions])
+    order = by_degree(indices)
+    return indices[order], C[:, order]
+
+
+def _summed(parts: list[tuple[float, Expansion]], negligible: float) -> Expansion:
+    """The weighted sum, less the smallest terms as long as together they are ``negligible``."""
+    indices, C = common_terms([part for _, part in parts])
+    c = np.array([weight for weight, _ in parts]) @ C
+    rising = np.argsort(np.abs(c), kind="stable")
+    kept = np.union1d(rising[np.cumsum(c[rising] ** 2) > negligible**2], [0])
+    return Expansion(Basis(parts[0][1].basis.families, indices=indices[kept]), c[kept])

@@ -1,0 +1,279 @@
+"""A fitted expansion that takes and gives physical units."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from gradl1_core._support.checks import Array, InputError, real_number
+from gradl1_core.basis import Basis
+from gradl1_core.expansion import Expansion, SobolIndices, batches, sobol_indices
+from gradl1_core.sampling import sample_points
+
+from .inputs import Input
+from .method.blending import common_terms
+from .uncertainty import DRAWS, Estimate, Uncertainty, ends
+
+#: Quantiles and probabilities come from this many points. The error of that is part of their intervals.
+_SAMPLE = 20_000
+#: How often a sound probability may be doubted.
+_CHANCE = 0.005
+#: Up to this many outputs are fitted, summarised and stored one by one.
+FEW_OUTPUTS = 4
+
+
+class SurrogateWarning(UserWarning):
+    """Something about the data, or about the points asked for, that the user should know.
+
+    Examples
+    --------
+    >>> from gradl1 import fit
+    >>> with warnings.catch_warnings(record=True, action="always", category=SurrogateWarning) as caught:
+    ...     _ = fit([0, 1, 2, 3], [1, 3, np.nan, 7], [2, 2, 2, 2])
+    >>> print(caught[0].message)
+    1 of 4 runs have no value and are left out: row 2.
+    """
+
+
+@dataclass(frozen=True)
+class Validation:
+    """Errors are RMS errors at held-out runs, as shares of the output's standard deviation over the runs."""
+
+    error: float
+    values_only_error: float
+    runs: int
+    derivatives: int
+    #: The held-out runs' outputs, and their predictions by fits that had not seen them.
+    actual: Array
+    predicted: Array
+    predicted_from_values: Array
+    #: The weight of each way of fitting in the final blend.
+    blend: dict[str, float]
+
+
+class GroupIndices(NamedTuple):
+    first: Estimate
+    total: Estimate
+
+
+class Predictor(Expansion):
+    """Predictions and statistics with their intervals. Summaries and charts are made of these."""
+
+    def __init__(
+        self,
+        inputs: Sequence[Input],
+        basis: Basis,
+        coefficients: Any,
+        output: str,
+        validation: Validation,
+        notes: Sequence[str] = (),
+        warnings: Sequence[str] = (),
+        uncertainty: Uncertainty | None = None,
+        input_groups: Mapping[str, tuple[str, ...]] | None = None,
+    ) -> None:
+        super().__init__(basis, coefficients)
+        self.inputs, self.output, self.validation = tuple(inputs), output, validation
+        self.notes, self.warnings, self.uncertainty = tuple(notes), tuple(warnings), uncertainty
+        self.input_groups = dict(input_groups or {})
+
+    def _standard(self, x: Any) -> Array:
+        return np.column_stack([each.standard(column) for each, column in zip(self.inputs, x.T, strict=True)])
+
+    def rows_of(self, x: Any, warn: bool = True) -> tuple[Array, int | slice]:
+        """The points as (N, d), and the index that gives results their shape: 0 for a single point."""
+        names, d = [each.name for each in self.inputs], len(self.inputs)
+        if isinstance(x, pd.Series) and set(names) <= set(x.index):
+            x = x[names]
+        elif isinstance(x, pd.DataFrame | dict):
+            x = _by_name(x, names)
+        try:
+            single = np.ndim(x) == (0 if d == 1 else 1)
+            x = np.reshape(x, (1, -1) if single else (-1, 1)) if np.ndim(x) < 2 else x
+        except ValueError:  # ragged, which the next line reports
+            single = False
+        x = self.basis.checked(x)
+        if warn and (message := self.out_of_range(x)):
+            warnings.warn(message, SurrogateWarning, stacklevel=3)
+        return x, 0 if single else slice(None)
+
+    def predict(self, x: Any, warn: bool = True) -> Array:
+        """Values, shape (N,). Points outside the inputs' range raise ``SurrogateWarning``."""
+        x, shape = self.rows_of(x, warn)
+        return super().predict(x)[shape]
+
+    def gradient(self, x: Any, warn: bool = True) -> Array:
+        """Gradients, shape (N, d), in physical units."""
+        x, shape = self.rows_of(x, warn)
+        gradients = super().gradient(x)
+        for k, each in enumerate(self.inputs):
+            gradients[:, k] /= each.stretch(x[:, k])
+        return gradients[shape]
+
+    def interval(self, x: Any, level: float = 0.9, warn: bool = True) -> tuple[Array, Array]:
+        """The ends of a band that holds the simulator's output with this probability, each shaped as ``predict``."""
+        x, shape = self.rows_of(x, warn)
+        uncertainty = self.known_uncertainty()
+        values, half = (
+            super().predict(x),
+            uncertainty.half_width(
+                uncertainty.spread.deviation(self._standard(x)[:, uncertainty.varying]), level
+            ),
+        )
+        return (values - half)[shape], (values + half)[shape]
+
+    def profiles(self, point: Array, count: int = 41) -> Array:
+        """Along each input through the point: its values, the output, and the 90% band's ends. Shape (4, d, count)."""
+        shares, d = np.linspace(0, 1, count), len(self.inputs)
+        along = np.array([each.at_share(shares) for each in self.inputs])
+        x = np.tile(point, (d, count, 1))
+        x[np.arange(d), :, np.arange(d)] = along
+        values = self.predict(x := x.reshape(-1, d), warn=False)
+        band = self.interval(x, warn=False) if self.uncertainty else (values, values)
+        return np.reshape([along.ravel(), values, *band], (4, d, count))
+
+    def known_uncertainty(self) -> Uncertainty:
+        if self.uncertainty is None:
+            raise InputError(
+                "This model is from a file of version 1, which holds nothing to make intervals of. Fit it again."
+            )
+        return self.uncertainty
+
+    def out_of_range(self, x: Array) -> str:
+        """A warning about points (N, d) outside the inputs' range, or "" if there are none."""
+        low, high = np.transpose([each.limits for each in self.inputs])
+        slack = 1e-6 * (high - low) + 1e-14 * np.abs(high)
+        outside = (x < low - slack) | (x > high + slack)
+        if not outside.any():
+            return ""
+        i, k = np.unravel_index(outside.argmax(), outside.shape)
+        return (
+            f"{outside.any(axis=1).sum():,} of {len(x):,} points lie outside the inputs' range, where a polynomial "
+            f"cannot be trusted. The first has {self.inputs[k].name} = {x[i, k]:g}, outside [{low[k]:g}, {high[k]:g}]."
+        )
+
+    def output_sample(self, count: int = _SAMPLE, seed: int = 0) -> Array:
+        """The output at random draws of the inputs."""
+        return Expansion(self.basis, self.coefficients).predict(
+            sample_points(self.basis, count, "natural", seed)
+        )
+
+    # Statistics with their intervals
+
+    def _drawn_coefficients(self) -> tuple[Array, Array]:
+        """Indices, and coefficients (DRAWS, terms) that the simulator's own might be."""
+        uncertainty = self.known_uncertainty()
+        spread_terms = np.zeros((len(uncertainty.spread.basis), len(self.inputs)), int)
+        spread_terms[:, uncertainty.varying] = uncertainty.spread.basis.indices
+        places = Expansion(
+            Basis(self.basis.families, indices=spread_terms), np.arange(1, len(spread_terms) + 1)
+        )
+        indices, (c, place) = common_terms([self, places])
+        return indices, c + np.where(place > 0, uncertainty.departures()[:, place.astype(int) - 1], 0)
+
+    def moments(self, level: float = 0.9) -> tuple[Estimate, Estimate]:
+        """The mean and the standard deviation, each with its interval."""
+        C = self._drawn_coefficients()[1]
+        return _estimate(self.mean, C[:, 0], level), _estimate(
+            self.std, np.linalg.norm(C[:, 1:], axis=1), level
+        )
+
+    def sobol_interval(self, level: float = 0.9) -> tuple[SobolIndices, SobolIndices]:
+        """The low and the high ends for every index of :meth:`sobol`."""
+        indices, drawn = self.sobol(), sobol_indices(*self._drawn_coefficients())
+        low, high = zip(
+            *(ends(getattr(indices, f.name), getattr(drawn, f.name), level) for f in fields(indices)),
+            strict=True,
+        )
+        return SobolIndices(*low), SobolIndices(*high)
+
+    def group_sobol(self, level: float = 0.9) -> dict[str, GroupIndices]:
+        """For each of ``input_groups``, the share of the variance from its inputs alone, and with all interactions."""
+        found = {}
+        indices, drawn = self._drawn_coefficients()
+        for group, members in self.input_groups.items():
+            inside = np.array([each.name in members for each in self.inputs])
+            value, draws = (
+                # The group counts as one input, and all the others as a second.
+                sobol_indices(
+                    np.column_stack([terms[:, inside].any(axis=1), terms[:, ~inside].any(axis=1)]), C
+                )
+                for terms, C in ((self.basis.indices, self.coefficients), (indices, drawn))
+            )
+            found[group] = GroupIndices(
+                _estimate(value.first[0], draws.first[:, 0], level),
+                _estimate(value.total[0], draws.total[:, 0], level),
+            )
+        return found
+
+    @cached_property
+    def _samples(self) -> tuple[Array, Array]:
+        """The output's sample, and DRAWS others that differ by the model's error and by resampling: all sorted."""
+        uncertainty, points = self.known_uncertainty(), sample_points(self.basis, _SAMPLE, "natural", 0)
+        basis, departures, sample = uncertainty.spread.basis, uncertainty.departures(), self.output_sample()
+        parts = [
+            departures @ basis.evaluate(points[batch][:, uncertainty.varying]).T
+            for batch in batches(_SAMPLE, len(basis))
+        ]
+        chosen = np.random.default_rng(0).integers(_SAMPLE, size=(DRAWS, _SAMPLE))
+        return np.sort(sample), np.sort(np.take_along_axis(sample + np.hstack(parts), chosen, axis=1))
+
+    def quantile(self, probability: float, level: float = 0.9) -> Estimate:
+        """The value that the output stays below with this probability."""
+        place = round(real_number("probability", probability, 0, 1) * (_SAMPLE - 1))
+        return _estimate(self._samples[0][place], self._samples[1][:, place], level)
+
+    def exceedance(self, threshold: float, level: float = 0.9, warn: bool = True) -> Estimate:
+        """The probability that the output is above the threshold. It warns if the held-out runs belie that."""
+        share, drawn = (
+            np.mean(part > real_number("threshold", threshold, -np.inf), axis=-1) for part in self._samples
+        )
+        value, low, high = _estimate(share, drawn, level)
+        if message := self.wrong_side(threshold):
+            # The interval then also holds what is left when the bias at the held-out runs is taken away.
+            wrong = (self.validation.actual > threshold) * 1.0 - (self.validation.predicted > threshold)
+            margin = special.ndtri((1 + level) / 2) * wrong.std() / np.sqrt(len(wrong))
+            low = max(min(low, low + wrong.mean() - margin), 0)
+            high = min(max(high, high + wrong.mean() + margin), 1)
+            if warn:
+                warnings.warn(message, SurrogateWarning, stacklevel=2)
+        # A probability this small may leave no point in the sample.
+        unseen = -np.log((1 - level) / 2) / _SAMPLE
+        return Estimate(value, min(low, 1 - unseen), max(high, unseen))
+
+    def wrong_side(self, threshold: float) -> str:
+        """A warning if held-out predictions cross the threshold mostly one way, as beside a floor. Otherwise ""."""
+        actual, predicted = self.validation.actual, self.validation.predicted
+        above, said_above = actual > threshold, predicted > threshold
+        fewer, more = sorted([np.sum(above & ~said_above), np.sum(said_above & ~above)])
+        # At the very height of a floor, rounding decides the side, and no sign test is needed.
+        on_it = np.sum(np.abs(actual - threshold) <= 1e-12 * np.abs(actual).max()) >= max(3, len(actual) / 10)
+        if not (on_it and more) and 2 * special.bdtr(fewer, fewer + more, 0.5) >= _CHANCE:
+            return ""
+        return (
+            f"The probability of exceeding {threshold:g} cannot be trusted: {above.sum():,} of the {len(actual):,} "
+            f"held-out runs do, but {said_above.sum():,} were predicted to. A floor or a jump near it has this effect."
+        )
+
+
+def _estimate(value: float, draws: Array, level: float) -> Estimate:
+    return Estimate(float(value), *map(float, ends(value, draws, level)))
+
+
+def _by_name(table: Any, names: list[str]) -> Any:
+    if set(names) <= set(table):
+        return np.stack([np.asarray(table[name]) for name in names], axis=-1)
+    unnamed = names == [f"x{k + 1}" for k in range(len(names))]
+    # A model that was fitted without names, or columns without any, leave only their order to go by.
+    if (
+        isinstance(table, pd.DataFrame)
+        and not set(names) & set(table)
+        and (unnamed or not any(isinstance(c, str) for c in table))
+    ):
+        return table
+    missing = [name for name in names if name not in table]
+    raise InputError(f"The points have no column {missing[0]!r}. They need: {', '.join(names)}.")

@@ -1,0 +1,144 @@
+"""One output's fit, and the surrogate that is made of it."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from gradl1_core._support.checks import Array
+from gradl1_core.basis import Basis
+from gradl1_core.expansion import Expansion
+
+from .method.accuracy import Doubts, error_from_distances, error_from_misses
+from .method.blending import BlendFit, fit_blend, probe_points
+from .method.learner import learn
+from .method.projection import rms
+from .method.runs import Runs
+from .method.selection import Mapper
+from .method.spread import Spread
+from .model import Surrogate
+from .predictor import Validation
+from .preparation import Prepared
+from .uncertainty import Uncertainty
+
+#: Above this held-out error, the model explains under three quarters of the variance.
+_POOR = 0.5
+#: The spread's shape is fixed by this many runs. More would only make the model's file larger.
+_SPREAD_RUNS = 1000
+#: Its mean size is taken at this many points.
+_SPREAD_PROBES = 300
+#: Below this degree, what a grid leaves open is worth a note.
+_FEW_LEVELS = 8
+
+Progress = Callable[[float], None]
+
+
+class Fit(NamedTuple):
+    result: BlendFit
+    spread: Spread
+    #: The spread's standard deviation at each held-out run, without that run's fold.
+    deviations: Array
+    #: The RMS error at new points, the same from the values alone, and the part that held-out runs do not show.
+    error: float = 0.0
+    plain_error: float = 0.0
+    unseen: float = 0.0
+    #: What it was made of, if it was fitted with other outputs.
+    components: str = ""
+
+
+def fit_output(data: Prepared, mapper: Mapper, progress: Progress) -> Fit:
+    runs = data.runs
+    if data.scale == 0:
+        constant, held, zeros = (
+            Expansion(Basis(runs.families, 0), [0.0]),
+            np.arange(len(runs)),
+            np.zeros(len(runs)),
+        )
+        noise = np.column_stack([zeros + 1, np.nan * runs.points])
+        return Fit(
+            BlendFit(constant, {}, held, held, zeros, zeros, zeros),
+            Spread(constant.basis, np.ones(1), runs.points, noise),
+            zeros + 1,
+        )
+    probes = probe_points(runs, data.representative)
+    result = fit_blend(runs, probes, mapper, progress)
+    spread, doubts = _spread(runs, result, probes[:_SPREAD_PROBES], mapper)
+    misfit = rms(result.expansion.predict(runs.points) - runs.values)
+    moved = error_from_distances(result.distances, len(runs.folds), doubts)
+    seen = error_from_misses(result.errors, result.folds, doubts, misfit, moved)
+    beside = np.hypot(result.lost, result.gap)
+    error = float(np.hypot(seen, beside))
+    plain = np.hypot(error_from_misses(result.plain_errors, result.folds, doubts, misfit), result.plain_gap)
+    unseen = np.sqrt(max(seen**2 - rms(result.errors) ** 2, 0) + beside**2)
+    return Fit(result, spread, doubts.at_held, error, max(float(plain), error), float(unseen))
+
+
+def _spread(runs: Runs, result: BlendFit, probes: Array, mapper: Mapper) -> tuple[Spread, Doubts]:
+    # A large table keeps the same share of the held-out runs as of the others.
+    share = len(result.held) * _SPREAD_RUNS // len(runs)
+    rng = np.random.default_rng(0)
+    others = np.setdiff1d(np.arange(len(runs)), result.held)
+    kept = np.sort(np.append(rng.permutation(result.held)[:share], rng.permutation(others))[:_SPREAD_RUNS])
+    spread = learn(runs.subset(kept), warped=False, open_terms=True).spread()
+
+    def without(fold: int) -> Array:
+        rest = spread.without(np.flatnonzero(~np.isin(kept, runs.folds.rest(fold))))
+        return rest.deviation(np.vstack([probes, runs.points[result.held[result.folds == fold]]]))
+
+    folds, at_held = np.unique(result.folds), np.zeros(len(result.held))
+    found = list(mapper(without, folds))
+    for fold, deviations in zip(folds, found, strict=True):
+        at_held[result.folds == fold] = deviations[len(probes) :]
+    without_folds = np.array([rms(deviations[: len(probes)]) for deviations in found])
+    return spread, Doubts(rms(spread.deviation(probes)), without_folds, at_held)
+
+
+def full_basis(data: Prepared, basis: Basis) -> Basis:
+    """Over all inputs, the constant ones too."""
+    indices = np.zeros((len(basis), len(data.inputs)), int)
+    indices[:, data.varying] = basis.indices
+    return Basis([each.family for each in data.inputs], indices=indices)
+
+
+def make_surrogate(data: Prepared, fit: Fit, basis: Basis, output: str) -> Surrogate:
+    result, notes, alarms = fit.result, list(data.notes), list(data.warnings)
+    derivatives = int(np.sum(~np.isnan(data.runs.gradients)))
+    if fit.error > _POOR:
+        alarms.append(
+            f"The held-out error is {fit.error:.0%} of the output's spread. Add runs before relying on it."
+        )
+    if (missed := rms(result.errors)) > max(3 * fit.error, 1e-6) and not fit.components:
+        notes.append(
+            f"The fits that lacked some runs missed those by {missed:.2g}. The error is put lower, since all runs "
+            "together fix the model much better. It may lie anywhere up to that figure."
+        )
+    if result.set_aside:
+        notes.append(
+            f"One fold of {result.set_aside} runs is not in the held-out error: its error is over ten times "
+            "the others', as when they can only extrapolate to a run. Beyond the outermost runs, expect larger errors."
+        )
+    if coarse := [data.varying_names[k] for k in np.flatnonzero(data.runs.resolved_degrees < _FEW_LEVELS)]:
+        notes.append(
+            f"The runs have only a few levels of {', '.join(coarse)}, so no run tests the model between those. That "
+            "part of the error is a guess from the highest terms. Runs at new values of these inputs would show it."
+        )
+    if fit.components:
+        notes.append(f"It was fitted with the other outputs, through {fit.components}.")
+    actual = data.offset + data.scale * data.runs.values[result.held]
+    validation = Validation(
+        fit.error,
+        fit.plain_error if derivatives else fit.error,
+        len(data.runs),
+        derivatives,
+        actual,
+        actual + data.scale * result.errors,
+        actual + data.scale * result.plain_errors,
+        {name: weight for name, (_, weight) in result.blend.items()},
+    )
+    coefficients = data.scale * result.expansion.coefficients
+    coefficients[0] += data.offset
+    scores = data.scale * np.abs(result.errors) / fit.deviations
+    uncertainty = Uncertainty(fit.spread, data.varying, scores, data.scale * fit.unseen)
+    return Surrogate(
+        data.inputs, basis, coefficients, output, validation, notes, alarms, uncertainty, data.input_groups
+    )

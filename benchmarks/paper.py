@@ -8,6 +8,7 @@ from pathlib import Path
 from unittest import mock
 
 from gradl1 import run_study
+from gradl1.charts.drawing import picture
 from gradl1.studies.kinds.solving import SolvingStudy
 from gradl1.studies.plotting.curves import as_in_the_paper, study_chart
 from gradl1.studies.plotting.placing import Viewing
@@ -15,7 +16,6 @@ from gradl1.studies.presets import PRESETS
 from gradl1.studies.running.results import Results
 from gradl1.studies.running.runner import stream_results
 from gradl1.studies.verdicts import on_improvement
-from gradl1_core.charts.drawing import picture
 
 from .measure import seconds, table
 

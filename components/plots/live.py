@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from gradl1_core.charts.chart import Chart, Image, Trace
-from gradl1_core.charts.palettes import palette
+from gradl1.charts.chart import Chart, Image, Trace
+from gradl1.charts.palettes import palette
 
 from ..settings import SETTINGS
 

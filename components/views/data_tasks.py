@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from gradl1.charts.chart import Chart
 from gradl1.surrogate.exchange.charts import charts_along, charts_of
 from gradl1.surrogate.exchange.descriptions import Description, describe
 from gradl1.surrogate.exchange.example import example_table
@@ -30,7 +31,6 @@ from gradl1.surrogate.tables import Table, parse_table
 from gradl1_core._support.checks import Array, InputError, whole_number
 from gradl1_core._support.limits import MB
 from gradl1_core._support.storage import csv_file
-from gradl1_core.charts.chart import Chart
 
 from ..settings import LIMITS
 from ..specs import check_densities

@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from gradl1.charts.chart import Chart
+from gradl1.charts.styles import number_text
 from gradl1.studies.illustrations import MiddleTrial
 from gradl1.studies.inspection import Inspection
 from gradl1.studies.kinds.incoherence import PHI, PHI_HAT, PHI_TILDE
@@ -15,8 +17,6 @@ from gradl1.studies.plotting.findings import along_the_axis, mu_text
 from gradl1.studies.plotting.placing import Placed, Summary, Viewing
 from gradl1.studies.plotting.yardsticks import BEST_TERMS
 from gradl1.studies.verdicts import crossing
-from gradl1_core.charts.chart import Chart
-from gradl1_core.charts.styles import number_text
 from gradl1_core.theory import guaranteed_sparsity
 
 from ..plots.trial import coefficients_chart, cosine_chart, tangents_chart

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from gradl1.charts.chart import Chart, Image, image_chart, span
 from gradl1.studies.kinds.moments import Fields, MomentStudy
-from gradl1_core.charts.chart import Chart, Image, image_chart, span
 from gradl1_core.solvers.result import LEAST_SQUARES
 
 from .. import specs

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from gradl1.charts.chart import span
+from gradl1.charts.palettes import palette
+from gradl1.charts.styles import GREY, number_text, style
 from gradl1.studies.kinds.solving import ENHANCED, STANDARD
 from gradl1.studies.plotting.findings import mu_text
 from gradl1.studies.sandbox import EDGE, Picture, picture
 from gradl1_core._support.checks import Array
-from gradl1_core.charts.chart import span
-from gradl1_core.charts.palettes import palette
-from gradl1_core.charts.styles import GREY, number_text, style
 
 from ..cards import Host
 from ..controls import Field

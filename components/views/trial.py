@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from gradl1.charts.styles import number_text, style
 from gradl1.studies.inspection import Inspection, error_history, inspect_trial
 from gradl1_core._support.checks import whole_number
-from gradl1_core.charts.styles import number_text, style
 
 from .. import specs
 from ..cards import Card, Host

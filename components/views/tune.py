@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from gradl1.charts.chart import Chart, Trace
+from gradl1.charts.styles import style
 from gradl1.studies.planner import Costs, Need, conclusion, fresh_trials, need_for, plan_table
 from gradl1.studies.plotting.phase import phase_chart
-from gradl1_core.charts.chart import Chart, Trace
-from gradl1_core.charts.styles import style
 
 from .. import specs
 from ..cards import Card, Host

@@ -6,8 +6,8 @@ from pathlib import Path
 from gradl1_core._support.checks import InputError, one_of
 from gradl1_core._support.limits import MB
 from gradl1_core._support.storage import check_writable, write_atomically
-from gradl1_core.charts.drawing import PICTURE_KINDS, picture
 
+from ..charts.drawing import PICTURE_KINDS, picture
 from ..studies.base import Study
 from ..studies.files import with_texts
 from ..studies.plotting.handouts import handout, parse_sliders, positions

@@ -1,7 +1,6 @@
 """The model of one output, as users get it: a predictor that can also show itself."""
 
-from gradl1_core.charts.drawing import Gallery
-
+from ..charts.drawing import Gallery
 from .exchange.charts import charts_of
 from .exchange.report import as_html, summary
 from .predictor import Predictor

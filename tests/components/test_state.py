@@ -14,8 +14,8 @@ from components.settings import DEFAULTS, SETTINGS, VIEWS
 from components.state import parsed, query
 from components.views.lessons import LESSONS
 from gradl1 import InputError, run_study
+from gradl1.charts.drawing import picture
 from gradl1.studies.presets import PRESETS
-from gradl1_core.charts.drawing import picture
 from tests.components.pages import blocks, frames_when_done, new_page
 from tests.processes import until
 

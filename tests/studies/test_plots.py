@@ -10,11 +10,11 @@ import pytest
 from matplotlib.colors import to_hex
 
 from gradl1 import InputError, make_study, plot_study, run_study
+from gradl1.charts.chart import Chart
+from gradl1.charts.handout import Frame, handout_html
+from gradl1.charts.translation import holoviews
 from gradl1.cli import main
 from gradl1.studies.files import STUDIES, with_settings
-from gradl1_core.charts.chart import Chart
-from gradl1_core.charts.handout import Frame, handout_html
-from gradl1_core.charts.translation import holoviews
 from tests.processes import ROOT
 
 FILE = 'version = 1\nkind = "recovery"\nn = 5\ns = 3\nN = 8\ntrials = 4\nvalues = [2, 4, 8, 16]'

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from gradl1_core.charts.styles import number_text
-
+from ...charts.styles import number_text
 from ..kinds.incoherence import PHI_TILDE
 from ..verdicts import ROUNDING, times_text
 from .placing import EFFORTS, Placed

@@ -6,9 +6,9 @@ from itertools import product
 from math import prod
 
 from gradl1_core._support.checks import InputError, quoted
-from gradl1_core.charts.chart import Chart
-from gradl1_core.charts.handout import Frame, handout_html
 
+from ...charts.chart import Chart
+from ...charts.handout import Frame, handout_html
 from ..base import Study
 from .placing import Summary, Viewing
 from .rows import charts_of

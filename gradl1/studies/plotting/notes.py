@@ -2,8 +2,7 @@
 
 from math import comb
 
-from gradl1_core.charts.chart import Advice
-
+from ...charts.chart import Advice
 from ..base import Study
 from ..kinds.solving import ENHANCED, SolvingStudy
 from ..rivals import RIVALS

@@ -6,9 +6,9 @@ import numpy as np
 from contourpy import contour_generator
 
 from gradl1_core._support.checks import Array
-from gradl1_core.charts.chart import Chart, Image, Trace
-from gradl1_core.charts.styles import DASHED, GREY, Style, styles
 
+from ...charts.chart import Chart, Image, Trace
+from ...charts.styles import DASHED, GREY, Style, styles
 from ..kinds.phase import PhaseStudy
 from ..kinds.solving import ENHANCED
 from ..sweeps import AXES

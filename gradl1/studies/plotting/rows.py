@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from gradl1_core._support.checks import InputError
-from gradl1_core.charts.chart import Chart
-from gradl1_core.charts.styles import styles
-from gradl1_core.charts.translation import holoviews, overlay, show_in_notebooks
 
+from ...charts.chart import Chart
+from ...charts.styles import styles
+from ...charts.translation import holoviews, overlay, show_in_notebooks
 from ..base import Study
 from ..files import make_study
 from ..kinds.moments import QUANTITIES

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from gradl1_core._support.checks import Array
-from gradl1_core.charts.chart import Chart, Trace, span
-from gradl1_core.charts.styles import AMBER, BLUE, DASHED, GREEN, GREY, ORANGE, PINK, SKY, Style, style
 
+from ...charts.chart import Chart, Trace, span
+from ...charts.styles import AMBER, BLUE, DASHED, GREEN, GREY, ORANGE, PINK, SKY, Style, style
 from ..predictor import Predictor
 from .report import coefficient_table
 

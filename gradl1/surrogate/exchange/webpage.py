@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from html import escape
 
 from gradl1_core._support.checks import Array
-from gradl1_core.charts.drawing import Gallery
 
+from ...charts.drawing import Gallery
 from ..outputs import Surrogates
 from ..predictor import FEW_OUTPUTS
 from .charts import charts_along, charts_of, learning_chart

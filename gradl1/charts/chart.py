@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._support.checks import Array
+from gradl1_core._support.checks import Array
+
 from .styles import Style, power_of_ten
 
 #: On a log axis, smaller values are drawn here. They are rounding error.

@@ -12,7 +12,7 @@ from typing import Any
 import psutil
 from threadpoolctl import threadpool_limits
 
-from gradl1_core._support.limits import available_cores
+from gradl1.support import available_cores
 
 DOCS = Path(__file__).parents[1] / "docs"
 SECTIONS = {

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gradl1 import Basis, Legendre, fit, next_points
-from gradl1_core._support.checks import Array
+from gradl1.support import Array
 from gradl1_core.expansion import Expansion
 
 from .fit_peers import PEERS

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.stats import qmc
 
-from gradl1_core._support.checks import Array
+from gradl1.support import Array
 from gradl1_core.models import FormulaModel
 
 FORMULAS = {

@@ -12,12 +12,12 @@ import numpy as np
 import openturns as ot
 from smt.surrogate_models import GEKPLS, GENN, KRG
 
+from gradl1.support import Array
 from gradl1.surrogate.method.candidates import candidates
 from gradl1.surrogate.method.kriging import Kernel
 from gradl1.surrogate.method.runs import Runs
 from gradl1.surrogate.method.selection import cross_validate
 from gradl1.surrogate.preparation import Options, Prepared, prepare
-from gradl1_core._support.checks import Array
 
 from .fit_problems import Split
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from gradl1_core._support.limits import available_cores
+from gradl1.support import available_cores
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from components.settings import SETTINGS
-from gradl1_core._support.checks import Array
+from gradl1.support import Array
 from tests.browser.driver import Tab, chromium
 from tests.processes import python, server
 

@@ -8,10 +8,11 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
+from components.limits import page_limits
 from gradl1 import InputError
+from gradl1.support import core_limits
 from gradl1.surrogate.exchange.guessing import guess_roles
 from gradl1.surrogate.tables import parse_table
-from gradl1_core._support.limits import core_limits, page_limits
 
 from .measure import peak_mb, seconds, table, timed, times
 from .role_tables import FRESH, LAYOUTS, role_table

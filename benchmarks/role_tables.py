@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from gradl1_core._support.checks import Array
+from gradl1.support import Array
 
 Response = Callable[[Array, Array, np.random.Generator], Array]
 #: Of points u in the unit cube and weights a. The first five were at hand while the weighing was set.

@@ -13,7 +13,7 @@ from sklearn.linear_model import lars_path
 
 from gradl1 import solve_l1
 from gradl1.studies.presets import PRESETS
-from gradl1_core._support.checks import Array
+from gradl1.support import Array
 from gradl1_core.solvers import spectral
 from gradl1_core.solvers.conditioning import equilibrate, whiten
 from tests.exact import is_false_optimum, random_system, tall_system

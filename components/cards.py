@@ -11,7 +11,7 @@ from gradl1.charts.chart import Chart
 from gradl1.charts.drawing import picture
 from gradl1.studies.base import Study
 from gradl1.studies.files import study_snippet, study_toml, with_settings
-from gradl1_core._support.storage import csv_file
+from gradl1.support import csv_file
 
 from .controls import Controls
 from .failures import explained

@@ -4,7 +4,7 @@ import logging
 
 from tornado.websocket import WebSocketClosedError
 
-from gradl1_core._support.checks import InputError
+from gradl1.support import InputError
 
 log = logging.getLogger("gradl1")
 

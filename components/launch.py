@@ -8,8 +8,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+from gradl1.support import InputError
 from gradl1.warmup import compile_before_forking, start_compiling
-from gradl1_core._support.checks import InputError
 
 from .server import keep_query_on_redirect
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gradl1.studies.sandbox import EDGE
-from gradl1_core._support.checks import InputError, quoted
+from gradl1.support import InputError, quoted
 
 MOST_POINTS = 60
 Points = tuple[tuple[float, ...], ...]

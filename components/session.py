@@ -10,7 +10,7 @@ from weakref import WeakSet
 import panel as pn
 from panel.models.esm import ESMEvent
 
-from gradl1_core._support.limits import from_environment
+from gradl1.support import from_environment
 
 from .jobs import shared_hub
 from .page import Page

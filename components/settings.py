@@ -9,13 +9,13 @@ from gradl1.studies.kinds.solving import PENALTIES
 from gradl1.studies.kinds.transition import EXACT, TOLERANCE
 from gradl1.studies.presets import PRESETS
 from gradl1.studies.sandbox import FUNCTIONS
-from gradl1_core._support.checks import InputError, one_of, quoted, real_number, whole_number
-from gradl1_core._support.limits import page_limits
+from gradl1.support import InputError, one_of, quoted, real_number, whole_number
 from gradl1_core.families.names import FAMILIES, canonical_name
 from gradl1_core.models import ALIASES, MODELS
 from gradl1_core.sampling import SEQUENCES
 from gradl1_core.solvers import SOLVERS
 
+from .limits import page_limits
 from .scenes import SCENES
 
 Values = Mapping[str, Any]

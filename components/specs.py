@@ -9,8 +9,7 @@ from typing import Any
 from gradl1.studies.base import Study
 from gradl1.studies.files import STUDIES
 from gradl1.studies.sweeps import companion_degree
-from gradl1_core._support.checks import InputError, one_of, quoted
-from gradl1_core._support.limits import largest_fitting
+from gradl1.support import InputError, largest_fitting, one_of, quoted
 from gradl1_core.families import named_families
 from gradl1_core.families.names import QUICK_DENSITIES
 

@@ -6,7 +6,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from gradl1.studies.sweeps import AXES
-from gradl1_core._support.checks import InputError
+from gradl1.support import InputError
 
 from .companions import brought_along, remark
 from .failures import explained

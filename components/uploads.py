@@ -8,7 +8,7 @@ from typing import Any
 
 from cachetools import TTLCache
 
-from gradl1_core._support.limits import MB, from_environment
+from gradl1.support import MB, from_environment
 
 #: Long enough for a laptop that sleeps overnight.
 _KEPT_SECONDS = 24 * 3600

@@ -1,7 +1,7 @@
 """The numerical core of gradl1: the method of Guo, Narayan and Zhou, J. Comput. Phys. 367 (2018) 49–64.
 
-Read ``families``, ``indices``, ``basis``, ``sampling``, ``design``, ``solvers`` and ``diagnostics`` beside the paper, in
-that order. Programs import ``gradl1``, which has these names and all that is built on them.
+Read ``families``, ``indices``, ``basis``, ``sampling``, ``design``, ``solvers`` and ``diagnostics`` beside the paper,
+in that order. Programs import ``gradl1``, which has these names and all that is built on them.
 """
 
 from importlib import import_module

@@ -15,9 +15,8 @@ from threadpoolctl import threadpool_limits
 
 from gradl1.studies.running.cluster import Cluster
 from gradl1.studies.running.store import OutcomeStore
+from gradl1.support import MB, InputError, available_cores, from_environment
 from gradl1.warmup import start_compiling
-from gradl1_core._support.checks import InputError
-from gradl1_core._support.limits import MB, available_cores, from_environment
 
 from ..failures import log
 from .cache import Cache

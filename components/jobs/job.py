@@ -10,8 +10,7 @@ from gradl1.studies.base import Study
 from gradl1.studies.running.results import Results
 from gradl1.studies.running.runner import StudyExecution
 from gradl1.studies.running.store import OutcomeStore
-from gradl1_core._support.checks import InputError
-from gradl1_core._support.stopping import StopSignal
+from gradl1.support import InputError, StopSignal
 
 from ..failures import explained
 

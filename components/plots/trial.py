@@ -9,7 +9,7 @@ from gradl1.charts.styles import BLUE, DASHED, GREY, ORANGE, Style, number_text,
 from gradl1.studies.inspection import CosineMap, Inspection
 from gradl1.studies.kinds.solving import TargetStudy
 from gradl1.studies.sweeps import AXES
-from gradl1_core._support.checks import Array
+from gradl1.support import Array
 from gradl1_core.expansion import Expansion
 from gradl1_core.indices import term_name
 

@@ -9,7 +9,7 @@ import pandas as pd
 from gradl1.studies.plotting.curves import PAPERS, Beside, study_chart
 from gradl1.studies.plotting.placing import Viewing
 from gradl1.studies.verdicts import on_improvement
-from gradl1_core._support.checks import InputError
+from gradl1.support import InputError
 from gradl1_core.sampling import derivative_count
 
 from ..cards import Card, Host

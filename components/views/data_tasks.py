@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from gradl1.charts.chart import Chart
+from gradl1.support import MB, Array, InputError, csv_file, whole_number
 from gradl1.surrogate.exchange.charts import charts_along, charts_of
 from gradl1.surrogate.exchange.descriptions import Description, describe
 from gradl1.surrogate.exchange.example import example_table
@@ -28,9 +29,6 @@ from gradl1.surrogate.outputs import Surrogates
 from gradl1.surrogate.predictor import FEW_OUTPUTS
 from gradl1.surrogate.preparation import Options, Prepared
 from gradl1.surrogate.tables import Table, parse_table
-from gradl1_core._support.checks import Array, InputError, whole_number
-from gradl1_core._support.limits import MB
-from gradl1_core._support.storage import csv_file
 
 from ..settings import LIMITS
 from ..specs import check_densities

@@ -11,7 +11,7 @@ from gradl1.studies.plotting.handouts import handout, parse_sliders, positions
 from gradl1.studies.plotting.placing import EFFORTS, Viewing
 from gradl1.studies.plotting.yardsticks import best_terms_along
 from gradl1.studies.running.runner import summary_here
-from gradl1_core._support.checks import InputError, one_of
+from gradl1.support import InputError, one_of
 
 from .. import specs
 from ..jobs import Call, shared_hub

@@ -12,7 +12,7 @@ from gradl1.studies.kinds.solving import SolvingStudy
 from gradl1.studies.plotting.curves import Beside, as_in_the_paper, study_chart
 from gradl1.studies.plotting.placing import Summary, Viewing
 from gradl1.studies.presets import PRESETS
-from gradl1_core._support.checks import InputError
+from gradl1.support import InputError
 
 from .. import specs
 from ..cards import Card, Host

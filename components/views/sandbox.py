@@ -12,7 +12,7 @@ from gradl1.charts.styles import GREY, number_text, style
 from gradl1.studies.kinds.solving import ENHANCED, STANDARD
 from gradl1.studies.plotting.findings import mu_text
 from gradl1.studies.sandbox import EDGE, Picture, picture
-from gradl1_core._support.checks import Array
+from gradl1.support import Array
 
 from ..cards import Host
 from ..controls import Field

@@ -8,7 +8,7 @@ import numpy as np
 
 from gradl1.charts.styles import number_text, style
 from gradl1.studies.inspection import Inspection, error_history, inspect_trial
-from gradl1_core._support.checks import whole_number
+from gradl1.support import whole_number
 
 from .. import specs
 from ..cards import Card, Host

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gradl1_core._support.checks import Array
-
+from ..support import Array
 from .styles import Style, power_of_ten
 
 #: On a log axis, smaller values are drawn here. They are rounding error.

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gradl1_core._support.checks import Array
-
+from ..support import Array
 from .chart import Chart, Trace
 from .palettes import palette
 from .styles import GREY, Style, power_of_ten

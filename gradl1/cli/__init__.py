@@ -5,9 +5,8 @@ import os
 import sys
 from collections.abc import Sequence
 
-from gradl1_core._support.checks import InputError
-
 from .. import __version__
+from ..support import InputError
 from . import fit, next, plan, predict, run, sample
 
 _COMMANDS = {"run": run, "plan": plan, "sample": sample, "fit": fit, "next": next, "predict": predict}

@@ -3,9 +3,7 @@
 import argparse
 import sys
 
-from gradl1_core._support.checks import InputError, real_number
-from gradl1_core._support.storage import write_atomically
-
+from ..support import InputError, real_number, write_atomically
 from ..surrogate.exchange.modelfile import models_json
 from ..surrogate.exchange.report import overview
 from ..surrogate.exchange.webpage import report_page

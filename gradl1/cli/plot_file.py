@@ -3,10 +3,6 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from gradl1_core._support.checks import InputError, one_of
-from gradl1_core._support.limits import MB
-from gradl1_core._support.storage import check_writable, write_atomically
-
 from ..charts.drawing import PICTURE_KINDS, picture
 from ..studies.base import Study
 from ..studies.files import with_texts
@@ -15,6 +11,7 @@ from ..studies.plotting.placing import Summary, Viewing
 from ..studies.plotting.rows import charts_of
 from ..studies.running.results import Results
 from ..studies.running.store import OutcomeStore
+from ..support import MB, InputError, check_writable, one_of, write_atomically
 from .terminal import progress_bar, tell
 
 #: These change what the plot is of, and so cannot share its axes.

@@ -9,8 +9,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from gradl1_core._support.checks import InputError, one_of
-
 from ..studies.base import Study
 from ..studies.files import load_study, with_settings
 from ..studies.kinds.solving import SolvingStudy
@@ -20,6 +18,7 @@ from ..studies.running.checkpoint import Checkpoint
 from ..studies.running.cluster import Cluster
 from ..studies.running.results import Results
 from ..studies.running.runner import stream_results
+from ..support import InputError, one_of
 from .plot_file import PlotFile
 from .terminal import check_target, deliver, progress_bar, tell
 

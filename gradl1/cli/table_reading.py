@@ -5,9 +5,7 @@ import re
 from dataclasses import replace
 from typing import TextIO
 
-from gradl1_core._support.checks import InputError, quoted
-from gradl1_core._support.storage import decoded, read_limited
-
+from ..support import InputError, decoded, quoted, read_limited
 from ..surrogate.derivative_units import UNITS
 from ..surrogate.exchange.descriptions import describe, described_inputs
 from ..surrogate.exchange.guessing import guess_roles

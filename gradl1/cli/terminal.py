@@ -10,16 +10,7 @@ from typing import TextIO
 import pandas as pd
 from tqdm import tqdm
 
-from gradl1_core._support.checks import InputError
-from gradl1_core._support.storage import (
-    check_writable,
-    csv_file,
-    csv_text,
-    decoded,
-    read_limited,
-    write_atomically,
-)
-
+from ..support import InputError, check_writable, csv_file, csv_text, decoded, read_limited, write_atomically
 from ..surrogate.exchange.descriptions import described_inputs
 from ..surrogate.exchange.report import Paragraph
 from ..surrogate.inputs import SPELLINGS, Input

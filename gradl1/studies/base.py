@@ -9,13 +9,22 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from gradl1_core._support.checks import Array, InputError, one_of, quoted, real_number, whole_number
-from gradl1_core._support.limits import Limits, core_limits, largest_fitting
-from gradl1_core._support.stopping import check_stop
 from gradl1_core.basis import Basis
 from gradl1_core.families import Family, named_families
 from gradl1_core.sampling import SEQUENCES, derivative_count, named_sampling
 
+from ..support import (
+    Array,
+    InputError,
+    Limits,
+    check_stop,
+    core_limits,
+    largest_fitting,
+    one_of,
+    quoted,
+    real_number,
+    whole_number,
+)
 from .sizes import Size
 from .sweeps import AXES, default_values
 

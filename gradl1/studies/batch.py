@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gradl1_core._support.checks import Array
-from gradl1_core._support.limits import core_limits
 from gradl1_core.design import Design, diagonal_preconditioner
 from gradl1_core.sampling import draw_points
 
+from ..support import Array, core_limits
 from .base import Study
 from .trial import POINTS, Trial
 

@@ -9,9 +9,7 @@ from typing import Any
 import pandas as pd
 import tomli_w
 
-from gradl1_core._support.checks import InputError, one_of, quoted
-from gradl1_core._support.storage import decoded, read_limited
-
+from ..support import InputError, decoded, one_of, quoted, read_limited
 from .base import Study
 from .kinds.incoherence import IncoherenceStudy
 from .kinds.moments import MomentStudy

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gradl1_core._support.checks import Array
 from gradl1_core.basis import Basis
 from gradl1_core.design import Design
 from gradl1_core.families import Legendre
 from gradl1_core.solvers import solve_l1
 
+from ..support import Array
 from .base import Study
 from .inspection import Inspection, inspect_trial
 from .kinds.rmse import RmseStudy

@@ -5,7 +5,6 @@ from math import ceil
 
 import numpy as np
 
-from gradl1_core._support.checks import Array
 from gradl1_core.design import times
 from gradl1_core.diagnostics import cosine_map, worst_pair
 from gradl1_core.expansion import Expansion
@@ -14,6 +13,7 @@ from gradl1_core.solvers import STATUSES
 from gradl1_core.solvers.conditioning import equilibrate
 from gradl1_core.solvers.homotopy import trace
 
+from ..support import Array
 from .kinds.incoherence import PHI, PHI_HAT, PHI_TILDE
 from .kinds.solving import ENHANCED, SolvingStudy, TargetStudy
 from .running.runner import one_trial

@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from gradl1_core._support.checks import InputError, real_number
-from gradl1_core._support.limits import Limits, core_limits, largest_fitting
 from gradl1_core.sampling import derivative_count
 from gradl1_core.solvers.result import LEAST_SQUARES
 
+from ..support import InputError, Limits, core_limits, largest_fitting, real_number
 from .base import Study
 from .kinds.solving import ENHANCED, TargetStudy
 from .running.results import Results, wilson

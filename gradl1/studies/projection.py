@@ -5,8 +5,6 @@ from functools import lru_cache
 import numpy as np
 from scipy.linalg import eigh_tridiagonal, solve
 
-from gradl1_core._support.checks import Array
-from gradl1_core._support.stopping import check_stop, interruptible
 from gradl1_core.basis import Basis
 from gradl1_core.design import Design
 from gradl1_core.expansion import batches
@@ -14,6 +12,8 @@ from gradl1_core.families import Family
 from gradl1_core.models import Model
 from gradl1_core.sampling import sample_points
 from gradl1_core.solvers.conditioning import svd_seconds
+
+from ..support import Array, check_stop, interruptible
 
 #: A tensor Gauss rule is used if it gets at least this many nodes an input beyond the degree, within this many points.
 _SPARE_NODES, _MOST_POINTS = 4, 120_000

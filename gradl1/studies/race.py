@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from gradl1_core._support.checks import InputError, real_number
-from gradl1_core._support.limits import Limits, core_limits, largest_fitting
 from gradl1_core.sampling import SEQUENCES
 
+from ..support import InputError, Limits, core_limits, largest_fitting, real_number
 from .kinds.rmse import RmseStudy
 from .kinds.solving import ADAPTIVE, ENHANCED, PENALTIES
 from .planner import Costs

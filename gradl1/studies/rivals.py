@@ -5,13 +5,11 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg import lstsq
 
-from gradl1_core._support.checks import Array
-from gradl1_core._support.limits import core_limits
-from gradl1_core._support.stopping import interruptible
 from gradl1_core.design import times
 from gradl1_core.expansion import Expansion
 from gradl1_core.solvers.conditioning import svd_seconds
 
+from ..support import Array, core_limits, interruptible
 from ..surrogate.method.learner import learn
 from ..surrogate.method.runs import Runs
 from .trial import System

@@ -5,13 +5,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from gradl1_core._support.checks import Array
 from gradl1_core.basis import Basis
 from gradl1_core.design import Design
 from gradl1_core.diagnostics import mutual_incoherence
 from gradl1_core.families import Legendre
 from gradl1_core.models import FormulaModel
 
+from ..support import Array
 from .kinds.solving import ENHANCED, STANDARD
 from .projection import projection
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 from math import comb
 from typing import NamedTuple
 
-from gradl1_core._support.checks import InputError, whole_number
-from gradl1_core._support.limits import Limits, largest_fitting
 from gradl1_core.sampling import derivative_count
+
+from ..support import InputError, Limits, largest_fitting, whole_number
 
 
 class Size(NamedTuple):

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from math import comb
 from typing import Any, NamedTuple
 
-from gradl1_core._support.checks import real_number, whole_number
-from gradl1_core._support.limits import largest_fitting
 from gradl1_core.families import Family
 
+from ..support import largest_fitting, real_number, whole_number
 from .sizes import Size
 
 

@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from gradl1_core._kernels.compiled import kernel
-from gradl1_core._support.checks import Array
 from gradl1_core.design import Design, Measurements
 from gradl1_core.directional import DirectionalDesign
 from gradl1_core.models import Model
 from gradl1_core.sampling import derivative_count, observed_mask, sample_points
 
+from ..support import Array
 from .base import Study
 
 # Each kind of draw has its own stream, so that asking for more of one never shifts another.

@@ -7,7 +7,7 @@ exact for quadratics, so true derivatives predict most of each change, and anyth
 import numpy as np
 from scipy.spatial import KDTree
 
-from gradl1_core._support.checks import Array
+from ..support import Array
 
 
 def neighbour_pairs(x: Array) -> tuple[Array, Array]:

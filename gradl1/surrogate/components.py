@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from gradl1_core._support.checks import Array
 from gradl1_core.basis import Basis
 from gradl1_core.expansion import Expansion
 
+from ..support import Array
 from .method.blending import common_terms
 from .method.outliers import find_outliers
 from .method.projection import rms

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gradl1_core._support.checks import Array
 from gradl1_core.expansion import Expansion
 
+from ..support import Array
 from .chords import neighbour_pairs, promised_changes
 from .method.runs import Runs
 

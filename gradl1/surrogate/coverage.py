@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from gradl1_core._support.checks import Array
 from gradl1_core.families import Family
 from gradl1_core.families.levels import Levels
 
+from ..support import Array
 from .inputs import Input
 from .method.designs import LEAST_DESIGNS
 from .method.folds import near_groups

@@ -4,8 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from gradl1_core._support.checks import Array, InputError
-
+from ..support import Array, InputError
 from .chords import chord_error, neighbour_pairs, promised_changes
 from .inputs import Input
 

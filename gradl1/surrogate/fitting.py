@@ -11,9 +11,7 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from gradl1_core._support.checks import InputError, whole_number
-from gradl1_core._support.limits import available_cores
-
+from ..support import InputError, available_cores, whole_number
 from .components import fit_together, screened_alike
 from .consistency import contradictions
 from .method.projection import rms

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gradl1_core._support.checks import Array, InputError, quoted
-
+from ..support import Array, InputError, quoted
 from .method.designs import LEAST_DESIGNS
 from .method.runs import Runs
 

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from gradl1_core._support.checks import Array, InputError
 from gradl1_core.families import Density, Family, Hermite, Jacobi, Laguerre, Legendre
 from gradl1_core.families.density import check_distribution
 from gradl1_core.families.frozen import as_frozen, parameters_of, with_true_support
 from gradl1_core.families.levels import MOST_LEVELS, Levels
 from gradl1_core.families.names import FORMS, named_distribution, parse_call, scipy_distribution
+
+from ..support import Array, InputError
 
 #: For an unbounded input, the range is taken to end this far into each tail.
 _TAIL = 1e-5

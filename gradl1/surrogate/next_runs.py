@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from gradl1_core._support.checks import Array, InputError, whole_number
-from gradl1_core._support.stopping import check_stop
 from gradl1_core.basis import Basis
 from gradl1_core.sampling import sample_points
 
+from ..support import Array, InputError, check_stop, whole_number
 from .components import component, principal_components
 from .fitting import threads
 from .method.folds import Folds

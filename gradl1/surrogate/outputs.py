@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from gradl1_core._support.checks import Array, one_of
 from gradl1_core.expansion import SobolIndices, batches
 
 from ..charts.drawing import Gallery
+from ..support import Array, one_of
 from .exchange.charts import charts_along
 from .exchange.report import as_html, overview
 from .model import Surrogate

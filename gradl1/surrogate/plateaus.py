@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from gradl1_core._support.checks import Array
-
+from ..support import Array
 from .method.learner import learn
 from .method.projection import rms
 from .preparation import LEAST_RUNS, Prepared

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from gradl1_core._support.checks import Array, InputError, real_number
 from gradl1_core.basis import Basis
 from gradl1_core.expansion import Expansion, SobolIndices, batches, sobol_indices
 from gradl1_core.sampling import sample_points
 
+from ..support import Array, InputError, real_number
 from .inputs import Input
 from .method.blending import common_terms
 from .uncertainty import DRAWS, Estimate, Uncertainty, ends

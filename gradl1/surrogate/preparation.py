@@ -7,12 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gradl1_core._support.checks import Array, InputError, one_of, real_array, whole_number
-from gradl1_core._support.limits import Limits, core_limits
-from gradl1_core._support.stopping import check_stop
 from gradl1_core.families.levels import Levels
 from gradl1_core.sampling import named_sampling
 
+from ..support import Array, InputError, Limits, check_stop, core_limits, one_of, real_array, whole_number
 from .coverage import SPREAD, failed_region, mismatches
 from .derivative_units import UNITS, in_physical_units, unit_warnings
 from .grouping import checked_input_groups, design_notes, run_labels, stated_designs

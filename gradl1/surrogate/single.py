@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gradl1_core._support.checks import Array
 from gradl1_core.basis import Basis
 from gradl1_core.expansion import Expansion
 
+from ..support import Array
 from .method.accuracy import Doubts, error_from_distances, error_from_misses
 from .method.blending import BlendFit, fit_blend, probe_points
 from .method.learner import learn

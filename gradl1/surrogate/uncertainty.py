@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from gradl1_core._support.checks import Array, InputError, real_number
-
+from ..support import Array, InputError, real_number
 from .method.spread import Spread
 
 #: Statistics get their intervals from this many draws of the coefficients.

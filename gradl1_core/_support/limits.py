@@ -3,9 +3,7 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, fields
-from functools import cache
-from math import ceil, comb, inf
-from pathlib import Path
+from math import comb
 
 from .checks import InputError, whole_number
 
@@ -60,31 +58,6 @@ def largest_fitting(top: int, fits: Callable[[int], bool]) -> int:
     return low
 
 
-def available_cores() -> int:
-    """Those that this process may run on, and no more than its container's quota pays for."""
-    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return max(ceil(min(allowed, processor_quota())), 1)
-
-
-@cache
-def processor_quota(root: Path = Path("/")) -> float:
-    """In cores: the least over this process's control group and those above it, in either version of cgroups."""
-
-    def words(*paths: Path) -> list[str]:
-        try:
-            return [word for path in paths for word in path.read_text().split()]
-        except OSError:
-            return []
-
-    quotas, groups = [inf], [Path(line.rpartition(":")[2]) for line in words(root / "proc/self/cgroup")]
-    for group in {Path("/"), *groups, *(parent for each in groups for parent in each.parents)}:
-        newer, older = (root / "sys/fs/cgroup" / kind / str(group).lstrip("/") for kind in ("", "cpu"))
-        found = words(newer / "cpu.max") or words(older / "cpu.cfs_quota_us", older / "cpu.cfs_period_us")
-        if len(found) == 2 and all(word.isdecimal() and int(word) for word in found):
-            quotas.append(int(found[0]) / int(found[1]))
-    return min(quotas)
-
-
 def from_environment(variable: str, default: int) -> int:
     text = os.environ.get(variable, "").strip()
     if not text:
@@ -98,7 +71,8 @@ def from_environment(variable: str, default: int) -> int:
 _VARIABLES = {field.name: (field.name.upper(),) for field in fields(Limits)} | {"n": ("N", "DEGREE")}
 
 
-def _adjusted(limits: Limits, prefix: str) -> Limits:
+def adjusted(limits: Limits, prefix: str) -> Limits:
+    """The limits, with those that the environment sets in variables of this prefix."""
     values = dict(vars(limits))
     for name, variables in _VARIABLES.items():
         for variable in variables:
@@ -118,28 +92,11 @@ _CORE = Limits(
     unzipped_mb=1000,
     gramian_terms=20_000,
 )
-# A file travels as base64, and Bokeh's socket drops messages over 20 MB.
-_PAGE = Limits(
-    d=20,
-    n=40,
-    terms=5_000,
-    points=2_000,
-    trials=1_000,
-    matrix_mb=200,
-    file_mb=10,
-    unzipped_mb=100,
-    gramian_terms=1_000,
-)
 
 
 def core_limits() -> Limits:
     """Limits of the library and the commands; ``GRADL1_MAX_<FIELD>`` changes one."""
-    return _adjusted(_CORE, "GRADL1_MAX_")
-
-
-def page_limits() -> Limits:
-    """Limits of the dashboard; ``GRADL1_PAGE_MAX_<FIELD>`` changes one."""
-    return _adjusted(_PAGE, "GRADL1_PAGE_MAX_")
+    return adjusted(_CORE, "GRADL1_MAX_")
 
 
 def check_allocation(rows: int, columns: int) -> None:

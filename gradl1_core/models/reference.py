@@ -9,8 +9,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from gradl1.support.storage import cache_folder, write_atomically
+
 from .._support.checks import Array, InputError
-from .._support.storage import cache_folder, write_atomically
 from ..basis import Basis
 from ..expansion import batches
 from ..families import Legendre

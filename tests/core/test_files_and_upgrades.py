@@ -10,8 +10,9 @@ import pytest
 
 from components.launch import read_credentials
 from gradl1 import InputError
-from gradl1_core._support.limits import core_limits, processor_quota
-from gradl1_core._support.storage import csv_file, write_atomically
+from gradl1.support.cores import processor_quota
+from gradl1.support.storage import csv_file, write_atomically
+from gradl1_core._support.limits import core_limits
 from tests.processes import ROOT
 
 CALLER = """

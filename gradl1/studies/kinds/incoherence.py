@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from gradl1_core._kernels.incoherence import nested_incoherence
-from gradl1_core._support.checks import Array
 from gradl1_core.basis import VALUE
 from gradl1_core.sampling import derivative_count
 
+from ...support import Array
 from ..base import Series, Study
 from ..batch import batches_of
 from ..trial import System, Trial

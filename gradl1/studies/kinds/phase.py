@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gradl1_core._support.checks import Array, InputError, one_of, whole_number
-
+from ...support import Array, InputError, one_of, whole_number
 from ..sizes import Size
 from .recovery import RecoveryStudy
 from .transition import likely_rows

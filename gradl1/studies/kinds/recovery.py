@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gradl1_core._support.checks import Array, InputError, real_number, whole_number
-from gradl1_core._support.stopping import check_stop, stop_flag
 from gradl1_core.basis import VALUE
 from gradl1_core.expansion import Expansion
 from gradl1_core.sampling import derivative_count
 from gradl1_core.solvers.result import OPTIMAL
 
+from ...support import Array, InputError, check_stop, real_number, stop_flag, whole_number
 from ..batch import Batch, batches_of
 from ..trial import System, Trial, sparse_data
 from .solving import Solved, TargetStudy

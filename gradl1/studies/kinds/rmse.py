@@ -9,12 +9,12 @@ from cachetools import LRUCache, cached
 
 from gradl1_core._kernels.errors import PANEL, add_squared_errors
 from gradl1_core._kernels.lanes import zeros_in_lanes
-from gradl1_core._support.checks import Array
 from gradl1_core.basis import Basis
 from gradl1_core.expansion import Expansion
 from gradl1_core.models import ALIASES, Model, named_model
 from gradl1_core.sampling import sample_points
 
+from ...support import Array
 from ..projection import projection
 from ..trial import TEST_POINTS, System, Trial, stream
 from .solving import TargetStudy

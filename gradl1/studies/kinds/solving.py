@@ -8,8 +8,6 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from gradl1_core._support.checks import Array, InputError, one_of, quoted, real_number
-from gradl1_core._support.stopping import check_stop
 from gradl1_core.design import times
 from gradl1_core.expansion import Expansion
 from gradl1_core.sampling import derivative_count
@@ -18,6 +16,7 @@ from gradl1_core.solvers.crossvalidation import cross_validated_sigma
 from gradl1_core.solvers.nested import solve_nested
 from gradl1_core.solvers.reweighting import reweighted
 
+from ...support import Array, InputError, check_stop, one_of, quoted, real_number
 from ..base import Series, Study
 from ..rivals import RIVALS
 from ..sizes import Size

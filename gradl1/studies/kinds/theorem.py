@@ -5,13 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gradl1_core._support.checks import Array, InputError
-from gradl1_core._support.limits import largest_fitting
-from gradl1_core._support.stopping import check_stop
 from gradl1_core.design import Design, times
 from gradl1_core.families import Jacobi
 from gradl1_core.theory import coherence, guaranteed_sparsity, nullity, theorem_bounds
 
+from ...support import Array, InputError, check_stop, largest_fitting
 from ..base import Series, Study
 from ..sweeps import default_values
 from ..trial import System, Trial, sparse_data

@@ -21,7 +21,6 @@ import numpy as np
 from gradl1_core._kernels.compiled import allocating, kernel, plain_and_compiled
 from gradl1_core._kernels.lanes import lane_vector
 from gradl1_core._kernels.products import multiply_factors
-from gradl1_core._support.checks import Array
 from gradl1_core.basis import Basis
 from gradl1_core.design import Design
 from gradl1_core.sampling import sample_points
@@ -31,6 +30,7 @@ from gradl1_core.solvers.conditioning import spectrum
 from gradl1_core.solvers.homotopy import end_of_path, path_into
 from gradl1_core.solvers.result import OPTIMAL, UNCERTIFIED
 
+from ...support import Array
 from ..batch import Rows
 from ..trial import System, add_columns, sparse_data
 

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gradl1_core._support.checks import Array
-
 from ...charts.chart import Advice, Chart, Handle, Trace
 from ...charts.styles import DASHED, GREY, PAPERS_DASH, Style, styles
+from ...support import Array
 from ..base import Study
 from ..kinds.incoherence import PHI_HAT, PHI_TILDE
 from ..kinds.solving import ADAPTIVE, DOUBLE, ENHANCED, STANDARD

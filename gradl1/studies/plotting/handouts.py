@@ -5,10 +5,9 @@ from dataclasses import replace
 from itertools import product
 from math import prod
 
-from gradl1_core._support.checks import InputError, quoted
-
 from ...charts.chart import Chart
 from ...charts.handout import Frame, handout_html
+from ...support import InputError, quoted
 from ..base import Study
 from .placing import Summary, Viewing
 from .rows import charts_of

@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 from contourpy import contour_generator
 
-from gradl1_core._support.checks import Array
-
 from ...charts.chart import Chart, Image, Trace
 from ...charts.styles import DASHED, GREY, Style, styles
+from ...support import Array
 from ..kinds.phase import PhaseStudy
 from ..kinds.solving import ENHANCED
 from ..sweeps import AXES

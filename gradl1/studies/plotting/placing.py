@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from gradl1_core._support.checks import Array
 from gradl1_core.sampling import derivative_count
 
+from ...support import Array
 from ..base import Study
 from ..kinds.incoherence import PHI, PHI_HAT
 from ..kinds.solving import DOUBLE, ENHANCED, STANDARD

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gradl1_core._support.checks import InputError
-
 from ...charts.chart import Chart
 from ...charts.styles import styles
 from ...charts.translation import holoviews, overlay, show_in_notebooks
+from ...support import InputError
 from ..base import Study
 from ..files import make_study
 from ..kinds.moments import QUANTITIES

@@ -9,9 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gradl1_core._support.checks import InputError
-from gradl1_core._support.storage import write_atomically
-
+from ...support import InputError, write_atomically
 from .results import Block, Results
 
 FORMAT_VERSION = 1

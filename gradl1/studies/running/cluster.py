@@ -8,8 +8,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 
-from gradl1_core._support.checks import InputError
-from gradl1_core._support.stopping import StopSignal
+from ...support import InputError, StopSignal
 
 _CONNECT_SECONDS = 4
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gradl1_core._support.checks import Array
 from gradl1_core.solvers.result import LEAST_SQUARES
 
+from ...support import Array
 from ..base import Study
 
 _Z95 = 1.959963984540054

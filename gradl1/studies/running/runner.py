@@ -9,10 +9,7 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from gradl1_core._support.checks import Array, whole_number
-from gradl1_core._support.limits import available_cores
-from gradl1_core._support.stopping import StopSignal
-
+from ...support import Array, StopSignal, available_cores, whole_number
 from ..base import Study
 from .cluster import stopped_when_cancelled
 from .results import Block, Results

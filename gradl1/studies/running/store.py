@@ -6,8 +6,7 @@ from collections.abc import Hashable
 import numpy as np
 from cachetools import LRUCache
 
-from gradl1_core._support.checks import Array
-
+from ...support import Array
 from .results import Results
 
 #: What a cell's key and its two arrays take, besides their entries.

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gradl1_core._support.checks import Array
-
+from ...support import Array
 from ..base import Study
 
 #: Light trials are batched up to this time: short enough to stream and to share a pool, long enough to be worth it.

@@ -5,10 +5,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from gradl1_core._support.checks import Array
-
 from ...charts.chart import Chart, Trace, span
 from ...charts.styles import AMBER, BLUE, DASHED, GREEN, GREY, ORANGE, PINK, SKY, Style, style
+from ...support import Array
 from ..predictor import Predictor
 from .report import coefficient_table
 

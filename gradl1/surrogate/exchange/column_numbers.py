@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gradl1_core._support.checks import Array
-from gradl1_core._support.stopping import check_stop
+from ...support import Array, check_stop
 
 #: No look of a single column proves more than this.
 _MOST_DESIGN_EVIDENCE = 8.0

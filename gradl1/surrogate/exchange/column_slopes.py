@@ -5,9 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gradl1_core._support.checks import Array
-from gradl1_core._support.stopping import check_stop
-
+from ...support import Array, check_stop
 from ..chords import chord_error, neighbour_pairs, promised_changes
 
 #: Derivatives miss the changes between near runs by less than this share. Other columns miss by 1 or more.

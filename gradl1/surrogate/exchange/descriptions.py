@@ -5,8 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from gradl1_core._support.checks import InputError, one_of, quoted
-
+from ...support import InputError, one_of, quoted
 from ..inputs import Input
 from ..tables.numbers import is_missing
 

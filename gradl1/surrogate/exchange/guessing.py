@@ -11,9 +11,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from gradl1_core._support.checks import Array, quoted
-from gradl1_core._support.stopping import check_stop
-
+from ...support import Array, check_stop, quoted
 from ..tables.table import LARGEST, Table
 from . import column_names as by_name
 from . import column_numbers as by_numbers

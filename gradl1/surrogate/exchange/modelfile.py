@@ -15,12 +15,22 @@ from typing import Any, overload
 
 import numpy as np
 
-from gradl1_core._support.checks import Array, InputError, quoted, real_array, real_number, whole_number
-from gradl1_core._support.limits import Limits, core_limits
-from gradl1_core._support.storage import decoded, read_limited, write_atomically
 from gradl1_core.basis import Basis
 from gradl1_core.families.names import scipy_distribution
 
+from ...support import (
+    Array,
+    InputError,
+    Limits,
+    core_limits,
+    decoded,
+    quoted,
+    read_limited,
+    real_array,
+    real_number,
+    whole_number,
+    write_atomically,
+)
 from ..grouping import checked_input_groups
 from ..inputs import CONSTANT, DISCRETE, LOG_UNIFORM, OWN_KINDS, Input
 from ..method.spread import Spread

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gradl1_core._support.checks import Array
 from gradl1_core.indices import term_name
 
+from ...support import Array
 from ..predictor import FEW_OUTPUTS, Predictor
 from ..uncertainty import Estimate
 

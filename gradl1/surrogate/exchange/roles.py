@@ -4,8 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from gradl1_core._support.checks import InputError, quoted
-
+from ...support import InputError, quoted
 from ..tables import Table
 
 

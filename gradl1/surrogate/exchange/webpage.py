@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from html import escape
 
-from gradl1_core._support.checks import Array
-
 from ...charts.drawing import Gallery
+from ...support import Array
 from ..outputs import Surrogates
 from ..predictor import FEW_OUTPUTS
 from .charts import charts_along, charts_of, learning_chart

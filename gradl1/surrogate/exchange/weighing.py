@@ -10,8 +10,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from gradl1_core._support.checks import Array
-
+from ...support import Array
 from . import column_names as by_name
 from .column_numbers import Relation, design_evidence, has_levels, is_linear_in_one, relation
 from .roles import IGNORE, INPUT, OUTPUT, Guess, Role

@@ -7,11 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gradl1_core._support.checks import Array, InputError, one_of, quoted, whole_number
-from gradl1_core._support.limits import Limits, core_limits
 from gradl1_core.basis import Basis
 from gradl1_core.sampling import named_sampling
 
+from ...support import Array, InputError, Limits, core_limits, one_of, quoted, whole_number
 from ..fitting import fit_outputs
 from ..inputs import Input
 from ..next_runs import MOST_NEXT, best_points

@@ -15,8 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gradl1_core._support.checks import Array
-
+from ...support import Array
 from .projection import rms
 
 #: An output is half rough if the final fit misses its own runs by this share of their spread.

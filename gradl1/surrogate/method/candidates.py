@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from gradl1_core._support.checks import Array
 from gradl1_core.basis import Basis
 from gradl1_core.design import diagonal_preconditioner
 from gradl1_core.expansion import Expansion
@@ -14,6 +13,7 @@ from gradl1_core.families import Hermite
 from gradl1_core.solvers.crossvalidation import RELATIVE_SIGMAS
 from gradl1_core.solvers.homotopy import trace
 
+from ...support import Array
 from .grids import error_between_levels
 from .growth import first_terms
 from .kriging import Kernel

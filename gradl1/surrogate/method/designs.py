@@ -6,8 +6,7 @@ were shuffled. Those of a grid or of scattered runs do not, however coarsely the
 
 import numpy as np
 
-from gradl1_core._support.checks import Array
-from gradl1_core._support.stopping import check_stop
+from ...support import Array, check_stop
 
 #: Fewer designs than this leave nothing to fit when one is held out.
 LEAST_DESIGNS = 3

@@ -7,8 +7,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from gradl1_core._support.checks import Array
-
+from ...support import Array
 from .designs import LEAST_DESIGNS
 
 #: Runs are near repeats within this share of the spacing that as many evenly spread runs would have. In one

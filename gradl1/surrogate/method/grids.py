@@ -7,9 +7,9 @@ spectral methods, the rate at which those fall then says how large the next one 
 
 import numpy as np
 
-from gradl1_core._support.checks import Array
 from gradl1_core.basis import Basis
 
+from ...support import Array
 from .runs import Runs
 
 #: The share by which coefficients fall from one degree to the next, where a single one shows no rate.

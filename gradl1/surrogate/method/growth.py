@@ -4,9 +4,9 @@ from math import comb
 
 import numpy as np
 
-from gradl1_core._support.checks import Array
-from gradl1_core._support.limits import largest_fitting
 from gradl1_core.indices import total_degree
+
+from ...support import Array, largest_fitting
 
 
 def first_terms(most: int, highest: Array) -> Array:

@@ -8,11 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gradl1_core._support.checks import Array
-from gradl1_core._support.stopping import check_stop
 from gradl1_core.basis import VALUE
 from gradl1_core.expansion import batches
 
+from ...support import Array, check_stop
 from .runs import Runs
 
 #: The constant's prior variance, which leaves the mean all but free.

@@ -10,11 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
-from gradl1_core._support.checks import Array
-from gradl1_core._support.stopping import check_stop
 from gradl1_core.basis import VALUE, Basis
 from gradl1_core.expansion import Expansion
 
+from ...support import Array, check_stop
 from .growth import first_terms, neighbours
 from .posterior import Posterior
 from .runs import Runs

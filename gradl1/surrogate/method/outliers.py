@@ -11,8 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gradl1_core._support.checks import Array
-
+from ...support import Array
 from .learner import Learner, learn
 from .runs import Runs
 

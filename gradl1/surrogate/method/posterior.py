@@ -5,7 +5,7 @@ import contextlib
 import numpy as np
 from scipy.linalg import lapack
 
-from gradl1_core._support.checks import Array
+from ...support import Array
 
 _BLOCK = 128
 

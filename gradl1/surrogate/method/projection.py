@@ -4,12 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gradl1_core._support.checks import Array
-from gradl1_core._support.stopping import check_stop
 from gradl1_core.basis import Basis
 from gradl1_core.expansion import Expansion, batches
 from gradl1_core.sampling import sample_points
 
+from ...support import Array, check_stop
 from .growth import first_terms, neighbours
 from .posterior import Posterior
 from .runs import Runs

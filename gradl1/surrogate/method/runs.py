@@ -5,13 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from gradl1_core._support.checks import Array
-from gradl1_core._support.limits import Limits
 from gradl1_core.basis import VALUE, Basis
 from gradl1_core.design import Design
 from gradl1_core.families import Family
 from gradl1_core.families.levels import Levels
 
+from ...support import Array, Limits
 from .designs import independent_draws
 from .folds import Folds
 

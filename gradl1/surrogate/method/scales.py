@@ -12,8 +12,7 @@ import numpy as np
 from scipy import special
 from scipy.linalg import lapack
 
-from gradl1_core._support.checks import Array
-
+from ...support import Array
 from .runs import Runs
 
 #: Beyond this many inputs, pairs of inputs get no features of their own.

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gradl1_core._support.checks import Array
-
+from ...support import Array
 from .candidates import Candidate
 from .runs import Runs
 

@@ -11,10 +11,10 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from gradl1_core._support.checks import Array
-from gradl1_core._support.stopping import check_stop
 from gradl1_core.basis import VALUE, Basis
 from gradl1_core.expansion import batches
+
+from ...support import Array, check_stop
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from gradl1_core._support.checks import Array
-
+from ...support import Array
 from .runs import Runs
 
 #: The origin may lie from 0.7% to 150 times the reach away: all but touching the data, or all but linear.

@@ -6,9 +6,7 @@ from itertools import groupby, pairwise
 from math import ceil
 from statistics import median
 
-from gradl1_core._support.checks import InputError, quoted
-from gradl1_core._support.storage import FORMULA_MARKS
-
+from ...support import FORMULA_MARKS, InputError, quoted
 from .numbers import is_missing, is_number, vector_entries
 from .sheet import Row, Sheet, extent, listed_rows
 from .text import other_splits

@@ -5,9 +5,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
-from gradl1_core._support.checks import InputError
-from gradl1_core._support.stopping import check_stop
-
+from ...support import InputError, check_stop
 from .numbers import is_error_code
 
 Row = tuple[int, list[str]]

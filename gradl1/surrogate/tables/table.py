@@ -10,11 +10,17 @@ from pathlib import Path
 
 import numpy as np
 
-from gradl1_core._support.checks import Array, InputError, quoted
-from gradl1_core._support.limits import Limits, core_limits
-from gradl1_core._support.stopping import check_stop
-from gradl1_core._support.storage import check_file_size, decoded, read_limited
-
+from ...support import (
+    Array,
+    InputError,
+    Limits,
+    check_file_size,
+    check_stop,
+    core_limits,
+    decoded,
+    quoted,
+    read_limited,
+)
 from .header import check_widths, column_names, header_and_body, spelt_out
 from .numbers import decimal_marks, is_number, number, vector_entries
 from .sheet import MOST_COLUMNS, Bounds, Row, Sheet, extent

@@ -4,9 +4,7 @@ import re
 
 import numpy as np
 
-from gradl1_core._support.checks import InputError
-from gradl1_core._support.stopping import check_stop
-
+from ...support import InputError, check_stop
 from .numbers import is_missing, is_number
 from .sheet import Bounds, Row, Sheet, is_comment, listed_rows
 

@@ -7,10 +7,7 @@ import zipfile
 from collections.abc import Iterable
 from typing import Any
 
-from gradl1_core._support.checks import InputError
-from gradl1_core._support.limits import MB
-from gradl1_core._support.stopping import Stopped, check_stop
-
+from ...support import MB, InputError, Stopped, check_stop
 from .numbers import is_number
 from .sheet import MOST_COLUMNS, Bounds, Sheet, is_comment
 

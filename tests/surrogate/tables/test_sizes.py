@@ -9,12 +9,13 @@ import numpy as np
 import openpyxl
 import pytest
 
+from components.limits import page_limits
 from gradl1 import InputError, fit
 from gradl1.surrogate.exchange.guessing import guess_roles
 from gradl1.surrogate.exchange.workflow import limits_for_runs, predict_table
 from gradl1.surrogate.outputs import Surrogates
 from gradl1.surrogate.tables import parse_table, table
-from gradl1_core._support.limits import core_limits, page_limits
+from gradl1_core._support.limits import core_limits
 from gradl1_core._support.stopping import Stopped, StopSignal
 
 LIMITS = replace(page_limits(), points=600)

@@ -9,10 +9,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from components.limits import page_limits
 from gradl1 import InputError
+from gradl1.support.storage import csv_text
 from gradl1.surrogate.tables import parse_table
-from gradl1_core._support.limits import core_limits, page_limits
-from gradl1_core._support.storage import csv_text
+from gradl1_core._support.limits import core_limits
 
 CLEAN = "mach,höhe,cd,dcd/dmach\n0.31,1200.5,0.0123,-0.5\n0.52,3400,0.0151,\n0.77,10250.25,0.001,1.125\n"
 NAMES = ("mach", "höhe", "cd", "dcd/dmach")

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 import platformdirs
 
-from .checks import InputError
+from gradl1_core._support.checks import InputError
 
 FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
 

@@ -1,0 +1,25 @@
+"""What all parts need: the core's checks, limits and cancellation, safe files, and the number of cores."""
+
+from gradl1_core._support.checks import (
+    Array,
+    InputError,
+    one_of,
+    quoted,
+    real_array,
+    real_number,
+    whole_number,
+)
+from gradl1_core._support.limits import MB, Limits, adjusted, core_limits, from_environment, largest_fitting
+from gradl1_core._support.stopping import Stopped, StopSignal, check_stop, interruptible, stop_flag
+
+from .cores import available_cores
+from .storage import (
+    FORMULA_MARKS,
+    check_file_size,
+    check_writable,
+    csv_file,
+    csv_text,
+    decoded,
+    read_limited,
+    write_atomically,
+)

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy.stats import qmc
 
+from gradl1.functions import FormulaModel
 from gradl1.support import Array
-from gradl1_core.models import FormulaModel
 
 FORMULAS = {
     "Arrhenius rate": ("(2 + x1) * exp(-(6 + x2) / (3 + 0.6*x3))", 3),

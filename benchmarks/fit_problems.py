@@ -13,9 +13,10 @@ from smt import problems
 from smt.examples.b777_engine.b777_engine import get_b777_engine
 
 from gradl1 import fit
+from gradl1.functions import FormulaModel
 from gradl1.support import Array
 from gradl1.surrogate.model import Surrogate
-from gradl1_core.models import EllipticModel, FormulaModel
+from gradl1_core.models import EllipticModel
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from scipy.spatial.distance import cdist
 from scipy.stats import qmc
 
 from gradl1 import fit, next_points
+from gradl1.functions import FormulaModel
 from gradl1.support import Array
 from gradl1.surrogate.model import Surrogate
-from gradl1_core.models import FormulaModel
 
 from .fit_layouts import FORMULAS, LAYOUTS, Simulator, hypercube, laid_out
 from .fit_peers import kriging_with_gradients, standard

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from gradl1.functions import ALIASES
 from gradl1.studies.base import HIGHEST_STUDY_ORDER
 from gradl1.studies.kinds.solving import PENALTIES
 from gradl1.studies.kinds.transition import EXACT, TOLERANCE
@@ -11,7 +12,7 @@ from gradl1.studies.presets import PRESETS
 from gradl1.studies.sandbox import FUNCTIONS
 from gradl1.support import InputError, one_of, quoted, real_number, whole_number
 from gradl1_core.families.names import FAMILIES, canonical_name
-from gradl1_core.models import ALIASES, MODELS
+from gradl1_core.models import MODELS
 from gradl1_core.sampling import SEQUENCES
 from gradl1_core.solvers import SOLVERS
 

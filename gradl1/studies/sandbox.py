@@ -9,8 +9,8 @@ from gradl1_core.basis import Basis
 from gradl1_core.design import Design
 from gradl1_core.diagnostics import mutual_incoherence
 from gradl1_core.families import Legendre
-from gradl1_core.models import FormulaModel
 
+from ..functions import FormulaModel
 from ..support import Array
 from .kinds.solving import ENHANCED, STANDARD
 from .projection import projection

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import stats
 
 from gradl1 import fit
+from gradl1.functions import FormulaModel
 from gradl1.surrogate.plateaus import with_plateau_warnings
 from gradl1.surrogate.preparation import Options, prepare
-from gradl1_core.models import FormulaModel
 
 SMOOTH = FormulaModel("exp(0.5*x1 - 0.3*x2) + sin(x3) + 0.4*x1*x3", 3)
 PLANAR = FormulaModel("exp(0.5*x1) + sin(x2) + 0.4*x1*x2", 2)

@@ -8,11 +8,11 @@ from scipy import stats
 from scipy.spatial.distance import cdist, pdist
 
 from gradl1 import InputError, Legendre, fit, load_model, next_points, save_model
+from gradl1.functions import FormulaModel
 from gradl1.surrogate.method.learner import learn
 from gradl1.surrogate.method.runs import Runs
 from gradl1.surrogate.uncertainty import Estimate
 from gradl1_core._support.limits import core_limits
-from gradl1_core.models import FormulaModel
 from tests.surrogate.problems import BOX, PLANAR, error, grid, points, smooth_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::gradl1.SurrogateWarning")

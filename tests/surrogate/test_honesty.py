@@ -9,8 +9,8 @@ from scipy import stats
 from scipy.stats import qmc
 
 from gradl1 import InputError, fit, load_model, save_model
+from gradl1.functions import FormulaModel
 from gradl1.surrogate.screening import screened
-from gradl1_core.models import FormulaModel
 from tests.surrogate.problems import BOX, PLANAR, SMOOTH, checked, error, grid, points, said
 
 pytestmark = pytest.mark.filterwarnings("ignore::gradl1.SurrogateWarning")

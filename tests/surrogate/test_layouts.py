@@ -10,11 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gradl1 import Basis, InputError, Legendre, SurrogateWarning, fit, load_model, save_model
+from gradl1.functions import FormulaModel
 from gradl1.surrogate.exchange.report import as_html, exceedance_line, summary
 from gradl1.surrogate.method.accuracy import Doubts, error_from_distances, error_from_misses
 from gradl1.surrogate.method.designs import find_designs
 from gradl1.surrogate.method.grids import error_between_levels
-from gradl1_core.models import FormulaModel
 from tests.surrogate.problems import BOX, checked, error, grid, points, said
 
 pytestmark = pytest.mark.filterwarnings("ignore::gradl1.SurrogateWarning")

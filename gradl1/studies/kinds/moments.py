@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gradl1_core.models import EllipticModel
-from gradl1_core.models.reference import PROBES, REFERENCES, reference
 
+from ...functions.reference import PROBES, REFERENCES, reference
 from ...support import Array, InputError, one_of
 from ..base import Series
 from ..trial import System, Trial

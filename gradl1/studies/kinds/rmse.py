@@ -11,9 +11,10 @@ from gradl1_core._kernels.errors import PANEL, add_squared_errors
 from gradl1_core._kernels.lanes import zeros_in_lanes
 from gradl1_core.basis import Basis
 from gradl1_core.expansion import Expansion
-from gradl1_core.models import ALIASES, Model, named_model
+from gradl1_core.models import Model
 from gradl1_core.sampling import sample_points
 
+from ...functions import ALIASES, named_model
 from ...support import Array
 from ..projection import projection
 from ..trial import TEST_POINTS, System, Trial, stream

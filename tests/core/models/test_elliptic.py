@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from gradl1 import EllipticModel
-from gradl1_core.models import reference as references
-from gradl1_core.models.reference import reference
+from gradl1.functions import reference as references
+from gradl1.functions.reference import reference
 from tests.general_fem import GeneralSolver
 
 CENTRE = 4

@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gradl1 import Hermite, InputError, Legendre
-from gradl1_core.models import MODELS, FormulaModel, named_model
+from gradl1.functions import FormulaModel, named_model
+from gradl1_core.models import MODELS
 
 SQUARE = (Legendre(),) * 2
 

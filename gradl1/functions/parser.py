@@ -7,7 +7,7 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from .._support.checks import Array, InputError
+from ..support import Array, InputError
 
 MAX_LENGTH = 400
 MAX_NESTING = 20

@@ -9,13 +9,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from gradl1.support.storage import cache_folder, write_atomically
+from gradl1_core.basis import Basis
+from gradl1_core.expansion import batches
+from gradl1_core.families import Legendre
+from gradl1_core.models.elliptic import EllipticModel
 
-from .._support.checks import Array, InputError
-from ..basis import Basis
-from ..expansion import batches
-from ..families import Legendre
-from .elliptic import EllipticModel
+from ..support import Array, InputError
+from ..support.storage import cache_folder, write_atomically
 
 #: The errors of mean and variance are ℓ₂ norms over the grid of these positions.
 PROBES = (0.25, 0.5, 0.75)

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._support.checks import Array
-from ..families import Family
-from .base import Model, point_text
+from gradl1_core.families import Family
+from gradl1_core.models.base import Model, point_text
+
+from ..support import Array
 from .parser import FUNCTIONS, Step, parse, pointing_error
 
 

@@ -14,8 +14,7 @@ from gradl1_core.expansion import batches
 from gradl1_core.families import Legendre
 from gradl1_core.models.elliptic import EllipticModel
 
-from ..support import Array, InputError
-from ..support.storage import cache_folder, write_atomically
+from ..support import Array, InputError, cache_folder, write_atomically
 
 #: The errors of mean and variance are ℓ₂ norms over the grid of these positions.
 PROBES = (0.25, 0.5, 0.75)

@@ -15,6 +15,7 @@ from gradl1_core._support.stopping import Stopped, StopSignal, check_stop, inter
 from .cores import available_cores
 from .storage import (
     FORMULA_MARKS,
+    cache_folder,
     check_file_size,
     check_writable,
     csv_file,

@@ -4,10 +4,7 @@
 """
 
 from collections.abc import Callable
-from functools import lru_cache
 
-from .._support.checks import InputError, one_of
-from ..families import Family
 from .analytic import Borehole, Gaussian, Ishigami, Runge, Sinusoids, Sphere
 from .base import Model
 from .elliptic import EllipticModel

@@ -7,7 +7,6 @@ from functools import lru_cache
 import numpy as np
 from cachetools import LRUCache, cached
 
-from gradl1_core._kernels.errors import PANEL, add_squared_errors
 from gradl1_core._kernels.lanes import zeros_in_lanes
 from gradl1_core.basis import Basis
 from gradl1_core.expansion import Expansion
@@ -19,6 +18,7 @@ from ...support import Array
 from ..projection import projection
 from ..trial import TEST_POINTS, System, Trial, stream
 from .solving import TargetStudy
+from .squared_errors import PANEL, add_squared_errors
 
 TEST_POINT_COUNT = 2000
 #: Bases stay evaluated at the test points up to this size in all, which holds the page's largest.

@@ -14,10 +14,10 @@ from gradl1_core.sampling import derivative_count
 from gradl1_core.solvers import check_solver
 from gradl1_core.solvers.crossvalidation import cross_validated_sigma
 from gradl1_core.solvers.nested import solve_nested
-from gradl1_core.solvers.reweighting import reweighted
 
 from ...support import Array, InputError, check_stop, one_of, quoted, real_number
 from ..base import Series, Study
+from ..reweighting import reweighted
 from ..rivals import RIVALS
 from ..sizes import Size
 from ..trial import System, Trial

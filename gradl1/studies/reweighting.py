@@ -6,8 +6,9 @@ does. Every round is a certified solve, but the whole is a heuristic.
 
 import numpy as np
 
-from .._support.checks import Array
-from . import solve_scaled
+from gradl1_core.solvers import solve_scaled
+
+from ..support import Array
 
 #: After the first solve. Its authors found most of the gain in the first few.
 _ROUNDS = 3

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from .._support.checks import Array
-from .compiled import kernel
-from .lanes import WIDTH, load, spread, total
+from gradl1_core._kernels.compiled import kernel
+from gradl1_core._kernels.lanes import WIDTH, load, spread, total
+
+from ...support import Array
 
 #: The points are taken in panels of this many, each of which stays in the cache for all the expansions.
 PANEL = 4 * WIDTH

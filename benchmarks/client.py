@@ -112,10 +112,10 @@ class Client:
         except TypeError:
             self.errors.append("The server closed the connection.")
 
-    def _apply(self, news: dict[str, Any]) -> None:
-        self._layout, drawn = news["root"], False
+    def _apply(self, patch: dict[str, Any]) -> None:
+        self._layout, drawn = patch["root"], False
         self._opened.set()
-        for part, values in news["parts"].items():
+        for part, values in patch["parts"].items():
             shown = values.get("shown") or {}
             if "query" in shown:
                 self.status, self.seen = shown["text"], shown["seen"]

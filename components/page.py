@@ -175,8 +175,8 @@ class Page:
         if self._channel.is_open():
             with shared_hub().event_loop.serving():
                 self._draw()
-                if news := self._mirror.news(self.layout):
-                    self._channel.send(news)
+                if patch := self._mirror.patch(self.layout):
+                    self._channel.send(patch)
 
     def _draw(self) -> None:
         try:

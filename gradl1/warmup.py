@@ -28,7 +28,7 @@ def _trial(kind: str, **settings: Any) -> None:
 
 
 def _rare_routes() -> None:
-    simplex_sweep(np.ones((1, 2)), np.ones((1, 1)), np.array([1]), np.ones((1, 2)), firm_only=False)
+    simplex_sweep(np.ones((1, 2)), np.ones((1, 1)), np.array([1]), np.ones((1, 2)), tight_only=False)
 
 
 def _paths() -> None:

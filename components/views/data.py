@@ -71,15 +71,15 @@ class Workspace:
 
     @property
     def size(self) -> int:
-        """In bytes, roughly. Each spread and its factor take about 3 MB."""
+        """In bytes, roughly. Each covariance and its factor take about 3 MB."""
         models = list(self.outcome.models) if self.outcome else []
-        spreads = {model.uncertainty.spread for model in models if model.uncertainty}
+        covariances = {model.uncertainty.covariance for model in models if model.uncertainty}
         table = self.upload.table.size if self.upload else 0
         return (
             20_000
             + table
             + sum(model.coefficients.nbytes + 20_000 for model in models)
-            + 3 * MB * len(spreads)
+            + 3 * MB * len(covariances)
         )
 
 

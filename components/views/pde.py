@@ -78,9 +78,11 @@ def _study(settings: Values, **overrides: Any) -> Any:
 
 
 def _field_chart(name: str, N: int, fields: Fields) -> Chart:
-    z, doubtful = getattr(fields, name), int(np.sum(fields.codes > LEAST_SQUARES))
+    z, uncertified = getattr(fields, name), int(np.sum(fields.codes > LEAST_SQUARES))
     y = np.linspace(0, 1, len(z))
     note = "At the first sample point."
     if name in ("mean", "std"):
-        note = f"Of the surrogate at N = {N}." + (f" {doubtful} solves not certified." if doubtful else "")
+        note = f"Of the surrogate at N = {N}." + (
+            f" {uncertified} solves not certified." if uncertified else ""
+        )
     return image_chart("y₁", "y₂", y, y, Image(z.T, _FIELDS[name], span(z)), note=note)

@@ -106,12 +106,12 @@ def _percentages(values: Values) -> list[float]:
 
 def _method_note(study: Any, target: float, needs: list[Need]) -> str:
     share = "recovered" if study.binary else "within the RMSE, where half is the aim"
-    doubtful = sum(need.uncertified for need in needs)
+    uncertified = sum(need.uncertified for need in needs)
     return (
         f"From {study.trials} trials at each N tried. The N to run is the first at which "
         f"{fresh_trials(study, target)} fresh trials show, with 95% confidence, that the target is met; "
         f"their share {share} stands beside it."
-    ) + (f" {doubtful:,} solves were not certified." if doubtful else "")
+    ) + (f" {uncertified:,} solves were not certified." if uncertified else "")
 
 
 def _cost_chart(needs: list[Need], costs: Costs, d: int) -> Chart:

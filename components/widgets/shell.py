@@ -58,7 +58,7 @@ class Mirror:
         data = content.encode() if isinstance(content, str) else content
         self._files.append({"name": name, "content": b64encode(data).decode()})
 
-    def news(self, root: Part) -> str:
+    def patch(self, root: Part) -> str:
         """The message that brings the browser up to date, or "" if it is."""
         changes: dict[str, dict[str, Any]] = {}
         for part in root.tree():

@@ -35,5 +35,5 @@ def execute(options: argparse.Namespace) -> None:
             needs += plan_runs(study, options.target, [percent])
             progress(len(needs) / len(options.percentages))
     show([("table", plan_table(needs, costs, study.d)), ("lead", conclusion(needs, costs, study.d))])
-    if doubtful := sum(need.uncertified for need in needs):
-        tell(f"{doubtful:,} solves were not certified.")
+    if uncertified := sum(need.uncertified for need in needs):
+        tell(f"{uncertified:,} solves were not certified.")

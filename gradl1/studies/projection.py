@@ -46,8 +46,8 @@ def best_term_errors(model: Model, basis: Basis) -> Array:
     beyond = np.sum(residuals**2) / spare
     # What lies beyond the basis acts as noise, and adds to every squared coefficient.
     errors = np.sqrt(beyond + np.maximum(_dropped_squares(c) - np.arange(len(c), -1, -1) * beyond / spare, 0))
-    doubt = np.std(residuals**2) / np.sqrt(spare)
-    return np.where((doubt <= _ACCURATE * errors**2) & (errors > 3e-14 * errors[0]), errors, np.nan)
+    standard_error = np.std(residuals**2) / np.sqrt(spare)
+    return np.where((standard_error <= _ACCURATE * errors**2) & (errors > 3e-14 * errors[0]), errors, np.nan)
 
 
 def _dropped_squares(c: Array) -> Array:

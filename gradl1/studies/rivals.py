@@ -30,12 +30,12 @@ def adaptive(system: System, b: Array) -> Expansion:
     table[system.point, system.slot] = b / np.where(system.W > 0, system.W, np.nan)
     kept = ~np.isnan(table[:, 0])
     values, gradients = table[kept, 0], table[kept, 1:]
-    centre, spread = values.mean(), values.std() or np.abs(np.nan_to_num(gradients)).max() or 1.0
+    centre, scale = values.mean(), values.std() or np.abs(np.nan_to_num(gradients)).max() or 1.0
     runs = Runs(
-        basis.families, points[kept], (values - centre) / spread, gradients / spread, "natural", core_limits()
+        basis.families, points[kept], (values - centre) / scale, gradients / scale, "natural", core_limits()
     )
     found = learn(runs, warped=False).expansion()
-    return Expansion(found.basis, spread * found.coefficients + centre * ~found.basis.indices.any(axis=1))
+    return Expansion(found.basis, scale * found.coefficients + centre * ~found.basis.indices.any(axis=1))
 
 
 RIVALS: dict[str, Callable[[System, Array], Expansion]] = {

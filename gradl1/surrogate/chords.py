@@ -28,10 +28,10 @@ def promised_changes(x: Array, gradients: Array, pairs: tuple[Array, Array]) -> 
 
 
 def chord_error(actual: Array, promised: Array) -> float:
-    """The typical miss over the typical change: near 0 for true derivatives, and 1 or more for others."""
+    """The typical residual over the typical change: near 0 for true derivatives, and 1 or more for others."""
     seen = np.isfinite(actual + promised)
     if seen.sum() < 5:
         return np.inf
     # An upper quantile, because a grid has many steps along which the output hardly changes.
-    miss, change = (np.quantile(np.abs(part[seen]), 0.7) for part in (actual - promised, actual))
-    return float(miss / change) if change > 0 else np.inf
+    residual, change = (np.quantile(np.abs(part[seen]), 0.7) for part in (actual - promised, actual))
+    return float(residual / change) if change > 0 else np.inf

@@ -127,13 +127,14 @@ class Mixture:
         C = mixing @ C
         means = values.mean(axis=0)
         C[:, 0] += means + ([part.data.offset for part in parts] - self._loadings @ means) @ weights
-        # The component with the most error lends its spread. A run that any component set aside is set aside for all.
+        # The component with the most error lends its covariance. A run that one sets aside is set aside for all.
         lead = parts[np.argmax([part.error for part in parts] * np.linalg.norm(weights, axis=1))].fit
         common = np.all([np.isin(lead.result.held, part.fit.result.held) for part in parts], axis=0)
         common |= common.sum() < len(common) / 2
         held = lead.result.held[common]
-        misses, plain_misses = (
-            mixing @ _misses(parts, name)[:, held] - self._rest[held].T for name in ("errors", "plain_errors")
+        residuals, plain_residuals = (
+            mixing @ _residuals(parts, name)[:, held] - self._rest[held].T
+            for name in ("errors", "plain_errors")
         )
         plain, unseen = (
             np.sqrt(mixing**2 @ np.square([getattr(part.fit, name) for part in parts]))
@@ -148,9 +149,12 @@ class Mixture:
         return [
             Fit(
                 replace(
-                    shared, expansion=Expansion(basis, C[k]), errors=misses[k], plain_errors=plain_misses[k]
+                    shared,
+                    expansion=Expansion(basis, C[k]),
+                    errors=residuals[k],
+                    plain_errors=plain_residuals[k],
                 ),
-                lead.spread,
+                lead.covariance,
                 lead.deviations[common],
                 float(self.errors[k]),
                 float(max(plain[k], self.errors[k])),
@@ -161,18 +165,18 @@ class Mixture:
         ]
 
 
-def _misses(parts: list[_Part], name: str) -> Array:
+def _residuals(parts: list[_Part], name: str) -> Array:
     """(components, N), with zeros at the runs that were not held out."""
-    misses = np.zeros((len(parts), len(parts[0].data.runs)))
-    for row, part in zip(misses, parts, strict=True):
+    residuals = np.zeros((len(parts), len(parts[0].data.runs)))
+    for row, part in zip(residuals, parts, strict=True):
         row[part.fit.result.held] = getattr(part.fit.result, name)
-    return misses
+    return residuals
 
 
 def _error_root(parts: list[_Part]) -> Array:
-    """A root of the covariance of the components' errors. They get half the correlations of their held-out misses."""
-    misses = _misses(parts, "errors").T
-    directions = misses / (np.linalg.norm(misses, axis=0) + 1e-300)
+    """A root of the covariance of the components' errors. They get half the correlations of their residuals."""
+    residuals = _residuals(parts, "errors").T
+    directions = residuals / (np.linalg.norm(residuals, axis=0) + 1e-300)
     return np.vstack([directions, np.eye(len(parts))]) * [part.error for part in parts] / np.sqrt(2)
 
 

@@ -22,7 +22,7 @@ _SPAN, _DISTANCE, _CORRELATION = 0.75, 0.15, 0.3
 #: A table gives a failed run that lacks its inputs coordinates beyond this.
 _UNPLACED = 1e99
 #: Stands in a warning for the output's standard deviation over the runs.
-SPREAD = "<spread>"
+OUTPUT_SD = "<sd>"
 _SPOILT = "The mean, standard deviation, quantiles and Sobol' indices"
 
 
@@ -116,7 +116,7 @@ def _correlations(points: Array, draws: Array, names: Sequence[str]) -> list[str
     )
     return [
         f"The inputs correlate in the runs: {listed}. {_SPOILT} take them for independent, and do not hold if they "
-        f"are not. Over the runs themselves, the standard deviation is {SPREAD}."
+        f"are not. Over the runs themselves, the standard deviation is {OUTPUT_SD}."
     ] * bool(pairs)
 
 

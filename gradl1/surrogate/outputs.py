@@ -119,10 +119,10 @@ class Surrogates:
         half = np.empty((len(x), len(self)))
         for k, model in enumerate(self):
             uncertainty = model.known_uncertainty()
-            if uncertainty.spread not in deviations:
-                deviations[uncertainty.spread] = uncertainty.spread.deviation(
+            if uncertainty.covariance not in deviations:
+                deviations[uncertainty.covariance] = uncertainty.covariance.deviation(
                     model._standard(x)[:, uncertainty.varying]
                 )
-            half[:, k] = uncertainty.half_width(deviations[uncertainty.spread], level)
+            half[:, k] = uncertainty.half_width(deviations[uncertainty.covariance], level)
         values = self.predict(x, warn=False)
         return (values - half)[shape], (values + half)[shape]

@@ -70,8 +70,8 @@ def _is_explained(data: Prepared, tied: Array, ordinary: Array) -> bool:
     centre = np.median(others.values)
     others = replace(others, values=(others.values - centre) / scale, gradients=others.gradients / scale)
     learner, points = learn(others, warped=False), runs.points[tied]
-    miss = rms(learner.expansion().predict(points) - (runs.values[tied] - centre) / scale)
-    return miss < (_EXPLAINED_ON_GRID if np.isfinite(runs.resolved_degrees).any() else _EXPLAINED)
+    residual = rms(learner.expansion().predict(points) - (runs.values[tied] - centre) / scale)
+    return residual < (_EXPLAINED_ON_GRID if np.isfinite(runs.resolved_degrees).any() else _EXPLAINED)
 
 
 def _warning(data: Prepared, tied: Array, value: float, output: str) -> str:

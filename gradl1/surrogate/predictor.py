@@ -121,7 +121,7 @@ class Predictor(Expansion):
         values, half = (
             super().predict(x),
             uncertainty.half_width(
-                uncertainty.spread.deviation(self._standard(x)[:, uncertainty.varying]), level
+                uncertainty.covariance.deviation(self._standard(x)[:, uncertainty.varying]), level
             ),
         )
         return (values - half)[shape], (values + half)[shape]
@@ -167,10 +167,10 @@ class Predictor(Expansion):
     def _drawn_coefficients(self) -> tuple[Array, Array]:
         """Indices, and coefficients (DRAWS, terms) that the simulator's own might be."""
         uncertainty = self.known_uncertainty()
-        spread_terms = np.zeros((len(uncertainty.spread.basis), len(self.inputs)), int)
-        spread_terms[:, uncertainty.varying] = uncertainty.spread.basis.indices
+        uncertain_terms = np.zeros((len(uncertainty.covariance.basis), len(self.inputs)), int)
+        uncertain_terms[:, uncertainty.varying] = uncertainty.covariance.basis.indices
         places = Expansion(
-            Basis(self.basis.families, indices=spread_terms), np.arange(1, len(spread_terms) + 1)
+            Basis(self.basis.families, indices=uncertain_terms), np.arange(1, len(uncertain_terms) + 1)
         )
         indices, (c, place) = common_terms([self, places])
         return indices, c + np.where(place > 0, uncertainty.departures()[:, place.astype(int) - 1], 0)
@@ -214,7 +214,11 @@ class Predictor(Expansion):
     def _samples(self) -> tuple[Array, Array]:
         """The output's sample, and DRAWS others that differ by the model's error and by resampling: all sorted."""
         uncertainty, points = self.known_uncertainty(), sample_points(self.basis, _SAMPLE, "natural", 0)
-        basis, departures, sample = uncertainty.spread.basis, uncertainty.departures(), self.output_sample()
+        basis, departures, sample = (
+            uncertainty.covariance.basis,
+            uncertainty.departures(),
+            self.output_sample(),
+        )
         parts = [
             departures @ basis.evaluate(points[batch][:, uncertainty.varying]).T
             for batch in batches(_SAMPLE, len(basis))

@@ -11,7 +11,7 @@ from gradl1_core.families.levels import Levels
 from gradl1_core.sampling import named_sampling
 
 from ..support import Array, InputError, Limits, check_stop, core_limits, one_of, real_array, whole_number
-from .coverage import SPREAD, failed_region, mismatches
+from .coverage import OUTPUT_SD, failed_region, mismatches
 from .derivative_units import UNITS, in_physical_units, unit_warnings
 from .grouping import checked_input_groups, design_notes, run_labels, stated_designs
 from .inputs import CONSTANT, Input
@@ -200,7 +200,7 @@ def _output(layout: Prepared, x: Array, y: Array, gradients: Array, options: Opt
     )
     options.limits.check_matrix(len(y) + np.sum(~np.isnan(gradients)), LEAST_TERMS)
     notes = []
-    alarms = [text.replace(SPREAD, f"{data.scale:.3g}") for text in layout.warnings]
+    alarms = [text.replace(OUTPUT_SD, f"{data.scale:.3g}") for text in layout.warnings]
     alarms += unit_warnings(inputs, x, y, gradients) if options.derivatives == "physical" else []
     if data.scale == 0:
         notes.append("The output is constant, so it has no Sobol' indices.")

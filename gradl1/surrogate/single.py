@@ -9,13 +9,13 @@ from gradl1_core.basis import Basis
 from gradl1_core.expansion import Expansion
 
 from ..support import Array
-from .method.accuracy import Doubts, error_from_distances, error_from_misses
+from .method.accuracy import PosteriorDeviations, error_from_distances, error_from_residuals
 from .method.blending import BlendFit, fit_blend, probe_points
+from .method.covariance import Covariance
 from .method.learner import learn
 from .method.projection import rms
 from .method.runs import Runs
 from .method.selection import Mapper
-from .method.spread import Spread
 from .model import Surrogate
 from .predictor import Validation
 from .preparation import Prepared
@@ -23,10 +23,10 @@ from .uncertainty import Uncertainty
 
 #: Above this held-out error, the model explains under three quarters of the variance.
 _POOR = 0.5
-#: The spread's shape is fixed by this many runs. More would only make the model's file larger.
-_SPREAD_RUNS = 1000
+#: The posterior covariance is fixed by this many runs. More would only make the model's file larger.
+_COVARIANCE_RUNS = 1000
 #: Its mean size is taken at this many points.
-_SPREAD_PROBES = 300
+_COVARIANCE_PROBES = 300
 #: Below this degree, what a grid leaves open is worth a note.
 _FEW_LEVELS = 8
 
@@ -35,8 +35,8 @@ Progress = Callable[[float], None]
 
 class Fit(NamedTuple):
     result: BlendFit
-    spread: Spread
-    #: The spread's standard deviation at each held-out run, without that run's fold.
+    covariance: Covariance
+    #: The posterior's standard deviation at each held-out run, without that run's fold.
     deviations: Array
     #: The RMS error at new points, the same from the values alone, and the part that held-out runs do not show.
     error: float = 0.0
@@ -57,32 +57,38 @@ def fit_output(data: Prepared, mapper: Mapper, progress: Progress) -> Fit:
         noise = np.column_stack([zeros + 1, np.nan * runs.points])
         return Fit(
             BlendFit(constant, {}, held, held, zeros, zeros, zeros),
-            Spread(constant.basis, np.ones(1), runs.points, noise),
+            Covariance(constant.basis, np.ones(1), runs.points, noise),
             zeros + 1,
         )
     probes = probe_points(runs, data.representative)
     result = fit_blend(runs, probes, mapper, progress)
-    spread, doubts = _spread(runs, result, probes[:_SPREAD_PROBES], mapper)
+    covariance, posterior_sd = _covariance(runs, result, probes[:_COVARIANCE_PROBES], mapper)
     misfit = rms(result.expansion.predict(runs.points) - runs.values)
-    moved = error_from_distances(result.distances, len(runs.folds), doubts)
-    seen = error_from_misses(result.errors, result.folds, doubts, misfit, moved)
+    moved = error_from_distances(result.distances, len(runs.folds), posterior_sd)
+    seen = error_from_residuals(result.errors, result.folds, posterior_sd, misfit, moved)
     beside = np.hypot(result.lost, result.gap)
     error = float(np.hypot(seen, beside))
-    plain = np.hypot(error_from_misses(result.plain_errors, result.folds, doubts, misfit), result.plain_gap)
+    plain = np.hypot(
+        error_from_residuals(result.plain_errors, result.folds, posterior_sd, misfit), result.plain_gap
+    )
     unseen = np.sqrt(max(seen**2 - rms(result.errors) ** 2, 0) + beside**2)
-    return Fit(result, spread, doubts.at_held, error, max(float(plain), error), float(unseen))
+    return Fit(result, covariance, posterior_sd.at_held, error, max(float(plain), error), float(unseen))
 
 
-def _spread(runs: Runs, result: BlendFit, probes: Array, mapper: Mapper) -> tuple[Spread, Doubts]:
+def _covariance(
+    runs: Runs, result: BlendFit, probes: Array, mapper: Mapper
+) -> tuple[Covariance, PosteriorDeviations]:
     # A large table keeps the same share of the held-out runs as of the others.
-    share = len(result.held) * _SPREAD_RUNS // len(runs)
+    share = len(result.held) * _COVARIANCE_RUNS // len(runs)
     rng = np.random.default_rng(0)
     others = np.setdiff1d(np.arange(len(runs)), result.held)
-    kept = np.sort(np.append(rng.permutation(result.held)[:share], rng.permutation(others))[:_SPREAD_RUNS])
-    spread = learn(runs.subset(kept), warped=False, open_terms=True).spread()
+    kept = np.sort(
+        np.append(rng.permutation(result.held)[:share], rng.permutation(others))[:_COVARIANCE_RUNS]
+    )
+    covariance = learn(runs.subset(kept), warped=False, open_terms=True).covariance()
 
     def without(fold: int) -> Array:
-        rest = spread.without(np.flatnonzero(~np.isin(kept, runs.folds.rest(fold))))
+        rest = covariance.without(np.flatnonzero(~np.isin(kept, runs.folds.rest(fold))))
         return rest.deviation(np.vstack([probes, runs.points[result.held[result.folds == fold]]]))
 
     folds, at_held = np.unique(result.folds), np.zeros(len(result.held))
@@ -90,7 +96,7 @@ def _spread(runs: Runs, result: BlendFit, probes: Array, mapper: Mapper) -> tupl
     for fold, deviations in zip(folds, found, strict=True):
         at_held[result.folds == fold] = deviations[len(probes) :]
     without_folds = np.array([rms(deviations[: len(probes)]) for deviations in found])
-    return spread, Doubts(rms(spread.deviation(probes)), without_folds, at_held)
+    return covariance, PosteriorDeviations(rms(covariance.deviation(probes)), without_folds, at_held)
 
 
 def full_basis(data: Prepared, basis: Basis) -> Basis:
@@ -138,7 +144,7 @@ def make_surrogate(data: Prepared, fit: Fit, basis: Basis, output: str) -> Surro
     coefficients = data.scale * result.expansion.coefficients
     coefficients[0] += data.offset
     scores = data.scale * np.abs(result.errors) / fit.deviations
-    uncertainty = Uncertainty(fit.spread, data.varying, scores, data.scale * fit.unseen)
+    uncertainty = Uncertainty(fit.covariance, data.varying, scores, data.scale * fit.unseen)
     return Surrogate(
         data.inputs, basis, coefficients, output, validation, notes, alarms, uncertainty, data.input_groups
     )

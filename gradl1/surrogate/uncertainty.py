@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from ..support import Array, InputError, real_number
-from .method.spread import Spread
+from .method.covariance import Covariance
 
 #: Statistics get their intervals from this many draws of the coefficients.
 DRAWS = 200
@@ -53,10 +53,10 @@ def ends(value: Array | float, draws: Array, level: float) -> tuple[Array, Array
 
 @dataclass(frozen=True, eq=False)
 class Uncertainty:
-    spread: Spread
-    #: Which of the model's inputs the spread is over.
+    covariance: Covariance
+    #: Which of the model's inputs the covariance is over.
     varying: Array
-    #: Each held-out error over the spread's standard deviation there without that fold, in the output's units.
+    #: Each held-out error over the posterior's standard deviation there without that fold, in the output's units.
     scores: Array
     #: The RMS error that the folds cannot see, in the output's units.
     unseen: float
@@ -71,15 +71,15 @@ class Uncertainty:
         )
 
     def half_width(self, deviations: Array, level: float) -> Array:
-        """Where the spread has these standard deviations."""
+        """Where the posterior has these standard deviations."""
         seen = self._factor(check_level(level)) * deviations
         return np.hypot(seen, special.ndtri((1 + level) / 2) * self.unseen)
 
     def departures(self) -> Array:
-        """Draws of what the true coefficients may differ by, (DRAWS, terms of the spread)."""
-        draws = self.spread.draws(DRAWS)
+        """Draws of what the true coefficients may differ by, (DRAWS, terms of the covariance)."""
+        draws = self.covariance.draws(DRAWS)
         # Moments feel the rare large errors that a quantile passes over.
         size = max(self._factor(0.8) / special.ndtri(0.9), np.sqrt(np.mean(self.scores**2)))
         return draws * np.hypot(
-            size, self.unseen / np.sqrt(np.mean(np.sum(draws**2, axis=1)) + self.spread.typical_noise[0])
+            size, self.unseen / np.sqrt(np.mean(np.sum(draws**2, axis=1)) + self.covariance.typical_noise[0])
         )

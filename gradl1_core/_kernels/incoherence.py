@@ -8,7 +8,7 @@ import numpy as np
 from .._support.checks import Array
 from .._support.stopping import check_stop, stop_flag
 from .compiled import allocating, inner, kernel
-from .lanes import SINGLE_WIDTH, any_above, load, single_lanes, spread, store
+from .lanes import SINGLE_WIDTH, any_above, broadcast, load, single_lanes, store
 
 #: A strip of six columns meets a panel of sixteen. Their sums then just fit the registers of any usual processor.
 _STRIP, _PANEL = 6, SINGLE_WIDTH
@@ -139,30 +139,36 @@ def _find_doubts(
     doubtful: Array,
 ) -> None:
     """For each column of a strip, up to how many of the counts it may form the worst pair with one of the panel."""
-    a0 = a1 = a2 = a3 = a4 = a5 = spread(np.float32(0))
+    a0 = a1 = a2 = a3 = a4 = a5 = broadcast(np.float32(0))
     entries, places, start = strips.entries[strip], strips.places[strip], np.uint64(0)
     doubtful.fill(0)
     for t in range(len(mu)):
         for i in range(start, strips.ends[strip, t]):
             u, at = load(panel, np.int64(places[i])), np.uint64(_STRIP) * i
-            a0, a1 = a0 + spread(entries[at]) * u, a1 + spread(entries[at + np.uint64(1)]) * u
-            a2, a3 = a2 + spread(entries[at + np.uint64(2)]) * u, a3 + spread(entries[at + np.uint64(3)]) * u
-            a4, a5 = a4 + spread(entries[at + np.uint64(4)]) * u, a5 + spread(entries[at + np.uint64(5)]) * u
-        start, bar = strips.ends[strip, t], spread(np.float32(max(mu[t] - margins[t], 0.0) ** 2))
+            a0, a1 = a0 + broadcast(entries[at]) * u, a1 + broadcast(entries[at + np.uint64(1)]) * u
+            a2, a3 = (
+                a2 + broadcast(entries[at + np.uint64(2)]) * u,
+                a3 + broadcast(entries[at + np.uint64(3)]) * u,
+            )
+            a4, a5 = (
+                a4 + broadcast(entries[at + np.uint64(4)]) * u,
+                a5 + broadcast(entries[at + np.uint64(5)]) * u,
+            )
+        start, bar = strips.ends[strip, t], broadcast(np.float32(max(mu[t] - margins[t], 0.0) ** 2))
         lengths, s = load(squares, t * squares.shape[1] + left), squares[t, top:]
         limits = bar * lengths
         if (
-            any_above(a0 * a0, spread(s[0]) * limits)
-            | any_above(a1 * a1, spread(s[1]) * limits)
-            | any_above(a2 * a2, spread(s[2]) * limits)
-            | any_above(a3 * a3, spread(s[3]) * limits)
-            | any_above(a4 * a4, spread(s[4]) * limits)
-            | any_above(a5 * a5, spread(s[5]) * limits)
+            any_above(a0 * a0, broadcast(s[0]) * limits)
+            | any_above(a1 * a1, broadcast(s[1]) * limits)
+            | any_above(a2 * a2, broadcast(s[2]) * limits)
+            | any_above(a3 * a3, broadcast(s[3]) * limits)
+            | any_above(a4 * a4, broadcast(s[4]) * limits)
+            | any_above(a5 * a5, broadcast(s[5]) * limits)
         ):
             for k, a in enumerate((a0, a1, a2, a3, a4, a5)):
                 place = top + k - left
                 hidden = load(own_place, _PANEL - place if 0 <= place < _PANEL else _PANEL + 1)
-                if any_above(a * a, spread(s[k]) * bar * (lengths + hidden)):
+                if any_above(a * a, broadcast(s[k]) * bar * (lengths + hidden)):
                     doubtful[k] = t + 1
 
 

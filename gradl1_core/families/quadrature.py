@@ -37,7 +37,7 @@ def discretise(distribution: Any, resolution: int = 256) -> Cells:
 
 def _first_edges(distribution: Any, resolution: int) -> Array:
     body = distribution.ppf(np.linspace(0.01, 0.99, 33))
-    centre, spread = body[16], body[24] - body[8]
+    centre, scale = body[16], body[24] - body[8]
     pieces = [body]
     for end, sign in zip(distribution.support(), (-1, 1), strict=True):
         if np.isfinite(end):
@@ -46,10 +46,8 @@ def _first_edges(distribution: Any, resolution: int) -> Array:
             pieces.append(np.append(end - sign * gaps[gaps > 1e-11 * abs(end)], end))
         else:
             near = np.arange(0, 3, 16 / resolution)
-            tail = centre + sign * spread * np.sinh(
-                np.append(near / 4, np.arange(0.75, 150, 16 / resolution))
-            )
-            alive = distribution.logpdf(tail) + np.log(spread) > _NEGLIGIBLE_LOG_DENSITY
+            tail = centre + sign * scale * np.sinh(np.append(near / 4, np.arange(0.75, 150, 16 / resolution)))
+            alive = distribution.logpdf(tail) + np.log(scale) > _NEGLIGIBLE_LOG_DENSITY
             pieces.append(tail[: np.flatnonzero(alive).max(initial=0) + 2])
     return np.unique(np.concatenate(pieces))
 

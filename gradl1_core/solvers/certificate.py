@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._kernels.compiled import allocating, exactly_rounded, inner, kernel, plain_and_compiled
-from .._kernels.lanes import WIDTH, absolute, fused, lane_copy, lane_vector, load, spread, store
+from .._kernels.lanes import WIDTH, absolute, broadcast, fused, lane_copy, lane_vector, load, store
 from .._support.checks import Array
 from .factor import correlate
 from .result import FAILED, LEAST_SQUARES, OPTIMAL, UNCERTIFIED
@@ -27,7 +27,7 @@ EPSILON = 2.0**-52
 BACKWARD_ERROR = 4 * EPSILON
 #: The duality gap, relative to the norm, that is always accepted, and the most that rounding may raise it to.
 GAP, WIDEST_GAP = 1e-7, 1e-4
-FIRM_GAP = 3e-8
+TIGHT_GAP = 3e-8
 #: By how much a residual norm may exceed σ > 0, as a share of σ.
 SIGMA_SLACK = 1e-9
 
@@ -35,8 +35,8 @@ SIGMA_SLACK = 1e-9
 class Proof(NamedTuple):
     """What has been measured of a vector x. All but the last are relative."""
 
-    #: By how much x misses the constraint, where 1 is the most that rounding explains. NaN if there is no x.
-    miss: float
+    #: By how much x violates the constraint, where 1 is the most that rounding explains. NaN if there is no x.
+    infeasibility: float
     #: The duality gap, and how much of a gap rounding the data could cause.
     gap: float
     rounding: float = 0.0
@@ -49,9 +49,9 @@ class Proof(NamedTuple):
 @plain_and_compiled
 def judge(proof: Proof) -> int:
     """The status that a proof earns."""
-    if proof.miss != proof.miss:
+    if proof.infeasibility != proof.infeasibility:
         return FAILED
-    met = proof.miss <= 1.0 and proof.gap <= min(GAP + proof.rounding, WIDEST_GAP)
+    met = proof.infeasibility <= 1.0 and proof.gap <= min(GAP + proof.rounding, WIDEST_GAP)
     near = proof.distance <= GAP and proof.gap <= GAP
     if not (met or near):
         return UNCERTIFIED
@@ -59,9 +59,9 @@ def judge(proof: Proof) -> int:
 
 
 @plain_and_compiled
-def is_firm(proof: Proof) -> bool:
+def is_tight(proof: Proof) -> bool:
     """Whether a proof holds by so wide a margin that rounding cannot lead two routes to different solutions."""
-    return proof.miss <= 1.0 and proof.gap + proof.rounding <= FIRM_GAP
+    return proof.infeasibility <= 1.0 and proof.gap + proof.rounding <= TIGHT_GAP
 
 
 class Candidate(NamedTuple):
@@ -79,9 +79,9 @@ class Candidate(NamedTuple):
     def amended(self, **evidence: Any) -> "Candidate":
         return Candidate(self.x, self.proof._replace(**evidence))
 
-    def doubted(self) -> "Candidate":
+    def without_feasibility(self) -> "Candidate":
         """With no claim to meet the constraint."""
-        return self.amended(miss=self.proof.miss + np.inf, distance=np.inf)
+        return self.amended(infeasibility=self.proof.infeasibility + np.inf, distance=np.inf)
 
 
 def nothing_found(terms: int) -> Candidate:
@@ -110,7 +110,7 @@ def find_residual(A: Array, b: Array, x: Array, r: Array, scale: Array) -> None:
     in_lanes, first = len(x) // WIDTH * WIDTH * (5 * k > len(x) + 100), 0
     while first < k and support[first] < in_lanes:
         first += 1
-    parts, zero = np.empty(3 * WIDTH), spread(0.0)
+    parts, zero = np.empty(3 * WIDTH), broadcast(0.0)
     for i in range(len(A)):
         high, low, size = b[i], 0.0, abs(b[i])
         if in_lanes:
@@ -166,7 +166,7 @@ def backward_error(r: Array, scale: Array) -> float:
 
 @allocating
 def dual_proof(A: Array, b: Array, sigma: float, x: Array, y: Array, weights: Array) -> Proof:
-    """The miss of x, and the gap that y proves for the data Ax. ``A`` is a lane matrix."""
+    """The infeasibility of x, and the gap that y proves for the data Ax. ``A`` is a lane matrix."""
     m, M, none = len(A), len(x), x[:0]
     r, scale, g, bulk = lane_vector(none, m), lane_vector(none, m), lane_vector(none, M), lane_vector(none, M)
     find_residual(A, b, x, r, scale)
@@ -186,10 +186,12 @@ def dual_proof(A: Array, b: Array, sigma: float, x: Array, y: Array, weights: Ar
         return Proof(np.nan, np.inf, 0.0, np.inf, False)
 
     if sigma == 0.0:
-        miss = backward_error(r[:m], scale[:m]) / BACKWARD_ERROR
+        infeasibility = backward_error(r[:m], scale[:m]) / BACKWARD_ERROR
     else:
-        miss = sqrt(rr) / (sigma * (1 + SIGMA_SLACK) + BACKWARD_ERROR * sqrt(ss))
+        infeasibility = sqrt(rr) / (sigma * (1 + SIGMA_SLACK) + BACKWARD_ERROR * sqrt(ss))
         bound += ry - sigma * sqrt(yy)
     if norm == 0.0 or not steepest > 0.0:  # no norm is less than zero, and a y of zero proves nothing
-        return Proof(miss, 0.0 if norm == 0.0 and miss <= 1.0 else 1.0, 0.0, np.inf, False)
-    return Proof(miss, abs(1.0 - bound / steepest / norm), 4 * sensitivity / steepest / norm, np.inf, False)
+        return Proof(infeasibility, 0.0 if norm == 0.0 and infeasibility <= 1.0 else 1.0, 0.0, np.inf, False)
+    return Proof(
+        infeasibility, abs(1.0 - bound / steepest / norm), 4 * sensitivity / steepest / norm, np.inf, False
+    )

@@ -10,7 +10,7 @@ from math import sqrt
 import numpy as np
 
 from .._kernels.compiled import inner
-from .._kernels.lanes import WIDTH, load, padded, spread, store, total
+from .._kernels.lanes import WIDTH, broadcast, load, padded, store, total
 from .._support.checks import Array
 
 #: A column that keeps less than this share of its length depends on the active ones.
@@ -19,7 +19,7 @@ _DEPENDENT = 1e-13
 
 @inner
 def dot(u: Array, v: Array) -> float:
-    sums = spread(0.0)
+    sums = broadcast(0.0)
     for i in range(0, len(u), WIDTH):
         sums = sums + load(u, i) * load(v, i)
     return total(sums)
@@ -29,7 +29,7 @@ def dot(u: Array, v: Array) -> float:
 def add_multiple(u: Array, factor: float, v: Array) -> None:
     """u += factor · v"""
     for i in range(0, len(u), WIDTH):
-        store(u, i, load(u, i) + spread(factor) * load(v, i))
+        store(u, i, load(u, i) + broadcast(factor) * load(v, i))
 
 
 @inner
@@ -37,16 +37,16 @@ def correlate(A: Array, v: Array, out: Array, columns: int) -> None:
     """out = Aᵀ v, for the first ``columns`` of A and on to a whole lane."""
     m, n = A.shape
     for j in range(0, columns, WIDTH):
-        store(out, j, spread(0.0))
+        store(out, j, broadcast(0.0))
     for i in range(0, m - 3, 4):
-        v0, v1, v2, v3 = spread(v[i]), spread(v[i + 1]), spread(v[i + 2]), spread(v[i + 3])
+        v0, v1, v2, v3 = broadcast(v[i]), broadcast(v[i + 1]), broadcast(v[i + 2]), broadcast(v[i + 3])
         for j in range(0, columns, WIDTH):
             at = i * n + j
             sums = load(out, j) + v0 * load(A, at) + v1 * load(A, at + n)
             store(out, j, sums + v2 * load(A, at + 2 * n) + v3 * load(A, at + 3 * n))
     for i in range(m - m % 4, m):
         for j in range(0, columns, WIDTH):
-            store(out, j, load(out, j) + spread(v[i]) * load(A, i * n + j))
+            store(out, j, load(out, j) + broadcast(v[i]) * load(A, i * n + j))
 
 
 @inner
@@ -54,7 +54,7 @@ def project_out(Q: Array, k: int, q: Array, parts: Array) -> None:
     """Take from q its parts along Q[:k], and add them to ``parts``. Four rows are used twice while in cache."""
     n = Q.shape[1]
     for i in range(0, k - 3, 4):
-        s0 = s1 = s2 = s3 = spread(0.0)
+        s0 = s1 = s2 = s3 = broadcast(0.0)
         for j in range(0, n, WIDTH):
             at, x = i * n + j, load(q, j)
             s0, s1 = s0 + load(Q, at) * x, s1 + load(Q, at + n) * x
@@ -64,8 +64,8 @@ def project_out(Q: Array, k: int, q: Array, parts: Array) -> None:
         parts[i + 2], parts[i + 3] = parts[i + 2] + t2, parts[i + 3] + t3
         for j in range(0, n, WIDTH):
             at = i * n + j
-            rest = load(q, j) - spread(t0) * load(Q, at) - spread(t1) * load(Q, at + n)
-            store(q, j, rest - spread(t2) * load(Q, at + 2 * n) - spread(t3) * load(Q, at + 3 * n))
+            rest = load(q, j) - broadcast(t0) * load(Q, at) - broadcast(t1) * load(Q, at + n)
+            store(q, j, rest - broadcast(t2) * load(Q, at + 2 * n) - broadcast(t3) * load(Q, at + 3 * n))
     for i in range(k - k % 4, k):
         part = dot(Q[i], q)
         parts[i] += part
@@ -77,7 +77,7 @@ def append_column(Q: Array, R: Array, k: int, q: Array) -> bool:
     """Make ``q`` column k, and leave its orthonormal part in ``q``. False if it depends on the others."""
     length = before = dot(q, q)
     for i in range(0, padded(k + 1), WIDTH):
-        store(R, k * R.shape[1] + i, spread(0.0))
+        store(R, k * R.shape[1] + i, broadcast(0.0))
     for _ in range(3):
         project_out(Q, k, q, R[k])
         after = dot(q, q)
@@ -87,7 +87,7 @@ def append_column(Q: Array, R: Array, k: int, q: Array) -> bool:
     if not after > _DEPENDENT**2 * length:
         return False
     R[k, k] = sqrt(after)
-    inverse = spread(1.0 / R[k, k])
+    inverse = broadcast(1.0 / R[k, k])
     for i in range(0, len(q), WIDTH):
         unit = load(q, i) * inverse
         store(q, i, unit)
@@ -125,8 +125,8 @@ def remove_column(Q: Array, R: Array, k: int, position: int, u: Array, v: Array,
             _rotate_neighbours(u, j, c, s)
             _rotate_neighbours(v, j, c, s)
     for j in range(position, k - 2, 2):  # two rotations in one pass over three rows
-        c0, s0 = spread(turns[0, j]), spread(turns[1, j])
-        c1, s1 = spread(turns[0, j + 1]), spread(turns[1, j + 1])
+        c0, s0 = broadcast(turns[0, j]), broadcast(turns[1, j])
+        c1, s1 = broadcast(turns[0, j + 1]), broadcast(turns[1, j + 1])
         for at in range(j * m, (j + 1) * m, WIDTH):
             upper, middle, lower = load(Q, at), load(Q, at + m), load(Q, at + 2 * m)
             carried = c0 * middle - s0 * upper
@@ -134,7 +134,7 @@ def remove_column(Q: Array, R: Array, k: int, position: int, u: Array, v: Array,
             store(Q, at + m, c1 * carried + s1 * lower)
             store(Q, at + 2 * m, c1 * lower - s1 * carried)
     if (k - 1 - position) % 2:
-        c0, s0 = spread(turns[0, k - 2]), spread(turns[1, k - 2])
+        c0, s0 = broadcast(turns[0, k - 2]), broadcast(turns[1, k - 2])
         for at in range((k - 2) * m, (k - 1) * m, WIDTH):
             upper, lower = load(Q, at), load(Q, at + m)
             store(Q, at, c0 * upper + s0 * lower)
@@ -156,7 +156,7 @@ def back_substitute(R: Array, k: int, u: Array, v: Array, x: Array, y: Array, wo
         store(work, n + i, load(v, i))
     for j in range(k - 1, k - k % 4 - 1, -1):
         x[j], y[j] = work[0, j] / R[j, j], work[1, j] / R[j, j]
-        xj, yj = spread(x[j]), spread(y[j])
+        xj, yj = broadcast(x[j]), broadcast(y[j])
         for i in range(0, j, WIDTH):  # lanes past the diagonal touch only what has been used up
             column = load(R, j * n + i)
             store(work, i, load(work, i) - xj * column)
@@ -168,10 +168,16 @@ def back_substitute(R: Array, k: int, u: Array, v: Array, x: Array, y: Array, wo
             at = j * n + i
             r0, r1, r2, r3 = load(R, at), load(R, at + n), load(R, at + 2 * n), load(R, at + 3 * n)
             store(
-                work, i, load(work, i) - spread(x3) * r3 - spread(x2) * r2 - spread(x1) * r1 - spread(x0) * r0
+                work,
+                i,
+                load(work, i)
+                - broadcast(x3) * r3
+                - broadcast(x2) * r2
+                - broadcast(x1) * r1
+                - broadcast(x0) * r0,
             )
-            rest = load(work, n + i) - spread(y3) * r3 - spread(y2) * r2
-            store(work, n + i, rest - spread(y1) * r1 - spread(y0) * r0)
+            rest = load(work, n + i) - broadcast(y3) * r3 - broadcast(y2) * r2
+            store(work, n + i, rest - broadcast(y1) * r1 - broadcast(y0) * r0)
 
 
 @inner

@@ -25,7 +25,11 @@ def solve_with_highs(A: Array, b: Array, sigma: float) -> Candidate:
         white = whiten(A, b)  # always consistent, and much better conditioned
         if found := _programme(white.A, white.b):
             best = min(best, from_whitened(A, b, *found, white), key=lambda each: each.code)
-    return best.doubted() if best.certified and len(A) >= A.shape[1] and not spectrum(A).is_clear else best
+    return (
+        best.without_feasibility()
+        if best.certified and len(A) >= A.shape[1] and not spectrum(A).is_clear
+        else best
+    )
 
 
 def _programme(A: Array, b: Array) -> tuple[Array, Array] | None:

@@ -5,7 +5,7 @@ from math import sqrt
 import numpy as np
 
 from .._kernels.compiled import inner, kernel, plain_and_compiled
-from .._kernels.lanes import WIDTH, lane_copy, lane_matrix, lane_vector, load, spread, store
+from .._kernels.lanes import WIDTH, broadcast, lane_copy, lane_matrix, lane_vector, load, store
 from .._support.checks import Array
 from .._support.stopping import check_stop, stop_flag
 from .certificate import GAP, Candidate, Proof, dual_proof, judge
@@ -43,7 +43,7 @@ def _scale_rows(A: Array, b: Array, to_unit_length: bool) -> float:
         if to_unit_length and length > 0.0:
             factor = 1.0 / sqrt(length)
             for at in range(i * width, (i + 1) * width, WIDTH):
-                store(A, at, load(A, at) * spread(factor))
+                store(A, at, load(A, at) * broadcast(factor))
             b[i] *= factor
         size = max(size, abs(b[i]))
     return size

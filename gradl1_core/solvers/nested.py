@@ -1,7 +1,7 @@
 """Many solves on the leading rows of one matrix, as a curve needs them.
 
 A shortcut may use the solve before, so what it finds could depend on which other sizes are solved with it. It is
-therefore kept only where the proof is firm: there any route finds the same solution. All else is solved from cold.
+therefore kept only where the proof is tight: there any route finds the same solution. All else is solved from cold.
 """
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from .._support.checks import Array
 from .._support.stopping import check_stop, stop_flag
 from . import solve_scaled
-from .certificate import Candidate, is_firm
+from .certificate import Candidate, is_tight
 from .conditioning import row_factor
 from .gram import independent_equations, solve_tall
 from .proofs import distance_to_solution
@@ -55,16 +55,19 @@ def _tall(A: Array, data: Array, counts: Array, scales: Array) -> tuple[Array, A
 def _wide(A: Array, data: Array, counts: Array, scales: Array) -> tuple[Array, Array]:
     most, M = counts[-1], A.shape[1]
     if most > _MOST_FACTORISED or (_COLUMNS_A_ROW * most < M and M * most > _CACHED_ENTRIES):
-        return simplex_sweep(A, data, counts, scales, firm_only=True)[:2]
+        return simplex_sweep(A, data, counts, scales, tight_only=True)[:2]
     C, codes = np.zeros((len(data), *scales.shape)), np.full((len(data), len(counts)), UNCERTIFIED)
     # Once a function is resolved to rounding, one solution serves all larger sizes: its dual vector still holds.
-    may_serve = len(data) == 1 and bool((scales == scales[0]).all())
-    proof = solve_in_tableau(A, data, counts, scales, may_serve, stop_flag(), C, codes)
+    until_resolved = len(data) == 1 and bool((scales == scales[0]).all())
+    proof = solve_in_tableau(A, data, counts, scales, until_resolved, stop_flag(), C, codes)
     solved = int(np.count_nonzero(codes[0] == OPTIMAL))
-    if is_firm(proof) and solved < len(counts):
+    if is_tight(proof) and solved < len(counts):
         rows, c, P = A[:most], C[0, solved - 1], scales[0]
         distance = distance_to_solution(rows, data[0, :most], c, row_factor(rows * P), P, P)
-        C[0, solved:], codes[0, solved:] = c, Candidate(c, proof).doubted().amended(distance=distance).code
+        C[0, solved:], codes[0, solved:] = (
+            c,
+            Candidate(c, proof).without_feasibility().amended(distance=distance).code,
+        )
         if codes[0, -1] != OPTIMAL:
             rest = slice(solved, None)
             solve_in_tableau(
@@ -84,6 +87,6 @@ def _solve_dependent(A: Array, data: Array, counts: Array, scales: Array, C: Arr
         proof = solve_in_tableau(
             equations, b[None], np.array([len(b)]), 1 + X[0], False, stop_flag(), X, np.zeros((1, 1), int)
         )
-        if is_firm(proof):
+        if is_tight(proof):
             nearest = Candidate(X[0, 0], proof).amended(out_of_reach=True)
             C[k, t], codes[k, t] = nearest.x * scales[t], nearest.code

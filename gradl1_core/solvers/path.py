@@ -16,7 +16,7 @@ from math import sqrt
 import numpy as np
 
 from .._kernels.compiled import allocating, inner
-from .._kernels.lanes import WIDTH, lane_matrix, lane_vector, load, spread, store
+from .._kernels.lanes import WIDTH, broadcast, lane_matrix, lane_vector, load, store
 from .._support.checks import Array
 from .certificate import find_residual
 from .factor import (
@@ -137,8 +137,8 @@ def _move_direction(
     add_multiple(r, in_r, q)
     add_multiple(u, in_u, q)
     for j in range(0, free, WIDTH):
-        store(p, j, load(p, j) + spread(in_r) * load(g, j))
-        store(a, j, load(a, j) + spread(in_u) * load(g, j))
+        store(p, j, load(p, j) + broadcast(in_r) * load(g, j))
+        store(a, j, load(a, j) + broadcast(in_u) * load(g, j))
 
 
 @inner

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels.compiled import allocating, inner
-from .._kernels.lanes import SINGLE_WIDTH, WIDTH, lane_vector, load, padded, spread, store, total
+from .._kernels.lanes import SINGLE_WIDTH, WIDTH, broadcast, lane_vector, load, padded, store, total
 from .._support.checks import Array
 from .factor import dot
 
@@ -42,7 +42,7 @@ class Vertex(NamedTuple):
     """All that a step changes."""
 
     #: The column in each place of the basis, or −1 for an artificial one.
-    held: Array
+    basic: Array
     #: B⁻¹, and the squared lengths of its rows.
     inverse: Array
     lengths: Array
@@ -53,26 +53,26 @@ class Vertex(NamedTuple):
 
 
 @allocating
-def pivot(matrix: Columns, vertex: Vertex, w: Array, met: bool, stop: Array) -> int:
+def pivot(matrix: Columns, vertex: Vertex, w: Array, feasible: bool, stop: Array) -> int:
     """Step until x is optimal. Returns the number of steps, or −1 on giving up."""
-    (columns, singles, squares), (held, inverse, lengths, x, moved, g) = matrix, vertex
-    m, M = len(held), len(g)
+    (columns, singles, squares), (basic, inverse, lengths, x, moved, g) = matrix, vertex
+    m, M = len(basic), len(g)
     edge, drift, rates = lane_vector(g[:0], m), lane_vector(g[:0], m), lane_vector(g[:0], M)
     coarse = np.zeros((m + SINGLE_WIDTH - 1) // SINGLE_WIDTH * SINGLE_WIDTH, np.float32)
     # The free columns: first the near ones, then the far ones.
     free, count = np.empty(M + 1, np.int64), len(g[:0])
     for i in range(m):
-        if held[i] >= 0:
-            rates[held[i]] = 1.0
+        if basic[i] >= 0:
+            rates[basic[i]] = 1.0
     for j in range(M):
         free[count] = j
         count += rates[j] == 0.0
     near, radius, typical, steps, renewed = count, np.inf, 0.0, 0, 0
     while steps < 20 * m + 100 and not stop[0]:  # a cold start takes about 3m
-        i = _steepest_edge(lengths, held, w, x, g, met and steps == 0)
+        i = _steepest_edge(lengths, basic, w, x, g, feasible and steps == 0)
         if i < 0:
             return steps
-        leaving, sign = held[i], 1.0 if x[i] > 0.0 else -1.0
+        leaving, sign = basic[i], 1.0 if x[i] > 0.0 else -1.0
         for j in range(m):
             edge[j] = sign * inverse[i, j]
         _products(singles, edge[:m], coarse, free[:near], rates)
@@ -111,7 +111,7 @@ def pivot(matrix: Columns, vertex: Vertex, w: Array, met: bool, stop: Array) -> 
         for j in range(m):
             edge[j] /= rate
         _exchange(inverse, m, i, columns[q], edge, sign * x[i] / rate, x, lengths)
-        held[i], g[q] = q, np.copysign(w[q], rate)
+        basic[i], g[q] = q, np.copysign(w[q], rate)
         if leaving >= 0:
             free[first], g[leaving] = leaving, g[leaving] + sign * step
         else:
@@ -121,17 +121,17 @@ def pivot(matrix: Columns, vertex: Vertex, w: Array, met: bool, stop: Array) -> 
 
 
 @inner
-def _steepest_edge(lengths: Array, held: Array, w: Array, x: Array, g: Array, met: bool) -> int:
+def _steepest_edge(lengths: Array, basic: Array, w: Array, x: Array, g: Array, feasible: bool) -> int:
     """The place in the basis whose row of B⁻¹ raises bᵀy most for its length, or −1 at the optimum."""
     chosen, best, norm, shortfall = -1, 0.0, 0.0, 0.0
-    for i in range(len(held)):
-        j, size = held[i], abs(x[i])
+    for i in range(len(basic)):
+        j, size = basic[i], abs(x[i])
         if j >= 0:
             room = 1.0 - np.copysign(1.0, x[i]) * g[j] / w[j]
             room = room if room > AT_BOUND else 0.0
             norm, shortfall = norm + size * w[j], shortfall + size * w[j] * room
         else:
-            room = 0.0 if met or size == 0.0 else 2.0
+            room = 0.0 if feasible or size == 0.0 else 2.0
             shortfall += np.inf if room else 0.0
         if size * size * room > best * lengths[i]:
             chosen, best = i, size * size * room / lengths[i]
@@ -147,7 +147,7 @@ def _products(singles: Array, v: Array, coarse: Array, chosen: Array, out: Array
     for k in range(0, len(chosen), 4):
         k1, k2, k3 = min(k + 1, last), min(k + 2, last), min(k + 3, last)
         at0, at1, at2, at3 = chosen[k] * n, chosen[k1] * n, chosen[k2] * n, chosen[k3] * n
-        s0 = s1 = s2 = s3 = spread(np.float32(0))
+        s0 = s1 = s2 = s3 = broadcast(np.float32(0))
         for i in range(0, len(coarse), SINGLE_WIDTH):
             part = load(coarse, i)
             s0, s1 = s0 + load(singles, at0 + i) * part, s1 + load(singles, at1 + i) * part
@@ -195,7 +195,7 @@ def _exchange(
     for i in range(0, m, 4):
         # A last, short block repeats its final row: all four are read before any is written.
         i1, i2, i3 = min(i + 1, m - 1), min(i + 2, m - 1), min(i + 3, m - 1)
-        s0 = s1 = s2 = s3 = spread(0.0)
+        s0 = s1 = s2 = s3 = broadcast(0.0)
         for j in range(0, width, WIDTH):
             a = load(entering, j)
             s0, s1 = s0 + load(inverse, i * n + j) * a, s1 + load(inverse, i1 * n + j) * a
@@ -207,11 +207,17 @@ def _exchange(
             x[i2] - t2 * value,
             x[i3] - t3 * value,
         )
-        s0 = s1 = s2 = s3 = spread(0.0)
+        s0 = s1 = s2 = s3 = broadcast(0.0)
         for j in range(0, width, WIDTH):
             a = load(new_row, j)
-            r0, r1 = load(inverse, i * n + j) - spread(t0) * a, load(inverse, i1 * n + j) - spread(t1) * a
-            r2, r3 = load(inverse, i2 * n + j) - spread(t2) * a, load(inverse, i3 * n + j) - spread(t3) * a
+            r0, r1 = (
+                load(inverse, i * n + j) - broadcast(t0) * a,
+                load(inverse, i1 * n + j) - broadcast(t1) * a,
+            )
+            r2, r3 = (
+                load(inverse, i2 * n + j) - broadcast(t2) * a,
+                load(inverse, i3 * n + j) - broadcast(t3) * a,
+            )
             store(inverse, i * n + j, r0)
             store(inverse, i1 * n + j, r1)
             store(inverse, i2 * n + j, r2)

@@ -27,7 +27,7 @@ _NEARLY_MET = 1e-9
 
 
 def simplex_sweep(
-    A: Array, data: Array, counts: Array, scales: Array, firm_only: bool
+    A: Array, data: Array, counts: Array, scales: Array, tight_only: bool
 ) -> tuple[Array, Array, Array]:
     """The solutions of :func:`simplex.solve_growing`, their codes, and the last dual vector."""
     T = row_factor(A[: counts[-1]] * scales[0]).orthonormaliser()
@@ -37,7 +37,7 @@ def simplex_sweep(
         A, T = A[: counts[-1]], T[: counts[-1], : counts[-1]]
         columns = in_lanes(product(A.T, T.T))
         matrices = in_lanes(A), in_lanes(T), columns, in_lanes(columns, np.float32)
-        y = solve_growing(*matrices, data, counts, 1 / scales, firm_only, stop_flag(), C, codes)
+        y = solve_growing(*matrices, data, counts, 1 / scales, tight_only, stop_flag(), C, codes)
     check_stop()
     return C, codes, y
 
@@ -68,7 +68,7 @@ def _denoising_routes(A: Array, b: Array, sigma: float, path: Candidate | None) 
     nearest = solve_by_any_route(A, b, 0.0)
     if nearest.code == LEAST_SQUARES and np.linalg.norm(A @ nearest.x - b) > sigma:
         yield nearest
-    yield nearest.doubted()
+    yield nearest.without_feasibility()
     if A.size <= _LAST_RESORT_ENTRIES and spectrum(A).is_clear:
         yield solve_with_spgl1(A, b, sigma)
 
@@ -84,7 +84,7 @@ def _exact_routes(A: Array, b: Array, path: Candidate | None) -> Iterator[Candid
         factor, ones = row_factor(A), np.ones(M)
         if path.proof.gap <= GAP:
             yield path.amended(distance=distance_to_solution(A, b, path.x, factor, ones, ones))
-        X, codes, y = simplex_sweep(A, np.array([b]), np.array([m]), ones[None], firm_only=False)
+        X, codes, y = simplex_sweep(A, np.array([b]), np.array([m]), ones[None], tight_only=False)
         if codes[0, 0] == OPTIMAL:
             yield with_dual(A, b, 0.0, X[0, 0], y)
         if (
@@ -95,7 +95,7 @@ def _exact_routes(A: Array, b: Array, path: Candidate | None) -> Iterator[Candid
     values = spectrum(A)
     clear = values.is_clear
     # Where rounding hides whether the solution is unique, no residual is small enough to be proof.
-    yield path if clear else path.doubted()
+    yield path if clear else path.without_feasibility()
     if nearly_met and not clear:
         return
     white = whiten(A, b)

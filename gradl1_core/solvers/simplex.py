@@ -17,7 +17,7 @@ import numpy as np
 from .._kernels.compiled import allocating, kernel
 from .._kernels.lanes import lane_matrix, lane_vector
 from .._support.checks import Array
-from .certificate import BACKWARD_ERROR, GAP, backward_error, dual_proof, find_residual, is_firm, judge
+from .certificate import BACKWARD_ERROR, GAP, backward_error, dual_proof, find_residual, is_tight, judge
 from .factor import correlate, dot
 from .pivots import Columns, Vertex, pivot
 from .result import OPTIMAL
@@ -37,7 +37,7 @@ def solve_growing(
     data: Array,
     counts: Array,
     weights: Array,
-    firm_only: bool,
+    tight_only: bool,
     stop: Array,
     X: Array,
     codes: Array,
@@ -53,13 +53,13 @@ def solve_growing(
     x, y, lengths = lane_vector(none, most), lane_vector(none, most), lane_vector(none, most)
     moved, row = lane_vector(none, most), lane_vector(none, most)
     g, full, squares = lane_vector(none, M)[:M], lane_vector(none, M)[:M], lane_vector(none, M)
-    held, m = np.empty(most, np.int64), len(none)
+    basic, m = np.empty(most, np.int64), len(none)
     for t in range(len(counts)):
         for new in range(m, counts[t]):
             for i in range(m):
-                row[i] = -columns[held[i], new] if held[i] >= 0 else 0.0
+                row[i] = -columns[basic[i], new] if basic[i] >= 0 else 0.0
             correlate(inverse[:m], row, inverse[new], m)
-            inverse[new, new], held[new] = 1.0, -1
+            inverse[new, new], basic[new] = 1.0, -1
             lengths[new] = dot(inverse[new], inverse[new])
         for j in range(M):
             for new in range(m, counts[t]):
@@ -67,14 +67,14 @@ def solve_growing(
         m, w = counts[t], weights[t]
         for k in range(len(data)):
             for _ in range(_ROUNDS):
-                met = _refine_primal(A[:m], T, data[k], inverse, held, x, full)
-                _refine_dual(A[:m], T, inverse, held, w, moved, y, g)
-                vertex = Vertex(held[:m], inverse, lengths, x, moved, g)
-                steps = pivot(Columns(columns, singles, squares), vertex, w, met, stop)
+                feasible = _refine_primal(A[:m], T, data[k], inverse, basic, x, full)
+                _refine_dual(A[:m], T, inverse, basic, w, moved, y, g)
+                vertex = Vertex(basic[:m], inverse, lengths, x, moved, g)
+                steps = pivot(Columns(columns, singles, squares), vertex, w, feasible, stop)
                 if steps <= 0:
                     break
             proof = dual_proof(A[:m], data[k], 0.0, full, y, w)
-            if steps == 0 and (is_firm(proof) or not firm_only):
+            if steps == 0 and (is_tight(proof) or not tight_only):
                 codes[k, t] = judge(proof)
             if codes[k, t] != OPTIMAL:
                 return y[:m]
@@ -84,8 +84,8 @@ def solve_growing(
 
 
 @allocating
-def _refine_primal(A: Array, T: Array, b: Array, inverse: Array, held: Array, x: Array, full: Array) -> bool:
-    """Bring x to B⁻¹b, and spread it over ``full``. True if that meets the equations without the artificials.
+def _refine_primal(A: Array, T: Array, b: Array, inverse: Array, basic: Array, x: Array, full: Array) -> bool:
+    """Bring x to B⁻¹b, and scatter it into ``full``. True if that meets the equations without the artificials.
 
     With residuals in twice the precision, x becomes the rounded exact solution, whichever way led to this basis.
     """
@@ -94,21 +94,21 @@ def _refine_primal(A: Array, T: Array, b: Array, inverse: Array, held: Array, x:
     for turn in range(_REFINEMENTS + 1):
         full.fill(0.0)
         for i in range(m):
-            if held[i] >= 0:
-                full[held[i]] = x[i]
+            if basic[i] >= 0:
+                full[basic[i]] = x[i]
         find_residual(A, b, full, r, scale)
         if turn == _REFINEMENTS:
             break
         for i in range(m):
             turned[i] = dot(r, T[i])
         for i in range(m):
-            x[i] = dot(turned, inverse[i]) + (x[i] if held[i] >= 0 else 0.0)
+            x[i] = dot(turned, inverse[i]) + (x[i] if basic[i] >= 0 else 0.0)
     return backward_error(r[:m], scale[:m]) <= BACKWARD_ERROR
 
 
 @allocating
 def _refine_dual(
-    A: Array, T: Array, inverse: Array, held: Array, w: Array, moved: Array, y: Array, g: Array
+    A: Array, T: Array, inverse: Array, basic: Array, w: Array, moved: Array, y: Array, g: Array
 ) -> None:
     """Take into y what it has ``moved`` by, and make Aᵀy equal g on the basis. Renew g off it, within the bounds."""
     m, M = len(A), len(g)
@@ -120,9 +120,9 @@ def _refine_dual(
         correlate(A, y, found, M)
         moved.fill(0.0)
         for i in range(m):
-            step[i] = g[held[i]] - found[held[i]] if held[i] >= 0 else 0.0
-            if held[i] >= 0:
-                found[held[i]] = g[held[i]]
+            step[i] = g[basic[i]] - found[basic[i]] if basic[i] >= 0 else 0.0
+            if basic[i] >= 0:
+                found[basic[i]] = g[basic[i]]
         if turn == 0:
             correlate(inverse[:m], step, moved, m)
     steepest = 0.0

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels.compiled import allocating, inner, kernel
-from .._kernels.lanes import SINGLE_WIDTH, lane_copy, lane_vector, load, single_lanes, spread, store, total
+from .._kernels.lanes import SINGLE_WIDTH, broadcast, lane_copy, lane_vector, load, single_lanes, store, total
 from .._kernels.lapack import PLAIN, TRANSPOSED, dgetrf, dgetrs
 from .._support.checks import Array
-from .certificate import GAP, Proof, dual_proof, find_residual, is_firm, judge
+from .certificate import GAP, Proof, dual_proof, find_residual, is_tight, judge
 from .factor import correlate, dot, largest_place
 from .pivots import AT_BOUND, NEGLIGIBLE_SHARE
 from .proofs import ROUNDING_RESIDUAL
@@ -38,10 +38,10 @@ class Tableau(NamedTuple):
     row_scales: Array
     scales: Array
     #: By place in the basis: the column or −1 for an artificial one, x, g, w, and its row of B⁻¹A, squared.
-    held: Array
+    basic: Array
     x: Array
-    held_g: Array
-    held_w: Array
+    basic_g: Array
+    basic_w: Array
     lengths: Array
     #: By place in N.
     free: Array
@@ -63,7 +63,7 @@ def solve_in_tableau(
     X: Array,
     codes: Array,
 ) -> Proof:
-    """As :func:`simplex.solve_growing`, for the least ‖x / scales[t]‖₁. Returns the last proof, if all are firm.
+    """As :func:`simplex.solve_growing`, for the least ‖x / scales[t]‖₁. Returns the last proof, if all are tight.
 
     With ``until_resolved`` it ends at the first solution that meets all the later rows too.
     """
@@ -106,7 +106,7 @@ def solve_in_tableau(
                 _set_bounds(tab, m, weights)
                 is_exact = True
             proof = dual_proof(rows[:m], data[k], 0.0, full, y, weights)
-            if steps != 0 or not is_firm(proof):
+            if steps != 0 or not is_tight(proof):
                 return unproved
             codes[k, t] = judge(proof)
             for j in range(M):
@@ -140,20 +140,20 @@ def _add_rows(tab: Tableau, A: Array, b: Array, full: Array, m: int, until: int)
         for c in range(M - m):
             entries[new, c] = scale * A[new, tab.free[c]] * tab.scales[tab.free[c]]
         for i in range(m):
-            factor = spread(np.float32(scale * A[new, tab.held[i]] * tab.scales[tab.held[i]]))
+            factor = broadcast(np.float32(scale * A[new, tab.basic[i]] * tab.scales[tab.basic[i]]))
             for c in range(0, M - m, SINGLE_WIDTH):
                 store(entries, new * n + c, load(entries, new * n + c) - factor * load(entries, i * n + c))
         squares = 0.0
         for c in range(M - m):
             squares += entries[new, c] * entries[new, c]
-        tab.held[new], tab.x[new], tab.lengths[new] = -1, scale * residual, squares
+        tab.basic[new], tab.x[new], tab.lengths[new] = -1, scale * residual, squares
 
 
 @inner
 def _free_count(tab: Tableau, m: int) -> int:
     count = len(tab.free)
     for i in range(m):
-        count -= tab.held[i] >= 0
+        count -= tab.basic[i] >= 0
     return count
 
 
@@ -162,14 +162,14 @@ def _set_bounds(tab: Tableau, m: int, weights: Array) -> None:
     """Take up these weights, and shrink g until it is within them."""
     count, steepest = _free_count(tab, m), 1.0
     for i in range(m):
-        tab.held_w[i] = weights[tab.held[i]] * tab.scales[tab.held[i]] if tab.held[i] >= 0 else np.inf
-        steepest = max(steepest, abs(tab.held_g[i]) / tab.held_w[i])
+        tab.basic_w[i] = weights[tab.basic[i]] * tab.scales[tab.basic[i]] if tab.basic[i] >= 0 else np.inf
+        steepest = max(steepest, abs(tab.basic_g[i]) / tab.basic_w[i])
     for c in range(count):
         tab.free_w[c] = weights[tab.free[c]] * tab.scales[tab.free[c]]
         steepest = max(steepest, abs(tab.free_g[c]) / tab.free_w[c])
     shrink = 1.0 / steepest if steepest > 1.0 + GAP / 1000 else 1.0
     for i in range(m):
-        tab.held_g[i] *= shrink
+        tab.basic_g[i] *= shrink
     for c in range(count):
         tab.free_g[c] *= shrink
 
@@ -177,11 +177,11 @@ def _set_bounds(tab: Tableau, m: int, weights: Array) -> None:
 @allocating
 def _pivot(tab: Tableau, m: int, stop: Array) -> int:
     """Step until x is optimal, as far as single precision can tell. Returns the steps, or −1 on giving up."""
-    entries, x, held_g, held_w, free_g, free_w = (
+    entries, x, basic_g, basic_w, free_g, free_w = (
         tab.entries,
         tab.x,
-        tab.held_g,
-        tab.held_w,
+        tab.basic_g,
+        tab.basic_w,
         tab.free_g,
         tab.free_w,
     )
@@ -189,11 +189,11 @@ def _pivot(tab: Tableau, m: int, stop: Array) -> int:
     for steps in range(20 * m + 100):
         norm = shortfall = 0.0
         for i in range(m):
-            room = 1.0 - np.copysign(1.0, x[i]) * held_g[i] / held_w[i]
-            size = abs(x[i]) * held_w[i] if held_w[i] < np.inf else 0.0
+            room = 1.0 - np.copysign(1.0, x[i]) * basic_g[i] / basic_w[i]
+            size = abs(x[i]) * basic_w[i] if basic_w[i] < np.inf else 0.0
             wrong = room > AT_BOUND and abs(x[i]) > _NOISE * longest_move
             norm, shortfall = norm + size, shortfall + (size * room if wrong else 0.0)
-            scores[i] = (x[i] * x[i] + 1e-300) / tab.lengths[i] if wrong or held_w[i] == np.inf else 0.0
+            scores[i] = (x[i] * x[i] + 1e-300) / tab.lengths[i] if wrong or basic_w[i] == np.inf else 0.0
         if stop[0] or (shortfall <= NEGLIGIBLE_SHARE * norm and count == len(tab.free) - m):
             return -1 if stop[0] else steps
         i = largest_place(scores, m)
@@ -202,18 +202,18 @@ def _pivot(tab: Tableau, m: int, stop: Array) -> int:
             room = max(free_w[c] - np.copysign(1.0, sign * rates[c]) * free_g[c], 0.0)
             scores[c] = abs(rates[c]) / (room + _TIE * free_w[c])
         q = largest_place(scores, count)
-        bound, unblocked = np.copysign(free_w[q], sign * rates[q]), held_w[i] - sign * held_g[i]
+        bound, unblocked = np.copysign(free_w[q], sign * rates[q]), basic_w[i] - sign * basic_g[i]
         step = min(max((bound - free_g[q]) / (sign * rates[q]), 0.0), unblocked) if rates[q] else unblocked
         if not step < np.inf:
             break
         for c in range(count):
             free_g[c] += step * sign * rates[c]
         if step == unblocked:
-            held_g[i] = sign * held_w[i]
+            basic_g[i] = sign * basic_w[i]
             continue
         longest_move = max(longest_move, abs(x[i] / rates[q]))
-        leaving = tab.held[i], held_g[i] + sign * step, held_w[i]
-        tab.held[i], held_g[i], held_w[i] = tab.free[q], bound, free_w[q]
+        leaving = tab.basic[i], basic_g[i] + sign * step, basic_w[i]
+        tab.basic[i], basic_g[i], basic_w[i] = tab.free[q], bound, free_w[q]
         _exchange(tab, m, count, i, q, leaving[0] >= 0)
         if leaving[0] < 0:  # an artificial column never comes back, so the last one takes its place
             count -= 1
@@ -231,7 +231,7 @@ def _exchange(tab: Tableau, m: int, count: int, i: int, q: int, stays: bool) -> 
     inverse = 1.0 / entries[i, q]
     value, new_row = x[i] * inverse, spare * n
     for c in range(0, count, SINGLE_WIDTH):
-        store(entries, new_row + c, load(entries, i * n + c) * spread(np.float32(inverse)))
+        store(entries, new_row + c, load(entries, i * n + c) * broadcast(np.float32(inverse)))
     entries[spare, q] = inverse * stays
     for r in range(0, m, 4):
         # A last, short block repeats its final row: all four are read before any is written.
@@ -244,19 +244,25 @@ def _exchange(tab: Tableau, m: int, count: int, i: int, q: int, stays: bool) -> 
             x[r3] - t3 * value,
         )
         entries[r, q] = entries[r1, q] = entries[r2, q] = entries[r3, q] = 0.0
-        s0 = s1 = s2 = s3 = spread(np.float32(0))
+        s0 = s1 = s2 = s3 = broadcast(np.float32(0))
         for c in range(0, count, SINGLE_WIDTH):
             a = load(entries, new_row + c)
-            z0, z1 = load(entries, r * n + c) - spread(t0) * a, load(entries, r1 * n + c) - spread(t1) * a
-            z2, z3 = load(entries, r2 * n + c) - spread(t2) * a, load(entries, r3 * n + c) - spread(t3) * a
+            z0, z1 = (
+                load(entries, r * n + c) - broadcast(t0) * a,
+                load(entries, r1 * n + c) - broadcast(t1) * a,
+            )
+            z2, z3 = (
+                load(entries, r2 * n + c) - broadcast(t2) * a,
+                load(entries, r3 * n + c) - broadcast(t3) * a,
+            )
             store(entries, r * n + c, z0)
             store(entries, r1 * n + c, z1)
             store(entries, r2 * n + c, z2)
             store(entries, r3 * n + c, z3)
             s0, s1, s2, s3 = s0 + z0 * z0, s1 + z1 * z1, s2 + z2 * z2, s3 + z3 * z3
         for row, squares in ((r, total(s0)), (r1, total(s1)), (r2, total(s2)), (r3, total(s3))):
-            tab.lengths[row] = squares + (tab.held[row] >= 0)
-    sums = spread(np.float32(0))
+            tab.lengths[row] = squares + (tab.basic[row] >= 0)
+    sums = broadcast(np.float32(0))
     for c in range(0, count, SINGLE_WIDTH):
         a = load(entries, new_row + c)
         store(entries, i * n + c, a)
@@ -270,7 +276,7 @@ def _factorise(tab: Tableau, A: Array) -> bool:
     for i in range(m):
         row, scale = tab.factors[i * m :], tab.row_scales[i]
         for c in range(m):
-            j = np.uint64(tab.held[c])
+            j = np.uint64(tab.basic[c])
             row[c] = scale * A[i, j] * tab.scales[j]
     dgetrf((m, m, tab.factors, m, tab.exchanges))
     for i in range(m):
@@ -291,9 +297,9 @@ def _refine_primal(tab: Tableau, A: Array, b: Array, full: Array) -> None:
             r[i] *= tab.row_scales[i]
         dgetrs((TRANSPOSED, m, 1, tab.factors, m, tab.exchanges, r, m))
         for i in range(m):
-            full[tab.held[i]] += r[i] * tab.scales[tab.held[i]]
+            full[tab.basic[i]] += r[i] * tab.scales[tab.basic[i]]
     for i in range(m):
-        tab.x[i] = full[tab.held[i]] / tab.scales[tab.held[i]]
+        tab.x[i] = full[tab.basic[i]] / tab.scales[tab.basic[i]]
 
 
 @allocating
@@ -302,7 +308,7 @@ def _refine_dual(tab: Tableau, A: Array, y: Array) -> float:
     m, M, drift = len(A), len(tab.free), 0.0
     found = lane_vector(y[:0], M)
     for i in range(m):
-        y[i] = tab.held_g[i]
+        y[i] = tab.basic_g[i]
     dgetrs((PLAIN, m, 1, tab.factors, m, tab.exchanges, y, m))
     for i in range(m):
         y[i] *= tab.row_scales[i]

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from gradl1 import Basis, InputError, Legendre, SurrogateWarning, fit, load_model, save_model
 from gradl1.functions import FormulaModel
 from gradl1.surrogate.exchange.report import as_html, exceedance_line, summary
-from gradl1.surrogate.method.accuracy import Doubts, error_from_distances, error_from_misses
+from gradl1.surrogate.method.accuracy import PosteriorDeviations, error_from_distances, error_from_residuals
 from gradl1.surrogate.method.designs import find_designs
 from gradl1.surrogate.method.grids import error_between_levels
 from tests.surrogate.problems import BOX, checked, error, grid, points, said
@@ -180,18 +180,18 @@ def test_an_odd_or_even_output_on_even_steps_is_not_taken_for_exact(count, formu
 
 
 def test_one_large_miss_counts_for_a_rough_output_and_not_for_a_smooth_one():
-    misses, folds = np.append(1, np.full(9, 0.01)), np.arange(10)
-    doubts = Doubts(1.0, np.ones(10), np.ones(10))
-    assert error_from_misses(misses, folds, doubts, misfit=1e-7) == pytest.approx(0.01, rel=0.01)
-    assert 0.2 < error_from_misses(misses, folds, doubts, misfit=0.01) < np.sqrt(0.1)
+    residuals, folds = np.append(1, np.full(9, 0.01)), np.arange(10)
+    posterior_sd = PosteriorDeviations(1.0, np.ones(10), np.ones(10))
+    assert error_from_residuals(residuals, folds, posterior_sd, misfit=1e-7) == pytest.approx(0.01, rel=0.01)
+    assert 0.2 < error_from_residuals(residuals, folds, posterior_sd, misfit=0.01) < np.sqrt(0.1)
 
 
 def test_the_distances_of_the_folds_give_the_standard_error_of_a_mean():
     y = np.random.default_rng(0).standard_normal((400, 10))
     without = (y.sum(axis=1, keepdims=True) - y) / 9
     distances = np.sqrt(np.mean((y.mean(axis=1, keepdims=True) - without) ** 2, axis=0))
-    doubts = Doubts(1 / np.sqrt(10), np.full(10, 1 / 3), np.ones(10))
-    assert error_from_distances(distances, 10, doubts) == pytest.approx(1 / np.sqrt(10), rel=0.05)
+    posterior_sd = PosteriorDeviations(1 / np.sqrt(10), np.full(10, 1 / 3), np.ones(10))
+    assert error_from_distances(distances, 10, posterior_sd) == pytest.approx(1 / np.sqrt(10), rel=0.05)
 
 
 @pytest.mark.parametrize(("frequency", "noted"), [(5, False), (4, True)])

@@ -97,7 +97,7 @@ def test_the_learner_grows_to_a_high_degree_and_learns_which_rows_are_noisy():
     np.testing.assert_allclose(
         learner.expansion().predict(points(99, 1)), basis.evaluate(points(99, 1)) @ c, atol=1e-3
     )
-    noise = np.sqrt(learner.spread().typical_noise)
+    noise = np.sqrt(learner.covariance().typical_noise)
     assert noise[3] == pytest.approx(0.3, rel=0.3) and noise[:3].max() < 0.01
 
 

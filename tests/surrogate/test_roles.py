@@ -13,7 +13,7 @@ from scipy.stats import qmc
 from benchmarks.role_tables import FRESH, role_table
 from gradl1 import InputError
 from gradl1.surrogate.exchange.descriptions import described_inputs
-from gradl1.surrogate.exchange.guessing import doubts, guess_roles
+from gradl1.surrogate.exchange.guessing import guess_roles, role_warnings
 from gradl1.surrogate.exchange.roles import INPUT, OUTPUT, check_roles
 from gradl1.surrogate.exchange.workflow import prepare_table
 from gradl1.surrogate.preparation import Options
@@ -202,14 +202,14 @@ def test_a_hidden_sheet_is_passed_over_and_uncalculated_formulas_are_named():
 
 def test_a_doubt_names_the_option_that_settles_it_and_what_is_stated_wins():
     table = parse(written("serial,gap,load,sag", COUNT + 40, *PLAIN))
-    assert '--role "serial=input"' in doubts(table, guess_roles(table))[0]
+    assert '--role "serial=input"' in role_warnings(table, guess_roles(table))[0]
     guesses = guess_roles(table, stated={0: INPUT, 1: OUTPUT})
     assert [guess.role for guess in guesses[:2]] == [INPUT, OUTPUT] and not guesses[0].rival
 
 
 def test_a_derivative_that_cannot_be_confirmed_is_doubtful():
     table = parse(written("gap,load,Sag,dload", *PLAIN, GAP))
-    assert '--role "dload=d(Sag)/d(load)"' in doubts(table, guess_roles(table))[0]
+    assert '--role "dload=d(Sag)/d(load)"' in role_warnings(table, guess_roles(table))[0]
 
 
 def _frame(x, y, slopes=None):

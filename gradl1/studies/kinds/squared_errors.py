@@ -3,7 +3,7 @@
 import numpy as np
 
 from gradl1_core._kernels.compiled import kernel
-from gradl1_core._kernels.lanes import WIDTH, load, spread, total
+from gradl1_core._kernels.lanes import WIDTH, broadcast, load, total
 
 from ...support import Array
 
@@ -27,7 +27,7 @@ def add_squared_errors(C: Array, panels: Array, values: Array, sums: Array) -> N
             s0, s1 = load(values, at), load(values, at + WIDTH)
             s2, s3 = load(values, at + 2 * WIDTH), load(values, at + 3 * WIDTH)
             for j in terms[starts[k] : starts[k + 1]]:
-                c, place = spread(C[k, np.uint64(j)]), j * PANEL
+                c, place = broadcast(C[k, np.uint64(j)]), j * PANEL
                 s0, s1 = s0 - c * load(panel, place), s1 - c * load(panel, place + WIDTH)
                 s2, s3 = s2 - c * load(panel, place + 2 * WIDTH), s3 - c * load(panel, place + 3 * WIDTH)
             sums[k] += total(s0 * s0 + s1 * s1 + s2 * s2 + s3 * s3)

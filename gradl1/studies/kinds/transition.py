@@ -64,7 +64,7 @@ def _near_target(proof: Proof, x: Array, P: Array, target: Array) -> tuple[Proof
         error = max(error, abs(x[j] * P[j] - target[j]))
         distance, norm = distance + abs(x[j] - target[j] / P[j]), norm + abs(x[j])
     return Proof(
-        proof.miss, proof.gap, proof.rounding, distance / norm if error <= EXACT else np.inf, False
+        proof.infeasibility, proof.gap, proof.rounding, distance / norm if error <= EXACT else np.inf, False
     ), error
 
 

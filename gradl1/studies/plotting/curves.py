@@ -104,7 +104,7 @@ def _from_zero(places: Array) -> tuple[float, float]:
 
 def series_trace(summary: Summary, rows: Array, x: Array, look: Style, axis: str) -> Trace:
     """These rows of the summary, which belong to one series, with their band and tips."""
-    y, low, high, trials, doubtful = (
+    y, low, high, trials, uncertified = (
         summary[column][rows] for column in ("estimate", "low", "high", "trials", "uncertified")
     )
     quantity = summary["quantity"][rows[0]] if len(rows) else ""
@@ -115,7 +115,7 @@ def series_trace(summary: Summary, rows: Array, x: Array, look: Style, axis: str
         f"{look.label}, {axis} = {at:g}: {text(mid)} ({text(lo)} to {text(hi)}), {count} trials"
         + (f", {unsure} not certified" if unsure else "")
         for at, mid, lo, hi, count, unsure in zip(
-            *(part.tolist() for part in (x, y, low, high, trials, doubtful)), strict=True
+            *(part.tolist() for part in (x, y, low, high, trials, uncertified)), strict=True
         )
     ]
     return Trace(look, x, y, (low, high), tips=tips)

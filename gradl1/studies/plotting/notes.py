@@ -34,12 +34,12 @@ def certificate_note(study: Study, summary: Summary) -> str:
 
 def singularity_advice(study: Study, summary: Summary) -> Advice | None:
     """Why the curves look wrong, if the results show a nearly singular system, and what would cure it."""
-    doubtful = (
+    uncertified = (
         summary["uncertified"].sum() / summary["trials"].sum() * (getattr(study, "solver", "") != "spgl1")
     )
     tails = [family for family in study.families if not family.bounded and study.sampling != "christoffel"]
     errors = summary["estimate"][summary["series"] == ENHANCED]
-    if doubtful > _SINGULAR_SHARE or any(study.n > family.comfortable_degree for family in tails):
+    if uncertified > _SINGULAR_SHARE or any(study.n > family.comfortable_degree for family in tails):
         where = " at some points" * (study.swept in ("n", "d"))
         text = f"Nearly singular{where}: the samples cannot tell the high degrees apart."
     elif (

@@ -25,9 +25,9 @@ class Block(NamedTuple):
 
 def wilson(successes: Any, trials: Any) -> tuple[Array, Array]:
     """The 95% Wilson interval of a probability."""
-    p, spread = successes / trials, _Z95**2 / trials
-    half = np.sqrt(spread * p * (1 - p) + spread**2 / 4)
-    low, high = (p + spread / 2 - half) / (1 + spread), (p + spread / 2 + half) / (1 + spread)
+    p, ratio = successes / trials, _Z95**2 / trials
+    half = np.sqrt(ratio * p * (1 - p) + ratio**2 / 4)
+    low, high = (p + ratio / 2 - half) / (1 + ratio), (p + ratio / 2 + half) / (1 + ratio)
     return np.clip(low, 0, p), np.clip(high, p, 1)
 
 

@@ -21,7 +21,7 @@ from .weighing import weigh_roles
 
 #: The numbers of this many runs are enough to judge by.
 _RUNS_LOOKED_AT = 150
-_MOST_DOUBTS = 6
+_MOST_WARNINGS = 6
 _TEXT, _EMPTY, _LABEL, _UNASKED = "text", "empty", "it labels the rows", "another output was asked for"
 
 
@@ -53,10 +53,10 @@ def guess_roles(
     return guesses
 
 
-def doubts(table: Table, guesses: Sequence[Guess]) -> list[str]:
+def role_warnings(table: Table, guesses: Sequence[Guess]) -> list[str]:
     """A warning for each doubtful role, with the option that would settle it."""
     found = {
-        name: _doubt(name, guess.role, guess.reason, guess.rival, table.names)
+        name: _role_warning(name, guess.role, guess.reason, guess.rival, table.names)
         for name, guess in zip(table.names, guesses, strict=True)
         if guess.rival
     }
@@ -67,11 +67,11 @@ def doubts(table: Table, guesses: Sequence[Guess]) -> list[str]:
         if 1 < levels <= len(table.rows) / 2 and guesses[index] == Guess(IGNORE, _TEXT)
         for name in [table.names[index]]
     }
-    if len(found) <= _MOST_DOUBTS:
+    if len(found) <= _MOST_WARNINGS:
         return list(found.values())
-    more = list(found)[_MOST_DOUBTS - 1 :]
+    more = list(found)[_MOST_WARNINGS - 1 :]
     return [
-        *list(found.values())[: _MOST_DOUBTS - 1],
+        *list(found.values())[: _MOST_WARNINGS - 1],
         f"The roles of {len(more):,} more columns are doubtful: {listed_names(more, 40)}. State them in the same "
         f'way, such as --role "{more[0]}=input".',
     ]
@@ -81,7 +81,7 @@ def listed_names(names: Sequence[str], most: int = 8) -> str:
     return ", ".join(names[:most]) + ", …" * (len(names) > most)
 
 
-def _doubt(name: str, role: Role, reason: str, rival: Role, names: Sequence[str]) -> str:
+def _role_warning(name: str, role: Role, reason: str, rival: Role, names: Sequence[str]) -> str:
     nouns = {INPUT: "an input", OUTPUT: "an output", IGNORE: "of no use"}
     rivals = dict.fromkeys([rival, INPUT, OUTPUT] if role == IGNORE else [rival])
     ways = "; if it is ".join(
@@ -134,9 +134,9 @@ class _Guesser:
                 self.guesses[index] = guess._replace(
                     role=guess.role._replace(of=self._output_before(index, outputs))
                 )
-        self._doubt_prefixed(outputs)
+        self._mark_prefixed(outputs)
 
-    def _doubt_prefixed(self, outputs: list[int]) -> None:
+    def _mark_prefixed(self, outputs: list[int]) -> None:
         """A lone dgap after the output may be a derivative that the numbers could not confirm."""
         for index, by in by_name.prefixed(self.names).items():
             guess = self.guesses[index]

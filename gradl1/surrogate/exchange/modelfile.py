@@ -33,7 +33,7 @@ from ...support import (
 )
 from ..grouping import checked_input_groups
 from ..inputs import CONSTANT, DISCRETE, LOG_UNIFORM, OWN_KINDS, Input
-from ..method.spread import Spread
+from ..method.covariance import Covariance
 from ..model import Surrogate
 from ..outputs import Surrogates
 from ..predictor import FEW_OUTPUTS, Validation
@@ -46,17 +46,19 @@ _HELD_OUT = ("actual", "predicted", "predicted_from_values")
 def models_json(models: Sequence[Surrogate]) -> str:
     entries = [_entry(model) for model in models]
     content: dict[str, Any] = {"format": FORMAT, "version": 1, "models": entries}
-    if spreads := list(dict.fromkeys(model.uncertainty.spread for model in models if model.uncertainty)):
+    if covariances := list(
+        dict.fromkeys(model.uncertainty.covariance for model in models if model.uncertainty)
+    ):
         content |= {
             "version": 3 if any(model.input_groups for model in models) else 2,
-            "spreads": list(map(_spread_entry, spreads)),
+            "spreads": list(map(_covariance_entry, covariances)),
             "shared": _share(models, entries),
         }
         for entry, model in zip(entries, models, strict=True):
             if uncertainty := model.uncertainty:
                 sizes = {"scores": uncertainty.scores.tolist(), "unseen": uncertainty.unseen}
                 entry["uncertainty"] = {
-                    "spread": spreads.index(uncertainty.spread),
+                    "spread": covariances.index(uncertainty.covariance),
                     "varying": uncertainty.varying.tolist(),
                     **sizes,
                 }
@@ -84,9 +86,15 @@ def _entry(model: Surrogate) -> dict[str, Any]:
     } | ({"input_groups": model.input_groups} if model.input_groups else {})
 
 
-def _spread_entry(spread: Spread) -> dict[str, Any]:
-    arrays = {"indices": spread.basis.indices, "variances": spread.variances, "points": spread.points}
-    return {key: array.tolist() for key, array in (arrays | {"noise": np.nan_to_num(spread.noise)}).items()}
+def _covariance_entry(covariance: Covariance) -> dict[str, Any]:
+    arrays = {
+        "indices": covariance.basis.indices,
+        "variances": covariance.variances,
+        "points": covariance.points,
+    }
+    return {
+        key: array.tolist() for key, array in (arrays | {"noise": np.nan_to_num(covariance.noise)}).items()
+    }
 
 
 def _share(models: Sequence[Surrogate], entries: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -185,10 +193,10 @@ class _Reader:
 
     def __init__(self, content: dict[str, Any], limits: Limits) -> None:
         self._content, self._limits = content, limits
-        self._input, self._shared, self._spread = (
+        self._input, self._shared, self._covariance = (
             cache(_input),
             cache(self._read_shared),
-            cache(self._read_spread),
+            cache(self._read_covariance),
         )
 
     def _basis(self, inputs: Sequence[Input], indices: Any) -> Basis:
@@ -201,7 +209,7 @@ class _Reader:
         basis = self._basis(inputs, entry["indices"])
         return basis, real_array("vectors", entry["vectors"], (None, len(basis)))
 
-    def _read_spread(self, place: int, inputs: tuple[Input, ...]) -> Spread:
+    def _read_covariance(self, place: int, inputs: tuple[Input, ...]) -> Covariance:
         entry = self._content["spreads"][place]
         whole_number("A spread's terms", len(entry["indices"]), 1, 1000)
         whole_number("A spread's runs", len(entry["points"]), 1, 2000)
@@ -213,7 +221,7 @@ class _Reader:
         noise = real_array("noise", entry["noise"], (len(points), len(inputs) + 1))
         if min(variances.min(), noise.min()) < 0 or not noise[:, 0].all():
             raise InputError("a spread's variances must be positive. Fit it again.")
-        return Spread(basis, variances, points, np.where(noise > 0, noise, np.nan))
+        return Covariance(basis, variances, points, np.where(noise > 0, noise, np.nan))
 
     def model(self, entry: dict[str, Any]) -> Surrogate:
         inputs = tuple(
@@ -229,10 +237,10 @@ class _Reader:
         uncertainty = None
         if stored := entry.get("uncertainty"):
             varying = np.array([whole_number("varying", k, 0, len(inputs) - 1) for k in stored["varying"]])
-            spread = self._spread(stored["spread"], tuple(inputs[k] for k in varying))
+            covariance = self._covariance(stored["spread"], tuple(inputs[k] for k in varying))
             whole_number("The number of scores", len(stored["scores"]), 1)
             uncertainty = Uncertainty(
-                spread,
+                covariance,
                 varying,
                 real_array("scores", stored["scores"], (None,)),
                 real_number("unseen", stored["unseen"], 0),

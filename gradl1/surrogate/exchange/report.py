@@ -116,15 +116,15 @@ def quantile_table(model: Predictor) -> Paragraph:
 
 def exceedance_line(model: Predictor, threshold: float) -> Paragraph:
     line = f"The probability that {model.output} exceeds {threshold:g} is {model.exceedance(threshold, warn=False)}."
-    doubt = model.wrong_side(threshold)
-    return ("warning", f"{line} Warning: {doubt}") if doubt else ("lead", line)
+    warning = model.wrong_side(threshold)
+    return ("warning", f"{line} Warning: {warning}") if warning else ("lead", line)
 
 
 def summary(model: Predictor, thresholds: Iterable[float] = ()) -> list[Paragraph]:
     report = model.validation
     largest = coefficient_table(model).iloc[np.argsort(-np.abs(model.coefficients), kind="stable")[:10]]
     worst = np.argsort(-np.abs(report.predicted - report.actual), kind="stable")[:5]
-    misses = [[f"{report.actual[i]:.6g}", f"{report.predicted[i]:.6g}"] for i in worst]
+    residuals = [[f"{report.actual[i]:.6g}", f"{report.predicted[i]:.6g}"] for i in worst]
     terms = [[term, f"{c:.6g}"] for term, _, c in largest.itertuples(index=False)]
     return [
         *headline(model),
@@ -132,7 +132,7 @@ def summary(model: Predictor, thresholds: Iterable[float] = ()) -> list[Paragrap
         *index_tables(model),
         quantile_table(model),
         ("table", [["Largest terms", "Coefficient"], *terms]),
-        ("table", [["Worst held-out runs: actual", "Predicted"], *misses]),
+        ("table", [["Worst held-out runs: actual", "Predicted"], *residuals]),
     ]
 
 

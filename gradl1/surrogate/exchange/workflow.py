@@ -20,7 +20,7 @@ from ..tables.numbers import is_number, number
 from ..tables.table import Table, squeezed
 from .column_names import looks_like_derivative
 from .column_numbers import has_levels
-from .guessing import doubts, listed_names
+from .guessing import listed_names, role_warnings
 from .roles import GROUP, IGNORE, INPUT, OUTPUT, Guess, Role, check_roles
 
 
@@ -113,7 +113,7 @@ def prepare_table(
     x[np.isnan(x)] = 1e100
     given, names = [distributions.get(index) for index in inputs], [table.names[index] for index in inputs]
     notes = [*table.notes, *_left_out(table, guesses), *_coded_results(table, roles)]
-    alarms = [*doubts(table, guesses), *_unused(table, roles), *_coded_inputs(table, inputs, done)]
+    alarms = [*role_warnings(table, guesses), *_unused(table, roles), *_coded_inputs(table, inputs, done)]
     members = {
         group: [table.names[table.find(name)] for name in listed]
         for group, listed in (input_groups or {}).items()

@@ -14,11 +14,11 @@ from gradl1_core.basis import VALUE, Basis
 from gradl1_core.expansion import Expansion
 
 from ...support import Array, check_stop
+from .covariance import Covariance
 from .growth import first_terms, neighbours
 from .posterior import Posterior
 from .runs import Runs
 from .scales import Scales, row_features, term_features
-from .spread import Spread
 from .warp import Warp, best_warp, improved_warp
 
 #: The values have unit variance. Below this, a row's error would be lost in the rounding of a Gram matrix.
@@ -117,19 +117,19 @@ class Learner:
         return table
 
     def left_out(self) -> tuple[Array, Array]:
-        """Each row's miss when all the others predict it, and the standard deviation of that: both (N, 1 + d)."""
+        """Each row's leave-one-out residual, and its standard deviation: both (N, 1 + d)."""
         posterior, _, errors = self._posterior()
         shares = np.maximum(posterior.shares()[1], 1e-15)
-        misses = errors * posterior.likeliest(self._data() / errors)[1] / shares
-        # The trend stands in for the row's own variance, which has grown to excuse its miss.
+        residuals = errors * posterior.likeliest(self._data() / errors)[1] / shares
+        # The trend stands in for the row's own variance, which has grown to explain its residual.
         variances = (
             self._noise * np.maximum(1 / shares - 1, 0) + self._row_scales.trend(self._rows) + _LEAST_NOISE
         )
-        return self._by_run(misses), self._by_run(np.sqrt(variances))
+        return self._by_run(residuals), self._by_run(np.sqrt(variances))
 
-    def spread(self) -> Spread:
+    def covariance(self) -> Covariance:
         self._variances[0] = _CONSTANT_VARIANCE
-        return Spread(self._basis, self._variances.copy(), self.runs.points, self._by_run(self._noise))
+        return Covariance(self._basis, self._variances.copy(), self.runs.points, self._by_run(self._noise))
 
     def predicted(self, point: Array) -> Array:
         """The value and the derivatives at one point, (1 + d,), with any warp undone."""

@@ -2,8 +2,8 @@
 
 A first fit names suspects by their leave-one-out residuals. A second fit, which has seen none of them, judges them.
 A real peak is hard to predict too, so there are three more tests. The rest of the suspect's run must be ordinary,
-whereas a peak has steep slopes as well. No honest row may come near its miss, whereas peaks come in all sizes. And a
-fit of the warped output must miss it too.
+whereas a peak has steep slopes as well. No ordinary row may have nearly as large a residual, whereas peaks come in all
+sizes. And it must be an outlier for a fit of the warped output too.
 """
 
 from dataclasses import replace
@@ -17,14 +17,14 @@ from .runs import Runs
 
 #: With fewer runs than this, nothing can be told from the rest.
 _LEAST_RUNS = 8
-#: A row is a suspect from this many of its own predictive standard deviations, and guilty from the second.
-_SUSPECT, _GUILTY = 3.0, 8.0
-#: To be guilty it must also miss by this multiple of the others' large misses and this share of the typical size,
+#: A row is a suspect from this many of its own predictive standard deviations, and an outlier from the second.
+_SUSPECT, _OUTLYING = 3.0, 8.0
+#: Its residual must also be this multiple of the others' large ones and this share of the typical size,
 #: by either pair. The second is for slips in a late digit, which a very accurate fit can see.
 _FAR_BEYOND = ((15.0, 0.1), (1000.0, 1e-5))
-#: Misses in units of the others' large ones. Up to the first a row is ordinary. Beyond the second, no peak is so high.
+#: Residuals over the others' large ones. Up to the first a row is ordinary. Beyond the second, no peak is so high.
 _ORDINARY, _ABSURD = 4.0, 1000.0
-#: The guilty must miss by this many times more than any honest row.
+#: An outlier's residual is this many times that of any ordinary row.
 _GAP = 4.0
 #: Each round looks afresh, since one wild row hides milder ones.
 _ROUNDS = 3
@@ -77,49 +77,50 @@ def _one_round(runs: Runs, table: Array) -> list[Outlier]:
         return []
     clean = _without(table, suspects)
     judge = _learned(runs, clean, warped=False)
-    spread, left_out = judge.spread(), judge.left_out()[0]
-    misses = np.maximum(_large(left_out, 0.9), 1e-14)
-    guilty, honest = [], float(np.nanmax(np.abs(left_out[:, 0])) / misses[0])
+    covariance, left_out = judge.covariance(), judge.left_out()[0]
+    residuals = np.maximum(_large(left_out, 0.9), 1e-14)
+    outlying, largest_ordinary = [], float(np.nanmax(np.abs(left_out[:, 0])) / residuals[0])
     for run, slot, _ in suspects:
-        expected, sd = judge.predicted(runs.points[run]), spread.deviation(runs.points[[run]], slot)[0]
+        expected, sd = judge.predicted(runs.points[run]), covariance.deviation(runs.points[[run]], slot)[0]
         bar = max(
-            min(max(times * misses[slot], share * sizes[slot]) for times, share in _FAR_BEYOND), _GUILTY * sd
+            min(max(times * residuals[slot], share * sizes[slot]) for times, share in _FAR_BEYOND),
+            _OUTLYING * sd,
         )
-        relative = np.abs(table[run] - expected) / misses
+        relative = np.abs(table[run] - expected) / residuals
         others = np.delete(relative, slot)
         alone = (
             np.isnan(others).all()
             or np.nanquantile(others, 0.5 if slot == 0 else 0.75, method="lower") < _ORDINARY
         )
-        if relative[slot] * misses[slot] > bar and (alone or relative[slot] > _ABSURD):
-            guilty.append((relative[slot], Outlier(run, slot, expected[slot])))
+        if relative[slot] * residuals[slot] > bar and (alone or relative[slot] > _ABSURD):
+            outlying.append((relative[slot], Outlier(run, slot, expected[slot])))
         elif slot == 0:
-            honest = max(honest, relative[0])
+            largest_ordinary = max(largest_ordinary, relative[0])
     return _confirmed(
         runs,
         table,
         clean,
-        [each for miss, each in guilty if miss > min(_GAP * honest, _ABSURD)],
+        [each for residual, each in outlying if residual > min(_GAP * largest_ordinary, _ABSURD)],
         centre,
         unit,
     )
 
 
 def _confirmed(
-    runs: Runs, table: Array, clean: Array, guilty: list[Outlier], centre: Array, unit: float
+    runs: Runs, table: Array, clean: Array, outlying: list[Outlier], centre: Array, unit: float
 ) -> list[Outlier]:
     """Those that the warped fit misses too, with what was expected in the runs' own units."""
-    if guilty:
+    if outlying:
         second = _learned(runs, clean, warped=True)
-        guilty = [
+        outlying = [
             each
-            for each in guilty
-            if _is_missed_by(second, runs.points[each.run], table[each.run, each.slot], each)
+            for each in outlying
+            if _is_outlying_for(second, runs.points[each.run], table[each.run, each.slot], each)
         ]
-    return [each._replace(expected=centre[each.slot] + unit * each.expected) for each in guilty]
+    return [each._replace(expected=centre[each.slot] + unit * each.expected) for each in outlying]
 
 
-def _is_missed_by(second: Learner, point: Array, actual: float, row: Outlier) -> bool:
+def _is_outlying_for(second: Learner, point: Array, actual: float, row: Outlier) -> bool:
     """Unless it comes much nearer than the first judge did."""
     return not abs(second.predicted(point)[row.slot] - actual) < 0.5 * abs(row.expected - actual)
 

@@ -26,14 +26,14 @@ class Features(NamedTuple):
 
     matrix: Array
     mean: Array
-    spread: Array
+    sd: Array
 
 
 def _joined(*blocks: tuple[Array, float, float]) -> Features:
     matrices = [np.reshape(matrix, (len(matrix), -1)) for matrix, _, _ in blocks]
     widths = [matrix.shape[1] for matrix in matrices]
-    means, spreads = (np.repeat([block[i] for block in blocks], widths).astype(float) for i in (1, 2))
-    return Features(np.hstack(matrices, dtype=float), means, spreads)
+    means, sds = (np.repeat([block[i] for block in blocks], widths).astype(float) for i in (1, 2))
+    return Features(np.hstack(matrices, dtype=float), means, sds)
 
 
 def term_features(indices: Array) -> Features:
@@ -83,7 +83,7 @@ class Scales:
 
         Without a trend this is MacKay's rule, variance = square / share.
         """
-        F, ν, precision = features.matrix, self.tail, features.spread**-2.0
+        F, ν, precision = features.matrix, self.tail, features.sd**-2.0
         curvature = (F.T * (ν * shares / (shares + ν) / 2)) @ F + np.diag(precision)
         factor, emphasis = np.linalg.cholesky(curvature).T, (shares + 1e-12) / np.sum(shares + 1e-12)
         for _ in range(_STEPS):

@@ -24,7 +24,7 @@ _COLLAPSE = 10
 #: Below this error in all folds but one, an output is too smooth to have spikes.
 _SMOOTH = 0.01
 #: A candidate leaves the race when it is behind by the first factor, plus the second over the groups seen so far.
-_SAFE_LEAD, _LUCK_OF_FEW = 2.0, 12.0
+_SAFE_LEAD, _SMALL_SAMPLE_LEAD = 2.0, 12.0
 #: Of the fits of the values alone that only serve as a comparison, one stays after this many groups.
 _COMPARED_GROUPS = 6
 
@@ -77,7 +77,7 @@ class HeldOut:
         variants = {name: _variant(errors[rows], excess[name]) for name, errors in self.errors.items()}
         losses = np.array(
             [
-                np.hypot(typical_miss(self.errors[name][rows, v]), excess[name][v])
+                np.hypot(typical_residual(self.errors[name][rows, v]), excess[name][v])
                 for name, v in variants.items()
             ]
         )
@@ -130,7 +130,7 @@ class HeldOut:
         return rest if collapsed and (others < _SMOOTH**2 or self.points[worst] in in_tails) else self
 
 
-def typical_miss(errors: Array) -> float:
+def typical_residual(errors: Array) -> float:
     """Between the RMS and the mean error: one wild point should not decide alone."""
     return float(np.sqrt(np.sqrt(np.mean(errors**2)) * np.mean(np.abs(errors)))) + 1e-14
 
@@ -188,9 +188,9 @@ def _known_gaps(
 ) -> tuple[dict[str, Array], float]:
     gaps = {name: np.median([each.gaps for each in trials], axis=0) for name, trials in found.items()}
     told = [
-        (np.hypot(typical_miss(misses), gap), gap)
+        (np.hypot(typical_residual(residuals), gap), gap)
         for name in gaps
-        for misses, gap in zip(errors[name].T, gaps[name], strict=True)
+        for residuals, gap in zip(errors[name].T, gaps[name], strict=True)
         if not np.isnan(gap)
     ]
     usual = min(told, default=(0, usual))[1]
@@ -206,12 +206,13 @@ def _still_in_the_race(
     errors: dict[str, Array], gaps: dict[str, Array], candidates: dict[str, Candidate], groups: int
 ) -> set[str]:
     """The candidates that are not too far behind to matter. The best of each sort stays, for comparison."""
-    lead = _SAFE_LEAD + _LUCK_OF_FEW / groups
+    lead = _SAFE_LEAD + _SMALL_SAMPLE_LEAD / groups
     kept = set[str]()
     # By the median too, so that one point in a far tail cannot put out the best candidate.
-    for measure in (typical_miss, lambda misses: float(np.median(np.abs(misses))) + 1e-14):
+    for measure in (typical_residual, lambda residuals: float(np.median(np.abs(residuals))) + 1e-14):
         losses = {
-            name: np.hypot(list(map(measure, misses.T)), gaps[name]).min() for name, misses in errors.items()
+            name: np.hypot(list(map(measure, residuals.T)), gaps[name]).min()
+            for name, residuals in errors.items()
         }
         overall = min(losses.values())
         plain = min((loss for name, loss in losses.items() if not candidates[name].uses_gradients), default=0)
@@ -219,6 +220,6 @@ def _still_in_the_race(
         for name, loss in losses.items():
             compared = not candidates[name].uses_gradients and (groups < _COMPARED_GROUPS or loss == plain)
             bar = lead * (plain if compared else overall)
-            if loss in (overall, polynomial) or (measure is typical_miss and loss <= bar):
+            if loss in (overall, polynomial) or (measure is typical_residual and loss <= bar):
                 kept.add(name)
     return kept

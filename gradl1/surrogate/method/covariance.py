@@ -1,4 +1,4 @@
-"""How unsure a fit is where: the posterior of a Bayesian linear model on the same runs.
+"""How unsure a fit is where: the posterior covariance of a Bayesian linear model on the same runs.
 
 With independent priors cⱼ ~ N(0, vⱼ) and row errors of variance nᵢ, let B = diag(n)^−½ Φ̃ diag(v)^½. The posterior
 covariance of c is FFᵀ, where F = diag(v)^½ R⁻¹ and R is the triangle of [B; I]. It depends on where the runs are,
@@ -18,7 +18,7 @@ from ...support import Array, check_stop
 
 
 @dataclass(frozen=True, eq=False)
-class Spread:
+class Covariance:
     basis: Basis
     variances: Array
     #: The runs in standard coordinates (N, d).
@@ -58,7 +58,7 @@ class Spread:
             squares[batch] = np.sum((rows @ self.root) ** 2, axis=1)
         return np.sqrt(squares + np.nan_to_num(self.typical_noise[slot]))
 
-    def without(self, runs: Array) -> "Spread":
+    def without(self, runs: Array) -> "Covariance":
         return replace(self, points=np.delete(self.points, runs, 0), noise=np.delete(self.noise, runs, 0))
 
     def draws(self, count: int) -> Array:

@@ -84,6 +84,12 @@ def total(_: Any, lanes: Any) -> Any:
 
 
 @intrinsic
+def lane_width(_: Any, lanes: Any) -> Any:
+    """How many numbers these lanes hold, as a constant."""
+    return types.intp(lanes), lambda context, *_: context.get_constant(types.intp, lanes.width)
+
+
+@intrinsic
 def any_above(_: Any, left: Any, right: Any) -> Any:
     """Whether ``left`` is greater than ``right``, or NaN, in any place."""
 

@@ -167,15 +167,8 @@ def back_substitute(R: Array, k: int, u: Array, v: Array, x: Array, y: Array, wo
         for i in range(0, j, WIDTH):
             at = j * n + i
             r0, r1, r2, r3 = load(R, at), load(R, at + n), load(R, at + 2 * n), load(R, at + 3 * n)
-            store(
-                work,
-                i,
-                load(work, i)
-                - broadcast(x3) * r3
-                - broadcast(x2) * r2
-                - broadcast(x1) * r1
-                - broadcast(x0) * r0,
-            )
+            rest = load(work, i) - broadcast(x3) * r3 - broadcast(x2) * r2
+            store(work, i, rest - broadcast(x1) * r1 - broadcast(x0) * r0)
             rest = load(work, n + i) - broadcast(y3) * r3 - broadcast(y2) * r2
             store(work, n + i, rest - broadcast(y1) * r1 - broadcast(y0) * r0)
 

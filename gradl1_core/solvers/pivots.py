@@ -1,9 +1,4 @@
-"""The steps of the dual simplex method; ``simplex`` has the notation.
-
-Where gᵢ ≠ wᵢ·sign(xᵢ), moving y along row i of B⁻¹ raises bᵀy at the rate |xᵢ|, and changes no other g of the basis.
-The step ends where gᵢ reaches its bound, or where a free column's does, and that column then takes place i. The row
-is chosen by steepest edge (Forrest and Goldfarb, Math. Program. 57, 1992). B⁻¹ is kept whole, so that the lengths of
-its rows are exact and cost next to nothing.
+"""The steps of ``step`` on the whole of B⁻¹, whose rows' lengths are then exact and cost next to nothing.
 
 Most free columns are too far from their bounds to matter. Only the near ones are watched, until y has left a ball
 around the point where they were chosen. A column that slips through is caught when y is refined.
@@ -15,14 +10,20 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels.compiled import allocating, inner
-from .._kernels.lanes import SINGLE_WIDTH, WIDTH, broadcast, lane_vector, load, padded, store, total
+from .._kernels.lanes import SINGLE_WIDTH, WIDTH, broadcast, lane_vector, load, total
 from .._support.checks import Array
 from .factor import dot
+from .step import (
+    AT_BOUND,
+    NEGLIGIBLE_SHARE,
+    eliminate,
+    four_rows,
+    replace_row,
+    room_to_bound,
+    slack,
+    step_to_bound,
+)
 
-#: Wrong signs that hold less than this share of the norm are rounding error.
-NEGLIGIBLE_SHARE = 1e-14
-#: A bound counts as reached within this share. It also lets the larger pivot win a tie.
-AT_BOUND = 1e-12
 #: A row of B⁻¹ this long leaves no digit to certify.
 _SINGULAR = 1e14
 #: The ball's radius in typical steps, and the standard deviations of a column's change within it that count as
@@ -82,7 +83,7 @@ def pivot(matrix: Columns, vertex: Vertex, w: Array, feasible: bool, stop: Array
         if first >= 0:
             q = free[first]
             rate = dot(edge, columns[q])
-            step = min(step, max((np.copysign(w[q], rate) - g[q]) / rate, 0.0))
+            step = min(step, step_to_bound(rate, g[q], w[q]))
         distance = 0.0
         for j in range(m):
             distance += (drift[j] + step * edge[j]) * (drift[j] + step * edge[j])
@@ -110,7 +111,7 @@ def pivot(matrix: Columns, vertex: Vertex, w: Array, feasible: bool, stop: Array
             continue
         for j in range(m):
             edge[j] /= rate
-        _exchange(inverse, m, i, columns[q], edge, sign * x[i] / rate, x, lengths)
+        _exchange(inverse, i, columns[q], edge[:m], sign * x[i] / rate, x, lengths)
         basic[i], g[q] = q, np.copysign(w[q], rate)
         if leaving >= 0:
             free[first], g[leaving] = leaving, g[leaving] + sign * step
@@ -127,8 +128,7 @@ def _steepest_edge(lengths: Array, basic: Array, w: Array, x: Array, g: Array, f
     for i in range(len(basic)):
         j, size = basic[i], abs(x[i])
         if j >= 0:
-            room = 1.0 - np.copysign(1.0, x[i]) * g[j] / w[j]
-            room = room if room > AT_BOUND else 0.0
+            room = slack(x[i], g[j], w[j])
             norm, shortfall = norm + size * w[j], shortfall + size * w[j] * room
         else:
             room = 0.0 if feasible or size == 0.0 else 2.0
@@ -143,9 +143,9 @@ def _products(singles: Array, v: Array, coarse: Array, chosen: Array, out: Array
     """The product of v with each chosen row of ``singles``. ``coarse`` is room for v, padded with zeros."""
     for i in range(len(v)):
         coarse[i] = v[i]
-    n, last = singles.shape[1], len(chosen) - 1
+    n = singles.shape[1]
     for k in range(0, len(chosen), 4):
-        k1, k2, k3 = min(k + 1, last), min(k + 2, last), min(k + 3, last)
+        _, k1, k2, k3 = four_rows(k, len(chosen))
         at0, at1, at2, at3 = chosen[k] * n, chosen[k1] * n, chosen[k2] * n, chosen[k3] * n
         s0 = s1 = s2 = s3 = broadcast(np.float32(0))
         for i in range(0, len(coarse), SINGLE_WIDTH):
@@ -161,7 +161,7 @@ def _first_at_bound(near: Array, rates: Array, w: Array, g: Array) -> int:
     first, urgency = -1, 0.0
     for k in range(len(near)):
         j = np.uint64(near[k])
-        room = max(w[j] - np.copysign(1.0, rates[k]) * g[j], 0.0) + AT_BOUND * w[j]
+        room = room_to_bound(rates[k], g[j], w[j], AT_BOUND)
         if abs(rates[k]) > urgency * room:
             first, urgency = k, abs(rates[k]) / room
     return first
@@ -181,49 +181,16 @@ def _choose_near(free: Array, w: Array, g: Array, squares: Array, reach: float) 
 
 @inner
 def _exchange(
-    inverse: Array,
-    m: int,
-    leaving: int,
-    entering: Array,
-    new_row: Array,
-    value: float,
-    x: Array,
-    lengths: Array,
+    inverse: Array, i: int, entering: Array, pivot_row: Array, value: float, x: Array, lengths: Array
 ) -> None:
-    """Update B⁻¹, x and the squared lengths of B⁻¹'s rows, in one pass over B⁻¹."""
-    n, width = inverse.shape[1], padded(m)
-    for i in range(0, m, 4):
-        # A last, short block repeats its final row: all four are read before any is written.
-        i1, i2, i3 = min(i + 1, m - 1), min(i + 2, m - 1), min(i + 3, m - 1)
+    """Put the column ``entering`` in place i. Each block of B⁻¹ is updated while it is still in the cache."""
+    m, n = len(pivot_row), inverse.shape[1]
+    for first in range(0, m, 4):
+        r0, r1, r2, r3 = rows = four_rows(first, m)
         s0 = s1 = s2 = s3 = broadcast(0.0)
-        for j in range(0, width, WIDTH):
+        for j in range(0, m, WIDTH):
             a = load(entering, j)
-            s0, s1 = s0 + load(inverse, i * n + j) * a, s1 + load(inverse, i1 * n + j) * a
-            s2, s3 = s2 + load(inverse, i2 * n + j) * a, s3 + load(inverse, i3 * n + j) * a
-        t0, t1, t2, t3 = total(s0), total(s1), total(s2), total(s3)
-        x[i], x[i1], x[i2], x[i3] = (
-            x[i] - t0 * value,
-            x[i1] - t1 * value,
-            x[i2] - t2 * value,
-            x[i3] - t3 * value,
-        )
-        s0 = s1 = s2 = s3 = broadcast(0.0)
-        for j in range(0, width, WIDTH):
-            a = load(new_row, j)
-            r0, r1 = (
-                load(inverse, i * n + j) - broadcast(t0) * a,
-                load(inverse, i1 * n + j) - broadcast(t1) * a,
-            )
-            r2, r3 = (
-                load(inverse, i2 * n + j) - broadcast(t2) * a,
-                load(inverse, i3 * n + j) - broadcast(t3) * a,
-            )
-            store(inverse, i * n + j, r0)
-            store(inverse, i1 * n + j, r1)
-            store(inverse, i2 * n + j, r2)
-            store(inverse, i3 * n + j, r3)
-            s0, s1, s2, s3 = s0 + r0 * r0, s1 + r1 * r1, s2 + r2 * r2, s3 + r3 * r3
-        lengths[i], lengths[i1], lengths[i2], lengths[i3] = total(s0), total(s1), total(s2), total(s3)
-    for j in range(0, width, WIDTH):
-        store(inverse, leaving * n + j, load(new_row, j))
-    x[leaving], lengths[leaving] = value, dot(new_row, new_row)
+            s0, s1 = s0 + load(inverse, r0 * n + j) * a, s1 + load(inverse, r1 * n + j) * a
+            s2, s3 = s2 + load(inverse, r2 * n + j) * a, s3 + load(inverse, r3 * n + j) * a
+        eliminate(inverse, rows, (total(s0), total(s1), total(s2), total(s3)), pivot_row, value, x, lengths)
+    replace_row(inverse, i, pivot_row, value, x, lengths)

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels.compiled import allocating, inner, kernel
-from .._kernels.lanes import SINGLE_WIDTH, broadcast, lane_copy, lane_vector, load, single_lanes, store, total
+from .._kernels.lanes import SINGLE_WIDTH, broadcast, lane_copy, lane_vector, load, single_lanes, store
 from .._kernels.lapack import PLAIN, TRANSPOSED, dgetrf, dgetrs
 from .._support.checks import Array
 from .certificate import GAP, Proof, dual_proof, find_residual, is_tight, judge
 from .factor import correlate, dot, largest_place
-from .pivots import AT_BOUND, NEGLIGIBLE_SHARE
 from .proofs import ROUNDING_RESIDUAL
+from .step import NEGLIGIBLE_SHARE, eliminate, four_rows, replace_row, room_to_bound, slack, step_to_bound
 
 #: One round is usual. Each further one resolves about four more digits of x.
 _ROUNDS = 10
@@ -177,21 +177,15 @@ def _set_bounds(tab: Tableau, m: int, weights: Array) -> None:
 @allocating
 def _pivot(tab: Tableau, m: int, stop: Array) -> int:
     """Step until x is optimal, as far as single precision can tell. Returns the steps, or −1 on giving up."""
-    entries, x, basic_g, basic_w, free_g, free_w = (
-        tab.entries,
-        tab.x,
-        tab.basic_g,
-        tab.basic_w,
-        tab.free_g,
-        tab.free_w,
-    )
+    entries, x = tab.entries, tab.x
+    basic_g, basic_w, free_g, free_w = tab.basic_g, tab.basic_w, tab.free_g, tab.free_w
     count, scores, longest_move = _free_count(tab, m), lane_vector(x[:0], len(tab.free)), 0.0
     for steps in range(20 * m + 100):
         norm = shortfall = 0.0
         for i in range(m):
-            room = 1.0 - np.copysign(1.0, x[i]) * basic_g[i] / basic_w[i]
+            room = slack(x[i], basic_g[i], basic_w[i])
             size = abs(x[i]) * basic_w[i] if basic_w[i] < np.inf else 0.0
-            wrong = room > AT_BOUND and abs(x[i]) > _NOISE * longest_move
+            wrong = room > 0.0 and abs(x[i]) > _NOISE * longest_move
             norm, shortfall = norm + size, shortfall + (size * room if wrong else 0.0)
             scores[i] = (x[i] * x[i] + 1e-300) / tab.lengths[i] if wrong or basic_w[i] == np.inf else 0.0
         if stop[0] or (shortfall <= NEGLIGIBLE_SHARE * norm and count == len(tab.free) - m):
@@ -199,11 +193,10 @@ def _pivot(tab: Tableau, m: int, stop: Array) -> int:
         i = largest_place(scores, m)
         sign, rates = np.copysign(1.0, x[i]), entries[i]
         for c in range(count):
-            room = max(free_w[c] - np.copysign(1.0, sign * rates[c]) * free_g[c], 0.0)
-            scores[c] = abs(rates[c]) / (room + _TIE * free_w[c])
+            scores[c] = abs(rates[c]) / room_to_bound(sign * rates[c], free_g[c], free_w[c], _TIE)
         q = largest_place(scores, count)
         bound, unblocked = np.copysign(free_w[q], sign * rates[q]), basic_w[i] - sign * basic_g[i]
-        step = min(max((bound - free_g[q]) / (sign * rates[q]), 0.0), unblocked) if rates[q] else unblocked
+        step = min(step_to_bound(sign * rates[q], free_g[q], free_w[q]), unblocked) if rates[q] else unblocked
         if not step < np.inf:
             break
         for c in range(count):
@@ -226,48 +219,21 @@ def _pivot(tab: Tableau, m: int, stop: Array) -> int:
 
 @inner
 def _exchange(tab: Tableau, m: int, count: int, i: int, q: int, stays: bool) -> None:
-    """Swap place i of the basis with place q of N, in one pass over the tableau that also renews its rows' lengths."""
-    entries, x, n, spare = tab.entries, tab.x, tab.entries.shape[1], len(tab.entries) - 1
+    """Swap place i of the basis with place q of N. The leaving column ``stays`` unless it is artificial."""
+    entries, pivot_row = tab.entries, tab.entries[len(tab.entries) - 1][:count]
     inverse = 1.0 / entries[i, q]
-    value, new_row = x[i] * inverse, spare * n
+    value = tab.x[i] * inverse
     for c in range(0, count, SINGLE_WIDTH):
-        store(entries, new_row + c, load(entries, i * n + c) * broadcast(np.float32(inverse)))
-    entries[spare, q] = inverse * stays
-    for r in range(0, m, 4):
-        # A last, short block repeats its final row: all four are read before any is written.
-        r1, r2, r3 = min(r + 1, m - 1), min(r + 2, m - 1), min(r + 3, m - 1)
-        t0, t1, t2, t3 = entries[r, q], entries[r1, q], entries[r2, q], entries[r3, q]
-        x[r], x[r1], x[r2], x[r3] = (
-            x[r] - t0 * value,
-            x[r1] - t1 * value,
-            x[r2] - t2 * value,
-            x[r3] - t3 * value,
-        )
-        entries[r, q] = entries[r1, q] = entries[r2, q] = entries[r3, q] = 0.0
-        s0 = s1 = s2 = s3 = broadcast(np.float32(0))
-        for c in range(0, count, SINGLE_WIDTH):
-            a = load(entries, new_row + c)
-            z0, z1 = (
-                load(entries, r * n + c) - broadcast(t0) * a,
-                load(entries, r1 * n + c) - broadcast(t1) * a,
-            )
-            z2, z3 = (
-                load(entries, r2 * n + c) - broadcast(t2) * a,
-                load(entries, r3 * n + c) - broadcast(t3) * a,
-            )
-            store(entries, r * n + c, z0)
-            store(entries, r1 * n + c, z1)
-            store(entries, r2 * n + c, z2)
-            store(entries, r3 * n + c, z3)
-            s0, s1, s2, s3 = s0 + z0 * z0, s1 + z1 * z1, s2 + z2 * z2, s3 + z3 * z3
-        for row, squares in ((r, total(s0)), (r1, total(s1)), (r2, total(s2)), (r3, total(s3))):
-            tab.lengths[row] = squares + (tab.basic[row] >= 0)
-    sums = broadcast(np.float32(0))
-    for c in range(0, count, SINGLE_WIDTH):
-        a = load(entries, new_row + c)
-        store(entries, i * n + c, a)
-        sums = sums + a * a
-    x[i], tab.lengths[i] = value, 1.0 + total(sums)
+        store(pivot_row, c, load(entries[i], c) * broadcast(np.float32(inverse)))
+    pivot_row[q] = inverse * stays
+    for first in range(0, m, 4):
+        r0, r1, r2, r3 = rows = four_rows(first, m)
+        factors = entries[r0, q], entries[r1, q], entries[r2, q], entries[r3, q]
+        entries[r0, q] = entries[r1, q] = entries[r2, q] = entries[r3, q] = 0.0
+        eliminate(entries, rows, factors, pivot_row, value, tab.x, tab.lengths)
+    replace_row(entries, i, pivot_row, value, tab.x, tab.lengths)
+    for row in range(m):  # its row of B⁻¹A also has a one, in the basic column itself
+        tab.lengths[row] += tab.basic[row] >= 0
 
 
 @inner

@@ -13,7 +13,7 @@ from gradl1_core._kernels.incoherence import nested_incoherence
 from gradl1_core._kernels.lanes import in_lanes, zeros_in_lanes
 from gradl1_core.basis import products
 from gradl1_core.diagnostics import cosines
-from gradl1_core.solvers import factor, pivots
+from gradl1_core.solvers import factor, pivots, step
 from gradl1_core.solvers.certificate import residual_of
 
 seeds, sizes = st.integers(0, 10**6), st.integers(1, 37)
@@ -64,12 +64,27 @@ def test_the_exchange_of_a_column_in_an_inverse(seed, m):
     )
     inverse, x, lengths = in_lanes(B.T), vector(b @ B), np.zeros(m)
     rate = B[:, i] @ entering
-    arguments = vector(entering), vector(B[:, i] / rate), x[i] / rate, x, lengths
-    callable_from_python(pivots._exchange)(inverse, m, i, *arguments)
+    arguments = vector(entering), vector(B[:, i] / rate)[:m], x[i] / rate, x, lengths
+    callable_from_python(pivots._exchange)(inverse, i, *arguments)
     B[:, i] = entering
     np.testing.assert_allclose(inverse[:, :m], np.linalg.inv(B), atol=1e-9 / rate**2)
     np.testing.assert_allclose(x[:m], np.linalg.solve(B, b), atol=1e-9 / rate**2)
     np.testing.assert_allclose(lengths, np.sum(inverse**2, axis=1))
+
+
+@given(seeds, sizes, sizes, st.sampled_from([np.float32, np.float64]))
+def test_one_elimination_serves_both_precisions(seed, m, n, dtype):
+    rng = np.random.default_rng(seed)
+    A, (factors, before), row = rng.normal(size=(m, n)), rng.normal(size=(2, m)), rng.normal(size=(1, n))
+    matrix, x, lengths = in_lanes(A, dtype), before.copy(), np.zeros(m)
+    for first in range(0, m, 4):
+        rows = callable_from_python(step.four_rows)(first, m)
+        four = tuple(factors[list(rows)].astype(dtype))
+        callable_from_python(step.eliminate)(matrix, rows, four, in_lanes(row, dtype)[0, :n], 2.0, x, lengths)
+    tolerance = {"rtol": 100 * np.finfo(dtype).eps, "atol": 100 * np.finfo(dtype).eps}
+    np.testing.assert_allclose(matrix[:, :n], A - factors[:, None] * row, **tolerance)
+    np.testing.assert_allclose(x, before - 2 * factors, **tolerance)
+    np.testing.assert_allclose(lengths, np.sum(matrix**2, axis=1), **tolerance)
 
 
 @given(seeds, sizes)

@@ -7,7 +7,7 @@ from typing import Any
 from gradl1.functions import ALIASES
 from gradl1.studies.base import HIGHEST_STUDY_ORDER
 from gradl1.studies.kinds.solving import PENALTIES
-from gradl1.studies.kinds.transition import EXACT, TOLERANCE
+from gradl1.studies.kinds.transition import TOLERANCE
 from gradl1.studies.presets import PRESETS
 from gradl1.studies.sandbox import FUNCTIONS
 from gradl1.support import InputError, one_of, quoted, real_number, whole_number
@@ -15,6 +15,7 @@ from gradl1_core.families.names import FAMILIES, canonical_name
 from gradl1_core.models import MODELS
 from gradl1_core.sampling import SEQUENCES
 from gradl1_core.solvers import SOLVERS
+from gradl1_core.solvers.proofs import EXACT
 
 from .limits import page_limits
 from .scenes import SCENES
@@ -121,7 +122,7 @@ _FUNCTIONS = {
     "formula": "Your own formula…",
 }
 _FUNCTIONS |= {name: name for name in MODELS if name not in _FUNCTIONS}
-_SOLVERS = {name: name for name in SOLVERS} | {"homotopy": "Homotopy", "spgl1": "SPGL1", "highs": "HiGHS"}
+_SOLVERS = {name: solver.label for name, solver in SOLVERS.items()}
 _SAMPLINGS = {
     "auto": "Family's default",
     "chebyshev": "Chebyshev",

@@ -16,7 +16,7 @@ import numpy as np
 from gradl1_core._kernels.compiled import awaits_disk_cache, compiling_paused
 from gradl1_core.solvers import solve_l1
 from gradl1_core.solvers.homotopy import trace
-from gradl1_core.solvers.routes import simplex_sweep
+from gradl1_core.solvers.simplex import simplex_sweep
 from gradl1_core.solvers.tableau import solve_in_tableau
 
 from .studies.files import make_study
@@ -28,7 +28,8 @@ def _trial(kind: str, **settings: Any) -> None:
 
 
 def _rare_routes() -> None:
-    simplex_sweep(np.ones((1, 2)), np.ones((1, 1)), np.array([1]), np.ones((1, 2)), tight_only=False)
+    A, X, codes = np.ones((1, 2)), np.zeros((1, 1, 2)), np.zeros((1, 1), int)
+    simplex_sweep(A, np.ones((1, 1)), np.array([1]), A, X, codes)
 
 
 def _paths() -> None:

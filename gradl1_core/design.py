@@ -25,7 +25,7 @@ from ._support.stopping import interruptible
 from .basis import VALUE, Basis
 from .expansion import Expansion
 from .sampling import named_sampling
-from .solvers import check_solver, solve_l1
+from .solvers import named_solver, solve_l1
 from .solvers.conditioning import svd_seconds
 from .solvers.crossvalidation import cross_validated_sigma
 
@@ -67,7 +67,7 @@ class Measurements(ABC):
         weighted = self.W * data
         if isinstance(sigma, str):
             one_of("sigma", sigma, ["cv"])
-            check_solver(solver, denoising=True)
+            named_solver(solver, needs_sigma=True)
             sigma = cross_validated_sigma(self.phi_hat, weighted, self.row_point)
         result = solve_l1(self.phi_hat, weighted, sigma, solver)
         return Expansion(self.basis, times(result.x, self.P), result)

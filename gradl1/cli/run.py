@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from gradl1_core.solvers import SOLVERS
+
 from ..studies.base import Study
 from ..studies.files import load_study, with_settings
 from ..studies.kinds.solving import SolvingStudy
@@ -37,7 +39,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--trials", type=int, metavar="K", help="in place of the study's own number")
     parser.add_argument("--seed", type=int, help="in place of the study's own seed")
-    parser.add_argument("--solver", help="homotopy, spgl1 or highs")
+    parser.add_argument("--solver", help=f"one of: {', '.join(SOLVERS)}")
     parser.add_argument("--workers", type=int, help="threads; default: all cores")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="send the tasks to this Dask scheduler")
     parser.add_argument("--restart", action="store_true", help="discard the checkpoint of an earlier run")

@@ -6,9 +6,9 @@ does. Every round is a certified solve, but the whole is a heuristic.
 
 import numpy as np
 
-from gradl1_core.solvers import solve_scaled
+from gradl1_core.solvers import Problem, Solver
 
-from ..support import Array
+from ..support import Array, check_stop
 
 #: After the first solve. Its authors found most of the gain in the first few.
 _ROUNDS = 3
@@ -17,7 +17,7 @@ _LEAST_EPSILON = 1e-5
 
 
 def reweighted(
-    A: Array, b: Array, scales: Array, sigma: float, solver: str, c: Array, worst: int
+    A: Array, b: Array, scales: Array, sigma: float, solver: Solver, c: Array, worst: int
 ) -> tuple[Array, int, Array]:
     """From the c with the least ‖c / scales‖₁ and its code: the last round's c, the worst code, and the last scales."""
     (m, M), latest = A.shape, scales
@@ -26,7 +26,8 @@ def reweighted(
     for _ in range(_ROUNDS if c.any() and (m < M or sigma > 0) else 0):
         sizes = np.abs(c / scales) / np.abs(c / scales).max()
         latest = scales * (sizes + max(np.sort(sizes)[-recoverable], _LEAST_EPSILON))
-        found = solve_scaled(A, b, latest, sigma, solver)
+        check_stop()
+        found = solver.solve(Problem(A, b, latest, sigma))
         before, c, worst = c, found.x * latest, max(worst, found.code)
         if not c.any() or np.abs(c - before).max() <= 1e-10 * np.abs(c).max():
             break

@@ -7,6 +7,8 @@ problem is the linear programme in ``highs``, to which the tests hold the compil
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,22 +16,61 @@ from scipy.linalg import blas
 
 from .._support.checks import Array, InputError, one_of, real_array, real_number
 from .._support.stopping import check_stop
-from .certificate import Candidate, Proof, nothing_found
+from .certificate import Candidate
 from .conditioning import spectrum
 from .highs import solve_with_highs
-from .homotopy import end_of_path
-from .result import FAILED, OPTIMAL, STATUSES, UNCERTIFIED, SolveResult
+from .problem import Problem, at_unit_scale
+from .result import LEAST_SQUARES, STATUSES, UNCERTIFIED, SolveResult
 from .routes import solve_by_any_route
 from .spectral import solve_with_spgl1
 
-__all__ = ["SOLVERS", "STATUSES", "SolveResult", "check_solver", "solve_l1", "solve_scaled"]
+__all__ = [
+    "LEAST_SQUARES",
+    "SOLVERS",
+    "STATUSES",
+    "Problem",
+    "SolveResult",
+    "Solver",
+    "named_solver",
+    "plain",
+    "solve_l1",
+]
 
-#: Each takes A and b, both non-zero and scaled to a largest entry near one, and σ.
-SOLVERS: dict[str, Callable[[Array, Array, float], Candidate]] = {
-    "homotopy": solve_by_any_route,
-    "spgl1": solve_with_spgl1,
-    "highs": solve_with_highs,
+
+@dataclass(frozen=True)
+class Solver:
+    label: str
+    solve: Callable[[Problem], Candidate]
+    takes_sigma: bool = True
+    #: Whether a sweep may use one solve for the next, or to prove another. That suits an exact solver alone.
+    warm_starts: bool = False
+    #: Whether it earns the certificate wherever the system allows one, so that a failure points to the system.
+    certifies: bool = True
+    #: Roughly, its time over the default solver's.
+    cost: float = 1
+
+
+def plain(solve: Callable[[Array, Array, float], Candidate]) -> Callable[[Problem], Candidate]:
+    """For a function of A, b and σ. It gets an A and a b that are not zero, and whose largest entries are near one."""
+    return partial(at_unit_scale, lambda unit: solve(unit.A, unit.b, unit.sigma))
+
+
+SOLVERS = {
+    "homotopy": Solver("Homotopy", solve_by_any_route, warm_starts=True),
+    "spgl1": Solver("SPGL1", plain(solve_with_spgl1), certifies=False, cost=1000),
+    "highs": Solver("HiGHS", plain(solve_with_highs), takes_sigma=False, cost=100),
 }
+
+
+def named_solver(name: str, needs_sigma: bool = False) -> Solver:
+    solver = SOLVERS[one_of("solver", name, SOLVERS)]
+    if needs_sigma and not solver.takes_sigma:
+        raise InputError(
+            f"{solver.label} solves only the exact problem, with sigma = 0. "
+            "The nearest that fits is solver = homotopy.",
+            {"solver": "homotopy"},
+        )
+    return solver
 
 
 def solve_l1(A: Any, b: Any, sigma: float = 0.0, solver: str = "homotopy") -> SolveResult:
@@ -58,60 +99,8 @@ def solve_l1(A: Any, b: Any, sigma: float = 0.0, solver: str = "homotopy") -> So
     sigma = real_number("sigma", sigma, 0)
     if A.size == 0:
         raise InputError(f"A needs at least one row and one column, but its shape is {A.shape}.")
-    check_solver(solver, sigma > 0)
-    found = solve_scaled(A, b, np.ones(A.shape[1]), sigma, solver)
+    check_stop()
+    found = named_solver(solver, sigma > 0).solve(Problem(A, b, np.ones(A.shape[1]), sigma))
     condition = spectrum(A / np.abs(A).max()).condition if found.code == UNCERTIFIED else None
     residual = blas.dnrm2(A @ found.x - b)
     return SolveResult(found.x, STATUSES[found.code], residual, float(found.proof.gap), condition)
-
-
-def check_solver(solver: str, denoising: bool) -> None:
-    if one_of("solver", solver, SOLVERS) == "highs" and denoising:
-        raise InputError(
-            "HiGHS solves only the exact problem, with sigma = 0. The nearest that fits is solver = homotopy.",
-            {"solver": "homotopy"},
-        )
-
-
-def solve_scaled(
-    A: Array, b: Array, scales: Array, sigma: float, solver: str = "homotopy", path: Candidate | None = None
-) -> Candidate:
-    """The candidate for the matrix ``A * scales``, unchecked. ``path`` is the homotopy's, if that has been tried."""
-    check_stop()
-    if solver != "homotopy":
-        return _normalised(SOLVERS[solver], A * scales, b, sigma)
-    if len(A) < A.shape[1] or sigma > 0:
-        path = path or end_of_path(_writable(A), _writable(b), _writable(scales), sigma)
-        if path.code == OPTIMAL:  # as it nearly always is, and without a copy of the matrix
-            return path
-    return _normalised(
-        solve_by_any_route, A * scales, b, sigma, path if path and path.code != FAILED else None
-    )
-
-
-def _writable(array: Array) -> Array:
-    """A read-only array would have the kernels compiled a second time."""
-    return array if array.flags.writeable else array.copy()
-
-
-def _normalised(
-    solve: Callable[..., Candidate], A: Array, b: Array, sigma: float, path: Candidate | None = None
-) -> Candidate:
-    """Solve at unit scale. ``A`` is overwritten."""
-    A_size, b_size = max(A.max(), -A.min()), np.abs(b).max()
-    failure = nothing_found(A.shape[1])
-    if not np.isfinite(A_size + b_size):
-        return failure
-    if (within := blas.dnrm2(b) <= sigma) or A_size == 0:  # zero then fits as well as anything does
-        return Candidate(np.zeros(A.shape[1]), Proof(0.0, 0.0, out_of_reach=not within))
-    # Powers of two round nothing, so the certificate is about the very numbers that were given.
-    A_size, b_size = np.ldexp(1.0, np.frexp([A_size, b_size])[1] - 1)
-    A /= A_size
-    try:
-        tried = [path._replace(x=path.x * (A_size / b_size))] if path else []
-        candidate = solve(A, b / b_size, sigma / b_size, *tried)
-    except np.linalg.LinAlgError:
-        return failure
-    with np.errstate(all="ignore"):
-        x = candidate.x * (b_size / A_size)
-    return candidate._replace(x=x) if np.isfinite(x).all() else failure

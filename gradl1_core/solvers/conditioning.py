@@ -31,10 +31,16 @@ class Spectrum(NamedTuple):
         return float(self.values[0] / max(self.values[-1], EPSILON * self.values[0]))
 
     @property
+    def condition_of_range(self) -> float:
+        """Without the singular values that are zero up to rounding."""
+        return float(self.values[0] / self.values[self.rank - 1])
+
+    @property
     def is_clear(self) -> bool:
         """Whether floating point can tell what the matrix sees from what it does not."""
-        limit = NEARLY_SINGULAR if self.rank == len(self.values) else _CLEARLY_SINGULAR
-        return bool(self.values[0] < limit * self.values[self.rank - 1])
+        return self.condition_of_range < (
+            NEARLY_SINGULAR if self.rank == len(self.values) else _CLEARLY_SINGULAR
+        )
 
 
 def svd_seconds(A: Array) -> float:

@@ -1,4 +1,4 @@
-"""The LASSO path with its proof: the first route of the default solver."""
+"""The LASSO path with its proof: the first algorithm of the default solver."""
 
 from math import sqrt
 

@@ -11,6 +11,8 @@ from .refinement import refined
 
 #: A residual norm below this share of ‖|b| + |A||x|‖ may be rounding error, and proves no inconsistency.
 ROUNDING_RESIDUAL = 10 * BACKWARD_ERROR
+#: A known solution, whose entries are of order one, counts as found below this error.
+EXACT = 1e-9
 
 
 def is_met(A: Array, b: Array, x: Array) -> bool:
@@ -23,6 +25,17 @@ def is_met(A: Array, b: Array, x: Array) -> bool:
 def only_solution_proof(met: bool) -> Proof:
     """For the least-squares solution of clearly independent columns. Nothing remains to minimise."""
     return Proof(np.inf, 0.0, 0.0, 0.0, not met)
+
+
+@plain_and_compiled
+def near_solution(proof: Proof, x: Array, scales: Array, known: Array) -> tuple[Proof, float]:
+    """The proof with the distance to a known solution, however singular the rows, and the largest error of x·scales."""
+    error = distance = norm = 0.0
+    for j in range(len(x)):
+        error = max(error, abs(x[j] * scales[j] - known[j]))
+        distance, norm = distance + abs(x[j] - known[j] / scales[j]), norm + abs(x[j])
+    relative = distance / norm if error <= EXACT else np.inf
+    return Proof(proof.infeasibility, proof.gap, proof.rounding, relative, False), error
 
 
 def distance_to_solution(A: Array, b: Array, x: Array, factor: RowFactor, scales: Array, P: Array) -> float:

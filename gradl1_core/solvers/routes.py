@@ -1,59 +1,49 @@
-"""The default solver: the homotopy, and sturdier routes wherever its answer cannot be certified."""
+"""The default solver, for one problem: the algorithms that ``choice`` names are tried until one is certified."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy.linalg import lapack
 
-from .._kernels.lanes import in_lanes
-from .._support.checks import Array
-from .._support.stopping import check_stop, interruptible, stop_flag
+from .._support.stopping import check_stop, interruptible
 from .certificate import GAP, Candidate, residual_of, with_dual
-from .conditioning import NEARLY_SINGULAR, product, row_factor, spectrum, svd_seconds, whiten
+from .choice import Algorithm, choose_algorithms
+from .conditioning import NEARLY_SINGULAR, svd_seconds, whiten
 from .highs import solve_with_highs
-from .homotopy import end_of_path, trace
+from .homotopy import trace
+from .problem import NEARLY_MET, Problem, at_unit_scale
 from .proofs import distance_to_solution, from_whitened, is_met, only_solution_proof
 from .refinement import pruned
 from .result import LEAST_SQUARES, OPTIMAL, UNCERTIFIED
-from .simplex import solve_growing
+from .simplex import simplex_sweep
 from .spectral import solve_with_spgl1
 
-#: The other solvers take seconds beyond this many entries, so they are not tried as a last resort.
-_LAST_RESORT_ENTRIES = 300_000
-#: Beyond this condition number they fail as the first routes did, only more slowly. They are for ties.
-_ILL_CONDITIONED = 1e7
-#: A guess with this relative residual is as good a fit as any other.
-_NEARLY_MET = 1e-9
+
+def solve_by_any_route(problem: Problem) -> Candidate:
+    """The first certified candidate of any algorithm, or else the one that comes closest."""
+    path = problem.path if next(choose_algorithms(problem)) is Algorithm.HOMOTOPY else None
+    # The path nearly always settles it, and then the matrix need not be copied.
+    return path if path and _is_settled(problem) else at_unit_scale(_first_certified, problem, path)
 
 
-def simplex_sweep(
-    A: Array, data: Array, counts: Array, scales: Array, tight_only: bool
-) -> tuple[Array, Array, Array]:
-    """The solutions of :func:`simplex.solve_growing`, their codes, and the last dual vector."""
-    T = row_factor(A[: counts[-1]] * scales[0]).orthonormaliser()
-    C, y = np.zeros((len(data), *scales.shape)), np.zeros(len(A))
-    codes = np.full(C.shape[:2], UNCERTIFIED)
-    if len(counts := counts[counts <= len(T)]):  # beyond these, the rows are dependent up to rounding
-        A, T = A[: counts[-1]], T[: counts[-1], : counts[-1]]
-        columns = in_lanes(product(A.T, T.T))
-        matrices = in_lanes(A), in_lanes(T), columns, in_lanes(columns, np.float32)
-        y = solve_growing(*matrices, data, counts, 1 / scales, tight_only, stop_flag(), C, codes)
-    check_stop()
-    return C, codes, y
-
-
-def solve_by_any_route(A: Array, b: Array, sigma: float, path: Candidate | None = None) -> Candidate:
-    """The first certified candidate of any route, or else the one that comes closest."""
+def _first_certified(problem: Problem) -> Candidate:
     candidates = []
-    for candidate in _exact_routes(A, b, path) if sigma == 0 else _denoising_routes(A, b, sigma, path):
+    for algorithm in choose_algorithms(problem):
         check_stop()
-        if candidate.certified:
-            return candidate
-        candidates.append(candidate)
+        if candidate := _ALGORITHMS[algorithm](problem):
+            if candidate.certified:
+                return candidate
+            candidates.append(candidate)
+    return _closest(problem, candidates)
+
+
+def _closest(problem: Problem, candidates: list[Candidate]) -> Candidate:
+    A, b, sigma = problem.A, problem.b, problem.sigma
 
     def shortfall(candidate: Candidate) -> tuple[int, float, float]:
         excess = np.linalg.norm(A @ candidate.x - b) - sigma
-        return candidate.code, max(excess, _NEARLY_MET * np.linalg.norm(b)), np.abs(candidate.x).sum()
+        return candidate.code, max(excess, NEARLY_MET * np.linalg.norm(b)), np.abs(candidate.x).sum()
 
     best = min(candidates, key=shortfall)
     if sigma == 0 and best.code == UNCERTIFIED:
@@ -63,54 +53,25 @@ def solve_by_any_route(A: Array, b: Array, sigma: float, path: Candidate | None 
     return best
 
 
-def _denoising_routes(A: Array, b: Array, sigma: float, path: Candidate | None) -> Iterator[Candidate]:
-    yield path or end_of_path(A, b, np.ones(A.shape[1]), sigma)
-    nearest = solve_by_any_route(A, b, 0.0)
-    if nearest.code == LEAST_SQUARES and np.linalg.norm(A @ nearest.x - b) > sigma:
-        yield nearest
-    yield nearest.without_feasibility()
-    if A.size <= _LAST_RESORT_ENTRIES and spectrum(A).is_clear:
-        yield solve_with_spgl1(A, b, sigma)
+def _is_settled(problem: Problem) -> bool:
+    """A tall system's path must also be near a known solution, or rounding might hide another."""
+    return problem.path.code == OPTIMAL and (not problem.is_tall or problem.path.proof.distance < np.inf)
 
 
-def _exact_routes(A: Array, b: Array, path: Candidate | None) -> Iterator[Candidate]:
-    m, M = A.shape
-    if m >= M and (unique := _unique_solution(A, b)):
-        yield unique
-    path = path or end_of_path(A, b, np.ones(M), 0.0)
-    nearly_met = np.linalg.norm(A @ path.x - b) <= _NEARLY_MET * np.linalg.norm(b)
-    if m < M:
-        yield path
-        factor, ones = row_factor(A), np.ones(M)
-        if path.proof.gap <= GAP:
-            yield path.amended(distance=distance_to_solution(A, b, path.x, factor, ones, ones))
-        X, codes, y = simplex_sweep(A, np.array([b]), np.array([m]), ones[None], tight_only=False)
-        if codes[0, 0] == OPTIMAL:
-            yield with_dual(A, b, 0.0, X[0, 0], y)
-        if (
-            nearly_met
-            and np.abs(factor.orthonormaliser()).max(initial=0) * np.abs(A).max() > _ILL_CONDITIONED
-        ):
-            return  # the other routes would come no nearer to a proof
-    values = spectrum(A)
-    clear = values.is_clear
-    # Where rounding hides whether the solution is unique, no residual is small enough to be proof.
-    yield path if clear else path.without_feasibility()
-    if nearly_met and not clear:
-        return
-    white = whiten(A, b)
-    (x,), y, _ = trace(white.A, white.b, np.zeros(1))
-    yield from_whitened(A, b, x, y, white) if clear else Candidate(x)
-    if (
-        values.values[0] < _ILL_CONDITIONED * values.values[values.rank - 1]
-        and A.size <= _LAST_RESORT_ENTRIES
-    ):
-        yield solve_with_highs(A, b, 0.0)
+def _homotopy(problem: Problem) -> Candidate:
+    path, ones = problem.path, problem.scales
+    if problem.is_tall:  # where rounding hides whether the solution is unique, no residual is small enough
+        return path if problem.spectrum.is_clear else path.without_feasibility()
+    if problem.sigma > 0 or path.certified or not path.proof.gap <= GAP:
+        return path
+    return path.amended(
+        distance=distance_to_solution(problem.A, problem.b, path.x, problem.factor, ones, ones)
+    )
 
 
-def _unique_solution(A: Array, b: Array) -> Candidate | None:
+def _qr(problem: Problem) -> Candidate | None:
     """Independent columns leave one least-squares solution, so nothing remains to minimise."""
-    M = A.shape[1]
+    A, b, M = problem.A, problem.b, problem.A.shape[1]
     packed, reflectors = interruptible(svd_seconds(A) / 10, np.linalg.qr, A, mode="raw")
     factors = np.asfortranarray(packed.T)
     R = np.asfortranarray(factors[:M])  # LAPACK reads only its upper triangle
@@ -121,3 +82,35 @@ def _unique_solution(A: Array, b: Array) -> Candidate | None:
         r = residual_of(A, b, x)[0][:, None]
         x += lapack.dtrtrs(R, lapack.dormqr("L", "T", factors, reflectors, r, 1)[0][:M, 0])[0]
     return Candidate(x, only_solution_proof(is_met(A, b, x)))
+
+
+def _simplex(problem: Problem) -> Candidate | None:
+    A, b, X, codes = problem.A, problem.b, np.zeros((1, 1, len(problem.scales))), np.full((1, 1), UNCERTIFIED)
+    y = simplex_sweep(A, np.array([b]), np.array([len(A)]), problem.scales[None], X, codes, tight_only=False)
+    return with_dual(A, b, 0.0, X[0, 0], y) if codes[0, 0] == OPTIMAL else None
+
+
+def _whitened(problem: Problem) -> Candidate:
+    white = whiten(problem.A, problem.b)
+    (x,), y, _ = trace(white.A, white.b, np.zeros(1))
+    return from_whitened(problem.A, problem.b, x, y, white) if problem.spectrum.is_clear else Candidate(x)
+
+
+def _nearest_fit(problem: Problem) -> Candidate:
+    """It is the answer if even its residual is over σ."""
+    nearest = _first_certified(replace(problem, sigma=0.0))
+    is_beyond = (
+        nearest.code == LEAST_SQUARES and np.linalg.norm(problem.A @ nearest.x - problem.b) > problem.sigma
+    )
+    return nearest if is_beyond else nearest.without_feasibility()
+
+
+_ALGORITHMS: dict[Algorithm, Callable[[Problem], Candidate | None]] = {
+    Algorithm.HOMOTOPY: _homotopy,
+    Algorithm.QR: _qr,
+    Algorithm.SIMPLEX: _simplex,
+    Algorithm.WHITENED: _whitened,
+    Algorithm.NEAREST_FIT: _nearest_fit,
+    Algorithm.HIGHS: lambda problem: solve_with_highs(problem.A, problem.b, problem.sigma),
+    Algorithm.SPGL1: lambda problem: solve_with_spgl1(problem.A, problem.b, problem.sigma),
+}

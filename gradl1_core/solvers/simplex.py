@@ -5,7 +5,7 @@ of A only adds an entry of y, which may start at zero. So the y of one solve sta
 rows or other data. If the weights change, shrinking y makes it feasible again.
 
 A basis B has one column for each row: a column of A, or at first the row's own unit vector, which is "artificial"
-and must end at zero. x = B⁻¹b is optimal once every gᵢ = wᵢ·sign(xᵢ); ``pivots`` takes the steps towards that.
+and must end at zero. x = B⁻¹b is optimal once every gᵢ = wᵢ·sign(xᵢ); ``step`` has the steps towards that.
 
 Those steps are taken on the equivalent system TAx = Tb, where the triangle T makes the rows orthonormal. That saves
 a third of them, and lets them work in single precision. Between rounds of steps, x and y are refined against A
@@ -15,9 +15,11 @@ itself, and only what passes the certificate for A is returned.
 import numpy as np
 
 from .._kernels.compiled import allocating, kernel
-from .._kernels.lanes import lane_matrix, lane_vector
+from .._kernels.lanes import in_lanes, lane_matrix, lane_vector
 from .._support.checks import Array
+from .._support.stopping import check_stop, stop_flag
 from .certificate import BACKWARD_ERROR, GAP, backward_error, dual_proof, find_residual, is_tight, judge
+from .conditioning import product, row_factor
 from .factor import correlate, dot
 from .pivots import Columns, Vertex, pivot
 from .result import OPTIMAL
@@ -26,6 +28,20 @@ from .result import OPTIMAL
 _ROUNDS = 6
 #: Each step of refinement gains about ten digits, and x needs sixteen.
 _REFINEMENTS = 2
+
+
+def simplex_sweep(
+    A: Array, data: Array, counts: Array, scales: Array, X: Array, codes: Array, tight_only: bool = True
+) -> Array:
+    """:func:`solve_growing` for the least ‖x / scales[t]‖₁, as far as the rows are independent."""
+    T, y = row_factor(A[: counts[-1]] * scales[0]).orthonormaliser(), np.zeros(len(A))
+    if len(counts := counts[counts <= len(T)]):
+        A, T = A[: counts[-1]], T[: counts[-1], : counts[-1]]
+        columns = in_lanes(product(A.T, T.T))
+        matrices = in_lanes(A), in_lanes(T), columns, in_lanes(columns, np.float32)
+        y = solve_growing(*matrices, data, counts, 1 / scales, tight_only, stop_flag(), X, codes)
+    check_stop()
+    return y
 
 
 @kernel

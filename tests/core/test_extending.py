@@ -7,7 +7,7 @@ from scipy import stats
 from gradl1 import Density, make_study, run_study, solve_l1
 from gradl1_core.families.names import FAMILIES, NamedFamily
 from gradl1_core.models import MODELS, Model
-from gradl1_core.solvers import SOLVERS
+from gradl1_core.solvers import SOLVERS, Solver, plain
 from gradl1_core.solvers.certificate import Candidate
 from tests.processes import python
 
@@ -29,7 +29,7 @@ class Cubes(Model):
 
 def register(add):
     add(FAMILIES, "semicircle", NamedFamily("Semicircle", semicircle))
-    add(SOLVERS, "least-norm", least_norm)
+    add(SOLVERS, "least-norm", Solver("Least norm", plain(least_norm)))
     add(MODELS, "cubes", Cubes)
 
 

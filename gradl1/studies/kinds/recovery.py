@@ -8,13 +8,14 @@ import numpy as np
 from gradl1_core.basis import VALUE
 from gradl1_core.expansion import Expansion
 from gradl1_core.sampling import derivative_count
+from gradl1_core.solvers.proofs import EXACT
 from gradl1_core.solvers.result import OPTIMAL
 
 from ...support import Array, InputError, check_stop, real_number, stop_flag, whole_number
 from ..batch import Batch, batches_of
 from ..trial import System, Trial, sparse_data
 from .solving import Solved, TargetStudy
-from .transition import EXACT, TOLERANCE, Cells, is_well_conditioned, likely_rows, recover, search
+from .transition import TOLERANCE, Cells, is_well_conditioned, likely_rows, search
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +55,7 @@ class RecoveryStudy(TargetStudy):
     @property
     def _is_monotone(self) -> bool:
         """Whether one cell's outcome can prove another's. Other solvers are chosen to see what they do."""
-        return self.is_exact and self.solver == "homotopy" and not (self.needs_gramian or self.is_reweighted)
+        return self.is_exact and self.l1_solver.warm_starts and not (self.needs_gramian or self.is_reweighted)
 
     def _cell_seconds(self) -> Array:
         if not self._is_monotone:
@@ -90,13 +91,13 @@ class RecoveryStudy(TargetStudy):
         return np.abs(coefficients - trial.target(self.s)).max(axis=1)
 
     def solve_target(self, trial: Trial, system: System) -> Solved:
-        if not self._is_monotone:
-            return super().solve_target(trial, system)
-        target, scales = trial.target(self.s), system.P / self.term_weights
-        C, codes = zip(
-            *(recover(system, *size, target) for size in zip(system.counts, scales, strict=True)), strict=True
+        return self._recover_target(trial, system, self.s)
+
+    def _recover_target(self, trial: Trial, system: System, s: int) -> Solved:
+        target = trial.target(s)
+        return self.recover(
+            trial, system, sparse_data(system.A, target), target if self._is_monotone else None
         )
-        return Solved(np.array(C), np.array(codes), np.zeros(len(codes)), scales)
 
     def score(
         self, trial: Trial, system: System, size: Array, s: Array, series: Array
@@ -104,16 +105,13 @@ class RecoveryStudy(TargetStudy):
         found, codes = np.zeros(len(s)), np.zeros(len(s), int)
         for t, sparsity in dict.fromkeys(zip(size, s, strict=True)):
             target, cells = trial.target(sparsity), (size == t) & (s == sparsity)
-            if self._is_monotone:
-                c, codes[cells] = recover(system, system.counts[t], system.P[t] / self.term_weights, target)
-            else:
-                c, codes[cells], *_ = self.recover(trial, one := system.at(t), sparse_data(one.A, target))
+            c, codes[cells], *_ = self._recover_target(trial, system.at(t), sparsity)
             found[cells] = np.abs(c - target).max() <= self.tolerance
         return found, codes
 
     def _run_l1(self, numbers: range, wanted: Array) -> tuple[Array, Array]:
         """Whole batches of trials in one kernel. What that cannot certify is solved by the sturdier routes."""
-        is_plain = self.solver == "homotopy" and self.sigma != "cv" and not self.is_reweighted
+        is_plain = self.l1_solver.warm_starts and self.sigma != "cv" and not self.is_reweighted
         if self.is_directional or self.needs_gramian or not is_plain or not wanted.any():
             return super()._run_l1(numbers, wanted)
         (percents, points, s), shape = self.layout, (*wanted.shape, len(numbers))

@@ -11,7 +11,7 @@ import numpy as np
 from gradl1_core.design import times
 from gradl1_core.expansion import Expansion
 from gradl1_core.sampling import derivative_count
-from gradl1_core.solvers import check_solver
+from gradl1_core.solvers import SOLVERS, Solver, named_solver
 from gradl1_core.solvers.crossvalidation import cross_validated_sigma
 from gradl1_core.solvers.nested import solve_nested
 
@@ -93,7 +93,11 @@ class SolvingStudy(Study):
                 "The adaptive learner takes partial derivatives. The nearest that fits is measurement = scattered.",
                 {"measurement": "scattered"},
             )
-        check_solver(self.solver, self._noisy if self.sigma == "auto" else self.sigma != 0)
+        named_solver(self.solver, self._noisy if self.sigma == "auto" else self.sigma != 0)
+
+    @property
+    def l1_solver(self) -> Solver:
+        return SOLVERS[self.solver]
 
     @property
     def _noisy(self) -> bool:
@@ -157,11 +161,10 @@ class SolvingStudy(Study):
         (percents, points, _), M = self.layout, self.terms
         rows = points * (1 + percents * self.d / 100)
         seconds = np.sum(1e-4 + 4e-10 * np.minimum(rows, M) * rows * M, axis=0)
-        if self.dense and self.is_exact and self.solver == "homotopy":
+        if self.dense and self.is_exact and self.l1_solver.warm_starts:
             seconds /= 2
-        slower = {"highs": 100, "spgl1": 1000}.get(self.solver, 0)
         return (
-            seconds * (1 + slower + 5 * self.is_reweighted + 5 * (self.sigma == "cv"))
+            seconds * (self.l1_solver.cost + 5 * self.is_reweighted + 5 * (self.sigma == "cv"))
             + 3e-9 * M**3 * self.needs_gramian
             + 0.03 * (ADAPTIVE in self.methods)
         )
@@ -212,12 +215,12 @@ class SolvingStudy(Study):
         expected = np.sqrt(np.cumsum(self._noise_levels(W, slot) ** 2, axis=-1)[..., counts - 1])
         return expected if self.sigma == "auto" else np.full(expected.shape, self.sigma)
 
-    def recover(self, trial: Trial, system: System, b: Array) -> Solved:
+    def recover(self, trial: Trial, system: System, b: Array, known: Array | None = None) -> Solved:
         """Recover c at every size of the system from the exact weighted data ``b``, or from each row of ``b``."""
         data = np.atleast_2d(self.noisy(trial, system, b))
         sigmas = np.array([self._sigmas(system, row) for row in data])
         if system.P.ndim == 2:
-            found = self._solve_scaled(system.A, data, system.counts, system.P, sigmas)
+            found = self._solve_scaled(system.A, data, system.counts, system.P, sigmas, known)
         else:
             parts = []
             for t, (rows, P) in enumerate(zip(system.counts, system.P, strict=True)):
@@ -228,8 +231,12 @@ class SolvingStudy(Study):
             found = Solved(*(np.concatenate(each, axis=1) for each in zip(*parts, strict=True)))
         return found if b.ndim == 2 else Solved(*(part[0] for part in found))
 
-    def _solve_scaled(self, A: Array, data: Array, counts: Array, P: Array, sigmas: Array) -> Solved:
-        C, codes = solve_nested(A, data, counts, P / self.term_weights, sigmas, self.solver, self.dense)
+    def _solve_scaled(
+        self, A: Array, data: Array, counts: Array, P: Array, sigmas: Array, known: Array | None = None
+    ) -> Solved:
+        C, codes = solve_nested(
+            A, data, counts, P / self.term_weights, sigmas, self.l1_solver, self.dense, known
+        )
         scales = np.tile(P / self.term_weights, (len(data), 1, 1))
         for k, t in np.ndindex(codes.shape) if self.is_reweighted else ():
             rows = counts[t]
@@ -238,7 +245,7 @@ class SolvingStudy(Study):
                 data[k, :rows],
                 scales[k, t],
                 float(sigmas[k, t]),
-                self.solver,
+                self.l1_solver,
                 C[k, t],
                 int(codes[k, t]),
             )

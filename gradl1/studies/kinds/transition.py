@@ -18,26 +18,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gradl1_core._kernels.compiled import allocating, kernel, plain_and_compiled
+from gradl1_core._kernels.compiled import allocating, kernel
 from gradl1_core._kernels.lanes import lane_vector
 from gradl1_core._kernels.products import multiply_factors
 from gradl1_core.basis import Basis
 from gradl1_core.design import Design
 from gradl1_core.sampling import sample_points
-from gradl1_core.solvers import solve_scaled
-from gradl1_core.solvers.certificate import WIDEST_GAP, Candidate, Proof, judge
+from gradl1_core.solvers.certificate import WIDEST_GAP, judge
 from gradl1_core.solvers.conditioning import spectrum
-from gradl1_core.solvers.homotopy import end_of_path, path_into
+from gradl1_core.solvers.homotopy import path_into
+from gradl1_core.solvers.proofs import EXACT, near_solution
 from gradl1_core.solvers.result import OPTIMAL, UNCERTIFIED
 
 from ...support import Array
 from ..batch import Rows
-from ..trial import System, add_columns, sparse_data
+from ..trial import add_columns
 
 #: By default, a trial succeeds if no coefficient is off by more than this.
 TOLERANCE = 1e-3
-#: A recovery counts as exact below this error. Targets have standard normal entries.
-EXACT = 1e-9
 #: The search starts at this share of :func:`likely_rows`, and after each solve looks this factor further.
 _FIRST_AIM, _STRIDE = 0.65, 1.2
 _WELL_CONDITIONED = 1e4
@@ -54,29 +52,6 @@ def is_well_conditioned(basis: Basis, sampling: str) -> bool:
     count = min(3 * len(basis) // 4 + 1, 80)
     design = Design(basis, sample_points(basis, count, sampling, 0), sampling, observed=False)
     return basis.dim > 1 and spectrum(design.phi_hat).condition < _WELL_CONDITIONED
-
-
-@plain_and_compiled
-def _near_target(proof: Proof, x: Array, P: Array, target: Array) -> tuple[Proof, float]:
-    """The target meets its own exact data, however singular the rows. Also returns the largest error."""
-    error = distance = norm = 0.0
-    for j in range(len(x)):
-        error = max(error, abs(x[j] * P[j] - target[j]))
-        distance, norm = distance + abs(x[j] - target[j] / P[j]), norm + abs(x[j])
-    return Proof(
-        proof.infeasibility, proof.gap, proof.rounding, distance / norm if error <= EXACT else np.inf, False
-    ), error
-
-
-def recover(system: System, rows: int, P: Array, target: Array) -> tuple[Array, int]:
-    """c and its code, from the target's exact data in the first ``rows``, by any route."""
-    A = system.leading(rows)
-    b = sparse_data(A, target)
-    x, proof = end_of_path(A, b, P, 0.0)
-    path = Candidate(x, _near_target(proof, x, P, target)[0])
-    if not (path.certified and np.isfinite(path.proof.distance)):
-        path = solve_scaled(A, b, P, 0.0, path=path)
-    return path.x * P, path.code
 
 
 class Cells(NamedTuple):
@@ -145,7 +120,7 @@ def search(
                     b[row] += noise[k, row]
                 x.fill(0.0)
                 proof = path_into(A[:used], b[:used], P, cells.sigmas[k, i], stop, x)
-                near, error = _near_target(proof, x, P, target)
+                near, error = near_solution(proof, x, P, target)
                 # Without σ, only the sturdier routes can tell whether a tall system has one solution.
                 if used < M or cells.sigmas[k, i] > 0 or (is_exact and error <= EXACT):
                     codes[k, i] = judge(near if is_exact else proof)

@@ -35,7 +35,9 @@ def certificate_note(study: Study, summary: Summary) -> str:
 def singularity_advice(study: Study, summary: Summary) -> Advice | None:
     """Why the curves look wrong, if the results show a nearly singular system, and what would cure it."""
     uncertified = (
-        summary["uncertified"].sum() / summary["trials"].sum() * (getattr(study, "solver", "") != "spgl1")
+        summary["uncertified"].sum()
+        / summary["trials"].sum()
+        * (not isinstance(study, SolvingStudy) or study.l1_solver.certifies)
     )
     tails = [family for family in study.families if not family.bounded and study.sampling != "christoffel"]
     errors = summary["estimate"][summary["series"] == ENHANCED]

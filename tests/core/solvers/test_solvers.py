@@ -8,7 +8,7 @@ from scipy.optimize import linprog, minimize
 
 from gradl1 import Basis, Design, Hermite, InputError, Laguerre, Legendre, sample_points, solve_l1
 from gradl1_core._support.stopping import Stopped, StopSignal
-from gradl1_core.solvers import homotopy, routes
+from gradl1_core.solvers import Problem, homotopy, routes
 from gradl1_core.solvers.certificate import Candidate, judge, with_dual
 from gradl1_core.solvers.result import LEAST_SQUARES, OPTIMAL, UNCERTIFIED
 
@@ -167,7 +167,9 @@ def test_the_certificate_rejects_what_is_infeasible_or_not_minimal():
 
 def test_a_path_that_breaks_down_falls_back():
     A, b, x = sparse_problem()
-    answer = routes.solve_by_any_route(A, b, 0.0, Candidate(np.zeros(len(x))))
+    problem = Problem(A, b, np.ones(len(x)))
+    problem.path = Candidate(np.zeros(len(x)))
+    answer = routes.solve_by_any_route(problem)
     assert answer.code == OPTIMAL
     np.testing.assert_allclose(answer.x, x, atol=1e-8)
 

@@ -4,10 +4,9 @@ Only edits do so. A link holds every setting, and so keeps its meaning.
 """
 
 from collections.abc import Collection
-from math import comb
 from typing import Any
 
-from .settings import DEFAULTS, SETTINGS, Values
+from .settings import DEFAULTS, SETTINGS, Values, terms
 
 #: Under natural sampling these families fail at any useful degree, and the sinusoids grow too fast for them.
 _UNBOUNDED = ("hermite", "laguerre")
@@ -44,8 +43,7 @@ def remark(before: Values, after: Values, edited: Collection[str], brought: Coll
     words = []
     if after["n"] != before["n"] and after["follow"] and "n" not in edited and "view" not in edited:
         cause = "d" if after["d"] != before["d"] else "the family and its sampling"
-        terms = comb(after["d"] + after["n"], after["n"])
-        words.append(f"n went from {before['n']} to {after['n']} to suit {cause} ({terms:,} terms).")
+        words.append(f"n went from {before['n']} to {after['n']} to suit {cause} ({terms(after):,} terms).")
     if brought:
         settings = " and ".join(f"{key} = {SETTINGS[key].text(after[key])}" for key in brought)
         words.append(f"That brought {settings}.")

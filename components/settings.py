@@ -12,6 +12,7 @@ from gradl1.studies.presets import PRESETS
 from gradl1.studies.sandbox import FUNCTIONS
 from gradl1.support import InputError, one_of, quoted, real_number, whole_number
 from gradl1_core.families.names import FAMILIES, canonical_name
+from gradl1_core.indices import INDEX_SETS
 from gradl1_core.models import MODELS
 from gradl1_core.sampling import SEQUENCES
 from gradl1_core.solvers import SOLVERS
@@ -164,6 +165,8 @@ _DECLARED = (
             reach=10, step=0.1, applies=_has_shape("beta")),
     _slider("d", 2, "Dimension d", "The number of random inputs.", 1, LIMITS.d),
     _slider("n", 20, "Degree n", "The highest total degree of the polynomials.", 1, LIMITS.n),
+    _choice("index_set", "select", "Terms", "Which products of polynomials the basis has.",
+            {name: rule.label for name, rule in INDEX_SETS.items()}, applies=lambda _: len(INDEX_SETS) > 1),
     _slider("N", 20, "Sample points N", "The number of simulator runs.", 1, LIMITS.points, reach=200),
     _slider("gradients", 100.0, "Gradient percentage", "The share of partial derivatives that are measured.",
             0, 100, step=5),
@@ -248,3 +251,7 @@ _DECLARED = (
 # fmt: on
 SETTINGS = {setting.key: setting for setting in _DECLARED}
 DEFAULTS: Values = {key: setting.default for key, setting in SETTINGS.items()}
+
+
+def terms(values: Values) -> int:
+    return INDEX_SETS[values["index_set"]].size(values["d"], values["n"])

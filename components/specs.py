@@ -2,20 +2,20 @@
 
 import re
 from dataclasses import asdict, fields, replace
-from functools import lru_cache, partial
-from math import comb
+from functools import lru_cache
 from typing import Any
 
 from gradl1.studies.base import Study
 from gradl1.studies.files import STUDIES
 from gradl1.studies.sweeps import companion_degree
-from gradl1.support import InputError, largest_fitting, one_of, quoted
+from gradl1.support import InputError, one_of, quoted
 from gradl1_core.families import named_families
 from gradl1_core.families.names import QUICK_DENSITIES
+from gradl1_core.indices import INDEX_SETS
 
 from .settings import DEFAULTS, LIMITS, SETTINGS, Values
 
-BASIS = ("family", "families", "alpha", "beta", "d", "n", "N", "gradients")
+BASIS = ("family", "families", "alpha", "beta", "d", "n", "index_set", "N", "gradients")
 SPARSITY, FUNCTION = ("s",), ("function", "formula")
 BEYOND = ("penalty", "sequence")
 RUNS = (*BEYOND, "sampling", "solver", "trials", "seed")
@@ -40,7 +40,7 @@ def study(kind: str, values: Values, /, **overrides: Any) -> Any:
 
 @lru_cache(maxsize=512)
 def _made(kind: str, top: int, /, **settings: Any) -> Any:
-    LIMITS.check_basis(settings["d"], settings["n"])
+    INDEX_SETS[settings["index_set"]].checked_size(settings["d"], settings["n"], LIMITS)
     made = STUDIES[kind](**settings)
     if top and made.swept == "N":
         step = -(-top // (20 if kind == "phase" else 12))
@@ -83,12 +83,9 @@ def companion(values: Values) -> int:
         families = named_families(named["family"], values["d"], named["alpha"], named["beta"])
     except InputError:
         return int(values["n"])
-    degree = companion_degree(families, values["sampling"])
-    return largest_fitting(min(degree, LIMITS.n), partial(basis_fits, values["d"])) or 1
-
-
-def basis_fits(d: int, n: int) -> bool:
-    return comb(d + n, n) <= LIMITS.terms
+    index_set = INDEX_SETS[values["index_set"]]
+    degree = companion_degree(families, index_set, values["sampling"])
+    return index_set.highest_degree(values["d"], min(degree, LIMITS.n), LIMITS.terms) or 1
 
 
 def check_densities(text: str) -> None:

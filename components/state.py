@@ -11,8 +11,8 @@ from gradl1.support import InputError
 from .companions import brought_along, remark
 from .failures import explained
 from .scenes import LESSON_STARTS, starting_values
-from .settings import DEFAULTS, SETTINGS, Values
-from .specs import EXPLORER, basis_fits, companion
+from .settings import DEFAULTS, LIMITS, SETTINGS, Values, terms
+from .specs import EXPLORER, companion
 
 #: For given settings, the makers of the work that the open view needs.
 Plan = Callable[[Values], Mapping[str, Callable[[], Any]]]
@@ -113,7 +113,7 @@ class State:
             values = parsed({"points": "", **afresh, **kept, **texts}, values)[0]
         if "n" in texts:
             values["follow"] = values["follow"] and "follow" in texts
-        elif not values["follow"] and values["view"] != "learn" and not basis_fits(values["d"], values["n"]):
+        elif not values["follow"] and values["view"] != "learn" and terms(values) > LIMITS.terms:
             messages.append(f"n = {values['n']} has too many terms at d = {values['d']}, so n now follows d.")
             values["follow"] = True
         self._settle(values, messages)

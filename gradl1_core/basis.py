@@ -16,7 +16,7 @@ from ._support.checks import Array, InputError, real_array, whole_number
 from ._support.limits import check_allocation, core_limits
 from .families import Family
 from .families.base import tabulate
-from .indices import total_degree
+from .indices import named_index_set
 
 #: In a list of rows, the direction that stands for the value itself.
 VALUE = -1
@@ -45,7 +45,14 @@ class Basis:
     (6, (1, 6), (1, 2, 6))
     """
 
-    def __init__(self, families: Sequence[Family], degree: int | None = None, *, indices: Any = None) -> None:
+    def __init__(
+        self,
+        families: Sequence[Family],
+        degree: int | None = None,
+        *,
+        indices: Any = None,
+        index_set: str = "total-degree",
+    ) -> None:
         if not isinstance(families, Sequence) or not all(isinstance(f, Family) for f in families):
             raise InputError("families must be a list with one family an input, such as [Legendre()] * 2.")
         if (degree is None) == (indices is None):
@@ -55,8 +62,9 @@ class Basis:
         if degree is None:
             self.indices = _checked_indices(indices, self.dim)
         else:
-            core_limits().check_basis(self.dim, whole_number("degree", degree, 0))
-            self.indices = total_degree(self.dim, degree)
+            rule = named_index_set(index_set)
+            rule.checked_size(self.dim, whole_number("degree", degree, 0), core_limits())
+            self.indices = rule.indices(self.dim, degree)
         self.indices.flags.writeable = False
         self.degree = int(self.indices.sum(axis=1).max())
         self._highest = self.indices.max(axis=0)

@@ -5,9 +5,39 @@
 An array of indices has one row a term, and one column an input.
 """
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import comb
+
 import numpy as np
 
-from ._support.checks import Array
+from ._support.checks import Array, InputError, one_of, whole_number
+from ._support.limits import Limits, largest_fitting
+
+
+@dataclass(frozen=True)
+class IndexSet:
+    """A rule that picks the terms for d inputs and a degree n. The set grows with n, and begins with the constant."""
+
+    label: str
+    #: From d and n: the indices, shape (M, d), and their number M, which must be known without listing them.
+    indices: Callable[[int, int], Array]
+    size: Callable[[int, int], int]
+
+    def highest_degree(self, d: int, top: int, most_terms: float) -> int:
+        """The largest n up to ``top`` that has at most this many terms."""
+        return largest_fitting(top, lambda n: self.size(d, n) <= most_terms)
+
+    def checked_size(self, d: int, n: int, limits: Limits) -> int:
+        terms = self.size(whole_number("d", d, 1, limits.d), whole_number("n", n, 0, limits.n))
+        if terms > limits.terms:
+            nearest = self.highest_degree(d, n, limits.terms)
+            raise InputError(
+                f"d = {d} with n = {n} has M = {terms:,} terms, over the limit of {limits.terms:,}. "
+                f"The nearest that fits is n = {nearest}.",
+                {"n": nearest},
+            )
+        return terms
 
 
 def total_degree(d: int, n: int) -> Array:
@@ -21,6 +51,14 @@ def total_degree(d: int, n: int) -> Array:
         level[np.arange(len(level)), raised] += 1
         levels.append(level)
     return np.concatenate(levels)
+
+
+TOTAL_DEGREE = IndexSet("Total degree", total_degree, lambda d, n: comb(d + n, n))
+INDEX_SETS = {"total-degree": TOTAL_DEGREE}
+
+
+def named_index_set(name: str) -> IndexSet:
+    return INDEX_SETS[one_of("index_set", name, INDEX_SETS)]
 
 
 def by_degree(indices: Array) -> Array:

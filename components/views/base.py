@@ -1,7 +1,6 @@
 """What a view is, and the pieces that views are laid out with."""
 
 from collections.abc import Callable, Mapping, Sequence
-from math import comb
 from typing import Any
 
 import pandas as pd
@@ -16,7 +15,7 @@ from ..cards import Card, Host
 from ..companions import fitting_tolerance
 from ..controls import Field, field, options
 from ..jobs import Job
-from ..settings import Values
+from ..settings import Values, terms
 from ..widgets import Box, Part, Prose
 
 Jobs = Mapping[str, Job]
@@ -43,7 +42,7 @@ class View:
         tolerance = fitting_tolerance(values)
         return {
             "tolerance": f"{tolerance:g} would suit this noise." * (tolerance > values["tolerance"]),
-            "n": f"M = {comb(d + values['n'], d):,} terms",
+            "n": f"M = {terms(values):,} terms",
             "gradients": f"{N + derivatives:,} rows: {N:,} values + {derivatives:,} derivatives",
         }
 

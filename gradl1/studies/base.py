@@ -4,13 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property, lru_cache
-from math import comb
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from gradl1_core.basis import Basis
 from gradl1_core.families import Family, named_families
+from gradl1_core.indices import IndexSet, named_index_set
 from gradl1_core.sampling import SEQUENCES, derivative_count, named_sampling
 
 from ..support import (
@@ -83,6 +83,7 @@ class Study(ABC):
     use_w: bool = True
     use_p: bool = True
     preconditioner: str = "diagonal"
+    index_set: str = "total-degree"
     axis: str = "N"
     values: tuple[Any, ...] = ()
     trials: int = 100
@@ -141,7 +142,7 @@ class Study(ABC):
             trials=whole_number("trials", self.trials, 1),
             seed=whole_number("seed", self.seed, 0, 2**63 - 1),
         )
-        core_limits().check_basis(self.d, self.n)
+        self.index_rule.checked_size(self.d, self.n, core_limits())
         one_of("sequence", self.sequence, SEQUENCES)
         one_of("measurement", self.measurement, MEASUREMENTS)
         one_of("preconditioner", self.preconditioner, ("diagonal", "full"))
@@ -163,12 +164,16 @@ class Study(ABC):
         return named_families(self.family, self.d, self.alpha, self.beta)
 
     @property
+    def index_rule(self) -> IndexSet:
+        return named_index_set(self.index_set)
+
+    @property
     def basis(self) -> Basis:
-        return _basis(self.family, self.alpha, self.beta, self.d, self.n)
+        return _basis(self.family, self.alpha, self.beta, self.d, self.n, self.index_set)
 
     @property
     def terms(self) -> int:
-        return comb(self.d + self.n, self.n)
+        return self.index_rule.size(self.d, self.n)
 
     @property
     def swept(self) -> str:
@@ -199,7 +204,7 @@ class Study(ABC):
     @property
     def size(self) -> Size:
         """At the study's own settings."""
-        return Size(self.d, self.n, self.N, self.gradients, self.needs_gramian)
+        return Size(self.index_rule, self.d, self.n, self.N, self.gradients, self.needs_gramian)
 
     def size_at(self, value: float) -> Size:
         if self.axis == self.axes[0]:  # the axis of plain studies, along which only the size can go wrong
@@ -381,5 +386,5 @@ def _text(value: Any) -> str:
 
 
 @lru_cache(maxsize=128)
-def _basis(family: str, alpha: float, beta: float, d: int, n: int) -> Basis:
-    return Basis(named_families(family, d, alpha, beta), n)
+def _basis(family: str, alpha: float, beta: float, d: int, n: int, index_set: str) -> Basis:
+    return Basis(named_families(family, d, alpha, beta), n, index_set=index_set)

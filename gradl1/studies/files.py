@@ -19,6 +19,8 @@ from .kinds.rmse import RmseStudy
 from .kinds.theorem import CoherenceStudy, GuaranteeStudy, NullspaceStudy
 
 FORMAT_VERSION = 1
+#: Not every release that reads this version knows these settings.
+_OPTIONAL = ("index_set",)
 _KINDS = (
     IncoherenceStudy,
     RecoveryStudy,
@@ -66,8 +68,13 @@ def with_texts(study: Study, texts: Mapping[str, str]) -> Study:
 
 
 def study_toml(study: Study) -> str:
-    """Every setting is written, so that the file does not lean on defaults."""
-    return tomli_w.dumps({"version": FORMAT_VERSION, "kind": study.kind, **asdict(study)})
+    return tomli_w.dumps({"version": FORMAT_VERSION, "kind": study.kind, **_written(study)})
+
+
+def _written(study: Study) -> dict[str, Any]:
+    """Every setting, so that a file does not lean on defaults, but for the optional ones that are not used."""
+    unused = [f.name for f in fields(study) if f.name in _OPTIONAL and getattr(study, f.name) == f.default]
+    return {key: value for key, value in asdict(study).items() if key not in unused}
 
 
 def load_study(path: str | Path) -> Study:
@@ -120,7 +127,7 @@ _ALWAYS_SHOWN = ("family", "d", "n", "N", "gradients", "s", "function", "trials"
 
 def with_settings(study: Study, rows: pd.DataFrame) -> pd.DataFrame:
     """The rows, each with the settings and seed behind it, and the derivatives and points that it really had."""
-    settings = {"kind": study.kind, "M": study.terms, **asdict(study)}
+    settings = {"kind": study.kind, "M": study.terms, **_written(study)}
     skipped = {*rows.columns, "values", "levels", "methods", "percentages", "quantities"}
     table = rows.assign(**{key: value for key, value in settings.items() if key not in skipped})
     percents, points = study.observations()

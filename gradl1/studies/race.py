@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import chain, product
-from math import comb
 from typing import Any
 
 import numpy as np
@@ -114,8 +113,7 @@ def _at_cost(
 def _entrants(study: RmseStudy, budget: float, costs: Costs, limits: Limits) -> list[RmseStudy]:
     # The study's own degree, and those with about a half and a fifth of its terms.
     degrees = [
-        max(n for n in range(study.n + 1) if n == 0 or comb(study.d + n, n) <= share * study.terms)
-        for share in (1, 0.5, 0.2)
+        study.index_rule.highest_degree(study.d, study.n, share * study.terms) for share in (1, 0.5, 0.2)
     ]
     samplings = ["auto", *["natural"] * any(family.bounded for family in study.families), "christoffel"]
     # Scattering changes nothing where a point has all its derivatives, or none.

@@ -1,9 +1,9 @@
 """Whether a matrix fits the limits, by arithmetic alone."""
 
 from dataclasses import replace
-from math import comb
 from typing import NamedTuple
 
+from gradl1_core.indices import IndexSet
 from gradl1_core.sampling import derivative_count
 
 from ..support import InputError, Limits, largest_fitting, whole_number
@@ -12,6 +12,7 @@ from ..support import InputError, Limits, largest_fitting, whole_number
 class Size(NamedTuple):
     """Of the largest matrix at one point of a sweep."""
 
+    index_set: IndexSet
     d: int
     n: int
     N: int
@@ -20,7 +21,7 @@ class Size(NamedTuple):
 
     @property
     def terms(self) -> int:
-        return comb(self.d + self.n, self.n)
+        return self.index_set.size(self.d, self.n)
 
     @property
     def rows(self) -> int:
@@ -29,7 +30,7 @@ class Size(NamedTuple):
     def check(self, limits: Limits) -> None:
         if self.needs_gramian:
             limits = replace(limits, terms=min(limits.terms, limits.gramian_terms))
-        most_rows = limits.most_rows(limits.check_basis(self.d, self.n))
+        most_rows = limits.most_rows(self.index_set.checked_size(self.d, self.n, limits))
         whole_number("N", self.N, 1, limits.points)
         if self.rows > most_rows:
             nearest = largest_fitting(self.N, lambda N: self._replace(N=N).rows <= most_rows)

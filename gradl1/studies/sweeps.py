@@ -1,10 +1,10 @@
 """The axes that a study can run against, and the values that it takes along each if the user names none."""
 
 from collections.abc import Sequence
-from math import comb
 from typing import Any, NamedTuple
 
 from gradl1_core.families import Family
+from gradl1_core.indices import IndexSet
 
 from ..support import largest_fitting, real_number, whole_number
 from .sizes import Size
@@ -51,10 +51,12 @@ def default_values(axis: str, size: Size, families: Sequence[Family], top: float
         finer = range(steps.step // 2, int(top) // 3, steps.step) if axis == "N" and steps.step >= 6 else ()
         return [*finer, *steps]
     if axis == "M":
-        return _steps(_degree_within(max(size.n + 2, 2 * size.n), 4 * size.terms, families))
+        return _steps(_degree_within(max(size.n + 2, 2 * size.n), 4 * size.terms, families, size.index_set))
     if axis == "n":  # a click on the plot sets n, so the range should not hang on it
-        usual = companion_degree(families, "christoffel")
-        last = max(_degree_within(max(usual + 2, 3 * usual // 2), _LIVE_TERMS, families), size.n)
+        usual = companion_degree(families, size.index_set, "christoffel")
+        last = max(
+            _degree_within(max(usual + 2, 3 * usual // 2), _LIVE_TERMS, families, size.index_set), size.n
+        )
         return range(step := -(-last // 15), last + 1, step)
     if axis == "d":
         return [d for d in range(1, last_live_dimension(size) + 1) if d <= 6 or d % 2 == 0]
@@ -67,8 +69,8 @@ def _steps(top: int) -> range:
     return range(step, top + 1, step)
 
 
-def _degree_within(highest: int, most_terms: int, families: Sequence[Family]) -> int:
-    top = largest_fitting(highest, lambda n: comb(len(families) + n, n) <= most_terms)
+def _degree_within(highest: int, most_terms: int, families: Sequence[Family], index_set: IndexSet) -> int:
+    top = index_set.highest_degree(len(families), highest, most_terms)
     return max(min([top, *(family.highest_degree(top) for family in set(families))]), 1)
 
 
@@ -80,10 +82,10 @@ def last_live_dimension(size: Size) -> int:
     return largest_fitting(_LIVE_INPUTS, is_live)
 
 
-def companion_degree(families: Sequence[Family], sampling: str = "auto") -> int:
+def companion_degree(families: Sequence[Family], index_set: IndexSet, sampling: str = "auto") -> int:
     """A degree that is quick and instructive with these inputs. It gives the paper's own pairs of d and n."""
     # The paper has M = 231 and 286 up to d = 3, and at most 462 beyond.
     most_terms = 300 if len(families) <= 3 else 462
     least = _CHRISTOFFEL_DEGREE * (sampling == "christoffel")
     highest = min(max(family.comfortable_degree, least * (not family.bounded)) for family in families)
-    return _degree_within(highest, most_terms, families)
+    return _degree_within(highest, most_terms, families, index_set)

@@ -3,9 +3,8 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, fields
-from math import comb
 
-from .checks import InputError, whole_number
+from .checks import InputError
 
 MB = 10**6
 
@@ -22,20 +21,6 @@ class Limits:
     file_mb: int
     unzipped_mb: int
     gramian_terms: int
-
-    def check_basis(self, d: int, n: int) -> int:
-        """The number of terms M = C(d+n, n), if it fits."""
-        whole_number("d", d, 1, self.d)
-        whole_number("n", n, 0, self.n)
-        terms = comb(d + n, n)
-        if terms > self.terms:
-            nearest = largest_fitting(n, lambda degree: comb(d + degree, degree) <= self.terms)
-            raise InputError(
-                f"d = {d} with n = {n} has M = {terms:,} terms, over the limit of {self.terms:,}. "
-                f"The nearest that fits is n = {nearest}.",
-                {"n": nearest},
-            )
-        return terms
 
     def most_rows(self, columns: int) -> int:
         return self.matrix_mb * MB // (8 * max(columns, 1))

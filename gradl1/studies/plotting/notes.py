@@ -1,7 +1,5 @@
 """What stands under a plot: its trials, its certificates, and advice."""
 
-from math import comb
-
 from ...charts.chart import Advice
 from ..base import Study
 from ..kinds.solving import ENHANCED, SolvingStudy
@@ -56,7 +54,7 @@ def singularity_advice(study: Study, summary: Summary) -> Advice | None:
         return None
     if study.swept == "d" and not tails:
         return None
-    lower = min(companion_degree(study.families), 2 * study.n // 3)
+    lower = min(companion_degree(study.families, study.index_rule), 2 * study.n // 3)
     cures = [("Christoffel sampling", "sampling", "christoffel")] * (study.sampling != "christoffel")
     cures += [(f"Lower n to {lower}", "n", str(lower))] * (lower > 0 and study.swept != "n")
     return Advice(text, cures)
@@ -71,6 +69,6 @@ def axis_note(study: Study) -> tuple[str, list[tuple[str, str, str]]]:
         return f"{fixed} These settings fit d = {last} alone.", []
     if not last_live_dimension(study.size) - 1 <= last < 20:
         return fixed, []
-    terms = comb(last + 1 + study.n, study.n)
+    terms = study.index_rule.size(last + 1, study.n)
     ending = f"{fixed} The axis ends at d = {last}: with {terms:,} terms, d = {last + 1} is no longer live."
     return ending, [("Lower n to 3", "n", "3")] * (study.n > 3)

@@ -1,12 +1,10 @@
 """Sets of terms that grow towards where the large coefficients are."""
 
-from math import comb
-
 import numpy as np
 
-from gradl1_core.indices import total_degree
+from gradl1_core.indices import TOTAL_DEGREE
 
-from ...support import Array, largest_fitting
+from ...support import Array
 
 
 def first_terms(most: int, highest: Array) -> Array:
@@ -15,7 +13,7 @@ def first_terms(most: int, highest: Array) -> Array:
     Terms beyond an input's ``highest`` degree are then left out.
     """
     d = len(highest)
-    indices = total_degree(d, max(largest_fitting(int(highest.max()), lambda n: comb(d + n, n) <= most), 1))
+    indices = TOTAL_DEGREE.indices(d, max(TOTAL_DEGREE.highest_degree(d, int(highest.max()), most), 1))
     return indices[(indices <= highest).all(axis=1)]
 
 

@@ -14,7 +14,7 @@ from gradl1.support import InputError, one_of, quoted, real_number, whole_number
 from gradl1_core.families.names import FAMILIES, canonical_name
 from gradl1_core.indices import INDEX_SETS
 from gradl1_core.models import MODELS
-from gradl1_core.sampling import SEQUENCES
+from gradl1_core.sampling import SAMPLINGS, SEQUENCES
 from gradl1_core.solvers import SOLVERS
 from gradl1_core.solvers.proofs import EXACT
 
@@ -124,12 +124,7 @@ _FUNCTIONS = {
 }
 _FUNCTIONS |= {name: name for name in MODELS if name not in _FUNCTIONS}
 _SOLVERS = {name: solver.label for name, solver in SOLVERS.items()}
-_SAMPLINGS = {
-    "auto": "Family's default",
-    "chebyshev": "Chebyshev",
-    "natural": "Natural",
-    "christoffel": "Christoffel",
-}
+_SAMPLINGS = {name: rule.label for name, rule in SAMPLINGS.items()}
 _MEASUREMENTS = {
     "partials": "Partial derivatives",
     "scattered": "Scattered: each point draws its own",

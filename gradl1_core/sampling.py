@@ -8,9 +8,9 @@ This also says which derivatives are observed at a gradient percentage (paper §
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,12 +22,58 @@ from .families.levels import Levels
 from .families.quadrature import discretise
 
 
+class Sequence(NamedTuple):
+    #: Uniform numbers, shape (count, width), from a count, a width and a generator.
+    draw: Callable[[int, int, np.random.Generator], Array]
+    #: Whether a larger count extends a smaller one.
+    nested: bool = True
+
+
+def _halton(count: int, width: int, rng: np.random.Generator) -> Array:
+    from scipy.stats import qmc
+
+    return np.asarray(qmc.Halton(width, rng=rng).random(count))
+
+
+def _sobol(count: int, width: int, rng: np.random.Generator) -> Array:
+    from scipy.stats import qmc
+
+    return np.asarray(qmc.Sobol(width, rng=rng).random_base2(max(int(count) - 1, 0).bit_length())[:count])
+
+
+#: Halton's and Sobol's are scrambled.
+SEQUENCES = {
+    "random": Sequence(lambda count, width, rng: rng.random((count, width))),
+    "halton": Sequence(_halton),
+    "sobol": Sequence(_sobol),
+}
+
+
 @dataclass(frozen=True)
 class Sampling:
-    #: Uniform numbers (N, d+1) to points (N, d), row by row.
-    draw: Callable[[Basis, Array], Array]
-    #: ρ/q at points, shape (N,).
+    """A rule for the points, with the weights that go with them."""
+
+    label: str
+    #: Uniform numbers (N, d+1) to points (N, d).
+    transform: Callable[[Basis, Array], Array]
+    #: ρ/q at points, shape (N,). It is the square of W⁰.
     ratio: Callable[[Basis, Array], Array]
+    #: Whether each point comes from its own uniform numbers alone.
+    pointwise: bool = True
+    needs_bounded_input: bool = False
+    #: Whether enough points fall in an unbounded input's tails to tell its high polynomials apart.
+    reaches_tails: bool = False
+    sequence: Sequence = SEQUENCES["random"]
+
+    @property
+    def nested(self) -> bool:
+        """Whether a larger count extends a smaller one. Only then can a sweep share one draw."""
+        return self.pointwise and self.sequence.nested
+
+    def points(self, basis: Basis, count: int, *streams: np.random.Generator) -> Array:
+        """``count`` points from each random stream, one set after another. Several need a pointwise rule."""
+        uniform = np.concatenate([self.sequence.draw(count, basis.dim + 1, stream) for stream in streams])
+        return self.transform(basis, np.maximum(uniform, 2.0**-54))
 
 
 def _by_quantiles(basis: Basis, uniform: Array, arcsine: bool) -> Array:
@@ -65,6 +111,10 @@ def _christoffel_points(basis: Basis, uniform: Array) -> Array:
     return points
 
 
+def _christoffel_ratio(basis: Basis, points: Array) -> Array:
+    return 1 / np.mean(basis.evaluate(points) ** 2, axis=1)
+
+
 @lru_cache(maxsize=48)
 def _induced_cdfs(family: Family, degree: int) -> tuple[Array, Array]:
     cells = discretise(family.distribution, resolution=4096)
@@ -76,45 +126,26 @@ def _induced_cdfs(family: Family, degree: int) -> tuple[Array, Array]:
     return cells.edges, cdfs / cdfs[:, -1:]
 
 
-_CHEBYSHEV = Sampling(lambda basis, u: _by_quantiles(basis, u, True), _chebyshev_ratio)
-
 SAMPLINGS = {
-    "auto": _CHEBYSHEV,  # Chebyshev on the bounded inputs, natural on the others
-    "chebyshev": _CHEBYSHEV,
-    "natural": Sampling(lambda basis, u: _by_quantiles(basis, u, False), lambda basis, x: np.ones(len(x))),
-    "christoffel": Sampling(
-        _christoffel_points, lambda basis, x: 1 / np.mean(basis.evaluate(x) ** 2, axis=1)
+    # Chebyshev on the bounded inputs, and natural on the others.
+    "auto": Sampling("Family's default", partial(_by_quantiles, arcsine=True), _chebyshev_ratio),
+    "chebyshev": Sampling(
+        "Chebyshev", partial(_by_quantiles, arcsine=True), _chebyshev_ratio, needs_bounded_input=True
     ),
+    "natural": Sampling("Natural", partial(_by_quantiles, arcsine=False), lambda basis, x: np.ones(len(x))),
+    "christoffel": Sampling("Christoffel", _christoffel_points, _christoffel_ratio, reaches_tails=True),
 }
 
 
-def named_sampling(name: str, families: tuple[Family, ...]) -> Sampling:
-    if one_of("sampling", name, SAMPLINGS) == "chebyshev" and not any(f.bounded for f in families):
+def named_sampling(name: str, families: tuple[Family, ...], sequence: str = "random") -> Sampling:
+    uniform = SEQUENCES[one_of("sequence", sequence, SEQUENCES)]
+    rule = SAMPLINGS[one_of("sampling", name, SAMPLINGS)]
+    if rule.needs_bounded_input and not any(family.bounded for family in families):
         raise InputError(
-            "Chebyshev sampling needs a bounded input. The nearest that fits is sampling = natural.",
+            f"{rule.label} sampling needs a bounded input. The nearest that fits is sampling = natural.",
             {"sampling": "natural"},
         )
-    return SAMPLINGS[name]
-
-
-def _halton(count: int, width: int, rng: np.random.Generator) -> Array:
-    from scipy.stats import qmc
-
-    return np.asarray(qmc.Halton(width, rng=rng).random(count))
-
-
-def _sobol(count: int, width: int, rng: np.random.Generator) -> Array:
-    from scipy.stats import qmc
-
-    return np.asarray(qmc.Sobol(width, rng=rng).random_base2(max(int(count) - 1, 0).bit_length())[:count])
-
-
-#: Each gives uniform numbers (count, width), of which a larger count extends a smaller one. The last two are scrambled.
-SEQUENCES: dict[str, Callable[[int, int, np.random.Generator], Array]] = {
-    "random": lambda count, width, rng: rng.random((count, width)),
-    "halton": _halton,
-    "sobol": _sobol,
-}
+    return rule if rule.sequence is uniform else replace(rule, sequence=uniform)
 
 
 def sample_points(
@@ -135,14 +166,9 @@ def sample_points(
     (8, 2)
     """
     check_allocation(whole_number("count", count, 0), basis.dim + 1)
-    streams = [np.random.default_rng(rng)]
-    return draw_points(basis, int(count), sampling, streams, one_of("sequence", sequence, SEQUENCES))
-
-
-def draw_points(basis: Basis, count: int, sampling: str, streams: list[Any], sequence: str) -> Array:
-    """``count`` points from each of the random ``streams``, one set after another."""
-    uniform = np.concatenate([SEQUENCES[sequence](count, basis.dim + 1, stream) for stream in streams])
-    return named_sampling(sampling, basis.families).draw(basis, np.maximum(uniform, 2.0**-54))
+    return named_sampling(sampling, basis.families, sequence).points(
+        basis, int(count), np.random.default_rng(rng)
+    )
 
 
 def derivative_count(count: Any, d: Any, percent: Any) -> Any:

@@ -11,7 +11,7 @@ import numpy as np
 from gradl1_core.basis import Basis
 from gradl1_core.families import Family, named_families
 from gradl1_core.indices import IndexSet, named_index_set
-from gradl1_core.sampling import SEQUENCES, derivative_count, named_sampling
+from gradl1_core.sampling import Sampling, derivative_count, named_sampling
 
 from ..support import (
     Array,
@@ -143,10 +143,9 @@ class Study(ABC):
             seed=whole_number("seed", self.seed, 0, 2**63 - 1),
         )
         self.index_rule.checked_size(self.d, self.n, core_limits())
-        one_of("sequence", self.sequence, SEQUENCES)
         one_of("measurement", self.measurement, MEASUREMENTS)
         one_of("preconditioner", self.preconditioner, ("diagonal", "full"))
-        named_sampling(self.sampling, self.families)
+        named_sampling(self.sampling, self.families, self.sequence)
         for family in set(self.families):
             family.recurrence(self.n)
         if self.preconditioner == "full" and self.is_directional:
@@ -166,6 +165,10 @@ class Study(ABC):
     @property
     def index_rule(self) -> IndexSet:
         return named_index_set(self.index_set)
+
+    @property
+    def sampling_rule(self) -> Sampling:
+        return named_sampling(self.sampling, self.families, self.sequence)
 
     @property
     def basis(self) -> Basis:

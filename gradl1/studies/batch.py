@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from gradl1_core.design import Design, diagonal_preconditioner
-from gradl1_core.sampling import draw_points
 
 from ..support import Array, core_limits
 from .base import Study
@@ -37,7 +36,7 @@ class Batch:
     @cached_property
     def _points(self) -> Array:
         study, streams = self.study, [trial.stream(POINTS) for trial in self.trials]
-        points = draw_points(study.basis, self._count, study.sampling, streams, study.sequence)
+        points = study.sampling_rule.points(study.basis, self._count, *streams)
         return points.reshape(len(streams), self._count, study.d)
 
     def rows(self, percent: float, count: int) -> Rows:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from gradl1_core.families import Family
 from gradl1_core.indices import IndexSet
+from gradl1_core.sampling import SAMPLINGS
 
 from ..support import largest_fitting, real_number, whole_number
 from .sizes import Size
@@ -86,6 +87,6 @@ def companion_degree(families: Sequence[Family], index_set: IndexSet, sampling: 
     """A degree that is quick and instructive with these inputs. It gives the paper's own pairs of d and n."""
     # The paper has M = 231 and 286 up to d = 3, and at most 462 beyond.
     most_terms = 300 if len(families) <= 3 else 462
-    least = _CHRISTOFFEL_DEGREE * (sampling == "christoffel")
+    least = _CHRISTOFFEL_DEGREE * SAMPLINGS[sampling].reaches_tails
     highest = min(max(family.comfortable_degree, least * (not family.bounded)) for family in families)
     return _degree_within(highest, most_terms, families, index_set)

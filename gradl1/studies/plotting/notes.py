@@ -37,7 +37,9 @@ def singularity_advice(study: Study, summary: Summary) -> Advice | None:
         / summary["trials"].sum()
         * (not isinstance(study, SolvingStudy) or study.l1_solver.certifies)
     )
-    tails = [family for family in study.families if not family.bounded and study.sampling != "christoffel"]
+    tails = [
+        family for family in study.families if not family.bounded and not study.sampling_rule.reaches_tails
+    ]
     errors = summary["estimate"][summary["series"] == ENHANCED]
     if uncertified > _SINGULAR_SHARE or any(study.n > family.comfortable_degree for family in tails):
         where = " at some points" * (study.swept in ("n", "d"))
@@ -55,7 +57,7 @@ def singularity_advice(study: Study, summary: Summary) -> Advice | None:
     if study.swept == "d" and not tails:
         return None
     lower = min(companion_degree(study.families, study.index_rule), 2 * study.n // 3)
-    cures = [("Christoffel sampling", "sampling", "christoffel")] * (study.sampling != "christoffel")
+    cures = [("Christoffel sampling", "sampling", "christoffel")] * (not study.sampling_rule.reaches_tails)
     cures += [(f"Lower n to {lower}", "n", str(lower))] * (lower > 0 and study.swept != "n")
     return Advice(text, cures)
 

@@ -49,7 +49,7 @@ def sample_table(
     core_limits().check_matrix(whole_number("N", count, 1), 4 * (len(names) + len(results)))
     basis = Basis([each.family for each in inputs], 0)
     uniform = qmc.LatinHypercube(len(inputs), rng=whole_number("seed", seed, 0)).random(count)
-    points = named_sampling(one_of("sampling", sampling, SAMPLINGS), basis.families).draw(basis, uniform)
+    points = named_sampling(one_of("sampling", sampling, SAMPLINGS), basis.families).transform(basis, uniform)
     columns = {each.name: each.physical(z) for each, z in zip(inputs, points.T, strict=True)}
     return pd.DataFrame(columns | dict.fromkeys(results, np.nan))
 

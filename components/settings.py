@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gradl1.functions import ALIASES
+from gradl1.studies.axes import AXES
 from gradl1.studies.base import HIGHEST_STUDY_ORDER
 from gradl1.studies.kinds.solving import PENALTIES
 from gradl1.studies.kinds.transition import TOLERANCE
+from gradl1.studies.plotting.placing import EFFORTS
 from gradl1.studies.presets import PRESETS
 from gradl1.studies.sandbox import FUNCTIONS
 from gradl1.support import InputError, one_of, quoted, real_number, whole_number
@@ -144,7 +146,9 @@ _LESSONS = {
 _PANELS = {name: f"{name[3]} {name[5:]}: {preset.title}" for name, preset in PRESETS.items()}
 _RUNS, _NOISE, _ROWS = "Sampling, solver and trials", "Noise", "Derivatives and weights"
 _BEYOND, HANDOUT = "Beyond the paper", "Handout"
-_AGAINST = {key: key for key in ("N", "rows", "cost", "n", "d", "gradients", "noise", "s")}
+_AGAINST = {
+    key: key for key in ("N", *EFFORTS, *(name for name, axis in AXES.items() if not axis.shows_terms))
+}
 
 # fmt: off
 _DECLARED = (

@@ -5,9 +5,9 @@ from dataclasses import asdict, fields, replace
 from functools import lru_cache
 from typing import Any
 
+from gradl1.studies.axes import companion_degree
 from gradl1.studies.base import Study
 from gradl1.studies.files import STUDIES
-from gradl1.studies.sweeps import companion_degree
 from gradl1.support import InputError, one_of, quoted
 from gradl1_core.families import named_families
 from gradl1_core.families.names import QUICK_DENSITIES
@@ -42,7 +42,7 @@ def study(kind: str, values: Values, /, **overrides: Any) -> Any:
 def _made(kind: str, top: int, /, **settings: Any) -> Any:
     INDEX_SETS[settings["index_set"]].checked_size(settings["d"], settings["n"], LIMITS)
     made = STUDIES[kind](**settings)
-    if top and made.swept == "N":
+    if top and made.sweep.adds_points:
         step = -(-top // (20 if kind == "phase" else 12))
         made = replace(made, values=(*range(step, top, step), top, made.N))
     return made.within(LIMITS)
@@ -137,8 +137,8 @@ def explorer_settings(source: Study) -> dict[str, Any]:
         "formula": settings["formula"] or DEFAULTS["formula"],
         "percentages": ", ".join(f"{percent:g}" for percent in given.get("percentages", ())),
         "trials": source.trials * TRIAL_DIVISORS.get(source.kind, 1),
-        "top": source.values[-1] if source.axis == "N" else 0,
-        "mu_axis": "terms" if source.axis == "M" else "points",
-        "against": "N" if source.axis == "M" else source.axis,
+        "top": source.values[-1] if source.sweep.adds_points else 0,
+        "mu_axis": "terms" if source.sweep.shows_terms else "points",
+        "against": "N" if source.sweep.shows_terms else source.axis,
         "pins": "",
     }

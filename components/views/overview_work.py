@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from gradl1.studies.axes import AXES, axes_of, has_no_effect
 from gradl1.studies.files import STUDIES
 from gradl1.studies.kinds.solving import ADAPTIVE, LEAST_NORM
 from gradl1.studies.planner import Costs
@@ -20,7 +21,8 @@ from ..settings import Values
 from ..state import State
 from .base import Makers
 
-KINDS = ("incoherence", "recovery", "rmse")
+_QUANTITIES = {"incoherence": "μ", "recovery": "Recovery", "rmse": "The RMSE"}
+KINDS = tuple(_QUANTITIES)
 #: A rival's fit costs tens to hundreds of ℓ₁ solves, so it runs one of so many trials.
 _RIVAL_DIVISORS = {LEAST_NORM: {"recovery": 5, "rmse": 1}, ADAPTIVE: {"recovery": 10, "rmse": 4}}
 
@@ -48,15 +50,14 @@ def _axis(kind: str, values: Values) -> str:
         return "M"
     if kind == "recovery" and values["recovery_axis"] == "sparsity":
         return "s"
-    return str(values["against"]) if values["against"] in STUDIES[kind].axes else "N"
+    return str(values["against"]) if values["against"] in axes_of(STUDIES[kind]) else "N"
 
 
 def indifference(kind: str, values: Values) -> str:
     """Why a plot has not turned with the others, if it has not."""
-    if values["against"] not in STUDIES[kind].indifferent_to:
+    if values["against"] in EFFORTS or not has_no_effect(AXES[values["against"]], STUDIES[kind]):
         return ""
-    quantity = "μ" if kind == "incoherence" else "The RMSE"
-    return f"{quantity} does not depend on {values['against']}, so this stays against N."
+    return f"{_QUANTITIES[kind]} does not depend on {values['against']}, so this stays against N."
 
 
 def viewing(values: Values) -> Viewing:

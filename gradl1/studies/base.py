@@ -25,8 +25,8 @@ from ..support import (
     real_number,
     whole_number,
 )
+from .axes import AXES, Axis, axes_of, has_no_effect
 from .sizes import Size
-from .sweeps import AXES, default_values
 
 #: The paper's directions, each point's own, and the two kinds of the paper's §4.
 MEASUREMENTS = ("partials", "scattered", "directional", "independent")
@@ -59,11 +59,8 @@ class Study(ABC):
     kind: ClassVar[str]
     #: What is measured, as the rows name it.
     outcome: ClassVar[str]
-    axes: ClassVar[tuple[str, ...]] = ("N",)
     #: Along these, one trial serves all cells at once. Along the others, each cell is a plain study of its own.
-    nested_axes: ClassVar[tuple[str, ...]] = ("N",)
-    #: The other axes that would change nothing.
-    indifferent_to: ClassVar[tuple[str, ...]] = ()
+    nested_settings: ClassVar[tuple[str, ...]] = ("N",)
     #: Whether outcomes are successes, with Wilson intervals, or measurements, with quartiles.
     binary: ClassVar[bool] = False
     #: The series that use no derivatives, in a study that compares no methods.
@@ -92,28 +89,29 @@ class Study(ABC):
     def __post_init__(self) -> None:
         limits = core_limits()
         self._check_axis()
-        given = sorted({AXES[self.axis].checked(value) for value in self._listed("values")})
+        given = sorted({self.sweep.checked(value) for value in self._listed("values")})
         try:
             self._check()
             self.size.check(limits)
         except InputError as error:
-            if not (given and error.fix and self.swept != "N"):
+            if not (given and error.fix) or self.sweep.adds_points:
                 raise
             # The sweep replaces this setting, so its own value must not stand in the way.
-            self._set(**dict.fromkeys(AXES[self.axis].settings, given[0]))
+            self._set(**dict.fromkeys(self.sweep.settings, given[0]))
             self._check()
-        defaults = () if given else sorted({AXES[self.axis].checked(v) for v in self._default_values()})
+        defaults = () if given else sorted({self.sweep.checked(v) for v in self._default_values()})
         self._set(values=tuple(given) or self._fitting(defaults, limits))
         self._check_size(limits)
 
     def _check_axis(self) -> None:
-        if isinstance(self.axis, str) and self.axis in AXES and self.axis not in self.axes:
-            reason = "does not affect it" if self.axis in self.indifferent_to else "is not one of its axes"
+        axes = axes_of(type(self))
+        if isinstance(self.axis, str) and self.axis in AXES and self.axis not in axes:
+            reason = "does not affect it" if has_no_effect(self.sweep, self) else "is not one of its axes"
             raise InputError(
                 f"A study of {self.kind} cannot run against {self.axis}, which {reason}. "
-                f"Choose its axis from: {', '.join(self.axes)}."
+                f"Choose its axis from: {', '.join(axes)}."
             )
-        one_of("axis", self.axis, self.axes)
+        one_of("axis", self.axis, axes)
 
     def _set(self, **settings: Any) -> None:
         for name, value in settings.items():
@@ -179,24 +177,28 @@ class Study(ABC):
         return self.index_rule.size(self.d, self.n)
 
     @property
+    def sweep(self) -> Axis:
+        return AXES[self.axis]
+
+    @property
     def swept(self) -> str:
         """The setting that ``values`` replace."""
-        return AXES[self.axis].settings[0]
+        return self.sweep.settings[0]
 
     @property
     def is_nested(self) -> bool:
-        return self.axis in self.nested_axes
+        return self.swept in self.nested_settings
 
     @property
     def description(self) -> str:
         """The main settings, and all others that differ from their defaults, in a line."""
-        said = {"axis", "values", "gradients", "percentages", "methods", *AXES[self.axis].settings}
+        said = {"axis", "values", "gradients", "percentages", "methods", *self.sweep.settings}
         shown = [f for f in fields(self) if f.name in _MAIN or getattr(self, f.name) != f.default]
         words = [f"{f.name} = {_text(getattr(self, f.name))}" for f in shown if f.name not in said]
         percentages = " and ".join(f"{g:g}%" for g in (*getattr(self, "percentages", ()), self.gradients))
         lead = [f"{self.swept} from {self.values[0]:g} to {self.values[-1]:g}"]
-        lead += [f"{percentages} gradients"] * (self.swept != "gradients")
-        return ", ".join([*lead, *words, *[f"M = {self.terms:,}"] * (self.swept not in ("n", "d"))]) + "."
+        lead += [f"{percentages} gradients"] * (not self.sweep.changes("gradients"))
+        return ", ".join([*lead, *words, *[f"M = {self.terms:,}"] * (not self.sweep.changes_basis)]) + "."
 
     # Size
 
@@ -210,7 +212,7 @@ class Study(ABC):
         return Size(self.index_rule, self.d, self.n, self.N, self.gradients, self.needs_gramian)
 
     def size_at(self, value: float) -> Size:
-        if self.axis == self.axes[0]:  # the axis of plain studies, along which only the size can go wrong
+        if self.axis == type(self).axis:  # the axis of plain studies, along which only the size can go wrong
             return self.size._replace(**{self.swept: int(value)})  # type: ignore[arg-type]
         return self.at(value).size
 
@@ -231,7 +233,7 @@ class Study(ABC):
         return ""
 
     def _fitting(self, values: Sequence[Any], limits: Limits) -> tuple[Any, ...]:
-        if self.swept == "N" and not self._obstacle(values[-1], limits):  # then so do all smaller ones
+        if self.sweep.adds_points and not self._obstacle(values[-1], limits):  # then so do all smaller ones
             return tuple(values)
         return tuple(value for value in values if not self._obstacle(value, limits))
 
@@ -239,7 +241,7 @@ class Study(ABC):
         self.size.check(limits)
         most_trials = min(limits.trials, limits.most_rows(len(self.series) * self.cells))
         whole_number("trials", self.trials, 1, most_trials)
-        for value in self.values[-1:] if self.swept == "N" else self.values:
+        for value in self.values[-1:] if self.sweep.adds_points else self.values:
             if obstacle := self._obstacle(value, limits):
                 nearest = self._nearest_that_fits(value, limits)
                 raise InputError(
@@ -270,19 +272,17 @@ class Study(ABC):
     # The sweep
 
     def _default_values(self) -> Sequence[float]:
-        setting = getattr(self, self.swept)
-        top = max(self.likely_top(), 1.2 * setting)
-        return [*default_values(self.axis, self.size, self.families, top), setting]
+        return [*self.sweep.defaults(self), getattr(self, self.swept)]
 
-    def likely_top(self) -> float:
-        """Where a sweep of N or s has probably shown all there is to see."""
+    def likely_points(self) -> float:
+        """Where a sweep of N has probably shown all there is to see."""
         return 100
 
     def at(self, value: float) -> Self:
         """The plain study at one value of the sweep."""
         if value not in self._plain_studies:
-            settings: dict[str, Any] = dict.fromkeys(AXES[self.axis].settings, value)
-            first = self.axes[0]
+            settings: dict[str, Any] = dict.fromkeys(self.sweep.settings, value)
+            first = type(self).axis
             only = settings.get(first, getattr(self, first))
             self._plain_studies[value] = replace(self, **settings, axis=first, values=(only,))
         return self._plain_studies[value]
@@ -297,8 +297,8 @@ class Study(ABC):
 
     def coordinates(self) -> dict[str, Array]:
         """The settings that vary, each with its value in every cell."""
-        columns = {key: np.array(self.values) for key in AXES[self.axis].settings}
-        if self.swept in ("n", "d"):
+        columns = {key: np.array(self.values) for key in self.sweep.settings}
+        if self.sweep.changes_basis:
             columns["M"] = np.array([self.size_at(value).terms for value in self.values])
         return columns
 

@@ -22,7 +22,7 @@ class Verdict(NamedTuple):
 
 def curves(study: Study, rows: pd.DataFrame) -> pd.DataFrame:
     """The estimates, with one row for each value of the axis and one column a curve."""
-    return rows.pivot(index=study.axis, columns="series", values="estimate")
+    return rows.pivot(index=study.sweep.column, columns="series", values="estimate")
 
 
 def crossing(curve: pd.Series, level: float, rising: bool = True) -> float:
@@ -53,7 +53,7 @@ def on_incoherence(study: Study, rows: pd.DataFrame) -> Verdict:
 
 def on_recovery(study: Study, rows: pd.DataFrame) -> Verdict:
     assert isinstance(study, SolvingStudy)
-    table, rising = curves(study, rows), study.axis == "N"
+    table, rising = curves(study, rows), study.sweep.more_helps
     ladder = sorted((m for m in study.compared if m.name != DOUBLE), key=lambda method: method.percent)
     halves = np.array([crossing(table[m.name], 0.5, rising) for m in ladder]) * (1 if rising else -1)
     figures = [
@@ -104,7 +104,7 @@ def on_improvement(study: Study, rows: pd.DataFrame, papers_rows: pd.DataFrame, 
         curves(study, each[each.quantity == quantity])[ENHANCED] for each in (rows, papers_rows)
     )
     if study.binary:
-        rising, change = study.axis == "N", 100 * (improved - papers).mean()
+        rising, change = study.sweep.more_helps, 100 * (improved - papers).mean()
         verdict = "A gain" if change > 0.5 else "A loss" if change < -0.5 else "No change"
         return (
             f"{verdict}: half the targets are recovered at {study.axis} {crossing_text(improved, 0.5, rising)}, "

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gradl1 import InputError, load_study, make_study, run_study
+from gradl1.studies.axes import axes_of
 from gradl1.studies.files import STUDIES, study_toml, with_settings
 from gradl1.studies.plotting.curves import study_chart
 from gradl1.studies.projection import best_term_errors
@@ -33,7 +34,7 @@ VALUES = {
 
 @given(
     st.sampled_from(
-        [(kind, axis) for kind in ("incoherence", "recovery", "rmse") for axis in STUDIES[kind].axes]
+        [(kind, axis) for kind in ("incoherence", "recovery", "rmse") for axis in axes_of(STUDIES[kind])]
     ),
     st.sampled_from(["partials", "scattered", "directional"]),
     st.sampled_from(["legendre", "hermite"]),

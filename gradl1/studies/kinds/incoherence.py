@@ -31,8 +31,6 @@ class IncoherenceStudy(Study):
 
     kind = "incoherence"
     outcome = "mu"
-    axes = ("N", "n", "M", "d", "gradients")
-    indifferent_to = ("noise", "s")
     values_only = (PHI, WEIGHTED_PHI)
 
     weighted_phi: bool = False

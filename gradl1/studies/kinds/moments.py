@@ -51,7 +51,7 @@ class MomentStudy(SolvingStudy):
         names = [*(method.name for method in self.compared), FLOOR]
         return tuple(Series(name, quantity) for name in names for quantity in self.quantities)
 
-    def likely_top(self) -> float:
+    def likely_points(self) -> float:
         return min(0.5 * self.terms, 200) / (1 + self.gradients * self.d / 100)
 
     def _cell_seconds(self) -> Array:

@@ -18,7 +18,6 @@ class PhaseStudy(RecoveryStudy):
     """``values`` are the N of the columns, and ``levels`` the s or percentage (``versus``) of the rows."""
 
     kind = "phase"
-    axes = ("N",)  # type: ignore[assignment]
 
     versus: str = "s"
     levels: tuple[int, ...] = ()
@@ -38,7 +37,7 @@ class PhaseStudy(RecoveryStudy):
             raise InputError("levels has more than 1,000 entries. Use a coarser grid.")
 
     def _default_values(self) -> Sequence[int]:
-        step = int(np.ceil(max(self.likely_top(), self.N) / _SIDE))
+        step = int(np.ceil(max(self.likely_points(), self.N) / _SIDE))
         return range(step, step * _SIDE + 1, step)
 
     def transition_of(self, method: str) -> range:

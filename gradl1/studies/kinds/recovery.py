@@ -1,6 +1,5 @@
 """The probability of recovering a sparse expansion (paper §5.2)."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,7 +23,6 @@ class RecoveryStudy(TargetStudy):
 
     kind = "recovery"
     outcome = "probability"
-    axes = ("N", "n", "d", "gradients", "noise", "s")
     binary = True
 
     s: int = 8
@@ -42,15 +40,8 @@ class RecoveryStudy(TargetStudy):
                 {"s": self.terms},
             )
 
-    def likely_top(self) -> float:
-        if self.axis == "N":
-            return float(likely_rows(self.s, self.terms))
-        share = min(self.rows_at(self.N) / self.terms, 1)
-        return share * self.terms * (0.3 + 0.7 * share**2)
-
-    def _default_values(self) -> Sequence[float]:
-        values = super()._default_values()
-        return [min(s, self.terms) for s in values] if self.axis == "s" else values
+    def likely_points(self) -> float:
+        return float(likely_rows(self.s, self.terms))
 
     @property
     def _is_monotone(self) -> bool:
@@ -64,7 +55,7 @@ class RecoveryStudy(TargetStudy):
         _, _, s = self.layout
         rows = np.minimum(0.65 * likely_rows(s, self.terms), self.rows_at(self.along("N").max()))
         solve = 2e-5 + 2e-10 * rows**2 * self.terms
-        return np.sum(3 * solve / (len(self.values) if self.axis == "N" else 3), axis=0)
+        return np.sum(3 * solve / (len(self.values) if self.sweep.adds_points else 3), axis=0)
 
     def exact_data(self, trial: Trial, system: System, s: int = 0) -> Array:
         return sparse_data(system.A, trial.target(s or self.s))

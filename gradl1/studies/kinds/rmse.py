@@ -31,8 +31,6 @@ class RmseStudy(TargetStudy):
 
     kind = "rmse"
     outcome = "rmse"
-    axes = ("N", "n", "d", "gradients", "noise")
-    indifferent_to = ("s",)
     dense = True
 
     function: str = "f3"
@@ -48,7 +46,7 @@ class RmseStudy(TargetStudy):
     def model(self) -> Model:
         return named_model(self.function, self.families, self.formula)
 
-    def likely_top(self) -> float:
+    def likely_points(self) -> float:
         return min(0.75 * self.terms, 300) / (1 + self.gradients * self.d / 100)
 
     def outcome_of(self, trial: Trial, fit: Expansion, s: int) -> float:

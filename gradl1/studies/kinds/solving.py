@@ -62,7 +62,7 @@ class SolvingStudy(Study):
     dense: ClassVar[bool] = False
     #: What ``methods`` may name.
     offered: ClassVar[tuple[str, ...]] = METHODS
-    nested_axes = ("N", "gradients", "s")
+    nested_settings = ("N", "gradients", "s")
 
     methods: tuple[str, ...] = METHODS
     percentages: tuple[float, ...] = ()

@@ -10,8 +10,8 @@ from gradl1_core.families import Jacobi
 from gradl1_core.theory import coherence, guaranteed_sparsity, nullity, theorem_bounds
 
 from ...support import Array, InputError, check_stop, largest_fitting
+from ..axes import AXES
 from ..base import Series, Study
-from ..sweeps import default_values
 from ..trial import System, Trial, sparse_data
 from .incoherence import PHI, PHI_HAT, PHI_TILDE, preconditioned_incoherence
 from .solving import ENHANCED, STANDARD, SolvingStudy
@@ -26,7 +26,7 @@ class CoherenceStudy(Study):
 
     kind = "coherence"
     outcome = "coherence"
-    axes = nested_axes = ("n",)
+    nested_settings = ("n",)
     values_only = (MU_L, BOUND_B)
 
     axis: str = "n"
@@ -38,7 +38,7 @@ class CoherenceStudy(Study):
             raise InputError("Coherence is defined for measurement = partials or scattered.")
 
     def _default_values(self) -> Sequence[float]:
-        return [*default_values("M", self.size, self.families, 0), self.n]
+        return [*AXES["M"].defaults(self), self.n]
 
     @property
     def bounds(self) -> tuple[float, float] | None:
@@ -78,7 +78,7 @@ class NullspaceStudy(Study):
     def series(self) -> tuple[Series, ...]:
         return Series(PHI), Series(PHI_TILDE), Series(PHI_HAT)
 
-    def likely_top(self) -> float:
+    def likely_points(self) -> float:
         return min(self.terms, 400) / (1 + self.gradients * self.d / 100) * 1.2
 
     def _cell_seconds(self) -> Array:
@@ -113,7 +113,7 @@ class GuaranteeStudy(SolvingStudy):
             Series(m.name, quantity) for m in self.compared for quantity in ("recovered", "guaranteed")
         )
 
-    def likely_top(self) -> float:
+    def likely_points(self) -> float:
         return min(0.5 * self.terms, 200) / (1 + self.gradients * self.d / 100)
 
     def _cell_seconds(self) -> Array:

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...charts.chart import Advice, Chart, Handle, Trace
+from ...charts.chart import Chart, Handle, Trace
 from ...charts.styles import DASHED, GREY, PAPERS_DASH, Style, styles
 from ...support import Array
+from ..axes import AXES
 from ..base import Study
 from ..kinds.incoherence import PHI_HAT, PHI_TILDE
 from ..kinds.solving import ADAPTIVE, DOUBLE, ENHANCED, STANDARD
-from ..sweeps import AXES
 from .findings import along_the_axis, best_point, effect_of_gradients, mu_text, setting_text
-from .notes import axis_note, certificate_note, singularity_advice, trials_note
+from .notes import certificate_note, singularity_advice, trials_note
 from .placing import EFFORTS, Placed, Summary, Viewing
 from .yardsticks import yardsticks
 
@@ -60,13 +60,11 @@ def study_chart(
         chart, notes = replace(chart, traces=[*traces, *lines]), notes + words
     if study.outcome == "mu" and viewing.may_magnify and crowds_under_one(summary):
         chart = _told_apart(chart)
-    advice = singularity_advice(study, summary)
-    ending, cures = axis_note(study)
     return replace(
         chart,
         traces=chart.traces + _best_ring(placed),
         marker=placed.marker,
-        marker_label=setting_text(study.swept, placed.setting),
+        marker_label=setting_text(study.sweep, placed.setting),
         handle=Handle(study.swept, np.array(study.values), placed.leading_places),
         finding=f"{effect_of_gradients(placed)} {along_the_axis(placed)}".strip(),
         note=f"{trials_note(study, summary)} "
@@ -74,7 +72,7 @@ def study_chart(
         + certificate_note(study, summary)
         + _overlap_note(traces)
         + notes,
-        advice=advice or (Advice(ending, cures) if ending else None),
+        advice=singularity_advice(study, summary) or study.sweep.note(study),
     )
 
 
@@ -85,7 +83,7 @@ def as_in_the_paper(chart: Chart) -> Chart:
 
 def bare_chart(axis: str, outcome: str, traces: list[Trace], places: Array) -> Chart:
     """The axes that suit these traces, which may reach any of the ``places``."""
-    zero = places[places > 0].min() / 10 if axis == "noise" and places.any() else None
+    zero = places[places > 0].min() / 10 if axis in AXES and AXES[axis].logarithmic and places.any() else None
     return Chart(
         EFFORTS.get(axis) or AXES[axis].label,
         OUTCOME_LABELS[outcome],
@@ -129,7 +127,7 @@ def _curves(placed: Placed) -> list[Trace]:
         if joined or viewing.quantity not in ("", quantity) or viewing.only not in ("", name):
             continue
         look = looks[name]
-        if name == ENHANCED and study.gradients != 100 and study.swept != "gradients":
+        if name == ENHANCED and study.gradients != 100 and not study.sweep.changes("gradients"):
             look = look._replace(label=f"{name} {study.gradients:g}%")
         trace = series_trace(placed.summary, *placed.curve(name, quantity), look, placed.axis)
         traces.append(replace(trace, key=name, entries=(looks[name].label,)))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...charts.styles import number_text
+from ..axes import Axis
 from ..kinds.incoherence import PHI_TILDE
 from ..verdicts import ROUNDING, times_text
 from .placing import EFFORTS, Placed
@@ -23,8 +24,9 @@ def mu_text(mu: float, decimals: int = 3) -> str:
     )
 
 
-def setting_text(key: str, value: float) -> str:
-    return f"{value:g}% gradients" if key == "gradients" else f"{key} = {number_text(value, 4)}"
+def setting_text(axis: Axis, value: float) -> str:
+    key = axis.settings[0]
+    return f"{value:g}{axis.unit} {key}" if axis.unit else f"{key} = {number_text(value, 4)}"
 
 
 def effect_of_gradients(placed: Placed) -> str:
@@ -34,7 +36,7 @@ def effect_of_gradients(placed: Placed) -> str:
         return ""
     if not placed.study.gradients:
         return "No gradients are measured here, so the methods are the same."
-    setting = setting_text(placed.study.swept, placed.setting).removesuffix(" gradients")
+    setting = setting_text(placed.study.sweep, placed.setting).removesuffix(" gradients")
     where = f"equal {placed.axis}" if placed.axis in EFFORTS else setting
     gain, words = _EFFECTS[placed.study.kind](placed, without, with_them)
     return f"At {where}, gradients {('change nothing', 'help', 'hurt')[gain]}: {words}."
@@ -84,7 +86,7 @@ def best_point(placed: Placed, name: str) -> tuple[float, float] | None:
     rows, x = placed.curve(name)
     if (
         placed.study.kind != "rmse"
-        or placed.axis not in ("n", "gradients")
+        or not placed.study.sweep.has_optimum
         or len(x) < max(placed.study.cells, 2)
     ):
         return None
@@ -95,18 +97,18 @@ def best_point(placed: Placed, name: str) -> tuple[float, float] | None:
 
 def along_the_axis(placed: Placed) -> str:
     """The best value, or how far half of the targets are recovered."""
-    without, with_them = placed.contrast
+    (without, with_them), axis = placed.contrast, placed.study.sweep
     if best := best_point(placed, with_them):
-        end = ", the end of the axis" * (placed.axis == "n" and best[0] == placed.study.values[-1])
+        end = ", the end of the axis" * (axis.highest is None and best[0] == placed.study.values[-1])
         other = best_point(placed, without)
-        alone = f" For values alone, {setting_text(placed.axis, other[0])}." if other else ""
-        return f"Best: {setting_text(placed.axis, best[0])}{end}, with {number_text(best[1])}.{alone}"
+        alone = f" For values alone, {setting_text(axis, other[0])}." if other else ""
+        return f"Best: {setting_text(axis, best[0])}{end}, with {number_text(best[1])}.{alone}"
     rows, x = placed.curve(with_them)
-    if placed.study.kind != "recovery" or placed.study.axis == "N" or len(x) < placed.study.cells:
+    if placed.study.kind != "recovery" or axis.adds_points or len(x) < placed.study.cells:
         return ""
-    enough, more_helps = placed.summary["estimate"][rows] >= 0.5, placed.axis == "gradients"
+    enough = placed.summary["estimate"][rows] >= 0.5
     if enough.all() or not enough.any():
         return ""
-    edge = setting_text(placed.axis, x[enough][0 if more_helps else -1])
-    within = f" to within {number_text(placed.study.along('tolerance')[0])}" * (placed.axis == "noise")
-    return f"Half or more are recovered{within} {'from' if more_helps else 'up to'} {edge}."
+    edge = setting_text(axis, x[enough][0 if axis.more_helps else -1])
+    within = f" to within {number_text(placed.study.along('tolerance')[0])}" * axis.changes("noise")
+    return f"Half or more are recovered{within} {'from' if axis.more_helps else 'up to'} {edge}."

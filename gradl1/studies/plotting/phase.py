@@ -8,9 +8,9 @@ from contourpy import contour_generator
 from ...charts.chart import Chart, Image, Trace
 from ...charts.styles import DASHED, GREY, Style, styles
 from ...support import Array
+from ..axes import AXES
 from ..kinds.phase import PhaseStudy
 from ..kinds.solving import ENHANCED
-from ..sweeps import AXES
 from .notes import certificate_note, singularity_advice, trials_note
 from .placing import Summary
 

@@ -46,7 +46,9 @@ class Placed:
 
     @property
     def axis(self) -> str:
-        return self.viewing.against if self.viewing.against and self.study.axis == "N" else self.study.axis
+        return (
+            self.viewing.against if self.viewing.against and self.study.sweep.adds_points else self.study.axis
+        )
 
     @property
     def contrast(self) -> tuple[str, str]:
@@ -64,7 +66,7 @@ class Placed:
     def places(self) -> dict[str, Array]:
         """Each series' x in each cell."""
         if self.axis not in EFFORTS:
-            return dict.fromkeys(self.rows, self.study.along(self.axis))
+            return dict.fromkeys(self.rows, self.study.along(self.study.sweep.column))
         if self.axis == "rows":
             return self.rows
         percents, points = self.study.observations()
@@ -84,7 +86,7 @@ class Placed:
     @property
     def marker(self) -> float | None:
         if self.axis not in EFFORTS:
-            return self.study.terms if self.axis == "M" else self.setting
+            return self.study.terms if self.study.sweep.shows_terms else self.setting
         inside = self.study.values[0] <= self.setting <= self.study.values[-1]
         return float(np.interp(self.setting, self.study.values, self.leading_places)) if inside else None
 

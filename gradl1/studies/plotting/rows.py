@@ -11,12 +11,12 @@ from ...charts.chart import Chart
 from ...charts.styles import styles
 from ...charts.translation import holoviews, overlay, show_in_notebooks
 from ...support import InputError
+from ..axes import AXES
 from ..base import Study
 from ..files import make_study
 from ..kinds.moments import QUANTITIES
 from ..kinds.phase import PhaseStudy
 from ..kinds.rmse import RmseStudy
-from ..sweeps import AXES
 from .curves import OUTCOME_LABELS, bare_chart, series_trace, study_chart
 from .phase import bare_phase_chart, phase_chart
 from .placing import Summary, Viewing
@@ -88,20 +88,24 @@ def _study_behind(rows: pd.DataFrame) -> Study | None:
 
 def _bare_charts(summary: Summary) -> dict[str, Chart]:
     columns = list(summary)
-    coordinates = [name for name in columns[: columns.index("estimate")] if name in AXES]
+    coordinates = [
+        name
+        for name in columns[: columns.index("estimate")]
+        if any(name == axis.column for axis in AXES.values())
+    ]
     outcome = _OUTCOMES.get(summary["quantity"][0], summary["quantity"][0])
     if not coordinates or outcome not in OUTCOME_LABELS:
         raise InputError("rows lacks the swept setting before 'estimate', or has an unknown 'quantity'.")
     if coordinates[0] == "N" and len(coordinates) > 1:
         return {"Phase diagram": bare_phase_chart(summary, coordinates[1])}
     axis, charts = summary["axis"][0] if "axis" in summary else coordinates[0], {}
-    looks = styles(list(summary["series"]))
+    looks, x = styles(list(summary["series"])), summary[AXES[axis].column]
     for title, only in _titles(summary, outcome).items():
         traces = []
         for name, quantity in dict.fromkeys(zip(summary["series"], summary["quantity"], strict=True)):
             rows = np.flatnonzero((summary["series"] == name) & (summary["quantity"] == quantity))
             if only in ("", quantity):
-                rows = rows[np.argsort(summary[axis][rows], kind="stable")]
-                traces.append(series_trace(summary, rows, summary[axis][rows], looks[name], axis))
-        charts[title] = bare_chart(axis, outcome, traces, summary[axis])
+                rows = rows[np.argsort(x[rows], kind="stable")]
+                traces.append(series_trace(summary, rows, x[rows], looks[name], axis))
+        charts[title] = bare_chart(axis, outcome, traces, x)
     return charts

@@ -38,7 +38,7 @@ SQUARE = Style(
 
 def best_terms_along(study: RmseStudy) -> list[Array]:
     """For each cell, the least error by the number of terms."""
-    plain = [study.at(value) if study.swept in ("n", "d") else study for value in study.values]
+    plain = [study.at(value) if study.sweep.changes_basis else study for value in study.values]
     return [best_term_errors(each.model, each.basis) for each in plain]
 
 

@@ -22,7 +22,7 @@ CASES = [
 
 
 def chosen(A, **options):
-    problem = Problem(A, A[:, 0] + A[:, -1], np.ones(A.shape[1]), **options)
+    problem = Problem(A, A[:, 0].copy(), np.ones(A.shape[1]), **options)
     return [algorithm.value for algorithm in choose_algorithms(problem)]
 
 

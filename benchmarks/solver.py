@@ -3,7 +3,6 @@
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,6 +11,7 @@ from scipy.optimize import linprog
 from sklearn.linear_model import lars_path
 
 from gradl1 import solve_l1
+from gradl1.studies.kinds import experiment_of
 from gradl1.studies.presets import PRESETS
 from gradl1.support import Array
 from gradl1_core.solvers import spectral
@@ -55,17 +55,16 @@ def _raced(
 def _systems(name: str, trials: int) -> Iterator[tuple[Array, Array, Callable[[Array], float]]]:
     """Φ̂ and Wf̃ for each method, value of the sweep and trial, with a function that gives a solution's error."""
     preset: Any = PRESETS[name].study
-    for study in (replace(preset, **{preset.axis: value}) for value in preset.values):
+    for experiment in (experiment_of(preset.at(value)) for value in preset.values):
         for number in range(trials):
-            for trial, system, places in study.systems(number, np.array([study.N]), study.compared):
-                b = study.exact_data(trial, system)
-                for (t,) in places.values():
-                    rows, P = system.counts[t], system.P[t]
+            for trial, system, _, size in experiment.systems(number, experiment.layout.points > 0):
+                b, errors = experiment.exact_data(trial, system), partial(experiment.errors, trial)
+                for t in size:
 
-                    def error(x: Array, study: Any = study, trial: Any = trial, P: Array = P) -> float:
-                        return float(study.errors(trial, (x * P)[None])[0])
+                    def error(x: Array, errors: Any = errors, P: Array = system.P[t]) -> float:
+                        return float(errors((x * P)[None])[0])
 
-                    yield system.A[:rows] * P, b[:rows].copy(), error
+                    yield system.phi_hat(t), b[: system.counts[t]].copy(), error
 
 
 def sparse() -> str:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from gradl1 import make_study, run_study, solve_l1
+from gradl1.studies.kinds import experiment_of
 from gradl1.studies.trial import Trial
 from tests.processes import ROOT, python, released_copy
 
@@ -54,10 +55,12 @@ def _for(kind: str, settings: dict[str, Any]) -> dict[str, Any]:
 
 def _one_by_one(study: Any) -> None:
     """The first trial, with each cell solved from cold."""
-    for percent, N, _ in np.reshape(study.layout, (3, -1)).T:
+    experiment = experiment_of(study)
+    for percent, N in np.reshape(experiment.layout[:2], (2, -1)).T:
         trial = Trial(study, 0, int(N))
         system = trial.system(percent, np.array([int(N)]))
-        study.errors(trial, solve_l1(system.A * system.P, study.exact_data(trial, system)).x * system.P)
+        x = solve_l1(system.phi_hat(0), experiment.exact_data(trial, system)).x
+        experiment.errors(trial, x * np.array(system.P))
 
 
 def sweeps() -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 from gradl1.studies.axes import companion_degree
 from gradl1.studies.base import Study
-from gradl1.studies.files import STUDIES
+from gradl1.studies.kinds import STUDIES
 from gradl1.support import InputError, one_of, quoted
 from gradl1_core.families import named_families
 from gradl1_core.families.names import QUICK_DENSITIES

@@ -9,8 +9,8 @@ for Legendre (§3.1), Jacobi (§3.2) and Hermite (§3.3), and for every other fa
 
 where sₖ is the share of points at which ∂/∂xₖ is observed. Then E[Φ̂ᵀΦ̂ / N] = I.
 
-``Design.recover`` is the readable path. Studies solve the same rows for many N at once, in ``studies/trial.py``, and
-tests.studies/test_shortcuts.py holds them to it.
+``Design.recover`` is the readable path. Studies solve the same rows for many N at once, and
+tests/studies/test_shortcuts.py holds them to it.
 """
 
 from abc import ABC, abstractmethod
@@ -150,17 +150,18 @@ class Design(Measurements):
     def P(self) -> Array:
         return self.preconditioners(np.array([len(self.points)]))[0]
 
-    def preconditioners(self, counts: Array) -> Array:
-        """P of the design that keeps only the first ``count`` points, for each count."""
+    def preconditioners(self, counts: Array) -> list[Array]:
+        """For each count, the P of the design that keeps only that many points."""
         if self._preconditioner == "none":
-            return np.ones((len(counts), len(self.basis)))
+            return [np.ones(len(self.basis))] * len(counts)
         shares = np.cumsum(self.observed, axis=0)[counts - 1] / counts[:, None]
         if self._shares is not None:
             shares[:] = self._shares
         if self._preconditioner == "full" and not all(f.classical for f in self.basis.families):
             distinct, which = np.unique(shares, axis=0, return_inverse=True)
-            return np.array([_inverse_root(gramian(self.basis, row)) for row in distinct])[which.ravel()]
-        return diagonal_preconditioner(self.basis, shares)
+            roots = [_inverse_root(gramian(self.basis, row)) for row in distinct]
+            return [roots[place] for place in which.ravel()]
+        return list(diagonal_preconditioner(self.basis, shares))
 
     def stack(self, values: Any, gradients: Any = None) -> Array:
         """The data f̃ in the order of the rows. Derivatives that are not observed may be NaN."""

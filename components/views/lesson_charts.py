@@ -7,10 +7,11 @@ import pandas as pd
 
 from gradl1.charts.chart import Chart
 from gradl1.charts.styles import number_text
+from gradl1.rivals import ADAPTIVE, LEAST_NORM
 from gradl1.studies.illustrations import MiddleTrial
 from gradl1.studies.inspection import Inspection
 from gradl1.studies.kinds.incoherence import PHI, PHI_HAT, PHI_TILDE
-from gradl1.studies.kinds.solving import ADAPTIVE, ENHANCED, LEAST_NORM, STANDARD
+from gradl1.studies.kinds.solving import ENHANCED, STANDARD
 from gradl1.studies.planner import Costs
 from gradl1.studies.plotting.curves import Beside, study_chart
 from gradl1.studies.plotting.findings import along_the_axis, mu_text

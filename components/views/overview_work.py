@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from gradl1.rivals import ADAPTIVE, LEAST_NORM
 from gradl1.studies.axes import AXES, axes_of, has_no_effect
-from gradl1.studies.files import STUDIES
-from gradl1.studies.kinds.solving import ADAPTIVE, LEAST_NORM
+from gradl1.studies.kinds import STUDIES
 from gradl1.studies.planner import Costs
 from gradl1.studies.plotting.handouts import handout, parse_sliders, positions
 from gradl1.studies.plotting.placing import EFFORTS, Viewing

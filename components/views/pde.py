@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gradl1.charts.chart import Chart, Image, image_chart, span
-from gradl1.studies.kinds.moments import Fields, MomentStudy
+from gradl1.studies.kinds.moments import Fields, moment_fields
 from gradl1_core.solvers.result import LEAST_SQUARES
 
 from .. import specs
@@ -57,7 +57,7 @@ class PdeView(View):
     def work(self, values: Values) -> Makers:
         def fields() -> Call:
             study = _study(values, values=(values["N"],), trials=1)
-            return Call(MomentStudy.fields, (study,), study.working_bytes)
+            return Call(moment_fields, (study,), study.working_bytes)
 
         errors, papers = (
             partial(_study, each, reference=values["reference"]) for each in (values, specs.papers(values))

@@ -26,8 +26,12 @@ class Rows(NamedTuple):
     W: Array
 
 
+def can_batch(study: Study) -> bool:
+    return study.sampling_rule.nested and not (study.is_directional or study.needs_gramian)
+
+
 class Batch:
-    """For partial derivatives and a diagonal P. Its rows are those of :meth:`Trial.system`."""
+    """For a study that :func:`can_batch`. Its rows are those of :meth:`Trial.system`."""
 
     def __init__(self, study: Study, numbers: range, most_points: int) -> None:
         self.study, self._count = study, most_points

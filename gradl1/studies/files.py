@@ -11,27 +11,12 @@ import tomli_w
 
 from ..support import InputError, decoded, one_of, quoted, read_limited
 from .base import Study
-from .kinds.incoherence import IncoherenceStudy
-from .kinds.moments import MomentStudy
-from .kinds.phase import PhaseStudy
-from .kinds.recovery import RecoveryStudy
-from .kinds.rmse import RmseStudy
-from .kinds.theorem import CoherenceStudy, GuaranteeStudy, NullspaceStudy
+from .kinds import STUDIES
+from .layout import layout_of
 
 FORMAT_VERSION = 1
 #: Not every release that reads this version knows these settings.
 _OPTIONAL = ("index_set",)
-_KINDS = (
-    IncoherenceStudy,
-    RecoveryStudy,
-    RmseStudy,
-    MomentStudy,
-    PhaseStudy,
-    CoherenceStudy,
-    NullspaceStudy,
-    GuaranteeStudy,
-)
-STUDIES: dict[str, type[Study]] = {kind.kind: kind for kind in _KINDS}
 
 
 def make_study(kind: str, **settings: Any) -> Study:
@@ -130,7 +115,7 @@ def with_settings(study: Study, rows: pd.DataFrame) -> pd.DataFrame:
     settings = {"kind": study.kind, "M": study.terms, **_written(study)}
     skipped = {*rows.columns, "values", "levels", "methods", "percentages", "quantities"}
     table = rows.assign(**{key: value for key, value in settings.items() if key not in skipped})
-    percents, points = study.observations()
+    percents, points = layout_of(study)[:2]
     series = table["series"].map({each.name: row for row, each in enumerate(study.series)}).to_numpy(int)
     places = pd.MultiIndex.from_frame(pd.DataFrame(study.coordinates()))
     cell = places.get_indexer(pd.MultiIndex.from_frame(table[list(places.names)]))

@@ -13,6 +13,7 @@ from ..support import Array
 from .base import Study
 from .inspection import Inspection, inspect_trial
 from .kinds.rmse import RmseStudy
+from .running.cells import run_trials
 from .trial import Trial
 
 
@@ -33,7 +34,7 @@ class MiddleTrial(NamedTuple):
 
 def middle_trial(study: RmseStudy) -> MiddleTrial:
     """Of a study of two methods at one N in one dimension, the trial with the median ratio of their errors."""
-    first, second = study.run_trials(range(study.trials), np.ones((2, 1), bool))[0][:, 0]
+    first, second = run_trials(study, range(study.trials), np.ones((2, 1), bool))[0][:, 0]
     trial = inspect_trial(study, int(np.argsort(second / first)[study.trials // 2]))
     return MiddleTrial(trial, int(np.sum(second > first)))
 

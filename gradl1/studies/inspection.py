@@ -5,7 +5,6 @@ from math import ceil
 
 import numpy as np
 
-from gradl1_core.design import times
 from gradl1_core.diagnostics import cosine_map, worst_pair
 from gradl1_core.expansion import Expansion
 from gradl1_core.indices import term_name
@@ -14,8 +13,10 @@ from gradl1_core.solvers.conditioning import equilibrate
 from gradl1_core.solvers.homotopy import trace
 
 from ..support import Array
+from .kinds import experiment_of
+from .kinds.comparing import SolvingExperiment
 from .kinds.incoherence import PHI, PHI_HAT, PHI_TILDE
-from .kinds.solving import ENHANCED, SolvingStudy, TargetStudy
+from .kinds.solving import ENHANCED, TargetStudy
 from .running.runner import one_trial
 from .running.store import OutcomeStore
 from .trial import System
@@ -71,22 +72,22 @@ def inspect_trial(
     study: TargetStudy, number: int, method: str = ENHANCED, shown: tuple[int, int] = (0, 1)
 ) -> Inspection:
     """Trial ``number`` (from 0) at the study's own N and s, by the code that the curves use."""
-    attempts, maps, methods = {}, {}, study.compared
-    for trial, system, places in study.systems(number, np.array([study.N]), methods):
-        b, solved = study.exact_data(trial, system), study.solve_target(trial, system)
-        errors = study.errors(trial, solved.coefficients)
-        for i, (t,) in places.items():
-            name, one = methods[i].name, system.at(t)
+    experiment = experiment_of(replace(study, axis="N", values=(study.N,)))
+    attempts, maps, names = {}, {}, [series.name for series in study.series]
+    for trial, system, cells, size in experiment.systems(number, np.ones((len(names), 1), bool)):
+        solved = experiment.solve_target(trial, system)
+        errors = experiment.errors(trial, solved.coefficients)
+        for row, t in zip(np.flatnonzero(cells), size, strict=True):
+            name, one = names[row], system.at(t)
             attempts[name] = Attempt(
-                solved.coefficients[t], float(errors[t]), STATUSES[solved.codes[t]], len(one.point)
+                solved.coefficients[t], float(errors[t]), STATUSES[solved.codes[t]], len(one.A)
             )
             if name == ENHANCED:
                 maps = _cosine_maps(one)
             if name == method:
-                chosen = one
-                path, residuals = _path(
-                    one, study.noisy(trial, system, b)[: len(one.point)], solved.sigmas[t], solved.scales[t]
-                )
+                chosen, b = one, experiment.noisy(trial, system, experiment.exact_data(trial, system))
+                path, residuals = _path(one, b[: len(one.A)], solved.sigmas[t], solved.scales[t])
+    truth, floor = experiment.true_coefficients(trial)
     axes, grid = _slice(study, shown)
     shape = [len(axis) for axis in axes]
     points = chosen.design.points[
@@ -95,38 +96,37 @@ def inspect_trial(
     return Inspection(
         points,
         chosen.slot > 0,
-        *study.true_coefficients(trial),
-        {m.name: attempts[m.name] for m in methods},
+        truth,
+        floor,
+        {name: attempts[name] for name in names},
         maps,
         path,
         residuals,
         axes,
-        study.exact_values(trial, grid).reshape(shape),
+        experiment.exact_slopes(trial, grid)[0].reshape(shape),
         Expansion(study.basis, attempts[method].coefficients).predict(grid).reshape(shape),
-        study.exact_slopes(trial, points) if study.d == 1 else None,
+        experiment.exact_slopes(trial, points) if study.d == 1 else None,
     )
 
 
 def error_history(study: TargetStudy, number: int, store: OutcomeStore | None = None) -> tuple[Array, Array]:
     """Sizes N up to the end of the sweep, and one trial's error at each, shape (methods, sizes)."""
     top = study.values[-1]
-    affordable = int(np.clip(_HISTORY_SECONDS / SolvingStudy._cell_seconds(study)[-1], 6, 60))
+    affordable = int(np.clip(_HISTORY_SECONDS / SolvingExperiment.seconds(experiment_of(study))[-1], 6, 60))
     sizes = np.arange(top, 0, -ceil(top / affordable))[::-1]
+    swept = replace(study, values=tuple(sizes), trials=number + 1)
     if not study.binary:  # these errors are the outcomes that the curves have too
-        swept = replace(study, values=tuple(sizes), trials=number + 1)
         return sizes, one_trial(swept, number, store)
-    errors = np.zeros((len(study.compared), len(sizes)))
-    for trial, system, places in study.systems(number, sizes, study.compared):
-        found = study.errors(trial, study.solve_target(trial, system).coefficients)
-        for i, place in places.items():
-            errors[i] = found[place]
+    experiment, errors = experiment_of(swept), np.zeros((len(study.series), len(sizes)))
+    for trial, system, cells, size in experiment.systems(number, np.ones(errors.shape, bool)):
+        errors[cells] = experiment.errors(trial, experiment.solve_target(trial, system).coefficients)[size]
     return sizes, errors
 
 
 def _cosine_maps(system: System) -> dict[str, CosineMap]:
-    raw = system.design.rows(system.order, weighted=False)
+    raw = system.phi_tilde()
     maps = {}
-    for name, A in ((PHI, raw[system.slot == 0]), (PHI_TILDE, raw), (PHI_HAT, times(system.A, system.P[0]))):
+    for name, A in ((PHI, raw[system.slot == 0]), (PHI_TILDE, raw), (PHI_HAT, system.phi_hat(0))):
         mu, i, j = worst_pair(A)
         indices = system.design.basis.indices
         maps[name] = CosineMap(
@@ -136,8 +136,8 @@ def _cosine_maps(system: System) -> dict[str, CosineMap]:
 
 
 def _path(system: System, b: Array, sigma: float, scales: Array) -> tuple[Array, Array]:
-    full = system.P.ndim == 3  # a diagonal P is in the scales already
-    A = (system.A @ system.P[0] if full else system.A) * scales
+    full = system.has_full_P  # a diagonal P is in the scales already
+    A = (system.phi_hat(0) if full else system.A) * scales
     if sigma == 0:  # the path that the solver takes, with rows of unit length
         A, b, _ = equilibrate(A, b)
     size = float(np.linalg.norm(b)) or 1.0

@@ -139,7 +139,9 @@ def need_for(
         study, methods=(ENHANCED,), percentages=(), gradients=percent, axis="N", N=1, values=(1,)
     )
     most_rows = min(_MOST_ROWS_PER_TERM * study.terms + 20, limits.most_rows(study.terms))
-    top = largest_fitting(min(limits.points, most_rows), lambda N: single.rows_at(N) <= most_rows)
+    top = largest_fitting(
+        min(limits.points, most_rows), lambda N: single.size._replace(N=N).rows <= most_rows
+    )
     level, trials = (target if study.binary else 0.5), study.trials
     tally = _Tally(single, target, store or OutcomeStore(0))
     # The successes that it takes for the estimate, and for each end of its interval, to reach the level.

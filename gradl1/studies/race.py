@@ -11,8 +11,9 @@ from gradl1_core.sampling import SEQUENCES
 
 from ..support import InputError, Limits, core_limits, largest_fitting, real_number
 from .kinds.rmse import RmseStudy
-from .kinds.solving import ADAPTIVE, ENHANCED, PENALTIES
+from .kinds.solving import ENHANCED, PENALTIES
 from .planner import Costs
+from .rivals import RIVALS
 from .running.runner import one_trial
 from .verdicts import ROUNDING
 
@@ -40,7 +41,7 @@ class Winner:
 
     @property
     def is_adaptive(self) -> bool:
-        return self.study.methods == (ADAPTIVE,)
+        return self.study.methods[0] in RIVALS
 
 
 def best_method(
@@ -120,8 +121,9 @@ def _entrants(study: RmseStudy, budget: float, costs: Costs, limits: Limits) -> 
     rows = [(percent, _unscattered(study)) for percent in (100, 50, 0)]
     rows += [(50, "scattered")] * (study.d > 1 and not study.is_directional)
     l1 = product([ENHANCED], PENALTIES, SEQUENCES, samplings, dict.fromkeys(filter(None, degrees)), rows)
-    # The learner has no penalty and chooses its own degrees. Its fits are slow, so it takes even points alone.
-    adaptive = product([ADAPTIVE], ["plain"], ["sobol"], samplings[:2], [study.n], rows)
+    # A learner has no penalty and chooses its own degrees. Its fits are slow, so it takes even points alone.
+    learners = [name for name, rival in RIVALS.items() if rival.chooses_terms]
+    adaptive = product(learners, ["plain"], ["sobol"], samplings[:2], [study.n], rows)
     made = (
         _at_cost(
             study, budget, costs, limits, methods=(method,), **dict(zip(RACED, [*choice, *row], strict=True))

@@ -4,6 +4,8 @@ Each round minimises Σ |xⱼ| / (|x′ⱼ| + ε), where x′ is the round befor
 does. Every round is a certified solve, but the whole is a heuristic.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from gradl1_core.solvers import Problem, Solver
@@ -16,18 +18,16 @@ _ROUNDS = 3
 _LEAST_EPSILON = 1e-5
 
 
-def reweighted(
-    A: Array, b: Array, scales: Array, sigma: float, solver: Solver, c: Array, worst: int
-) -> tuple[Array, int, Array]:
-    """From the c with the least ‖c / scales‖₁ and its code: the last round's c, the worst code, and the last scales."""
-    (m, M), latest = A.shape, scales
+def reweighted(problem: Problem, solver: Solver, c: Array, worst: int) -> tuple[Array, int, Array]:
+    """From the problem's own c and its code: the last round's c, the worst code, and the last scales."""
+    (m, M), scales, latest = problem.A.shape, problem.scales, problem.scales
     # ε is the smallest of as many terms as m rows can be expected to recover.
     recoverable = min(max(round(m / (4 * np.log(M / m + 1.5))), 1), M)
-    for _ in range(_ROUNDS if c.any() and (m < M or sigma > 0) else 0):
+    for _ in range(_ROUNDS if c.any() and not problem.is_tall else 0):
         sizes = np.abs(c / scales) / np.abs(c / scales).max()
         latest = scales * (sizes + max(np.sort(sizes)[-recoverable], _LEAST_EPSILON))
         check_stop()
-        found = solver.solve(Problem(A, b, latest, sigma))
+        found = solver.solve(replace(problem, scales=latest))
         before, c, worst = c, found.x * latest, max(worst, found.code)
         if not c.any() or np.abs(c - before).max() <= 1e-10 * np.abs(c).max():
             break

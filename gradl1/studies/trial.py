@@ -1,12 +1,12 @@
 """One trial's random draws, and the linear systems that methods make of them."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from gradl1_core._kernels.compiled import kernel
-from gradl1_core.design import Design, Measurements
+from gradl1_core.design import Design, Measurements, times
 from gradl1_core.directional import DirectionalDesign
 from gradl1_core.models import Model
 from gradl1_core.sampling import derivative_count, observed_mask, sample_points
@@ -35,33 +35,31 @@ class System:
     #: For each row, the point that brings it in, and its place there: 0 for the value, then the derivatives.
     point: Array
     slot: Array
-    #: For each N, the number of rows and P.
+    #: For each N, the number of rows, and P as a design has it: the diagonal (M,), or a full matrix (M, M).
     counts: Array
-    P: Array
-    #: The rows of WΦ̃ that have been needed so far. The systems of single sizes share this list of one.
-    _assembled: list[Array] = field(default_factory=list)
-
-    def leading(self, rows: int) -> Array:
-        """The first rows of WΦ̃. Later ones are not assembled until they are asked for."""
-        have = len(self._assembled[0]) if self._assembled else 0
-        if have < rows:
-            more = self.design.rows(self.order[have : rows + rows // 2])
-            self._assembled[:] = [np.vstack([*self._assembled, more]) if have else more]
-        return self._assembled[0][:rows]
-
-    @property
-    def A(self) -> Array:
-        """WΦ̃"""
-        return self.leading(len(self.order))
+    P: list[Array]
+    #: WΦ̃
+    A: Array
 
     @property
     def W(self) -> Array:
         return self.design.W[self.order]
 
+    @property
+    def has_full_P(self) -> bool:
+        return self.P[0].ndim == 2
+
+    def phi_tilde(self) -> Array:
+        return self.design.rows(self.order, weighted=False)
+
+    def phi_hat(self, t: int) -> Array:
+        """For the t-th size."""
+        return times(self.A[: self.counts[t]], self.P[t])
+
     def at(self, t: int) -> "System":
         """The system for the t-th size alone."""
         rows = slice(self.counts[t])
-        parts = {name: getattr(self, name)[rows] for name in ("order", "point", "slot")}
+        parts = {name: getattr(self, name)[rows] for name in ("order", "point", "slot", "A")}
         return replace(self, **parts, counts=self.counts[t : t + 1], P=self.P[t : t + 1])
 
     def measure(self, model: Model) -> Array:
@@ -161,7 +159,8 @@ class Trial:
         )
         order = np.argsort(design.row_point, kind="stable")
         slot = design.row_direction[order] + 1
-        return System(design, order, design.row_point[order], slot, rows, design.preconditioners(sizes))
+        P = design.preconditioners(sizes)
+        return System(design, order, design.row_point[order], slot, rows, P, design.rows(order))
 
     def _directional_system(self, percent: float, count: int, rows: Array, preconditioner: str) -> System:
         study, d = self.study, self.study.d
@@ -183,4 +182,5 @@ class Trial:
             preconditioner=preconditioner,
             rates={order: percent * d / 100},
         )
-        return System(design, np.arange(len(point)), point, slot, rows, np.tile(design.P, (len(rows), 1)))
+        every = np.arange(len(point))
+        return System(design, every, point, slot, rows, [design.P] * len(rows), design.rows(every))

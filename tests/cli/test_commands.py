@@ -12,7 +12,8 @@ import pytest
 
 from gradl1 import load_model, load_study, make_study, run_study
 from gradl1.cli import main
-from gradl1.studies.files import STUDIES, study_snippet, study_toml
+from gradl1.studies.files import study_snippet, study_toml
+from gradl1.studies.kinds import STUDIES
 from gradl1.studies.presets import PRESETS
 
 SAMPLES = Path(__file__).parents[1] / "samples"

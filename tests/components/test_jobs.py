@@ -11,7 +11,8 @@ from components.jobs.eventloop import EventLoop
 from components.jobs.job import Job
 from components.jobs.pool import Account, FairPool, Lane
 from gradl1 import make_study, run_study
-from gradl1.studies.kinds.recovery import RecoveryStudy
+from gradl1.studies.kinds import EXPERIMENTS
+from gradl1.studies.kinds.recovery import RecoveryExperiment, RecoveryStudy
 from gradl1_core._support.stopping import Stopped, check_stop
 from tests.processes import until
 
@@ -94,11 +95,16 @@ def test_long_tasks_of_one_visitor_do_not_block_another(hub):
 
 @dataclass(frozen=True, kw_only=True)
 class BrokenStudy(RecoveryStudy):
+    pass
+
+
+class BrokenExperiment(RecoveryExperiment):
     def run_trials(self, numbers, wanted):
         raise ZeroDivisionError("secret detail")
 
 
-def test_a_task_that_raises_fails_its_own_job_alone_and_is_not_cached(hub):
+def test_a_task_that_raises_fails_its_own_job_alone_and_is_not_cached(hub, monkeypatch):
+    monkeypatch.setitem(EXPERIMENTS, BrokenStudy, BrokenExperiment)
     visitor = visit(hub, bad=BrokenStudy(), good=SMALL)
     assert "could not be computed (ZeroDivisionError)" in finished(visitor, "bad").error
     assert "secret" not in visitor.jobs["bad"].error

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from gradl1 import InputError, load_study, make_study, run_study
 from gradl1.studies.axes import axes_of
-from gradl1.studies.files import STUDIES, study_toml, with_settings
+from gradl1.studies.files import study_toml, with_settings
+from gradl1.studies.kinds import STUDIES
 from gradl1.studies.plotting.curves import study_chart
 from gradl1.studies.projection import best_term_errors
 from gradl1.studies.running.results import Results

@@ -14,7 +14,8 @@ from gradl1.charts.chart import Chart
 from gradl1.charts.handout import Frame, handout_html
 from gradl1.charts.translation import holoviews
 from gradl1.cli import main
-from gradl1.studies.files import STUDIES, with_settings
+from gradl1.studies.files import with_settings
+from gradl1.studies.kinds import STUDIES
 from tests.processes import ROOT
 
 FILE = 'version = 1\nkind = "recovery"\nn = 5\ns = 3\nN = 8\ntrials = 4\nvalues = [2, 4, 8, 16]'

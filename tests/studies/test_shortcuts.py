@@ -12,6 +12,8 @@ from hypothesis import strategies as st
 
 from gradl1 import make_study, solve_l1
 from gradl1.studies.batch import Batch
+from gradl1.studies.kinds import experiment_of
+from gradl1.studies.layout import layout_of
 from gradl1.studies.running.results import Results
 from gradl1.studies.running.runner import one_trial, stream_results
 from gradl1.studies.running.store import OutcomeStore
@@ -37,12 +39,12 @@ def cold_errors(study):
     """Each cell from a trial, a system and a public solve of its own."""
     errors = np.zeros((len(study.series), study.cells))
     for place in np.ndindex(errors.shape):
-        percent, N, s = (part[place] for part in study.layout)
-        own, trial = replace(study, s=int(s)) if s else study, Trial(study, 0, N)
+        percent, N, _, s = (part[place] for part in layout_of(study))
+        own, trial = experiment_of(replace(study, s=int(s)) if s else study), Trial(study, 0, N)
         system = trial.system(percent, np.array([N]))
-        b = study.noisy(trial, system, own.exact_data(trial, system))
+        b = own.noisy(trial, system, own.exact_data(trial, system))
         sigma = study.noise * np.linalg.norm(system.W[system.slot == 0])
-        errors[place] = own.errors(trial, solve_l1(system.A * system.P, b, sigma).x * system.P)[0]
+        errors[place] = own.errors(trial, solve_l1(system.phi_hat(0), b, sigma).x * np.array(system.P))[0]
     return errors
 
 
@@ -67,10 +69,10 @@ def test_the_same_where_a_function_is_resolved_and_where_most_columns_are_far(d,
 
 def test_a_recovery_sweep_solves_only_near_its_transition():
     """Its largest cells are proved from 70 rows, although no others are given."""
-    study = make_study("recovery", trials=1)
-    batch, sizes = Batch(study, range(1), 70), np.array([20, 40, 60, 1000, 2000])
+    study = make_study("recovery", trials=1, methods=["standard"], values=[20, 40, 60, 1000, 2000])
+    batch = Batch(study, range(1), 70)
     targets = np.array([batch.trials[0].target_terms(8)])
-    found, codes = study._search(batch, targets, 0, 70, sizes, np.full(5, 8), may_prove=True)
+    found, codes = experiment_of(study)._search(batch, targets, np.ones((1, 5), bool), 70, may_prove=True)
     assert found.ravel().tolist()[::4] == [0, 1] and not codes.any()
 
 

@@ -7,8 +7,9 @@ import pytest
 from scipy import stats
 
 from gradl1 import Design, InputError, make_study, run_study, stream_study
-from gradl1.studies.files import STUDIES
 from gradl1.studies.inspection import inspect_trial
+from gradl1.studies.kinds import STUDIES
+from gradl1.studies.kinds.moments import moment_fields
 from gradl1.studies.planner import Costs, Need, fresh_trials, need_for, plan_runs
 from gradl1.studies.presets import PRESETS
 from gradl1.studies.running.results import Results, wilson
@@ -145,7 +146,7 @@ def test_pde_moments_and_fields_converge():
     errors = run_study(study).query("series == 'gradient-enhanced'").set_index(["quantity", "N"]).estimate
     assert errors["mean", 20] < 1e-4 < errors["mean", 3]
     assert errors["variance", 20] < 1e-2 < errors["variance", 3]
-    fields = study.fields()
+    fields = moment_fields(study)
     assert (fields.mean[16, 16], fields.std[16, 16] ** 2) == pytest.approx((9.35819e-3, 2.9096e-6), rel=2e-3)
 
 

@@ -10,6 +10,7 @@ from ...functions.reference import PROBES, REFERENCES, reference
 from ...support import Array, InputError, one_of
 from ..base import Series
 from ..trial import System, Trial
+from .comparing import SolvingExperiment
 from .solving import SolvingStudy
 
 QUANTITIES = ("mean", "variance")
@@ -22,7 +23,6 @@ class MomentStudy(SolvingStudy):
 
     kind = "pde"
     outcome = "error"
-    dense = True
 
     d: int = 3
     n: int = 10
@@ -54,47 +54,31 @@ class MomentStudy(SolvingStudy):
     def likely_points(self) -> float:
         return min(0.5 * self.terms, 200) / (1 + self.gradients * self.d / 100)
 
-    def _cell_seconds(self) -> Array:
-        return 3 * super()._cell_seconds()
 
-    def _run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
-        errors, codes = super()._run_trial(number, wanted)
-        floors = reference(self.reference, self.d).floors
-        errors[-len(self.quantities) :] = floors[[QUANTITIES.index(name) for name in self.quantities], None]
+class MomentExperiment(SolvingExperiment[MomentStudy]):
+    dense = True
+
+    def seconds(self) -> Array:
+        return 3 * super().seconds()
+
+    def run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
+        errors, codes = super().run_trial(number, wanted)
+        floors = reference(self.study.reference, self.study.d).floors
+        errors[-len(self.study.quantities) :] = floors[
+            [QUANTITIES.index(name) for name in self.study.quantities], None
+        ]
         return errors, codes
 
-    def score(
-        self, trial: Trial, system: System, size: Array, s: Array, series: Array
-    ) -> tuple[Array, Array]:
-        exact = reference(self.reference, self.d).moments
-        data = system.measure(EllipticModel(self.d, probes=PROBES)).reshape(len(system.point), -1)
+    def score(self, trial: Trial, system: System, cells: Array, size: Array) -> tuple[Array, Array]:
+        exact = reference(self.study.reference, self.study.d).moments
+        data = system.measure(EllipticModel(self.study.d, probes=PROBES)).reshape(len(system.point), -1)
         c, codes, *_ = self.recover(trial, system, system.W * data.T)
         moments = np.array([c[..., 0], np.sum(c[..., 1:] ** 2, axis=-1)])
         errors = np.linalg.norm(moments - exact[..., None], axis=1) / np.linalg.norm(exact, axis=1)[:, None]
-        quantity = np.array([QUANTITIES.index(each.quantity) for each in self.series])[series]
+        quantity = np.array([QUANTITIES.index(each.quantity) for each in self.study.series])[
+            cells.nonzero()[0]
+        ]
         return errors[quantity, size], codes.max(axis=0)[size]
-
-    def fields(self, side: int = 33) -> "Fields":
-        """One draw, and the gradient-enhanced surrogate of the first trial at N, on a grid."""
-        y = np.linspace(0, 1, side)
-        model = EllipticModel(self.d, probes=y)
-        trial = Trial(self, 0, self.N)
-        system = trial.system(self.gradients, np.array([self.N]))
-        data = system.W[:, None] * system.measure(model).reshape(len(system.point), -1)
-        # A few spatial modes carry the field, so one ℓ₁ problem a mode replaces one a grid point.
-        amplitudes, weights, modes = np.linalg.svd(data, full_matrices=False)
-        kept = min(int(np.sum(weights > 1e-4 * weights[0])), 12)
-        # Noise and σ are given for one probe, so each mode is scaled to the size of one.
-        solved = self.recover(trial, system, (amplitudes[:, :kept] * weights[:kept]).T / side)
-        c = side * solved.coefficients[:, 0].T @ modes[:kept]
-        draw = trial.points[:1]
-        return Fields(
-            np.repeat(model.coefficient(draw, y).T, side, axis=1),
-            model.values(draw)[0],
-            c[0].reshape(side, side),
-            np.linalg.norm(c[1:], axis=0).reshape(side, side),
-            solved.codes[:, 0],
-        )
 
 
 @dataclass(frozen=True)
@@ -106,3 +90,26 @@ class Fields:
     mean: Array
     std: Array
     codes: Array
+
+
+def moment_fields(study: MomentStudy, side: int = 33) -> Fields:
+    """One draw, and the gradient-enhanced surrogate of the first trial at N, on a grid."""
+    y = np.linspace(0, 1, side)
+    model = EllipticModel(study.d, probes=y)
+    trial = Trial(study, 0, study.N)
+    system = trial.system(study.gradients, np.array([study.N]))
+    data = system.W[:, None] * system.measure(model).reshape(len(system.point), -1)
+    # A few spatial modes carry the field, so one ℓ₁ problem a mode replaces one a grid point.
+    amplitudes, weights, modes = np.linalg.svd(data, full_matrices=False)
+    kept = min(int(np.sum(weights > 1e-4 * weights[0])), 12)
+    # Noise and σ are given for one probe, so each mode is scaled to the size of one.
+    solved = MomentExperiment(study).recover(trial, system, (amplitudes[:, :kept] * weights[:kept]).T / side)
+    c = side * solved.coefficients[:, 0].T @ modes[:kept]
+    draw = trial.points[:1]
+    return Fields(
+        np.repeat(model.coefficient(draw, y).T, side, axis=1),
+        model.values(draw)[0],
+        c[0].reshape(side, side),
+        np.linalg.norm(c[1:], axis=0).reshape(side, side),
+        solved.codes[:, 0],
+    )

@@ -43,7 +43,7 @@ class PhaseStudy(RecoveryStudy):
     def transition_of(self, method: str) -> range:
         """Values of N over which this method passes from failure to recovery, at every level."""
         s, percent = (self.levels[-1], self.gradients) if self.versus == "s" else (self.s, self.levels[0])
-        (chosen,) = (each for each in self._methods_at(percent) if each.name == method)
+        (chosen,) = (each for each in self.methods_at(percent) if each.name == method)
         rows_a_point = 1 + (chosen.percent + chosen.doubled) * self.d / 100
         # The same few directions at every point say less than as many rows of other kinds.
         margin = 1.6 if 0 < chosen.percent < 100 and self.measurement == "partials" else 1.15

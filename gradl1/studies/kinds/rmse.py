@@ -17,6 +17,7 @@ from ...functions import ALIASES, named_model
 from ...support import Array
 from ..projection import projection
 from ..trial import TEST_POINTS, System, Trial, stream
+from .comparing import TargetExperiment
 from .solving import TargetStudy
 from .squared_errors import PANEL, add_squared_errors
 
@@ -31,7 +32,6 @@ class RmseStudy(TargetStudy):
 
     kind = "rmse"
     outcome = "rmse"
-    dense = True
 
     function: str = "f3"
     formula: str = ""
@@ -49,38 +49,37 @@ class RmseStudy(TargetStudy):
     def likely_points(self) -> float:
         return min(0.75 * self.terms, 300) / (1 + self.gradients * self.d / 100)
 
+
+class RmseExperiment(TargetExperiment[RmseStudy]):
+    dense = True
+
     def outcome_of(self, trial: Trial, fit: Expansion, s: int) -> float:
-        points, values = _test_set(self.model, self.basis, self.seed)
+        points, values = _test_set(self.study.model, trial.basis, self.study.seed)
         return float(np.sqrt(np.mean((fit.predict(points) - values) ** 2)))
 
     def exact_data(self, trial: Trial, system: System, s: int = 0) -> Array:
-        return system.W * system.measure(self.model)
-
-    def exact_values(self, trial: Trial, points: Array) -> Array:
-        return self.model(points)[0]
+        return system.W * system.measure(self.study.model)
 
     def exact_slopes(self, trial: Trial, points: Array) -> tuple[Array, Array]:
-        return self.model(points)
+        return self.study.model(points)
 
     def true_coefficients(self, trial: Trial) -> tuple[Array, float]:
-        return projection(self.model, self.basis)
+        return projection(self.study.model, trial.basis)
 
     def errors(self, trial: Trial, coefficients: Array) -> Array:
-        points, values = _test_set(self.model, self.basis, self.seed)
+        points, values = _test_set(self.study.model, trial.basis, self.study.seed)
         C, sums = np.ascontiguousarray(coefficients), np.zeros(len(coefficients))
         values = np.append(values, np.zeros(-len(values) % PANEL))
-        if 8 * len(values) * self.terms <= _KEPT_BYTES:
-            add_squared_errors(C, _test_panels(self.basis, self.seed), values, sums)
+        if 8 * len(values) * self.study.terms <= _KEPT_BYTES:
+            add_squared_errors(C, _test_panels(trial.basis, self.study.seed), values, sums)
         else:
             for start in range(0, len(points), PANEL):
                 add_squared_errors(
-                    C, _panels(self.basis, points[start : start + PANEL]), values[start:], sums
+                    C, _panels(trial.basis, points[start : start + PANEL]), values[start:], sums
                 )
         return np.sqrt(sums / len(points))
 
-    def score(
-        self, trial: Trial, system: System, size: Array, s: Array, series: Array
-    ) -> tuple[Array, Array]:
+    def score(self, trial: Trial, system: System, cells: Array, size: Array) -> tuple[Array, Array]:
         solved = self.solve_target(trial, system)
         return self.errors(trial, solved.coefficients)[size], solved.codes[size]
 

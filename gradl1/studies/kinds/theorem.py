@@ -5,14 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gradl1_core.design import Design, times
+from gradl1_core.design import Design
 from gradl1_core.families import Jacobi
 from gradl1_core.theory import coherence, guaranteed_sparsity, nullity, theorem_bounds
 
 from ...support import Array, InputError, check_stop, largest_fitting
 from ..axes import AXES
 from ..base import Series, Study
+from ..experiment import Experiment, blank
 from ..trial import System, Trial, sparse_data
+from .comparing import SolvingExperiment
 from .incoherence import PHI, PHI_HAT, PHI_TILDE, preconditioned_incoherence
 from .solving import ENHANCED, STANDARD, SolvingStudy
 from .transition import TOLERANCE
@@ -51,17 +53,19 @@ class CoherenceStudy(Study):
     def series(self) -> tuple[Series, ...]:
         return tuple(map(Series, (MU_L, BETA_L, *((BOUND_B, BOUND_CB) if self.bounds else ()))))
 
-    def _cell_seconds(self) -> Array:
-        return 5e-4 + 3e-8 * self.rows_at(self.N) * self.coordinates()["M"]
 
-    def _run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
-        outcomes = np.zeros(wanted.shape)
+class CoherenceExperiment(Experiment[CoherenceStudy]):
+    def seconds(self) -> Array:
+        return 5e-4 + 3e-8 * self.study.size.rows * self.study.along("M")
+
+    def run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
+        study, (outcomes, codes) = self.study, blank(wanted.shape)
         for cell in np.flatnonzero(wanted.any(axis=0)):
-            trial = Trial(self.at(self.values[cell]), number, self.N)
-            design = trial.system(self.gradients, np.array([self.N])).design
+            trial = Trial(study.at(study.values[cell]), number, study.N)
+            design = trial.system(study.gradients, np.array([study.N])).design
             assert isinstance(design, Design)
-            outcomes[:, cell] = [*coherence(design), *np.cumprod(self.bounds or ())]
-        return outcomes, np.zeros(wanted.shape, int)
+            outcomes[:, cell] = [*coherence(design), *np.cumprod(study.bounds or ())]
+        return outcomes, codes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,20 +85,20 @@ class NullspaceStudy(Study):
     def likely_points(self) -> float:
         return min(self.terms, 400) / (1 + self.gradients * self.d / 100) * 1.2
 
-    def _cell_seconds(self) -> Array:
-        return 10 * super()._cell_seconds()
 
-    def _run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
-        cells, outcomes = np.flatnonzero(wanted.any(axis=0)), np.zeros(wanted.shape)
-        sizes = np.array(self.values)[cells]
-        system = Trial(self, number, sizes[-1]).system(self.gradients, sizes)
-        raw = system.design.rows(system.order, weighted=False)
-        for cell, m, P in zip(cells, system.counts, system.P, strict=True):
-            matrices = raw[:m][system.slot[:m] == 0], raw[:m], times(system.A[:m], P)
-            for row in np.flatnonzero(wanted[:, cell]):
+class NullspaceExperiment(Experiment[NullspaceStudy]):
+    def seconds(self) -> Array:
+        return 10 * super().seconds()
+
+    def run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
+        outcomes, codes = blank(wanted.shape)
+        for _, system, cells, size in self.systems(number, wanted):
+            unweighted = system.phi_tilde()
+            for (row, cell), t in zip(np.argwhere(cells), size, strict=True):
                 check_stop()
-                outcomes[row, cell] = nullity(matrices[row])
-        return outcomes, np.zeros(wanted.shape, int)
+                is_hat = self.study.series[row].name == PHI_HAT
+                outcomes[row, cell] = nullity(system.phi_hat(t) if is_hat else unweighted[: system.counts[t]])
+        return outcomes, codes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,16 +120,17 @@ class GuaranteeStudy(SolvingStudy):
     def likely_points(self) -> float:
         return min(0.5 * self.terms, 200) / (1 + self.gradients * self.d / 100)
 
-    def _cell_seconds(self) -> Array:
-        return 5 * super()._cell_seconds()
 
-    def score(
-        self, trial: Trial, system: System, size: Array, s: Array, series: Array
-    ) -> tuple[Array, Array]:
+class GuaranteeExperiment(SolvingExperiment[GuaranteeStudy]):
+    def seconds(self) -> Array:
+        return 5 * super().seconds()
+
+    def score(self, trial: Trial, system: System, cells: Array, size: Array) -> tuple[Array, Array]:
         found = [self._largest_recovered(trial, system.at(t)) for t in range(len(system.counts))]
         recovered, codes = np.transpose(found)
-        guaranteed = [guaranteed_sparsity(mu, self.terms) for mu in preconditioned_incoherence(system)]
-        return np.array([recovered, guaranteed])[series % 2, size], codes[size] * (series % 2 == 0)
+        guaranteed = [guaranteed_sparsity(mu, self.study.terms) for mu in preconditioned_incoherence(system)]
+        quantity = cells.nonzero()[0] % 2
+        return np.array([recovered, guaranteed])[quantity, size], codes[size] * (quantity == 0)
 
     def _largest_recovered(self, trial: Trial, system: System) -> tuple[int, int]:
         """Bisection is exact here: whatever recovers a target recovers any part of it."""
@@ -137,4 +142,4 @@ class GuaranteeStudy(SolvingStudy):
             codes.append(int(solved.codes[0]))
             return bool(np.abs(solved.coefficients - target).max() <= TOLERANCE)
 
-        return largest_fitting(min(int(system.counts[0]), self.terms), recovers), max(codes)
+        return largest_fitting(min(int(system.counts[0]), self.study.terms), recovers), max(codes)

@@ -12,7 +12,8 @@ from ...support import Array
 from ..axes import AXES
 from ..base import Study
 from ..kinds.incoherence import PHI_HAT, PHI_TILDE
-from ..kinds.solving import ADAPTIVE, DOUBLE, ENHANCED, STANDARD
+from ..kinds.solving import DOUBLE, ENHANCED, STANDARD
+from ..rivals import RIVALS
 from .findings import along_the_axis, best_point, effect_of_gradients, mu_text, setting_text
 from .notes import certificate_note, singularity_advice, trials_note
 from .placing import EFFORTS, Placed, Summary, Viewing
@@ -56,7 +57,8 @@ def study_chart(
     places = np.concatenate([*placed.places.values(), *(trace.x for trace in traces)])
     chart = bare_chart(placed.axis, study.outcome, traces, places)
     if viewing.limits:
-        lines, words = yardsticks(placed, next((trace for trace in traces if trace.key == ADAPTIVE), None))
+        learners = (trace for trace in traces if trace.key in RIVALS and RIVALS[trace.key].chooses_terms)
+        lines, words = yardsticks(placed, next(learners, None))
         chart, notes = replace(chart, traces=[*traces, *lines]), notes + words
     if study.outcome == "mu" and viewing.may_magnify and crowds_under_one(summary):
         chart = _told_apart(chart)

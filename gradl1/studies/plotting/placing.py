@@ -6,12 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from gradl1_core.sampling import derivative_count
-
 from ...support import Array
 from ..base import Study
 from ..kinds.incoherence import PHI, PHI_HAT
 from ..kinds.solving import DOUBLE, ENHANCED, STANDARD
+from ..layout import layout_of
 from ..planner import Costs
 
 Summary = Mapping[str, Array]
@@ -58,8 +57,7 @@ class Placed:
     @cached_property
     def rows(self) -> dict[str, Array]:
         """Each series' number of rows in each cell."""
-        percents, points = self.study.observations()
-        counts = points + derivative_count(points, self.study.along("d"), percents)
+        counts = layout_of(self.study).rows
         return {series.name: row for series, row in zip(self.study.series, counts, strict=True)}
 
     @cached_property
@@ -69,7 +67,7 @@ class Placed:
             return dict.fromkeys(self.rows, self.study.along(self.study.sweep.column))
         if self.axis == "rows":
             return self.rows
-        percents, points = self.study.observations()
+        percents, points = layout_of(self.study)[:2]
         costs = self.viewing.costs.of(points, percents, self.study.d)
         return {series.name: row for series, row in zip(self.study.series, costs, strict=True)}
 

@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from ...support import Array, StopSignal, available_cores, whole_number
 from ..base import Study
+from .cells import run_trials
 from .cluster import stopped_when_cancelled
 from .results import Block, Results
 from .store import OutcomeStore
@@ -19,7 +20,7 @@ from .tasks import Task, cut
 
 def run_task(study: Study, task: Task) -> Block:
     cells = task.cells
-    outcomes, codes = (part[:, cells] for part in study.run_trials(task.trials, task.wanted))
+    outcomes, codes = (part[:, cells] for part in run_trials(study, task.trials, task.wanted))
     outcomes = np.where(task.wanted[:, cells, None], np.where(np.isnan(outcomes), np.inf, outcomes), np.nan)
     return Block(cells, task.trials, outcomes, codes.astype(np.int8))
 

@@ -7,6 +7,7 @@ import numpy as np
 from cachetools import LRUCache
 
 from ...support import Array
+from .cells import cell_keys
 from .results import Results
 
 #: What a cell's key and its two arrays take, besides their entries.
@@ -26,7 +27,7 @@ class OutcomeStore:
 
     def load(self, results: Results) -> Results:
         """Fill into empty ``results`` whatever is known."""
-        keys = results.study.cell_keys()
+        keys = cell_keys(results.study)
         with self._lock:
             for place, key in zip(np.ndindex(results.outcomes.shape[:2]), keys, strict=True):
                 if known := self._cells.get(key):
@@ -35,7 +36,7 @@ class OutcomeStore:
         return results
 
     def save(self, results: Results) -> None:
-        keys, count = results.study.cell_keys(), results.study.trials
+        keys, count = cell_keys(results.study), results.study.trials
         new = ~np.isnan(results.outcomes)
         with self._lock:
             for place, key in zip(np.ndindex(new.shape[:2]), keys, strict=True):

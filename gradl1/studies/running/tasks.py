@@ -7,6 +7,7 @@ import numpy as np
 
 from ...support import Array
 from ..base import Study
+from .cells import cell_seconds
 
 #: Light trials are batched up to this time: short enough to stream and to share a pool, long enough to be worth it.
 _BATCH_SECONDS = 0.04
@@ -27,7 +28,7 @@ class Task(NamedTuple):
 
 def cut(study: Study, missing: Array) -> Iterator[Task]:
     """Tasks for ``missing``, which is (series, cells, trials) booleans."""
-    costs, start, batch = study.cell_seconds(), 0, 1
+    costs, start, batch = cell_seconds(study), 0, 1
     lacking = np.count_nonzero(missing, axis=(0, 1))
     while start < study.trials:
         wanted, stop = missing[:, :, start], start + 1

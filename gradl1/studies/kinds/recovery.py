@@ -15,7 +15,7 @@ from ..experiment import blank
 from ..trial import System, Trial, sparse_data
 from .comparing import Solved, TargetExperiment
 from .solving import TargetStudy
-from .transition import TOLERANCE, Cells, is_well_conditioned, likely_rows, search
+from .transition import TOLERANCE, Cells, Draws, is_well_conditioned, likely_rows, search
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -149,13 +149,12 @@ class RecoveryExperiment(TargetExperiment[RecoveryStudy]):
         noise, sigmas = np.zeros(rows.W.shape), np.zeros(which.shape)
         if not study.is_exact:
             point, slot = rows.point - rows.point[:, :1], rows.direction - VALUE
-            draws = [trial.noise(*each) for trial, *each in zip(batch.trials, point, slot, strict=True)]
-            noise = self._noise_levels(rows.W, slot) * draws
+            normals = [trial.noise(*each) for trial, *each in zip(batch.trials, point, slot, strict=True)]
+            noise = self._noise_levels(rows.W, slot) * normals
             sigmas = np.ascontiguousarray(self._plain_sigmas(rows.W, slot, row_counts))
         scales = diagonals / study.term_weights
         cells = Cells(row_counts, s.astype(int), likely_rows(s, study.terms), which, sigmas, scales)
-        found, codes = search(
-            rows, study.basis.layout, targets, noise, cells, study.tolerance, may_prove, stop_flag()
-        )
+        draws = Draws(rows, targets, noise)
+        found, codes = search(draws, study.basis.layout, cells, study.tolerance, may_prove, stop_flag())
         check_stop()
         return found.T, codes.T

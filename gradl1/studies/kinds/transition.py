@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gradl1_core._kernels.compiled import allocating, kernel
+from gradl1_core._kernels.compiled import allocating, inner, kernel
 from gradl1_core._kernels.lanes import lane_vector
 from gradl1_core._kernels.products import multiply_factors
 from gradl1_core.basis import Basis
@@ -39,6 +39,8 @@ TOLERANCE = 1e-3
 #: The search starts at this share of :func:`likely_rows`, and after each solve looks this factor further.
 _FIRST_AIM, _STRIDE = 0.65, 1.2
 _WELL_CONDITIONED = 1e4
+
+Terms = tuple[Array, Array, Array]
 
 
 def likely_rows(s: Array | float, M: int) -> Array:
@@ -66,75 +68,111 @@ class Cells(NamedTuple):
     scales: Array
 
 
+class Draws(NamedTuple):
+    """What is random, by trial."""
+
+    rows: Rows
+    #: The positions and the amplitudes of the target's terms, and the noise of each row.
+    targets: Array
+    noise: Array
+
+
+class Work(NamedTuple):
+    """For the trial in hand: the rows of WΦ̃ so far and their number, and the latest data, target and solution."""
+
+    A: Array
+    assembled: Array
+    b: Array
+    target: Array
+    x: Array
+
+
 @kernel
 def search(
-    rows: Rows,
-    layout: tuple[Array, Array, Array],
-    targets: Array,
-    noise: Array,
-    cells: Cells,
-    tolerance: float,
-    may_prove: bool,
-    stop: Array,
+    draws: Draws, layout: Terms, cells: Cells, tolerance: float, may_prove: bool, stop: Array
 ) -> tuple[Array, Array]:
-    """Success and code, (trials, cells). ``targets`` has each trial's positions and amplitudes.
+    """Success and code, (trials, cells). ``layout`` is the basis's.
 
     A cell that the homotopy cannot certify, or that needs more rows than there are, is left UNCERTIFIED.
     """
-    (trials, count), most, M = cells.which.shape, rows.W.shape[1], cells.scales.shape[1]
+    (trials, count), most, M = cells.which.shape, draws.noise.shape[1], cells.scales.shape[1]
+    none = draws.noise[0, :0]
     found, codes = np.empty((trials, count)), np.empty((trials, count), np.int64)
-    A, b, none = np.empty((most, M)), np.empty(most), noise[0, :0]
-    factors, terms, starts = layout
-    x, target, enough = lane_vector(none, M)[:M], lane_vector(none, M)[:M], np.empty(count, np.int64)
+    target, x, enough = lane_vector(none, M)[:M], lane_vector(none, M)[:M], np.empty(count, np.int64)
+    work = Work(np.empty((most, M)), np.empty(1, np.int64), np.empty(most), target, x)
     for k in range(trials):
         found[k].fill(np.nan)  # until the cell is settled
         enough.fill(1 << 60)  # rows that gave exact recovery, under some P
-        assembled, aim, is_exact = 0, _FIRST_AIM, not noise[k, 0] and not cells.sigmas[k, 0]
+        work.assembled[0], aim = 0, _FIRST_AIM
         for _ in range(count):
             i = _nearest_open(found[k], cells, aim)
             if i < 0 or stop[0]:
                 break
-            P, found[k, i], codes[k, i] = cells.scales[cells.which[k, i]], 0.0, UNCERTIFIED
-            target.fill(0.0)
-            for term in range(cells.s[i]):
-                target[int(targets[k, 0, term])] = targets[k, 1, term]
-            # Where P has changed, the rows that were enough before most likely still are, and cost less.
-            used, error = min(enough[i], cells.rows[i]), np.inf
-            if is_exact and not may_prove:
-                used = min(int(_FIRST_AIM * cells.likely[i]) + 1, used)
-            while used <= most:
-                if assembled < used:
-                    point, direction, new = (
-                        rows.point[k][assembled:used],
-                        rows.direction[k][assembled:],
-                        A[assembled:used],
-                    )
-                    new.fill(0.0)
-                    multiply_factors(
-                        rows.tables, factors, terms, starts, point, direction, rows.W[k][assembled:], new
-                    )
-                    assembled = used
-                b.fill(0.0)
-                add_columns(A[:used], target, b)
-                for row in range(used):
-                    b[row] += noise[k, row]
-                x.fill(0.0)
-                proof = path_into(A[:used], b[:used], P, cells.sigmas[k, i], stop, x)
-                near, error = near_solution(proof, x, P, target)
-                # Without σ, only the sturdier routes can tell whether a tall system has one solution.
-                if used < M or cells.sigmas[k, i] > 0 or (is_exact and error <= EXACT):
-                    codes[k, i] = judge(near if is_exact else proof)
-                if used == cells.rows[i] or (codes[k, i] == OPTIMAL and error <= EXACT):
-                    break
-                used = cells.rows[i] if may_prove else min(int(_STRIDE**2 * used) + 1, cells.rows[i])
-                codes[k, i] = UNCERTIFIED
-            found[k, i] = error <= tolerance
+            _set_target(target, draws.targets[k], cells.s[i])
+            code, error, used = _climb(draws, layout, cells, work, k, i, enough[i], may_prove, stop)
+            found[k, i], codes[k, i] = error <= tolerance, code
             aim = cells.rows[i] / cells.likely[i] * (1 / _STRIDE if found[k, i] else _STRIDE)
-            if codes[k, i] == OPTIMAL and error <= EXACT and (may_prove or used < cells.rows[i]):
+            if code == OPTIMAL and error <= EXACT and (may_prove or used < cells.rows[i]):
                 _prove_successes(cells, k, i, used, may_prove, enough, found[k], codes[k])
-            elif may_prove and codes[k, i] == OPTIMAL:
-                _prove_failures(cells, k, i, x, targets[k], tolerance, found[k], codes[k])
+            elif code == OPTIMAL and may_prove:
+                _prove_failures(cells, k, i, x, draws.targets[k], tolerance, found[k], codes[k])
     return found, codes
+
+
+@inner
+def _set_target(target: Array, terms: Array, s: int) -> None:
+    target.fill(0.0)
+    for term in range(s):
+        target[int(terms[0, term])] = terms[1, term]
+
+
+@allocating
+def _climb(
+    draws: Draws,
+    layout: Terms,
+    cells: Cells,
+    work: Work,
+    k: int,
+    i: int,
+    enough: int,
+    may_prove: bool,
+    stop: Array,
+) -> tuple[int, float, int]:
+    """Solve cell i with ever more of its rows, until the target is found. Returns the code, the error and the rows."""
+    P, sigma, rows = cells.scales[cells.which[k, i]], cells.sigmas[k, i], cells.rows[i]
+    is_exact = not draws.noise[k, 0] and not sigma
+    # Where P has changed, the rows that were enough before most likely still are, and cost less.
+    used, error = min(enough, rows), np.inf
+    if is_exact and not may_prove:
+        used = min(int(_FIRST_AIM * cells.likely[i]) + 1, used)
+    while used <= len(work.A):
+        _assemble(draws, layout, work, k, used)
+        work.x.fill(0.0)
+        proof = path_into(work.A[:used], work.b[:used], P, sigma, stop, work.x)
+        near, error = near_solution(proof, work.x, P, work.target)
+        # Without σ, only the plain path can tell whether a tall system has one solution.
+        is_decided = used < len(P) or sigma > 0 or (is_exact and error <= EXACT)
+        code = judge(near if is_exact else proof) if is_decided else UNCERTIFIED
+        if used == rows or (code == OPTIMAL and error <= EXACT):
+            return code, error, used
+        used = rows if may_prove else min(int(_STRIDE**2 * used) + 1, rows)
+    return UNCERTIFIED, error, used
+
+
+@allocating
+def _assemble(draws: Draws, layout: Terms, work: Work, k: int, used: int) -> None:
+    """Bring trial k's matrix to this many rows, and give them the target's data."""
+    (tables, point, direction, W), (factors, terms, starts), have = draws.rows, layout, work.assembled[0]
+    if have < used:
+        new, work.assembled[0] = work.A[have:used], used
+        new.fill(0.0)
+        multiply_factors(
+            tables, factors, terms, starts, point[k][have:used], direction[k][have:], W[k][have:], new
+        )
+    work.b.fill(0.0)
+    add_columns(work.A[:used], work.target, work.b)
+    for row in range(used):
+        work.b[row] += draws.noise[k, row]
 
 
 @allocating

@@ -7,10 +7,8 @@ from typing import Any, Protocol
 
 import pandas as pd
 
-from gradl1.charts.chart import Chart
-from gradl1.charts.drawing import picture
-from gradl1.studies.base import Study
-from gradl1.studies.files import study_snippet, study_toml, with_settings
+from gradl1.charts import Chart, picture
+from gradl1.studies import Study, study_snippet, study_toml, with_settings
 from gradl1.support import csv_file
 
 from .controls import Controls

@@ -3,7 +3,7 @@
 from functools import lru_cache
 from urllib.parse import parse_qsl
 
-from gradl1.charts.styles import PIN_STYLES
+from gradl1.charts import PIN_STYLES
 
 from .chips import setting_text
 from .settings import SETTINGS, Values

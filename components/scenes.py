@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gradl1.studies.sandbox import EDGE
+from gradl1.studies import EDGE
 from gradl1.support import InputError, quoted
 
 MOST_POINTS = 60

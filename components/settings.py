@@ -5,20 +5,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gradl1.functions import ALIASES
-from gradl1.studies.axes import AXES
-from gradl1.studies.kinds.solving import PENALTIES
-from gradl1.studies.kinds.transition import TOLERANCE
-from gradl1.studies.plotting.placing import EFFORTS
-from gradl1.studies.presets import PRESETS
-from gradl1.studies.sandbox import FUNCTIONS
-from gradl1.studies.settings import HIGHEST_STUDY_ORDER
+from gradl1.studies import AXES, FUNCTIONS, HIGHEST_STUDY_ORDER, PENALTIES, PRESETS, TOLERANCE
+from gradl1.studies.plotting import EFFORTS
 from gradl1.support import InputError, one_of, quoted, real_number, whole_number
-from gradl1_core.families.names import FAMILIES, canonical_name
+from gradl1_core.families import FAMILIES, canonical_name
 from gradl1_core.indices import INDEX_SETS
 from gradl1_core.models import MODELS
 from gradl1_core.sampling import SAMPLINGS, SEQUENCES
-from gradl1_core.solvers import SOLVERS
-from gradl1_core.solvers.proofs import EXACT
+from gradl1_core.solvers import EXACT, SOLVERS
 
 from .limits import page_limits
 from .scenes import SCENES

@@ -5,12 +5,9 @@ from dataclasses import asdict, fields, replace
 from functools import lru_cache
 from typing import Any
 
-from gradl1.studies.axes import companion_degree
-from gradl1.studies.base import Study
-from gradl1.studies.kinds import STUDIES
+from gradl1.studies import STUDIES, Study, companion_degree
 from gradl1.support import InputError, one_of, quoted
-from gradl1_core.families import named_families
-from gradl1_core.families.names import QUICK_DENSITIES
+from gradl1_core.families import QUICK_DENSITIES, named_families
 from gradl1_core.indices import INDEX_SETS
 
 from .settings import DEFAULTS, LIMITS, SETTINGS, Values

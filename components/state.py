@@ -5,7 +5,7 @@ from copy import copy
 from typing import Any
 from urllib.parse import urlencode
 
-from gradl1.studies.axes import AXES
+from gradl1.studies import AXES
 from gradl1.support import InputError
 
 from .companions import brought_along, remark

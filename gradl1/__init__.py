@@ -25,18 +25,9 @@ from gradl1_core.families import Family
 from gradl1_core.models import Model
 
 from .rivals import OUR_RIVALS
-from .studies.base import Study
-from .studies.files import load_study, make_study
-from .studies.planner import plan_runs
-from .studies.plotting.rows import plot_study
-from .studies.rivals import RIVALS
-from .studies.running.runner import run_study, stream_study
-from .surrogate.exchange.modelfile import load_model, save_model
-from .surrogate.fitting import fit
-from .surrogate.model import Surrogate
-from .surrogate.next_runs import next_points
-from .surrogate.outputs import Surrogates
-from .surrogate.predictor import SurrogateWarning
+from .studies import RIVALS, Study, load_study, make_study, plan_runs, run_study, stream_study
+from .studies.plotting import plot_study
+from .surrogate import Surrogate, Surrogates, SurrogateWarning, fit, load_model, next_points, save_model
 
 RIVALS.update(OUR_RIVALS)
 

@@ -13,8 +13,7 @@ from weakref import WeakKeyDictionary
 
 from threadpoolctl import threadpool_limits
 
-from gradl1.studies.running.cluster import Cluster
-from gradl1.studies.running.store import OutcomeStore
+from gradl1.studies import Cluster, OutcomeStore
 from gradl1.support import MB, InputError, available_cores, from_environment
 from gradl1.warmup import start_compiling
 

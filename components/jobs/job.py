@@ -6,10 +6,7 @@ from concurrent.futures import Executor, Future
 from dataclasses import dataclass
 from typing import Any
 
-from gradl1.studies.base import Study
-from gradl1.studies.running.results import Results
-from gradl1.studies.running.runner import StudyExecution
-from gradl1.studies.running.store import OutcomeStore
+from gradl1.studies import OutcomeStore, Results, Study, StudyExecution
 from gradl1.support import InputError, StopSignal
 
 from ..failures import explained

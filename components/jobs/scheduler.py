@@ -4,7 +4,7 @@ import threading
 import time
 from concurrent.futures import Future
 
-from gradl1.studies.running.cluster import Cluster
+from gradl1.studies import Cluster
 
 #: After a failed attempt, jobs fail at once for this long before another is made.
 _RETRY_SECONDS = 5

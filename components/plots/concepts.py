@@ -2,11 +2,15 @@
 
 import numpy as np
 
-from gradl1.charts.chart import Chart, Trace
-from gradl1.charts.styles import BLUE, GREY, ORANGE, PINK, Style, number_text, style
-from gradl1.studies.base import Study
-from gradl1.studies.illustrations import legendre_curves, nearest_solutions, row_and_column_lengths
-from gradl1.studies.kinds.incoherence import PHI_HAT, PHI_TILDE
+from gradl1.charts import BLUE, GREY, ORANGE, PINK, Chart, Style, Trace, number_text, style
+from gradl1.studies import (
+    PHI_HAT,
+    PHI_TILDE,
+    Study,
+    legendre_curves,
+    nearest_solutions,
+    row_and_column_lengths,
+)
 
 
 def balls_chart(tilt: float) -> Chart:

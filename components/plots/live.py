@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gradl1.charts.chart import Chart, Image, Trace
-from gradl1.charts.palettes import palette
+from gradl1.charts import Chart, Image, Trace, palette
 
 from ..settings import SETTINGS
 

@@ -4,13 +4,25 @@ from typing import Any
 
 import numpy as np
 
-from gradl1.charts.chart import Chart, Image, Trace, image_chart, span, stems
-from gradl1.charts.styles import BLUE, DASHED, GREY, ORANGE, Style, number_text, style, styles
-from gradl1.studies.axes import AXES
-from gradl1.studies.inspection import CosineMap, Inspection
-from gradl1.studies.kinds.solving import TargetStudy
+from gradl1 import Expansion
+from gradl1.charts import (
+    BLUE,
+    DASHED,
+    GREY,
+    ORANGE,
+    Chart,
+    Image,
+    Style,
+    Trace,
+    image_chart,
+    number_text,
+    span,
+    stems,
+    style,
+    styles,
+)
+from gradl1.studies import AXES, CosineMap, Inspection, TargetStudy
 from gradl1.support import Array
-from gradl1_core.expansion import Expansion
 from gradl1_core.indices import term_name
 
 _TRUE = Style("true", GREY, "circle")

@@ -5,9 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from gradl1.studies.plotting.curves import PAPERS, Beside, study_chart
-from gradl1.studies.plotting.placing import Viewing
-from gradl1.studies.verdicts import on_improvement
+from gradl1.studies import on_improvement
+from gradl1.studies.plotting import PAPERS, Beside, Viewing, study_chart
 from gradl1.support import InputError
 from gradl1_core.sampling import derivative_count
 

@@ -7,12 +7,15 @@ from functools import partial
 from typing import Any
 
 from gradl1.support import MB, InputError, check_file_size, csv_file, quoted
-from gradl1.surrogate.derivative_units import UNITS
-from gradl1.surrogate.exchange.example import EXAMPLE_INPUTS
-from gradl1.surrogate.exchange.modelfile import models_json
-from gradl1.surrogate.exchange.report import coefficient_table, exceedance_line
-from gradl1.surrogate.exchange.webpage import report_page
-from gradl1.surrogate.inputs import SPELLINGS
+from gradl1.surrogate import (
+    EXAMPLE_INPUTS,
+    SPELLINGS,
+    UNITS,
+    coefficient_table,
+    exceedance_line,
+    models_json,
+    report_page,
+)
 
 from .. import uploads
 from ..cards import Host

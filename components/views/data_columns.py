@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gradl1.surrogate.exchange.roles import INPUT, OUTPUT, PLAIN_ROLES, STATED, Guess, Role
+from gradl1.surrogate import INPUT, OUTPUT, PLAIN_ROLES, STATED, Guess, Role
 
 from ..controls import options
 from ..settings import LIMITS

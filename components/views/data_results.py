@@ -5,12 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from gradl1.charts.chart import span
+from gradl1.charts import span
 from gradl1.support import Array, real_array
-from gradl1.surrogate.exchange.charts import learning_chart
-from gradl1.surrogate.exchange.report import paying_line
-from gradl1.surrogate.model import Surrogate
-from gradl1.surrogate.uncertainty import Estimate
+from gradl1.surrogate import Estimate, Surrogate, learning_chart, paying_line
 
 from ..cards import Card, Host
 from ..widgets import Profiler

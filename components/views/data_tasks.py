@@ -5,30 +5,37 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from gradl1.charts.chart import Chart
+from gradl1.charts import Chart
 from gradl1.support import MB, Array, InputError, csv_file, whole_number
-from gradl1.surrogate.exchange.charts import charts_along, charts_of
-from gradl1.surrogate.exchange.descriptions import Description, describe
-from gradl1.surrogate.exchange.example import example_table
-from gradl1.surrogate.exchange.guessing import guess_roles
-from gradl1.surrogate.exchange.modelfile import parse_models
-from gradl1.surrogate.exchange.report import Paragraph, headline, index_tables, quantile_table
-from gradl1.surrogate.exchange.roles import Guess
-from gradl1.surrogate.exchange.workflow import (
+from gradl1.surrogate import (
+    FEW_OUTPUTS,
+    Description,
+    Guess,
+    Options,
+    Paragraph,
+    Prepared,
+    Surrogate,
+    Surrogates,
+    Table,
     appended,
+    charts_along,
+    charts_of,
+    describe,
+    example_table,
     fit_table,
+    guess_roles,
+    headline,
+    index_tables,
+    learning_curve,
     missing_values,
     next_table,
+    parse_models,
+    parse_table,
     predict_table,
     prepare_table,
+    quantile_table,
     sample_table,
 )
-from gradl1.surrogate.model import Surrogate
-from gradl1.surrogate.next_runs import learning_curve
-from gradl1.surrogate.outputs import Surrogates
-from gradl1.surrogate.predictor import FEW_OUTPUTS
-from gradl1.surrogate.preparation import Options, Prepared
-from gradl1.surrogate.tables import Table, parse_table
 
 from ..settings import LIMITS
 from ..specs import check_densities

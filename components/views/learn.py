@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from gradl1.charts.chart import Chart
+from gradl1.charts import Chart
 
 from ..cards import Card, Host
 from ..controls import Controls, button, field

@@ -5,19 +5,29 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gradl1.charts.chart import Chart
-from gradl1.charts.styles import number_text
+from gradl1.charts import Chart, number_text
 from gradl1.rivals import ADAPTIVE, LEAST_NORM
-from gradl1.studies.illustrations import MiddleTrial
-from gradl1.studies.inspection import Inspection
-from gradl1.studies.kinds.incoherence import PHI, PHI_HAT, PHI_TILDE
-from gradl1.studies.kinds.solving import ENHANCED, STANDARD
-from gradl1.studies.planner import Costs
-from gradl1.studies.plotting.curves import Beside, study_chart
-from gradl1.studies.plotting.findings import along_the_axis, mu_text
-from gradl1.studies.plotting.placing import Placed, Summary, Viewing
-from gradl1.studies.plotting.yardsticks import BEST_TERMS
-from gradl1.studies.verdicts import crossing
+from gradl1.studies import (
+    ENHANCED,
+    PHI,
+    PHI_HAT,
+    PHI_TILDE,
+    STANDARD,
+    Costs,
+    Inspection,
+    MiddleTrial,
+    crossing,
+)
+from gradl1.studies.plotting import (
+    BEST_TERMS,
+    Beside,
+    Placed,
+    Summary,
+    Viewing,
+    along_the_axis,
+    mu_text,
+    study_chart,
+)
 from gradl1_core.theory import guaranteed_sparsity
 
 from ..plots.trial import coefficients_chart, cosine_chart, tangents_chart

@@ -5,11 +5,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
-from gradl1.charts.chart import Chart
+from gradl1.charts import Chart
 from gradl1.rivals import ADAPTIVE, LEAST_NORM
-from gradl1.studies.illustrations import middle_trial
-from gradl1.studies.inspection import inspect_trial
-from gradl1.studies.kinds.solving import ENHANCED, STANDARD
+from gradl1.studies import ENHANCED, STANDARD, inspect_trial, middle_trial
 
 from .. import specs
 from ..jobs import Call

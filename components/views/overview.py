@@ -4,12 +4,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from gradl1.charts.chart import Chart
-from gradl1.charts.styles import PIN_STYLES
-from gradl1.studies.kinds.incoherence import PHI, PHI_HAT
-from gradl1.studies.kinds.solving import DOUBLE, ENHANCED, METHODS, STANDARD
-from gradl1.studies.plotting.curves import Beside, crowds_under_one, study_chart
-from gradl1.studies.plotting.placing import Summary
+from gradl1.charts import PIN_STYLES, Chart
+from gradl1.studies import DOUBLE, ENHANCED, METHODS, PHI, PHI_HAT, STANDARD
+from gradl1.studies.plotting import Beside, Summary, crowds_under_one, study_chart
 
 from .. import pins, specs
 from ..cards import Card, Host

@@ -5,13 +5,8 @@ from functools import partial
 from typing import Any
 
 from gradl1.rivals import ADAPTIVE, LEAST_NORM
-from gradl1.studies.axes import AXES, axes_of, has_no_effect
-from gradl1.studies.kinds import STUDIES
-from gradl1.studies.planner import Costs
-from gradl1.studies.plotting.handouts import handout, parse_sliders, positions
-from gradl1.studies.plotting.placing import EFFORTS, Viewing
-from gradl1.studies.plotting.yardsticks import best_terms_along
-from gradl1.studies.running.runner import summary_here
+from gradl1.studies import AXES, STUDIES, Costs, axes_of, has_no_effect, summary_here
+from gradl1.studies.plotting import EFFORTS, Viewing, best_terms_along, handout, parse_sliders, positions
 from gradl1.support import InputError, one_of
 
 from .. import specs

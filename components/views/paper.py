@@ -7,11 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from gradl1.charts.chart import Chart
-from gradl1.studies.kinds.solving import SolvingStudy
-from gradl1.studies.plotting.curves import Beside, as_in_the_paper, study_chart
-from gradl1.studies.plotting.placing import Summary, Viewing
-from gradl1.studies.presets import PRESETS
+from gradl1.charts import Chart
+from gradl1.studies import PRESETS, SolvingStudy
+from gradl1.studies.plotting import Beside, Summary, Viewing, as_in_the_paper, study_chart
 from gradl1.support import InputError
 
 from .. import specs

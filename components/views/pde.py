@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from gradl1.charts.chart import Chart, Image, image_chart, span
-from gradl1.studies.kinds.moments import Fields, moment_fields
-from gradl1_core.solvers.result import LEAST_SQUARES
+from gradl1.charts import Chart, Image, image_chart, span
+from gradl1.studies import Fields, moment_fields
+from gradl1_core.solvers import LEAST_SQUARES
 
 from .. import specs
 from ..cards import Card, Host

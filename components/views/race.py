@@ -3,10 +3,8 @@
 from functools import partial
 from typing import Any
 
-from gradl1.charts.styles import number_text
-from gradl1.studies.planner import Costs
-from gradl1.studies.race import FRESH_TRIALS, Winner, best_method
-from gradl1.studies.verdicts import ROUNDING, times_text
+from gradl1.charts import number_text
+from gradl1.studies import FRESH_TRIALS, ROUNDING, Costs, Winner, best_method, times_text
 
 from .. import specs
 from ..cards import Host

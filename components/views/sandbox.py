@@ -6,12 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from gradl1.charts.chart import span
-from gradl1.charts.palettes import palette
-from gradl1.charts.styles import GREY, number_text, style
-from gradl1.studies.kinds.solving import ENHANCED, STANDARD
-from gradl1.studies.plotting.findings import mu_text
-from gradl1.studies.sandbox import EDGE, Picture, picture
+from gradl1.charts import GREY, number_text, palette, span, style
+from gradl1.studies import EDGE, ENHANCED, STANDARD, Picture, picture
+from gradl1.studies.plotting import mu_text
 from gradl1.support import Array
 
 from ..cards import Host

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from gradl1.charts.styles import number_text, style
-from gradl1.studies.inspection import Inspection, error_history, inspect_trial
+from gradl1.charts import number_text, style
+from gradl1.studies import Inspection, error_history, inspect_trial
 from gradl1.support import whole_number
 
 from .. import specs

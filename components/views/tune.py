@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from gradl1.charts.chart import Chart, Trace
-from gradl1.charts.styles import style
-from gradl1.studies.planner import Costs, Need, conclusion, fresh_trials, need_for, plan_table
-from gradl1.studies.plotting.phase import phase_chart
+from gradl1.charts import Chart, Trace, style
+from gradl1.studies import Costs, Need, conclusion, fresh_trials, need_for, plan_table
+from gradl1.studies.plotting import phase_chart
 
 from .. import specs
 from ..cards import Card, Host

@@ -1,1 +1,6 @@
 """What a plot shows, and how it is drawn wherever it is not live."""
+
+from .chart import Chart, Image, Trace, image_chart, span, stems
+from .drawing import PICTURE_KINDS, picture
+from .looks import BLUE, DASHED, GREY, ORANGE, PIN_STYLES, PINK, Style, number_text, style, styles
+from .palettes import palette

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..support import Array
-from .styles import Style, power_of_ten
+from .looks import Style, power_of_ten
 
 #: On a log axis, smaller values are drawn here. They are rounding error.
 LOG_FLOOR = 1e-16

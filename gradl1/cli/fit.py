@@ -4,12 +4,7 @@ import argparse
 import sys
 
 from ..support import InputError, real_number, write_atomically
-from ..surrogate.exchange.modelfile import models_json
-from ..surrogate.exchange.report import overview
-from ..surrogate.exchange.webpage import report_page
-from ..surrogate.exchange.workflow import fit_table
-from ..surrogate.next_runs import learning_curve
-from ..surrogate.preparation import Options
+from ..surrogate import Options, fit_table, learning_curve, models_json, overview, report_page
 from .table_reading import declare_runs, read_runs
 from .terminal import check_target, progress_bar, show, tell
 

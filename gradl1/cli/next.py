@@ -3,10 +3,7 @@
 import argparse
 import sys
 
-from ..surrogate.exchange.report import paying_line
-from ..surrogate.exchange.workflow import next_table
-from ..surrogate.next_runs import learning_curve
-from ..surrogate.preparation import Options
+from ..surrogate import Options, learning_curve, next_table, paying_line
 from .table_reading import declare_runs, read_runs
 from .terminal import check_unused, deliver, show, tell
 

@@ -2,7 +2,7 @@
 
 import argparse
 
-from ..studies.planner import Costs, conclusion, plan_runs, plan_table
+from ..studies import Costs, conclusion, plan_runs, plan_table
 from .run import named_study
 from .terminal import progress_bar, show, tell
 

@@ -3,14 +3,9 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from ..charts.drawing import PICTURE_KINDS, picture
-from ..studies.base import Study
-from ..studies.files import with_texts
-from ..studies.plotting.handouts import handout, parse_sliders, positions
-from ..studies.plotting.placing import Summary, Viewing
-from ..studies.plotting.rows import charts_of
-from ..studies.running.results import Results
-from ..studies.running.store import OutcomeStore
+from ..charts import PICTURE_KINDS, picture
+from ..studies import OutcomeStore, Results, Study, with_texts
+from ..studies.plotting import Summary, Viewing, charts_of, handout, parse_sliders, positions
 from ..support import MB, InputError, check_writable, one_of, write_atomically
 from .terminal import progress_bar, tell
 

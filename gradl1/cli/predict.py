@@ -2,10 +2,7 @@
 
 import argparse
 
-from ..surrogate.exchange.modelfile import load_models
-from ..surrogate.exchange.workflow import predict_table
-from ..surrogate.outputs import Surrogates
-from ..surrogate.tables import read_table
+from ..surrogate import Surrogates, load_models, predict_table, read_table
 from .terminal import check_target, deliver, tell
 
 

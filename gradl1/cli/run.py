@@ -11,15 +11,18 @@ import pandas as pd
 
 from gradl1_core.solvers import SOLVERS
 
-from ..studies.base import Study
-from ..studies.files import load_study, with_settings
-from ..studies.kinds.solving import SolvingStudy
-from ..studies.plotting.handouts import MOST_FRAMES
-from ..studies.presets import PRESETS
-from ..studies.running.checkpoint import Checkpoint
-from ..studies.running.cluster import Cluster
-from ..studies.running.results import Results
-from ..studies.running.runner import stream_results
+from ..studies import (
+    PRESETS,
+    Checkpoint,
+    Cluster,
+    Results,
+    SolvingStudy,
+    Study,
+    load_study,
+    stream_results,
+    with_settings,
+)
+from ..studies.plotting import MOST_FRAMES
 from ..support import InputError, one_of
 from .plot_file import PlotFile
 from .terminal import check_target, deliver, progress_bar, tell

@@ -2,7 +2,7 @@
 
 import argparse
 
-from ..surrogate.exchange.workflow import sample_table
+from ..surrogate import sample_table
 from .terminal import check_unused, declare_inputs, deliver, inputs_of
 
 

@@ -6,13 +6,21 @@ from dataclasses import replace
 from typing import TextIO
 
 from ..support import InputError, decoded, quoted, read_limited
-from ..surrogate.derivative_units import UNITS
-from ..surrogate.exchange.descriptions import describe, described_inputs
-from ..surrogate.exchange.guessing import guess_roles
-from ..surrogate.exchange.roles import Guess, parse_role
-from ..surrogate.exchange.workflow import limits_for_runs, missing_values, prepare_table
-from ..surrogate.preparation import Options, Prepared
-from ..surrogate.tables import Table, read_table
+from ..surrogate import (
+    UNITS,
+    Guess,
+    Options,
+    Prepared,
+    Table,
+    describe,
+    described_inputs,
+    guess_roles,
+    limits_for_runs,
+    missing_values,
+    parse_role,
+    prepare_table,
+    read_table,
+)
 from .terminal import declare_inputs, show
 
 #: Of a wider table's roles, the first and last are printed, and as many doubtful ones.

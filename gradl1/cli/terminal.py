@@ -11,10 +11,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from ..support import InputError, check_writable, csv_file, csv_text, decoded, read_limited, write_atomically
-from ..surrogate.exchange.descriptions import described_inputs
-from ..surrogate.exchange.report import Paragraph
-from ..surrogate.inputs import SPELLINGS, Input
-from ..surrogate.preparation import SAMPLINGS
+from ..surrogate import SAMPLINGS, SPELLINGS, Input, Paragraph, described_inputs
 
 
 def declare_inputs(parser: argparse.ArgumentParser) -> None:

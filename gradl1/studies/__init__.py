@@ -1,1 +1,30 @@
-"""Seeded experiments: frozen specs, and one runner for the page, the command line and Python."""
+"""Frozen experiments, and all that runs them, plans with them and judges them."""
+
+from .axes import AXES, axes_of, companion_degree, has_no_effect
+from .base import Study
+from .files import load_study, make_study, study_snippet, study_toml, with_settings, with_texts
+from .illustrations import (
+    MiddleTrial,
+    legendre_curves,
+    middle_trial,
+    nearest_solutions,
+    row_and_column_lengths,
+)
+from .inspection import CosineMap, Inspection, error_history, inspect_trial
+from .kinds import STUDIES
+from .kinds.incoherence import PHI, PHI_HAT, PHI_TILDE
+from .kinds.moments import Fields, moment_fields
+from .kinds.solving import DOUBLE, ENHANCED, METHODS, PENALTIES, STANDARD, SolvingStudy, TargetStudy
+from .kinds.transition import TOLERANCE
+from .planner import Costs, Need, conclusion, fresh_trials, need_for, plan_runs, plan_table
+from .presets import PRESETS
+from .race import FRESH_TRIALS, Winner, best_method
+from .rivals import RIVALS
+from .running.checkpoint import Checkpoint
+from .running.cluster import Cluster
+from .running.results import Results
+from .running.runner import StudyExecution, run_study, stream_results, stream_study, summary_here
+from .running.store import OutcomeStore
+from .sandbox import EDGE, FUNCTIONS, Picture, picture
+from .settings import HIGHEST_STUDY_ORDER
+from .verdicts import ROUNDING, crossing, on_improvement, times_text

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..charts.styles import number_text
+from ..charts.looks import number_text
 from .base import Study
 from .kinds.incoherence import PHI, PHI_HAT, PHI_TILDE
 from .kinds.solving import DOUBLE, ENHANCED, STANDARD, SolvingStudy

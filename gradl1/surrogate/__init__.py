@@ -1,1 +1,39 @@
 """Surrogates of users' own data: tables in, model selection, model files."""
+
+from .derivative_units import UNITS
+from .exchange.charts import charts_along, charts_of, learning_chart
+from .exchange.descriptions import Description, describe, described_inputs
+from .exchange.example import EXAMPLE_INPUTS, example_table
+from .exchange.guessing import guess_roles
+from .exchange.modelfile import load_model, load_models, models_json, parse_models, save_model
+from .exchange.report import (
+    Paragraph,
+    coefficient_table,
+    exceedance_line,
+    headline,
+    index_tables,
+    overview,
+    paying_line,
+    quantile_table,
+)
+from .exchange.roles import INPUT, OUTPUT, PLAIN_ROLES, STATED, Guess, Role, parse_role
+from .exchange.webpage import report_page
+from .exchange.workflow import (
+    appended,
+    fit_table,
+    limits_for_runs,
+    missing_values,
+    next_table,
+    predict_table,
+    prepare_table,
+    sample_table,
+)
+from .fitting import fit
+from .inputs import SPELLINGS, Input
+from .model import Surrogate
+from .next_runs import learning_curve, next_points
+from .outputs import Surrogates
+from .predictor import FEW_OUTPUTS, SurrogateWarning
+from .preparation import SAMPLINGS, Options, Prepared
+from .tables import Table, parse_table, read_table
+from .uncertainty import Estimate

@@ -10,10 +10,11 @@ For the classical families, the derivatives are orthogonal too, under a density 
 from .base import Family
 from .classical import Chebyshev, Hermite, Jacobi, Laguerre, Legendre
 from .density import Density
-from .names import FAMILIES, named_families
+from .names import FAMILIES, QUICK_DENSITIES, canonical_name, named_families
 
 __all__ = [
     "FAMILIES",
+    "QUICK_DENSITIES",
     "Chebyshev",
     "Density",
     "Family",
@@ -21,5 +22,6 @@ __all__ = [
     "Jacobi",
     "Laguerre",
     "Legendre",
+    "canonical_name",
     "named_families",
 ]

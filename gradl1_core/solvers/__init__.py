@@ -20,11 +20,13 @@ from .certificate import Candidate
 from .conditioning import spectrum
 from .highs import solve_with_highs
 from .problem import Problem, at_unit_scale
+from .proofs import EXACT
 from .result import LEAST_SQUARES, STATUSES, UNCERTIFIED, SolveResult
 from .routes import solve_by_any_route
 from .spectral import solve_with_spgl1
 
 __all__ = [
+    "EXACT",
     "LEAST_SQUARES",
     "SOLVERS",
     "STATUSES",

@@ -11,7 +11,7 @@ from components.settings import DEFAULTS
 from components.state import State, query
 from components.views.lessons import LESSONS
 from components.views.overview_work import studies
-from gradl1.charts.styles import number_text
+from gradl1.charts.looks import number_text
 from gradl1.studies.running.runner import summary_here
 from gradl1.studies.running.store import OutcomeStore
 from gradl1.studies.sandbox import picture

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...charts.chart import Chart, Handle, Trace
-from ...charts.styles import DASHED, GREY, PAPERS_DASH, Style, styles
+from ...charts.looks import DASHED, GREY, PAPERS_DASH, Style, styles
 from ...support import Array
 from ..axes import AXES
 from ..base import Study

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...charts.styles import number_text
+from ...charts.looks import number_text
 from ..axes import Axis
 from ..kinds.incoherence import PHI_TILDE
 from ..verdicts import ROUNDING, times_text

@@ -6,7 +6,7 @@ import numpy as np
 from contourpy import contour_generator
 
 from ...charts.chart import Chart, Image, Trace
-from ...charts.styles import DASHED, GREY, Style, styles
+from ...charts.looks import DASHED, GREY, Style, styles
 from ...support import Array
 from ..axes import AXES
 from ..kinds.phase import PhaseStudy

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...charts.chart import Chart
-from ...charts.styles import styles
+from ...charts.looks import styles
 from ...charts.translation import holoviews, overlay, show_in_notebooks
 from ...support import InputError
 from ..axes import AXES

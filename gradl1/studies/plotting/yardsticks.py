@@ -5,7 +5,7 @@ import numpy as np
 from gradl1_core.theory import gaussian_rows, welch_bound
 
 from ...charts.chart import Trace
-from ...charts.styles import DASHED, DOTTED, GREY, Style, style
+from ...charts.looks import DASHED, DOTTED, GREY, Style, style
 from ...support import Array
 from ..kinds.rmse import RmseStudy
 from ..projection import best_term_errors

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from ...charts.chart import Chart, Trace, span
-from ...charts.styles import AMBER, BLUE, DASHED, GREEN, GREY, ORANGE, PINK, SKY, Style, style
+from ...charts.looks import AMBER, BLUE, DASHED, GREEN, GREY, ORANGE, PINK, SKY, Style, style
 from ...support import Array
 from ..predictor import Predictor
 from .report import coefficient_table

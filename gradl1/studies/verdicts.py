@@ -67,15 +67,23 @@ def on_recovery(study: Study, rows: pd.DataFrame) -> Verdict:
 
 
 def on_error(study: Study, rows: pd.DataFrame) -> Verdict:
-    """It holds if gradients halve the error at more sizes than they raise it, and cut it tenfold at some."""
+    """The claim is a far smaller error at the same N. Sizes at which both fits are exact say nothing about that.
+
+    It holds if gradients at least halve the error at most of the other sizes, and cut it tenfold at one.
+    """
     errors = curves(study, rows)
-    floored = errors.clip(lower=ROUNDING)
+    floored = errors[errors[[STANDARD, ENHANCED]].max(axis=1) > ROUNDING].clip(lower=ROUNDING)
+    if floored.empty:
+        return Verdict(
+            False, f"Both fits are exact up to rounding from N = {errors.index[0]}, so no gain can show."
+        )
     gains = floored[STANDARD] / floored[ENHANCED]
-    wins, losses, widest = int((gains >= 2).sum()), int((gains < 1 / 1.1).sum()), errors.loc[gains.idxmax()]
+    wins, losses, widest = int((gains >= 2).sum()), int((gains < 1).sum()), errors.loc[gains.idxmax()]
     beats_double = int((floored[DOUBLE] >= 2 * floored[ENHANCED]).sum())
+    sizes = f"{len(gains)} sizes" + " that are not exact for both" * (len(gains) < len(errors))
     return Verdict(
-        wins > losses and gains.max() >= 10,
-        f"Gradients at least halve the standard method's error at {wins} of {len(errors)} sizes, and raise it at "
+        bool(2 * wins > len(gains) and gains.max() >= 10),
+        f"Gradients at least halve the standard method's error at {wins} of {sizes}, and raise it at "
         f"{losses or 'none'}. They halve standard-double's at {beats_double or 'none'}. The gap is widest at "
         f"N = {widest.name}, where the errors are {number_text(widest[STANDARD])} (standard), "
         f"{number_text(widest[ENHANCED])} (gradient-enhanced) and {number_text(widest[DOUBLE])} (standard-double)."

@@ -34,8 +34,13 @@ class Basis:
     Parameters
     ----------
     families : one family an input.
-    degree : the total degree n, which gives M = C(d+n, n) terms.
+    degree : the degree n. The total degree gives M = C(d+n, n) terms.
     indices : (M, d), the terms themselves, in place of ``degree``.
+    index_set : the rule that picks the terms of that degree.
+
+    Raises
+    ------
+    InputError : unless just one of ``degree`` and ``indices`` is given, or if M is over the limit.
 
     Examples
     --------

@@ -85,6 +85,7 @@ class Design(Measurements):
 
     Parameters
     ----------
+    basis : the terms.
     points : (N, d), drawn from the density q that ``sampling`` names.
     sampling : ``"chebyshev"``, ``"natural"``, ``"christoffel"``, or ``"auto"`` for each family's default.
     observed : (N, d) booleans, the derivatives that are measured. All by default.
@@ -92,6 +93,10 @@ class Design(Measurements):
     preconditioner : ``"diagonal"``, ``"full"`` for the Gramian's inverse root, or ``"none"`` for P = I.
     shares : the sₖ of P, one number or (d,). By default they are counted in ``observed``. Where each point draws its
         own directions, give the expected share.
+
+    Raises
+    ------
+    InputError : if a point is outside the families' support, a shape is wrong, or Φ̃ would be over the limit.
 
     Examples
     --------
@@ -182,7 +187,19 @@ class Design(Measurements):
     ) -> Expansion:
         """The expansion c = P ĉ, where ĉ minimises ‖ĉ‖₁ subject to ‖Φ̂ĉ − W f̃‖₂ ≤ σ.
 
-        ``values`` is (N,) and ``gradients`` is (N, d). ``sigma="cv"`` cross-validates σ over whole points.
+        Parameters
+        ----------
+        values, gradients : (N,) and (N, d). Derivatives that are not observed may be NaN.
+        sigma : a number, or ``"cv"`` to cross-validate it over whole points.
+        solver : as in :func:`solve_l1`.
+
+        Returns
+        -------
+        An ``Expansion``, with the solver's report as ``.result``.
+
+        Raises
+        ------
+        InputError : if observed data are missing or not finite.
         """
         return self._recover(self.stack(values, gradients), sigma, solver)
 

@@ -27,9 +27,19 @@ def cosines(A: Array, start: int = 0, stop: int | None = None) -> Array:
 
 
 def mutual_incoherence(A: Any) -> float:
-    """μ(A), the largest |cosine| between two columns, for A of shape (m, M).
+    """μ(A), the largest |cosine| between two columns. μ < 1/(2s−1) guarantees the recovery of s terms.
 
-    A zero column has no direction and is left out. μ < 1/(2s−1) guarantees the recovery of s terms.
+    Parameters
+    ----------
+    A : (m, M). A zero column has no direction, and is left out.
+
+    Returns
+    -------
+    μ, from 0 to 1.
+
+    Raises
+    ------
+    InputError : unless A is finite, and has a row and two columns.
 
     Examples
     --------

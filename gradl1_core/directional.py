@@ -50,9 +50,16 @@ class DirectionalDesign(Measurements):
 
     Parameters
     ----------
+    basis : the terms.
     points, directions : (rows, d).
     orders : (rows,) whole numbers, or one for all rows.
+    weighted : False sets W = I.
+    preconditioner : ``"diagonal"``, or ``"none"`` for P = I.
     rates : r_τ by order, in place of the counts of the rows.
+
+    Raises
+    ------
+    InputError : if a point is outside the families' support, a shape is wrong, or an order is over 10.
 
     Examples
     --------

@@ -44,7 +44,16 @@ def sobol_indices(indices: Array, coefficients: Array) -> SobolIndices:
 
 
 class Expansion:
-    """f(x) = Σ cⱼ ψⱼ(x). ``result`` is the solver's report, where there is one.
+    """f(x) = Σ cⱼ ψⱼ(x).
+
+    Parameters
+    ----------
+    basis, coefficients : the ψⱼ, and the cⱼ, shape (M,).
+    result : the solver's report, where there is one.
+
+    Raises
+    ------
+    InputError : unless there is one finite coefficient for each term.
 
     Examples
     --------

@@ -151,13 +151,22 @@ def named_sampling(name: str, families: tuple[Family, ...], sequence: str = "ran
 def sample_points(
     basis: Basis, count: int, sampling: str = "auto", rng: Any = None, sequence: str = "random"
 ) -> Array:
-    """``count`` points, shape (count, d). From one seed, a larger count extends a smaller one.
+    """Random points for a design. From one seed, a larger count extends a smaller one.
 
     Parameters
     ----------
+    basis, count : the basis that the points are for, and their number N.
     sampling : the density: ``"chebyshev"``, ``"natural"``, ``"christoffel"``, or ``"auto"`` for each family's default.
     rng : a seed or a NumPy generator.
     sequence : ``"random"`` for independent points, or ``"halton"`` or ``"sobol"`` for evenly spread ones.
+
+    Returns
+    -------
+    The points, shape (N, d).
+
+    Raises
+    ------
+    InputError : for an unknown name, or for Chebyshev sampling without a bounded input.
 
     Examples
     --------

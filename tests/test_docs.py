@@ -1,9 +1,11 @@
 """The manual's code, commands and notebooks run, and the manual names what the product has."""
 
 import doctest
+import inspect
 import re
 import shlex
 import sys
+from dataclasses import fields
 from pathlib import Path
 
 import matplotlib
@@ -15,6 +17,7 @@ import gradl1
 from components.settings import SETTINGS
 from gradl1 import load_study
 from gradl1.cli import main
+from gradl1.studies import STUDIES
 from tests.processes import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -34,6 +37,23 @@ def test_each_public_name_has_an_example_that_runs(name):
     )
     failed, tried = doctest.DocTestRunner().run(example)
     assert tried and not failed
+
+
+@pytest.mark.parametrize("name", gradl1.__all__)
+def test_each_public_name_explains_its_parameters_its_result_and_its_errors(name):
+    thing = getattr(gradl1, name)
+    _, *parts = re.split(r"\n(\w+)\n-+\n", inspect.cleandoc(thing.__doc__))
+    sections = dict(zip(parts[::2], parts[1::2], strict=True))
+    if "Attributes" in sections or name == "SurrogateWarning":  # users get these, and do not make them
+        return
+    signature = inspect.signature(thing)
+    wanted = set(signature.parameters)
+    if name == "make_study":
+        wanted = {"kind", *(field.name for kind in STUDIES.values() for field in fields(kind))}
+    listed = re.findall(r"^(\w[\w, ]*) :", sections.get("Parameters", ""), re.MULTILINE)
+    assert set(re.findall(r"\w+", " ".join(listed))) == wanted
+    assert "Raises" in sections or not wanted or name == "InputError"
+    assert "Returns" in sections or inspect.isclass(thing) or signature.return_annotation is None
 
 
 def without_numbers(text):

@@ -40,8 +40,12 @@ class Method(NamedTuple):
 class Study(Settings, ABC):
     """A frozen, checked description of an experiment: equal studies give equal numbers.
 
-    ``axis`` names the setting that is swept over ``values``. Without values, the sweep covers the likely
-    transition and includes the setting's own value. :func:`make_study` makes one.
+    :func:`make_study` makes one, and lists its settings. Each of them is an attribute.
+
+    Attributes
+    ----------
+    kind, description : the kind's name, and the settings in a line.
+    terms, basis, series : M, the ``Basis``, and the curves.
 
     Examples
     --------

@@ -20,13 +20,45 @@ _OPTIONAL = ("index_set",)
 
 
 def make_study(kind: str, **settings: Any) -> Study:
-    """The study of this kind, such as ``make_study("recovery", d=2, n=20, s=8)``.
+    """The study of this kind, such as ``make_study("recovery", d=2, n=20, s=8)``. It is frozen, and is not yet run.
 
     Parameters
     ----------
     kind : ``"incoherence"``, ``"recovery"``, ``"phase"``, ``"rmse"``, ``"pde"``, ``"coherence"``, ``"nullspace"`` or
         ``"guarantee"``.
-    settings : the keys of a study file, as docs/studies.md lists them. The study is frozen, and is not yet run.
+    family : ``"legendre"`` by default, ``"chebyshev"``, ``"jacobi"``, ``"hermite"``, ``"laguerre"``, ``"truncnorm"``,
+        ``"triangular"``, or one for each input, such as ``"hermite, scipy.gamma(2)"``.
+    alpha, beta : the shapes of Jacobi and Laguerre, 0 by default.
+    d, n, N : the inputs, the degree and the points: 2, 20 and 20 by default, and d = 3 with n = 10 for the PDE.
+    index_set : the rule that picks the terms, ``"total-degree"``.
+    gradients : the percentage of derivatives that are observed, 100 by default.
+    sampling, sequence : as in :func:`sample_points`.
+    measurement, order : ``"partials"`` by default, ``"scattered"``, ``"directional"``, or ``"independent"`` for
+        derivatives of this order at other points.
+    use_w, use_p, preconditioner : whether W and P are used, and whether P is ``"diagonal"`` or ``"full"``.
+    axis, values : what is swept, ``"N"``, ``"n"``, ``"M"``, ``"d"``, ``"gradients"``, ``"noise"`` or ``"s"``, and over
+        what. By default the sweep covers the likely transition, and includes the setting's own value.
+    trials, seed : the random repeats, from 3 to 100 by default, and their seed.
+    weighted_phi : for incoherence, whether to add μ of W⁰Φ.
+    methods : for the kinds that solve, ``"standard"``, ``"gradient-enhanced"`` and ``"standard-double"``. Recovery
+        and RMSE also take the rivals ``"least-squares"`` and ``"adaptive"``.
+    percentages : those of further gradient-enhanced curves.
+    solver, penalty : as in :func:`solve_l1`, and ``"plain"``, ``"weighted"``, ``"reweighted"`` or ``"both"``.
+    noise, gradient_noise : the standard deviations of the noise on values and on derivatives, 0 by default.
+    sigma : a number, ``"cv"``, or by default ``"auto"`` for the expected norm of the weighted noise.
+    s, tolerance : for recovery and phase, the target's terms, 8 by default, and the error that still counts, 0.001.
+    versus, levels : for phase, what the rows vary, ``"s"`` or ``"gradients"``, and over what.
+    function, formula : for RMSE, ``"f1"``, ``"f2"``, ``"f3"`` by default, ``"runge"``, ``"ishigami"``, ``"borehole"``,
+        ``"pde"``, or ``"formula"`` with a text such as ``"exp(x1) * x2"``.
+    quantities, reference : for the PDE, ``"mean"`` and ``"variance"``, and ``"sharp"`` or ``"monte-carlo"``.
+
+    Returns
+    -------
+    A ``Study``, for :func:`run_study`.
+
+    Raises
+    ------
+    InputError : for an unknown or impossible setting. Its ``fix`` has the nearest that works, if that is known.
 
     Examples
     --------
@@ -64,6 +96,18 @@ def _written(study: Study) -> dict[str, Any]:
 
 def load_study(path: str | Path) -> Study:
     """The study in a TOML file.
+
+    Parameters
+    ----------
+    path : a study file, as docs/studies.md describes it.
+
+    Returns
+    -------
+    A ``Study``.
+
+    Raises
+    ------
+    InputError : if the file cannot be read, or its version or a setting is unknown.
 
     Examples
     --------

@@ -75,11 +75,17 @@ def plan_runs(
     ----------
     study : of the kind ``"recovery"`` or ``"rmse"``. Its own N, sweep and percentage are not used.
     target : the recovery probability to reach, 0.9 by default, or the median RMSE, 0.001 by default.
+    percentages : the gradient percentages to plan for.
+    limits : where the search ends; by default, at the library's limits.
 
     Returns
     -------
     For each percentage, ``N`` is the smallest that meets the target in the study's trials, and ``confirmed`` the N to
     run, which fresh trials prove to meet it. Both are None if the target is out of reach.
+
+    Raises
+    ------
+    InputError : for a study of another kind, or a target outside its range.
 
     Examples
     --------

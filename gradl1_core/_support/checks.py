@@ -12,9 +12,12 @@ Array = NDArray[Any]
 
 
 class InputError(ValueError):
-    """Bad input. The message names the cause and the way out.
+    """Bad input. It is a ``ValueError``.
 
-    ``fix`` holds the nearest settings that would work, where they are known.
+    Parameters
+    ----------
+    message : names the cause and the way out.
+    fix : the nearest settings that would work, where they are known. It is kept as ``.fix``.
 
     Examples
     --------

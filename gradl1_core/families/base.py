@@ -10,7 +10,16 @@ from .._support.checks import Array, real_array, whole_number
 
 
 class Family(ABC):
-    """Polynomials φ₀, φ₁, … that are orthonormal under a probability density ρ."""
+    """Polynomials φ₀, φ₁, … that are orthonormal under a probability density ρ.
+
+    This is the base of all families. A subclass defines its abstract members, and ``Density`` does so for any density.
+
+    Examples
+    --------
+    >>> from gradl1 import Legendre
+    >>> isinstance(Legendre(), Family), Legendre().support
+    (True, (-1.0, 1.0))
+    """
 
     #: Whether the derivatives are orthogonal under ρ⁺, which makes the Gramian P diagonal.
     classical = True

@@ -1,5 +1,13 @@
 """Jacobi, Hermite and Laguerre: the families whose derivatives are orthogonal too.
 
+Under ρ⁺, the derivative φₘ′ has the squared norm c²(m), which is the diagonal of ``derivative_gramian``:
+
+    Jacobi (paper §3.2)    ρ⁺ = Jacobi(α+1, β+1)    c²(m) = m (m+α+β+1) (α+β+2) (α+β+3) / (4 (α+1) (β+1))
+    Hermite (§3.3)         ρ⁺ = ρ                   c²(m) = m
+    Laguerre               ρ⁺ = Laguerre(α+1)       c²(m) = m / (α+1)
+
+For Legendre that is 3m(m+1)/2 (§3.1). The paper's appendix misprints Jacobi's, and it does not treat Laguerre.
+
 ``scipy.stats`` is slow to import and rarely needed here, so it is imported on use.
 """
 
@@ -17,7 +25,15 @@ LARGEST_SHAPE = 10_000
 
 @dataclass(frozen=True)
 class Jacobi(Family):
-    """ρ ∝ (1−x)^α (1+x)^β on [−1, 1], with α, β ≥ −½.
+    """ρ ∝ (1−x)^α (1+x)^β on [−1, 1].
+
+    Parameters
+    ----------
+    alpha, beta : the exponents, each from −½ to 10,000.
+
+    Raises
+    ------
+    InputError : if one is outside that range.
 
     Examples
     --------
@@ -53,6 +69,7 @@ class Jacobi(Family):
 
     @property
     def _ratio_constant(self) -> float:
+        """ρ⁺/ρ over 1 − x², which is also c²(m) over m (m+α+β+1)."""
         α, β = self.alpha, self.beta
         return (α + β + 2) * (α + β + 3) / (4 * (α + 1) * (β + 1))
 
@@ -136,7 +153,15 @@ class Hermite(Family):
 
 @dataclass(frozen=True)
 class Laguerre(Family):
-    """ρ ∝ x^α e^(−x) on [0, ∞), with α > −1. Leading coefficients are positive, as in every family.
+    """ρ ∝ x^α e^(−x) on [0, ∞). Leading coefficients are positive, as in every family.
+
+    Parameters
+    ----------
+    alpha : the exponent, above −1 and up to 10,000.
+
+    Raises
+    ------
+    InputError : if it is outside that range.
 
     Examples
     --------

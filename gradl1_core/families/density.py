@@ -47,6 +47,14 @@ class Density(Family):
 
     ρ⁺ is ρ times the distance to each finite end of the support, as in the classical families.
 
+    Parameters
+    ----------
+    distribution : a continuous one, with its parameters.
+
+    Raises
+    ------
+    InputError : if it is not that, or on use, if it lacks the moments that a degree needs.
+
     Examples
     --------
     >>> from scipy import stats

@@ -11,7 +11,26 @@ from .._support.limits import core_limits
 
 
 class Model(ABC):
-    """A function of d inputs with exact gradients."""
+    """A function of d inputs with exact gradients: ``values, gradients = model(points)``.
+
+    A subclass defines ``_evaluate``, from points (N, d) to values (N,) and gradients (N, d).
+
+    Parameters
+    ----------
+    dim : the number d of inputs.
+
+    Raises
+    ------
+    InputError : from a call, if a value or a gradient is not finite.
+
+    Examples
+    --------
+    >>> class Square(Model):
+    ...     def _evaluate(self, x):
+    ...         return x[:, 0] ** 2, 2 * x
+    >>> Square(1)([[3.0]])
+    (array([9.]), array([[6.]]))
+    """
 
     def __init__(self, dim: int) -> None:
         self.dim = whole_number("dim", dim, 1, core_limits().d)

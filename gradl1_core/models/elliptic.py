@@ -30,6 +30,10 @@ class EllipticModel(Model):
     probes : P positions in [0, 1]. The model then gives u on their grid, with values (N, P, P) and
         gradients (N, P, P, d), y₁ first. By default it gives u at the centre, as (N,) and (N, d).
 
+    Raises
+    ------
+    InputError : if a number is outside its range.
+
     Examples
     --------
     >>> values, gradients = EllipticModel(dim=3)([[0.0, 0.0, 0.0]])

@@ -90,6 +90,10 @@ def solve_l1(A: Any, b: Any, sigma: float = 0.0, solver: str = "homotopy") -> So
     -------
     A ``SolveResult``. Trust its ``x`` if it is ``certified``; if not, its ``message`` says why.
 
+    Raises
+    ------
+    InputError : if A or b is not finite, their shapes disagree, or the solver is unknown or cannot take σ > 0.
+
     Examples
     --------
     >>> result = solve_l1([[1, 2]], [4])

@@ -27,10 +27,20 @@ _OUTCOMES = dict.fromkeys(QUANTITIES, "error") | dict.fromkeys(("recovered", "gu
 
 
 def plot_study(rows: pd.DataFrame) -> Any:
-    """The rows of any study as a HoloViews object, which shows in a notebook and composes with ``+`` and ``*``.
+    """The plot of any study.
 
-    Rows that come from :func:`run_study` know their settings, and get the marker, the limits and a caption. Others,
-    such as rows read from a CSV file, get their curves alone. The PDE's two quantities give two plots.
+    Parameters
+    ----------
+    rows : those that come from :func:`run_study` know their settings, and get the marker, the limits and a caption.
+        Others, such as rows read from a CSV file, get their curves alone.
+
+    Returns
+    -------
+    A HoloViews object, which shows in a notebook and composes with ``+`` and ``*``. The PDE's has two plots.
+
+    Raises
+    ------
+    InputError : if the rows are empty, or lack the columns of a study.
 
     Examples
     --------

@@ -119,9 +119,19 @@ def stream_results(
 def stream_study(
     study: Study, executor: Executor | None = None, workers: int | None = None
 ) -> Iterator[pd.DataFrame]:
-    """The rows so far, each time that tasks finish. Stop iterating, or ``close()``, to cancel.
+    """Run a study and watch it grow. Stop iterating, or ``close()``, to cancel.
 
-    The arguments are those of :func:`run_study`.
+    Parameters
+    ----------
+    study, executor, workers : as in :func:`run_study`.
+
+    Returns
+    -------
+    An iterator over the rows so far, which moves on each time that tasks finish.
+
+    Raises
+    ------
+    InputError : as :func:`run_study` does, while iterating.
 
     Examples
     --------
@@ -140,8 +150,18 @@ def run_study(study: Study, executor: Executor | None = None, workers: int | Non
 
     Parameters
     ----------
+    study : from :func:`make_study` or :func:`load_study`.
     executor : any ``concurrent.futures.Executor``; by default, threads.
     workers : how many threads; by default, all cores.
+
+    Returns
+    -------
+    A DataFrame with a row for each curve and point. ``estimate``, ``low`` and ``high`` are a probability with its 95%
+    Wilson interval, or a median with its quartiles.
+
+    Raises
+    ------
+    InputError : if ``workers`` is no positive whole number, or the function is not finite at a point.
 
     Examples
     --------

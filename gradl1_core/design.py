@@ -155,18 +155,17 @@ class Design(Measurements):
     def P(self) -> Array:
         return self.preconditioners(np.array([len(self.points)]))[0]
 
-    def preconditioners(self, counts: Array) -> list[Array]:
-        """For each count, the P of the design that keeps only that many points."""
+    def preconditioners(self, counts: Array) -> Array:
+        """Entry t is the :attr:`P` of the design that keeps only the first ``counts[t]`` points."""
         if self._preconditioner == "none":
-            return [np.ones(len(self.basis))] * len(counts)
+            return np.ones((len(counts), len(self.basis)))
         shares = np.cumsum(self.observed, axis=0)[counts - 1] / counts[:, None]
         if self._shares is not None:
             shares[:] = self._shares
         if self._preconditioner == "full" and not all(f.classical for f in self.basis.families):
             distinct, which = np.unique(shares, axis=0, return_inverse=True)
-            roots = [_inverse_root(gramian(self.basis, row)) for row in distinct]
-            return [roots[place] for place in which.ravel()]
-        return list(diagonal_preconditioner(self.basis, shares))
+            return np.array([_inverse_root(gramian(self.basis, row)) for row in distinct])[which.ravel()]
+        return diagonal_preconditioner(self.basis, shares)
 
     def stack(self, values: Any, gradients: Any = None) -> Array:
         """The data f̃ in the order of the rows. Derivatives that are not observed may be NaN."""

@@ -138,7 +138,7 @@ class Study(Settings, ABC):
 
     @property
     def is_nested(self) -> bool:
-        return self.swept in self.nested_settings
+        return set(self.sweep.settings) <= set(self.nested_settings)
 
     def _default_values(self) -> Sequence[float]:
         return [*self.sweep.defaults(self), getattr(self, self.swept)]
@@ -151,7 +151,7 @@ class Study(Settings, ABC):
         """The plain study at one value of the sweep."""
         if value not in self._plain_studies:
             settings: dict[str, Any] = dict.fromkeys(self.sweep.settings, value)
-            first = type(self).axis
+            first = type(self).axis  # the default one
             only = settings.get(first, getattr(self, first))
             self._plain_studies[value] = replace(self, **settings, axis=first, values=(only,))
         return self._plain_studies[value]

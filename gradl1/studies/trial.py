@@ -159,7 +159,7 @@ class Trial:
         )
         order = np.argsort(design.row_point, kind="stable")
         slot = design.row_direction[order] + 1
-        P = design.preconditioners(sizes)
+        P = list(design.preconditioners(sizes))
         return System(design, order, design.row_point[order], slot, rows, P, design.rows(order))
 
     def _directional_system(self, percent: float, count: int, rows: Array, preconditioner: str) -> System:

@@ -63,10 +63,9 @@ class MomentExperiment(SolvingExperiment[MomentStudy]):
 
     def run_trial(self, number: int, wanted: Array) -> tuple[Array, Array]:
         errors, codes = super().run_trial(number, wanted)
-        floors = reference(self.study.reference, self.study.d).floors
-        errors[-len(self.study.quantities) :] = floors[
-            [QUANTITIES.index(name) for name in self.study.quantities], None
-        ]
+        study = self.study
+        floors = reference(study.reference, study.d).floors
+        errors[-len(study.quantities) :] = floors[[QUANTITIES.index(name) for name in study.quantities], None]
         return errors, codes
 
     def score(self, trial: Trial, system: System, cells: Array, size: Array) -> tuple[Array, Array]:
@@ -75,10 +74,8 @@ class MomentExperiment(SolvingExperiment[MomentStudy]):
         c, codes, *_ = self.recover(trial, system, system.W * data.T)
         moments = np.array([c[..., 0], np.sum(c[..., 1:] ** 2, axis=-1)])
         errors = np.linalg.norm(moments - exact[..., None], axis=1) / np.linalg.norm(exact, axis=1)[:, None]
-        quantity = np.array([QUANTITIES.index(each.quantity) for each in self.study.series])[
-            cells.nonzero()[0]
-        ]
-        return errors[quantity, size], codes.max(axis=0)[size]
+        quantities = np.array([QUANTITIES.index(each.quantity) for each in self.study.series])
+        return errors[quantities[cells.nonzero()[0]], size], codes.max(axis=0)[size]
 
 
 @dataclass(frozen=True)

@@ -4,14 +4,15 @@ import argparse
 import json
 import os
 import re
-import sys
 import tempfile
 from pathlib import Path
+
+import panel
 
 from gradl1.support import InputError
 from gradl1.warmup import compile_before_forking, start_compiling
 
-from .server import keep_query_on_redirect
+from .internals import keep_query_on_redirect, run_panel
 
 #: A name with a folder or an ending.
 _LIKE_A_PATH = re.compile(r"[/\\]|^~|\.[A-Za-z]\w*$")
@@ -43,9 +44,6 @@ def read_credentials(given: str) -> dict[str, str] | str:
 
 
 def main() -> None:
-    import panel
-    from panel.command import main as serve
-
     parser = argparse.ArgumentParser(prog="gradl1-app", add_help=False)
     parser.add_argument("--basic-auth")
     parser.add_argument("--num-procs", type=int, default=1)
@@ -67,5 +65,4 @@ def main() -> None:
     with tempfile.TemporaryDirectory(prefix="gradl1-") as folder:
         script = Path(folder, "app.py")
         script.write_bytes(Path(__file__).with_name("entry.py").read_bytes())
-        sys.argv = ["panel", "serve", str(script), "--num-procs", str(options.num_procs), *others]
-        serve()
+        run_panel("serve", str(script), "--num-procs", str(options.num_procs), *others)

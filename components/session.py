@@ -8,13 +8,13 @@ from typing import Any
 from weakref import WeakSet
 
 import panel as pn
-from panel.models.esm import ESMEvent
+from bokeh.settings import settings
 
 from gradl1.support import from_environment
 
+from . import internals
 from .jobs import shared_hub
 from .page import Page
-from .server import event_loop, prepare_server, send_without_delay
 from .theme import TEMPLATE
 from .widgets.shell import Shell
 
@@ -29,9 +29,8 @@ class Session:
     def __init__(self) -> None:
         pn.extension()  # with none named, the page loads no extension's scripts
         self._document = pn.state.curdoc
-        prepare_server(
-            self._document
-        )  # before the hub freezes the objects that exist, among which this searches
+        # Before the hub freezes the objects that exist, among which this searches.
+        _prepare_server(self._document)
         shared_hub()
         self._page: Page | None = None
         self._shell = Shell(margin=0)
@@ -51,9 +50,9 @@ class Session:
             self.send(json.dumps({"busy": _BUSY}))
         else:
             _served.add(self)
-            if loop := event_loop(self._document):
+            if loop := internals.event_loop(self._document):
                 shared_hub().event_loop.adopt(loop)
-            send_without_delay(self._document)
+            internals.send_without_delay(self._document)
             self._page = Page(self, str(event.data.get("hello", "")))
 
     def close(self) -> None:
@@ -64,8 +63,7 @@ class Session:
     # What the page asks
 
     def send(self, text: str) -> None:
-        """Bokeh writes its events in order. Panel's own way can leave one waiting on a busy socket."""
-        self._document.callbacks.send_event(ESMEvent(model=self._model, data=text))
+        internals.send_text(self._document, self._model, text)
 
     def later(self, seconds: float, action: Callable[[], None]) -> None:
         with contextlib.suppress(Exception):  # the session may have ended a moment ago
@@ -75,9 +73,15 @@ class Session:
                 self._document.add_next_tick_callback(action)
 
     def is_open(self) -> bool:
-        """False once the tab has closed. Bokeh itself takes half a minute to end the session."""
-        session = getattr(self._document.session_context, "session", None)
-        return bool(session and session.connection_count)
+        return internals.is_connected(self._document)
+
+
+def _prepare_server(document: Any) -> None:
+    internals.keep_query_on_redirect()
+    if document.session_context:  # without one, the script runs under --warm, before there is a server
+        internals.compress_responses()
+        # Bokeh would check each visitor's document for a programmer's mistakes, though all are built alike.
+        settings.perform_document_validation = False
 
 
 def _leave(session: Session, _context: Any) -> None:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from urllib.parse import quote
 
-from bokeh.core.templates import get_env
+from .internals import page_template
 
 _ICON = quote(Path(__file__).with_name("icon.svg").read_text("utf-8"))
 
@@ -22,7 +22,7 @@ _CSS = """
 body { margin: 0; background: var(--paper); color: var(--ink); }
 """
 
-TEMPLATE = get_env().from_string(
+TEMPLATE = page_template(
     f"""{{% extends base %}}
 {{% block postamble %}}
 <meta name="viewport" content="width=device-width, initial-scale=1">

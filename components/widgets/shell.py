@@ -6,8 +6,8 @@ from typing import Any
 
 import orjson
 import param
-from panel.custom import JSComponent
 
+from ..internals import BareComponent
 from . import Part
 
 _HERE = Path(__file__).parent
@@ -31,18 +31,10 @@ _SOURCES = {
 }
 
 
-class Shell(JSComponent):
+class Shell(BareComponent):
     sources = param.String(_encoded(_SOURCES).decode(), doc="The parts' scripts and style sheets, as JSON.")
 
     _esm = _text("shell.js")
-
-    def _get_properties(self, doc: Any) -> dict[str, Any]:
-        """None of Panel's style sheets is used, and a second process would have them fetched from the internet."""
-        return {**super()._get_properties(doc), "stylesheets": []}
-
-    def _server_event(self, doc: Any, event: Any) -> None:
-        """At once, under Bokeh's lock. Panel would put some messages off, and then handle them without the lock."""
-        self._process_event(event)
 
 
 class Mirror:

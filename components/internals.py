@@ -1,14 +1,58 @@
-"""What the page asks of the server that runs it. Bokeh does not offer all of it openly, so each part fails soft."""
+"""All that the page uses of Panel and Bokeh beyond their documented interface. ``widgets/internals.js`` is its twin.
+
+An upgrade may take any of it away. ``tests/components/test_internals.py`` then names the part.
+"""
 
 import asyncio
 import contextlib
 import gc
+import sys
 from functools import cache
 from typing import Any
 
+from bokeh.core.templates import get_env
 from bokeh.server.tornado import BokehTornado
-from bokeh.settings import settings
+from panel.command import main
+from panel.custom import JSComponent
+from panel.models.esm import ESMEvent
 from tornado.web import GZipContentEncoding, RequestHandler
+
+
+class BareComponent(JSComponent):
+    """A component without Panel's style sheets, that handles each message as it comes."""
+
+    def _get_properties(self, doc: Any) -> dict[str, Any]:
+        """None of Panel's style sheets is used, and a second process would have them fetched from the internet."""
+        return {**super()._get_properties(doc), "stylesheets": []}
+
+    def _server_event(self, doc: Any, event: Any) -> None:
+        """At once, under Bokeh's lock. Panel would put some messages off, and then handle them without the lock."""
+        self._process_event(event)
+
+
+def send_text(document: Any, model: Any, text: str) -> None:
+    """Bokeh writes its events in order. Panel's own way can leave one waiting on a busy socket."""
+    document.callbacks.send_event(ESMEvent(model=model, data=text))
+
+
+def is_connected(document: Any) -> bool:
+    """False once the tab has closed. Bokeh itself takes half a minute to end the session."""
+    session = getattr(document.session_context, "session", None)
+    return bool(session and session.connection_count)
+
+
+def page_template(source: str) -> Any:
+    """A Jinja template that may extend Bokeh's own."""
+    return get_env().from_string(source)
+
+
+def run_panel(*arguments: str) -> None:
+    """The ``panel`` command, in this process."""
+    sys.argv = ["panel", *arguments]
+    main()
+
+
+# The page works without the rest, so each of these fails soft.
 
 
 class _QuickGzip(GZipContentEncoding):
@@ -16,16 +60,8 @@ class _QuickGzip(GZipContentEncoding):
     GZIP_LEVEL = 1
 
 
-def prepare_server(document: Any) -> None:
-    keep_query_on_redirect()
-    if document.session_context:  # without one, the script runs under --warm, before there is a server
-        _compress_responses()
-        # Bokeh would check each visitor's document for a programmer's mistakes, though all are built alike.
-        settings.perform_document_validation = False
-
-
 @cache
-def _compress_responses() -> None:
+def compress_responses() -> None:
     """``panel serve`` has no option for it, and hands its application to nobody."""
     with contextlib.suppress(Exception):
         (server,) = (thing for thing in gc.get_objects() if type(thing) is BokehTornado)

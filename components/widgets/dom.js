@@ -10,6 +10,12 @@ function element(tag, attributes = {}, ...children) {
   return node
 }
 
+// Nodes that stay are not moved: that would cost them the keyboard's focus.
+function place(parent, nodes) {
+  for (const old of Array.from(parent.children)) if (!nodes.includes(old)) old.remove()
+  nodes.forEach((node, i) => { if (parent.children[i] !== node) parent.insertBefore(node, parent.children[i] ?? null) })
+}
+
 // Edits are numbered, so that an answer to an older one is never taken for the current state.
 function send(model, message) {
   window.gradl1Edits = (window.gradl1Edits ?? 0) + 1

@@ -147,12 +147,6 @@ export function render({model, el}) {
     return built.get(field.key).node
   }
 
-  // Nodes that stay are not moved: that would cost them the keyboard's focus.
-  function place(parent, nodes) {
-    for (const old of [...parent.children]) if (!nodes.includes(old)) old.remove()
-    nodes.forEach((node, i) => { if (parent.children[i] !== node) parent.insertBefore(node, parent.children[i] ?? null) })
-  }
-
   const phone = matchMedia("(max-width: 600px)")
   phone.addEventListener("change", arrange)
 

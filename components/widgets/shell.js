@@ -22,12 +22,6 @@ class Part {
   emit(name, value) { for (const [heard, listener] of this.#listeners) if (heard === name) listener(value) }
 }
 
-// Nodes that stay are not moved: that would cost them the keyboard's focus.
-function place(parent, nodes) {
-  for (const old of Array.from(parent.children)) if (!nodes.includes(old)) old.remove()
-  nodes.forEach((node, i) => { if (parent.children[i] !== node) parent.insertBefore(node, parent.children[i] ?? null) })
-}
-
 function updater(model, kinds, container) {
   const parts = new Map()
   return ({root, parts: changes, files}) => {

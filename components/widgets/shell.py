@@ -34,7 +34,7 @@ _SOURCES = {
 class Shell(BareComponent):
     sources = param.String(_encoded(_SOURCES).decode(), doc="The parts' scripts and style sheets, as JSON.")
 
-    _esm = _text("shell.js")
+    _esm = _text("dom.js", "shell.js")
 
 
 class Mirror:

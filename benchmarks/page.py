@@ -12,26 +12,25 @@ import numpy as np
 
 from components.settings import SETTINGS
 from gradl1.support import Array
-from tests.browser.driver import Tab, chromium
+from tests.browser.driver import ELEMENTS, Tab, chromium
 from tests.processes import python, server
 
 from .measure import seconds, table
 
 # From the edit to the frame in which every plot has an estimate at every point, and to the frame that says "Done".
-_STOPWATCH = """(status) => {
-  const all = (root) => [...root?.querySelectorAll("*") ?? []].flatMap((node) => [node, ...all(node.shadowRoot)])
-  const cards = all(document).filter((node) => node.matches("section:has(.plot)"))
-  const mark = (name, own = lap) => requestAnimationFrame(() => setTimeout(() => {
+_STOPWATCH = f"""(status) => {{
+  const cards = {ELEMENTS}.filter((node) => node.matches("section:has(.plot)"))
+  const mark = (name, own = lap) => requestAnimationFrame(() => setTimeout(() => {{
     own[name] ??= performance.now() - own.start
-  }))
+  }}))
   const covered = (card) => !card.matches(".stale") && !/(^| )0 of/.test(card.querySelector(".note").textContent)
-  window.addEventListener("gradl1-edit", () => { window.lap = {start: performance.now()} })
-  window.addEventListener("gradl1-drawn", () => {
+  window.addEventListener("gradl1-edit", () => {{ window.lap = {{start: performance.now()}} }})
+  window.addEventListener("gradl1-drawn", () => {{
     if (window.lap && !gradl1Drawing && cards.every(covered) && /\\d%/.test(status.textContent)) mark("first")
-  })
+  }})
   new MutationObserver(() => window.lap && status.textContent.startsWith("Done") && (mark("first"), mark("final")))
-    .observe(status, {childList: true})
-}"""
+    .observe(status, {{childList: true}})
+}}"""
 # Counts how often each plot is painted with other points than before.
 _COUNTER = """() => {
   window.paints = Bokeh.index.roots.filter((view) => view.model.type === "Plot" && view.el.isConnected).map((view) => {

@@ -21,12 +21,15 @@ _SCREEN_PLACE = f"""([wanted, x, y]) => {{ {_VIEWS}
   const view = views.find((view) => title(view) === wanted), box = view.el.getBoundingClientRect()
   return [box.x + view.frame.x_scale.compute(x), box.y + view.frame.y_scale.compute(y)]
 }}"""
+#: An expression for all elements of the page, also those within shadow roots.
+ELEMENTS = """(function all(root) {
+  return [...root?.querySelectorAll("*") ?? []].flatMap((node) => [node, ...all(node.shadowRoot)])
+})(document)"""
 # Playwright's own waits look only once a second.
-_DONE = """() => {
-  const all = (root) => [...root?.querySelectorAll("*") ?? []].flatMap((node) => [node, ...all(node.shadowRoot)])
-  if (!window.statusLine?.isConnected) window.statusLine = all(document).find((node) => node.role === "status")
+_DONE = f"""() => {{
+  if (!window.statusLine?.isConnected) window.statusLine = {ELEMENTS}.find((node) => node.role === "status")
   return window.statusLine?.textContent.startsWith("Done")
-}"""
+}}"""
 #: The first is Chromium without its window, which opens a tab in half the time.
 _NAMES = ("chromium-headless-shell", "chromium", "google-chrome")
 

@@ -5,6 +5,7 @@ import signal
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.driver import ELEMENTS
 from tests.processes import until
 
 SMALL = "n=8&s=4&trials=10"
@@ -13,13 +14,12 @@ HOLD_FRAMES = """const frame = requestAnimationFrame, held = []
 window.requestAnimationFrame = (work) => window.holding ? held.push(work) : frame(work)
 window.release = () => { window.holding = false; held.splice(0).forEach((work) => frame(work)) }"""
 # At the moment of each "Done", the headings that are empty.
-WATCH = """(status) => {
-  const all = (root) => [...root?.querySelectorAll("*") ?? []].flatMap((node) => [node, ...all(node.shadowRoot)])
-  new MutationObserver(() => {
+WATCH = f"""(status) => {{
+  new MutationObserver(() => {{
     if (!status.textContent.startsWith("Done")) return
-    window.empty = all(document).filter((node) => node.tagName === "H2" && !node.textContent).length
-  }).observe(status, {childList: true})
-}"""
+    window.empty = {ELEMENTS}.filter((node) => node.tagName === "H2" && !node.textContent).length
+  }}).observe(status, {{childList: true}})
+}}"""
 
 
 def test_done_waits_until_the_browser_has_drawn(visit):

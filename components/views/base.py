@@ -41,8 +41,9 @@ class View:
         tolerance = fitting_tolerance(values)
         return {
             "tolerance": f"{tolerance:g} would suit this noise." * (tolerance > values["tolerance"]),
-            "n": f"M = {terms(values):,} terms",
-            "gradients": f"{N + derivatives:,} rows: {N:,} values + {derivatives:,} derivatives",
+            "n": f"M = {_counted(terms(values), 'term')}",
+            "gradients": f"{_counted(N + derivatives, 'row')}: "
+            f"{_counted(N, 'value')} + {_counted(derivatives, 'derivative')}",
         }
 
     def work(self, values: Values) -> Makers:
@@ -58,6 +59,10 @@ class View:
 
     def act(self, values: Values, key: str, value: Any) -> None:
         """Handle a control that is not a setting."""
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 class Text:

@@ -194,6 +194,18 @@ def test_an_older_fit_that_ends_with_an_upload_is_not_shown_for_it(page):
     assert shown == ["newer"]
 
 
+@pytest.mark.parametrize(
+    ("settings", "note"),
+    [
+        ({"N": 1, "gradients": 0}, "1 row: 1 value + 0 derivatives"),
+        ({"N": 1, "gradients": 50}, "2 rows: 1 value + 1 derivative"),
+        ({"N": 1000, "gradients": 100}, "3,000 rows: 1,000 values + 2,000 derivatives"),
+    ],
+)
+def test_the_count_of_rows_has_a_singular(page, settings, note):
+    assert page.view.notes(DEFAULTS | settings)["gradients"] == note
+
+
 def test_a_mistake_in_a_formula_shows_on_its_plot_alone(page):
     frames = frames_when_done(page, "n=4&trials=3&function=formula&formula=sin(x1)*foo")
     errors = [frame.shown.get("error", "") for frame in frames]

@@ -1,7 +1,5 @@
 // A Bokeh plot that is built here, once, and after that only gets new data. plots/live.py says what to draw.
 
-const {Models, require} = window.Bokeh
-const make = (name, attributes = {}) => new Models[name](attributes)
 const fields = (names) => Object.fromEntries(Object.entries(names).map(([key, field]) => [key, {field}]))
 // JSON has no NaN, so a gap in a line arrives as null.
 const withGaps = (value) => Array.isArray(value) ? value.map(withGaps) : value ?? NaN
@@ -9,47 +7,47 @@ const SHORT_NUMBER = `const short = Number(tick.toPrecision(12)), size = Math.ab
 return size && (size < 1e-3 || size >= 1e5) ? short.toExponential() : String(short)`
 
 function addGlyph(plot, name, attributes, columns) {
-  const data_source = make("ColumnDataSource", {data: Object.fromEntries(Object.keys(columns).map((key) => [key, []]))})
-  const renderer = make("GlyphRenderer", {data_source, glyph: make(name, attributes), selection_glyph: null, nonselection_glyph: null})
+  const data_source = makeModel("ColumnDataSource", {data: Object.fromEntries(Object.keys(columns).map((key) => [key, []]))})
+  const renderer = makeModel("GlyphRenderer", {data_source, glyph: makeModel(name, attributes), selection_glyph: null, nonselection_glyph: null})
   plot.add_renderers(renderer)
   return renderer
 }
 
 function addAxis(plot, log, dimension, named) {
-  const ticker = named ? make("FixedTicker") : make(log ? "LogTicker" : "BasicTicker", {desired_num_ticks: log ? 7 : 5})
-  const axis = make(log ? "LogAxis" : "LinearAxis", {
+  const ticker = named ? makeModel("FixedTicker") : makeModel(log ? "LogTicker" : "BasicTicker", {desired_num_ticks: log ? 7 : 5})
+  const axis = makeModel(log ? "LogAxis" : "LinearAxis", {
     ticker, axis_label_text_font_style: "normal", axis_label_text_font_size: "13px", major_label_text_font_size: "12px",
     axis_label_standoff: 4, major_label_standoff: 3, major_tick_out: 2, axis_line_color: null, major_tick_line_color: null, minor_tick_line_color: null,
   })
-  const grid = make("Grid", {axis, dimension})
+  const grid = makeModel("Grid", {axis, dimension})
   plot.add_layout(axis, dimension ? "left" : "below")
   plot.add_layout(grid)
   return {axis, grid}
 }
 
 function addImage(plot) {
-  const color_mapper = make("LinearColorMapper", {palette: ["#000"], low: 0, high: 1, nan_color: "transparent"})
+  const color_mapper = makeModel("LinearColorMapper", {palette: ["#000"], low: 0, high: 1, nan_color: "transparent"})
   const columns = {image: "image", x: "x", y: "y", dw: "dw", dh: "dh"}
   const renderer = addGlyph(plot, "Image", {...fields(columns), color_mapper}, columns)
-  const bar = make("ColorBar", {
+  const bar = makeModel("ColorBar", {
     color_mapper, width: 9, padding: 4, label_standoff: 4, background_fill_color: null, major_label_text_font_size: "12px",
-    ticker: make("BasicTicker", {desired_num_ticks: 4}), formatter: make("CustomJSTickFormatter", {code: SHORT_NUMBER}),
+    ticker: makeModel("BasicTicker", {desired_num_ticks: 4}), formatter: makeModel("CustomJSTickFormatter", {code: SHORT_NUMBER}),
   })
   plot.add_layout(bar, "right")
-  plot.add_tools(make("HoverTool", {renderers: [renderer], tooltips: "@image at ($x{0.[00]}, $y{0.[00]})"}))
+  plot.add_tools(makeModel("HoverTool", {renderers: [renderer], tooltips: "@image at ($x{0.[00]}, $y{0.[00]})"}))
   const draw = ({bytes, shape, palette, limits: [low, high]}, [left, right], [bottom, top]) => {
     const {buffer} = Uint8Array.from(atob(bytes), (letter) => letter.charCodeAt(0))
     color_mapper.setv({palette, low, high})
-    const image = require("core/util/ndarray").ndarray(buffer, {dtype: "float32", shape})
+    const image = imageArray(buffer, shape)
     renderer.data_source.data = {image: [image], x: [left], y: [bottom], dw: [right - left], dh: [top - bottom]}
   }
   return {bar, draw}
 }
 
 function build(first) {
-  const plot = make("Plot", {
-    x_range: make("Range1d"), y_range: make("Range1d"),
-    x_scale: make(first.logX ? "LogScale" : "LinearScale"), y_scale: make(first.logY ? "LogScale" : "LinearScale"),
+  const plot = makeModel("Plot", {
+    x_range: makeModel("Range1d"), y_range: makeModel("Range1d"),
+    x_scale: makeModel(first.logX ? "LogScale" : "LinearScale"), y_scale: makeModel(first.logY ? "LogScale" : "LinearScale"),
     sizing_mode: "stretch_both", toolbar_location: null, min_border_right: 10, min_border_top: 6, min_border_bottom: 0, min_border_left: 0,
     background_fill_color: null, border_fill_color: null, outline_line_color: null,
   })
@@ -63,7 +61,7 @@ function build(first) {
       line_width: 1.4, hit_dilation: 2,
     }, first.points),
   }
-  plot.add_tools(make("HoverTool", {renderers: [glyphs.points], tooltips: "@tip", attachment: "vertical"}))
+  plot.add_tools(makeModel("HoverTool", {renderers: [glyphs.points], tooltips: "@tip", attachment: "vertical"}))
 
   let named = ""
   function draw(chart) {
@@ -77,7 +75,7 @@ function build(first) {
       axes[0].axis.ticker.ticks = chart.ticks.map(([place]) => place)
       const slanted = chart.ticks.map(([, name]) => name).join("").length > 36
       axes[0].axis.setv({
-        major_label_overrides: new Map(chart.ticks.map(([place, text]) => [place, make("PlainText", {text})])),
+        major_label_overrides: new Map(chart.ticks.map(([place, text]) => [place, makeModel("PlainText", {text})])),
         major_label_orientation: slanted ? 0.8 : "horizontal",
       })
     }
@@ -103,20 +101,19 @@ export function livePlot(onPaint) {
     const chart = latest, wanted = JSON.stringify([chart.logX, chart.logY, !!chart.image, !!chart.ticks.length])
     if (shape === wanted) built.draw(chart)
     else {
-      const old = view, sheet = new (require("document").Document)()
+      const old = view
       shape = wanted
       built = build(chart)
       built.draw(chart)
-      sheet.add_root(built.plot)
-      view = (await require("embed/standalone").add_document_standalone(sheet, node)).get_one(built.plot)
-      view.repainted.connect(() => {
+      view = await mountPlot(built.plot, node)
+      onPainted(view, () => {
         painted = true
         onPaint(view)
       })
-      old?.model.document.clear()
+      if (old) unmountPlot(old)
     }
     painted = false
-    view.request_repaint()
+    repaint(view)
     // A plot that has left the page is never painted.
     for (let waiting = true; waiting; waiting = !painted && node.clientWidth) await new Promise(requestAnimationFrame)
   }
@@ -157,8 +154,8 @@ export function marker(swatch) {
     const {handle} = chart, at = held == null ? chart.marker : interpolate(held, handle.values, handle.places)
     line.hidden = !view || at == null
     if (!line.hidden) {
-      const {top, height} = view.frame.bbox
-      line.style.cssText = `left: ${view.frame.x_scale.compute(at)}px; top: ${top}px; height: ${height}px`
+      const {top, height} = plotArea(view)
+      line.style.cssText = `left: ${xPixel(view, at)}px; top: ${top}px; height: ${height}px`
     }
     const label = held == null ? chart.markerLabel : `${handle.key} = ${held}`
     const found = handle && at != null ? chart.readings.map((curve) => readOff(curve, at)).filter(Boolean) : []
@@ -185,14 +182,14 @@ export function marker(swatch) {
       return follows
     },
     // The setting and the curve that are nearest to a pointer.
-    under({clientX, clientY}) {
+    under(event) {
       if (!chart?.handle || !view) return null
-      const {key, values, places, step} = chart.handle, box = view.el.getBoundingClientRect(), {bbox, x_scale, y_scale} = view.frame
-      const x = clientX - box.x, y = clientY - box.y, pixels = places.map((place) => x_scale.compute(place))
-      if (!bbox.contains(x, y)) return null
+      const pointer = pointerPixels(view, event)
+      if (!pointer) return null
+      const {key, values, places, step} = chart.handle, {x, y} = pointer, pixels = places.map((at) => xPixel(view, at))
       const distances = pixels.map((pixel) => Math.abs(pixel - x)), nearest = distances.indexOf(Math.min(...distances))
       const between = step && distances[nearest] > 6 && x > pixels[0] && x < pixels.at(-1)
-      const away = (curve) => Math.min(...curve.x.map((at, i) => Math.hypot(x_scale.compute(at) - x, y_scale.compute(curve.y[i]) - y)))
+      const away = (curve) => Math.min(...curve.x.map((at, i) => Math.hypot(xPixel(view, at) - x, yPixel(view, curve.y[i]) - y)))
       const [curve] = chart.readings.toSorted((a, b) => away(a) - away(b))
       return {key, value: between ? step * Math.round(interpolate(x, pixels, values) / step) : values[nearest], curve: curve?.key}
     },

@@ -8,7 +8,7 @@ function table([head, ...rows]) {
 function mathJax() {
   return window.gradl1MathJax ??= new Promise((resolve, onerror) => {
     const bokeh = [...document.scripts].map((script) => script.src).find((src) => /\/bokeh(-[\d.]+)?(\.min)?\.js/.test(src))
-    const onload = () => resolve(window.Bokeh.require("models/text/mathjax/index"))
+    const onload = () => resolve(mathJaxModule())
     document.head.append(element("script", {src: bokeh.replace(/\/bokeh(?=[^/]*$)/, "/bokeh-mathjax"), onload, onerror}))
   })
 }

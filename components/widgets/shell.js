@@ -48,10 +48,10 @@ function updater(model, kinds, container) {
 }
 
 export function render({model}) {
-  const container = document.createElement("div"), [page] = window.Bokeh.documents
+  const container = document.createElement("div")
   const hello = () => model.send_msg({hello: location.search.slice(1)})
   // Panel drops what is sent before its page has loaded.
-  const loaded = new Promise((resolve) => page.is_idle ? resolve() : page.idle.connect(() => setTimeout(resolve)))
+  const loaded = pageLoaded()
   loadKinds(JSON.parse(model.sources)).then(async (kinds) => {
     const update = updater(model, kinds, container)
     model.on("msg:custom", (text) => {

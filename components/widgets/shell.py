@@ -11,6 +11,8 @@ from ..internals import BareComponent
 from . import Part
 
 _HERE = Path(__file__).parent
+#: These stand before every script.
+_SHARED = ("internals.js", "dom.js")
 _KINDS = ("layout", "form", "frame", "prose", "columns", "profiler", "sketch", "status")
 
 
@@ -24,7 +26,7 @@ def _encoded(value: Any) -> bytes:
 
 
 _SOURCES = {
-    "script": _text("dom.js"),
+    "script": _text(*_SHARED),
     "style": _text("base.css"),
     "scripts": {kind: _text(*["plot.js"] * (kind == "frame"), f"{kind}.js") for kind in _KINDS},
     "styles": {kind: _text(f"{kind}.css") for kind in _KINDS},
@@ -34,7 +36,7 @@ _SOURCES = {
 class Shell(BareComponent):
     sources = param.String(_encoded(_SOURCES).decode(), doc="The parts' scripts and style sheets, as JSON.")
 
-    _esm = _text("dom.js", "shell.js")
+    _esm = _text(*_SHARED, "shell.js")
 
 
 class Mirror:

@@ -89,7 +89,7 @@ export function render({model}) {
   window.addEventListener("gradl1-edit", show)
   window.addEventListener("gradl1-drawn", show)
   window.addEventListener("popstate", () => send(model, {key: "link", value: location.search.slice(1)}))
-  window.Bokeh.documents[0]?.on_event("connection_lost", () => {
+  onConnectionLost(() => {
     if (!lost) reloadOncePossible((words) => { lost = words; show() })
   })
   return element("div", {class: "status"}, element("div", {class: "settings"}, element("slot"), remark), line, action, reset, link, element("div", {class: "track"}, bar), welcome(model), notice)

@@ -247,11 +247,13 @@ def test_what_the_page_can_do_without_fails_soft(monkeypatch):
     assert internals().event_loop(bare) is None
 
 
-#: Of their modules, only the documented ones may be imported elsewhere.
+#: What gives a private part away. Of the two libraries' modules, other files may import only ``bokeh.settings``.
 PRIVATE = {
     ".py": r"(?:from|import) (?:panel|bokeh)\.(?!settings\b)[\w.]+|\b(?:pn|panel)\.(?:io|models|command)\b"
     r"|\b(?:_get_properties|_server_event|_process_event|ESMEvent|send_event|connection_count|BokehTornado"
     r"|_subscribed_connections|_socket|server_context|io_loop|RootHandler|get_env)\b|session_context[.,]",
+    ".js": r"window\.Bokeh|\bBokeh\.\w|\brequire\(|\bview\??\.\w+"
+    r"|\b(?:is_idle|repainted|request_repaint|bbox)\b|\b[xy]_scale\.",
 }
 
 

@@ -1,0 +1,70 @@
+// All that the page uses of BokehJS beyond its documented interface. shell.py puts this before every other script.
+// An upgrade may take any of it away. tests/browser/test_internals.py then names the part.
+
+// The page
+
+export function pageLoaded() {
+  const [page] = window.Bokeh.documents
+  return new Promise((resolve) => page.is_idle ? resolve() : page.idle.connect(() => setTimeout(resolve)))
+}
+
+export function onConnectionLost(listener) {
+  window.Bokeh.documents[0]?.on_event("connection_lost", listener)
+}
+
+// It exists once Bokeh's MathJax script has loaded.
+export function mathJaxModule() {
+  return window.Bokeh.require("models/text/mathjax/index")
+}
+
+// Building a plot
+
+export function makeModel(name, attributes = {}) {
+  return new window.Bokeh.Models[name](attributes)
+}
+
+export function imageArray(buffer, shape) {
+  return window.Bokeh.require("core/util/ndarray").ndarray(buffer, {dtype: "float32", shape})
+}
+
+// Gives the plot's view. The plot gets a document of its own, so that the server hears nothing of it.
+export async function mountPlot(plot, node) {
+  const sheet = new (window.Bokeh.require("document").Document)()
+  sheet.add_root(plot)
+  const views = await window.Bokeh.require("embed/standalone").add_document_standalone(sheet, node)
+  return views.get_one(plot)
+}
+
+// A plot's view
+
+export function unmountPlot(view) {
+  view.model.document.clear()
+}
+
+export function repaint(view) {
+  view.request_repaint()
+}
+
+export function onPainted(view, listener) {
+  view.repainted.connect(listener)
+}
+
+// Of what the axes enclose, in pixels.
+export function plotArea(view) {
+  const {top, height} = view.frame.bbox
+  return {top, height}
+}
+
+export function xPixel(view, x) {
+  return view.frame.x_scale.compute(x)
+}
+
+export function yPixel(view, y) {
+  return view.frame.y_scale.compute(y)
+}
+
+// Where a pointer is in the plot's pixels, or null if it is outside what the axes enclose.
+export function pointerPixels(view, {clientX, clientY}) {
+  const box = view.el.getBoundingClientRect(), x = clientX - box.x, y = clientY - box.y
+  return view.frame.bbox.contains(x, y) ? {x, y} : null
+}

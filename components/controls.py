@@ -44,12 +44,7 @@ def _following(values: Values) -> Field:
 
 class Controls:
     def __init__(self, receive: Receiver, look: str = "stack") -> None:
-        self.form = Form(self._edited, look=look)
-        self._receive, self._seen = receive, 0
-
-    def _edited(self, message: Mapping[str, Any]) -> None:
-        self._seen = message.get("serial", 0)
-        self._receive(message)
+        self.form = Form(receive, look=look)
 
     def show(
         self, values: Values, wanted: Iterable[str | Field], notes: Mapping[str, str] | None = None
@@ -66,4 +61,4 @@ class Controls:
         }
         if fields != self.form.fields:
             self.form.fields = fields
-        self.form.answers = {"values": texts, "notes": dict(notes or {}), "seen": self._seen}
+        self.form.answers = {"values": texts, "notes": dict(notes or {}), "seen": self.form.seen}

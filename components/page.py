@@ -73,7 +73,9 @@ class Page:
     def deliver(self, message: Mapping[str, Any]) -> None:
         """Hand a message of the browser's to the part that it came from."""
         if isinstance(number := message.get("part"), int) and number in self._mirror.parts:
-            self._mirror.parts[number].receive(message)
+            part = self._mirror.parts[number]
+            part.seen = message.get("serial", 0)
+            part.receive(message)
 
     def leave(self) -> None:
         self._visitor.want({})

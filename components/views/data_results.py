@@ -1,6 +1,5 @@
 """The plots, tables and profiler of a fitted or saved model."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -21,12 +20,11 @@ _LEARNING = "Are more runs paying?"
 
 class Results:
     def __init__(self, host: Host, next_controls: Any, threshold_controls: Any) -> None:
-        self._host = host
         self._cards = {title: Card(host, title) for title in (*_TITLES, *_ALONG, _LEARNING)}
         self._tables, self._paying, what_if = Text(), Text(), Text()
         what_if.show(("heading", "What if?"))
-        self._profiler = Profiler(self._slid)
-        self._seen, self._shares = 0, np.zeros(0)
+        self._profiler = Profiler(host.receive)
+        self._shares = np.zeros(0)
         self._drawn: Any = None
 
         def plots(*titles: str, height: str = "250px") -> Any:
@@ -57,20 +55,16 @@ class Results:
         )
         self.layout = stack(*parts)
 
-    def _slid(self, message: Mapping[str, Any]) -> None:
-        self._seen = message.get("serial", 0)
-        self._host.receive(message)
-
     def move(self, shares: Any) -> None:
         self._shares = np.clip(real_array("The sliders", shares, (len(self._shares),)), 0, 1)
 
     def draw(self, outcome: FitOutcome, detail: Detail, outdated: bool) -> None:
         if len(self._shares) != len(detail.model.inputs):
             self._shares = np.full(len(detail.model.inputs), 0.5)
-        now = (outcome, detail, outdated), self._shares.tolist(), self._seen
+        now = (outcome, detail, outdated), self._shares.tolist(), self._profiler.seen
         before, self._drawn = self._drawn, now
         if now != before:
-            self._profiler.shown = _profile(detail.model, self._shares) | {"seen": self._seen}
+            self._profiler.shown = _profile(detail.model, self._shares) | {"seen": self._profiler.seen}
         if before and now[0] == before[0]:
             return
         self._along.visible, self._next.visible = bool(outcome.charts), outcome.curve is not None

@@ -1,6 +1,5 @@
 """The idea in one picture: a function, samples that the visitor places, and what is recovered from them."""
 
-from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -30,15 +29,10 @@ class SandboxView(View):
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self._lesson, self._figures = Text(min_height=44), Text()
-        self._sketch = Sketch(self._edited)
-        self._seen = 0
+        self._sketch = Sketch(host.receive)
         #: Once a worker has made a picture, the solver is compiled.
         self._has_drawn = False
         self.layout = stack(self._lesson.prose, self._sketch, self._figures.prose)
-
-    def _edited(self, message: Mapping[str, Any]) -> None:
-        self._seen = message.get("serial", 0)
-        self.host.receive(message)
 
     def sidebar(self, values: Values) -> list[str | Field]:
         return ["scene", "plane", "curve", "degree", "scatter"]
@@ -59,7 +53,7 @@ class SandboxView(View):
             drawn = (
                 _shown(job.result, _points(values), _dimension(values)) if job.result else self._sketch.shown
             )
-            self._sketch.shown = drawn | {"seen": self._seen}
+            self._sketch.shown = drawn | {"seen": self._sketch.seen}
         if job.result:
             self._has_drawn = True
             self._figures.show(("table", _figures(job.result)))

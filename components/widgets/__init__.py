@@ -26,6 +26,8 @@ class Part:
     #: Declarations of CSS for its box.
     style: str = ""
     visible: bool = True
+    #: The serial number of its last edit that has arrived.
+    seen: int = 0
     id: int = field(default_factory=_numbers.__next__)
 
     def tree(self) -> Iterator["Part"]:

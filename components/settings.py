@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from gradl1.functions import ALIASES
@@ -71,12 +72,14 @@ class Setting:
         return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def _slider(key: str, default: Any, label: str, help: str, low: float, high: float, **more: Any) -> Setting:
-    return Setting(key, min(default, type(default)(high)), "slider", label, help, low=low, high=high, **more)
+def _ranged(
+    kind: str, key: str, default: Any, label: str, help: str, low: float, high: float, **more: Any
+) -> Setting:
+    return Setting(key, min(default, type(default)(high)), kind, label, help, low=low, high=high, **more)
 
 
-def _number(key: str, default: Any, label: str, help: str, low: float, high: float, **more: Any) -> Setting:
-    return Setting(key, min(default, type(default)(high)), "number", label, help, low=low, high=high, **more)
+_slider = partial(_ranged, "slider")
+_number = partial(_ranged, "number")
 
 
 def _choice(key: str, kind: str, label: str, help: str, options: Mapping[str, str], **more: Any) -> Setting:

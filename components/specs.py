@@ -5,7 +5,7 @@ from dataclasses import asdict, fields, replace
 from functools import lru_cache
 from typing import Any
 
-from gradl1.studies import STUDIES, Study, companion_degree
+from gradl1.studies import STUDIES, Costs, Study, companion_degree
 from gradl1.support import InputError, one_of, quoted
 from gradl1_core.families import QUICK_DENSITIES, named_families
 from gradl1_core.indices import INDEX_SETS
@@ -71,6 +71,10 @@ def papers(values: Values) -> Values:
     """The same settings with the paper's own method."""
     keys = [*BEYOND, *["measurement"] * (values["measurement"] == "scattered")]
     return {**values, **{key: DEFAULTS[key] for key in keys}}
+
+
+def costs(values: Values) -> Costs:
+    return Costs(values["fixed_cost"], values["derivative_cost"])
 
 
 def companion(values: Values) -> int:

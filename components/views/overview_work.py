@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from gradl1.rivals import ADAPTIVE, LEAST_NORM
-from gradl1.studies import AXES, STUDIES, Costs, axes_of, has_no_effect, summary_here
+from gradl1.studies import AXES, STUDIES, axes_of, has_no_effect, summary_here
 from gradl1.studies.plotting import EFFORTS, Viewing, best_terms_along, handout, parse_sliders, positions
 from gradl1.support import InputError, one_of
 
@@ -57,7 +57,7 @@ def indifference(kind: str, values: Values) -> str:
 
 def viewing(values: Values) -> Viewing:
     against = values["against"] if values["against"] in EFFORTS else ""
-    return Viewing(against, Costs(values["fixed_cost"], values["derivative_cost"]), limits=values["limits"])
+    return Viewing(against, specs.costs(values), limits=values["limits"])
 
 
 def _study(kind: str, values: Values, current: Values, /, **overrides: Any) -> Any:

@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from gradl1.charts import number_text
-from gradl1.studies import FRESH_TRIALS, ROUNDING, Costs, Winner, best_method, times_text
+from gradl1.studies import FRESH_TRIALS, ROUNDING, Winner, best_method, times_text
 
 from .. import specs
 from ..cards import Host
@@ -45,12 +45,7 @@ class RacePanel:
     def act(self, values: Values, key: str) -> None:
         if key == "race":
             study = specs.study("rmse", {**values, "N": 1}, values=(1,))
-            arguments = (
-                study,
-                values["budget"],
-                Costs(values["fixed_cost"], values["derivative_cost"]),
-                LIMITS,
-            )
+            arguments = study, values["budget"], specs.costs(values), LIMITS
             keep = partial(self._keep, [values[key] for key in _DEPENDS_ON])
             self._host.run_then(
                 "race", Call(best_method, arguments, 5 * 16 * study.terms**2, reports=True), keep

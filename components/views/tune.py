@@ -83,7 +83,7 @@ class TuneView(View):
         plans = {percent: jobs[f"need {percent:g}"] for percent in _percentages(values)}
         final = all(job.final for job in plans.values())
         needs = [job.result for job in plans.values() if job.result]
-        costs, d = Costs(values["fixed_cost"], values["derivative_cost"]), values["d"]
+        costs, d = specs.costs(values), values["d"]
         first, *others = plans.values()
         self._cost.show(first, lambda _: _cost_chart(needs, costs, d), costs, others=others)
         waiting = [[f"{percent:g}%", "…", "", "", ""] for percent, job in plans.items() if not job.result]

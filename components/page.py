@@ -202,7 +202,7 @@ class Page:
         self._stage.children = [view.layout]
         if done and self._took is None:
             self._took = time.monotonic() - self._asked
-            self._visitor.expect(self.state.likely_next)
+            shared_hub().expect(self.state.likely_next)
             if view.background():
                 return self._draw()
         self._show_status(jobs, done)

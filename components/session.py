@@ -3,7 +3,6 @@
 import contextlib
 import json
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 from weakref import WeakSet
 
@@ -40,7 +39,7 @@ class Session:
         self._shell.servable(title="gradl1", location=False)  # the page keeps the address itself
         if self._document.session_context:
             self._document.template = TEMPLATE
-            pn.state.on_session_destroyed(partial(_leave, self))
+            pn.state.on_session_destroyed(self._leave)
 
     def _receive(self, event: Any) -> None:
         self._model = event.model
@@ -55,7 +54,7 @@ class Session:
             internals.send_without_delay(self._document)
             self._page = Page(self, str(event.data.get("hello", "")))
 
-    def close(self) -> None:
+    def _leave(self, _context: Any) -> None:
         if self._page:
             self._page.leave()
         self._page = None
@@ -82,7 +81,3 @@ def _prepare_server(document: Any) -> None:
         internals.compress_responses()
         # Bokeh would check each visitor's document for a programmer's mistakes, though all are built alike.
         settings.perform_document_validation = False
-
-
-def _leave(session: Session, _context: Any) -> None:
-    session.close()

@@ -1,6 +1,6 @@
 """Work off the event loop, shared by all visitors."""
 
 from .hub import Hub, Visitor, shared_hub
-from .job import Call, Job, Ready, Work
+from .job import Call, Job, Ready
 
-__all__ = ["Call", "Hub", "Job", "Ready", "Visitor", "Work", "shared_hub"]
+__all__ = ["Call", "Hub", "Job", "Ready", "Visitor", "shared_hub"]

@@ -55,10 +55,6 @@ class Visitor:
         self._hub.assign(self, work)
         return self.jobs
 
-    def expect(self, guess: Callable[[], Sequence[Mapping[str, Any]]]) -> None:
-        """Have an idle server compute what ``guess`` says that this visitor will want next, the likeliest first."""
-        self._hub.expect(guess)
-
 
 class Hub:
     def __init__(self, workers: int, memory_bytes: int, cache_bytes: int, scheduler: str = "") -> None:
@@ -82,6 +78,7 @@ class Hub:
         return len(self._active)
 
     def expect(self, guess: Callable[[], Sequence[Mapping[str, Any]]]) -> None:
+        """Have an idle server compute what ``guess`` says that a visitor will want next, the likeliest first."""
         if self.running <= len(self._guesser.jobs):  # with others waiting, even a guess would be in their way
             shared = [{name: w for name, w in work.items() if not _is_private(w)} for work in guess()]
             self._guessing_ends, self._guesses = time.monotonic() + _GUESSING_SECONDS, shared

@@ -131,9 +131,6 @@ class DataView(View):
             ),
         ]
 
-    def notes(self, values: Values) -> dict[str, str]:
-        return {}
-
     def _field(self, key: str, kind: str, label: str, help: str, **more: Any) -> Field:
         return {
             "key": key,

@@ -169,7 +169,7 @@ def test_the_cache_is_bounded_in_bytes_and_drops_the_least_recently_used():
 
 def test_an_idle_hub_computes_guesses_and_real_work_ends_them(hub):
     first, second, third = SMALL, Gate(), Gate()
-    visit(hub).expect(lambda: [{"a": first}, {"a": Call(second)}, {"a": Call(third)}])
+    hub.expect(lambda: [{"a": first}, {"a": Call(second)}, {"a": Call(third)}])
     until(lambda: second.calls)
     assert hub.cache.get(first).final
     finished(visit(hub, a=Call(int, ("7",))), "a")

@@ -54,7 +54,6 @@ class Card:
         host: Host,
         title: str = "",
         *,
-        subtitle: str = "",
         aspect: float | None = None,
         switch: bool = False,
         on_open: Callable[[str], None] | None = None,
@@ -63,7 +62,7 @@ class Card:
 
         With ``switch``, the header has room for a control. ``on_open`` gets the key of a curve that is double-clicked.
         """
-        self.title, self.subtitle, self.aspect = title, subtitle, aspect
+        self.title, self.subtitle, self.aspect = title, "", aspect
         self._hidden: set[str] = set()
         self._latest: tuple[Chart, bool] | None = None
         self.controls = Controls(host.receive, "row")

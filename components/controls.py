@@ -43,7 +43,7 @@ def _following(values: Values) -> Field:
 
 
 class Controls:
-    def __init__(self, receive: Receiver, look: str = "stack") -> None:
+    def __init__(self, receive: Receiver, look: str) -> None:
         self.form = Form(receive, look=look)
 
     def show(

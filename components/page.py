@@ -31,7 +31,7 @@ class Channel(Protocol):
 
 
 class Page:
-    def __init__(self, channel: Channel, link: str = "") -> None:
+    def __init__(self, channel: Channel, link: str) -> None:
         self._channel, self._mirror = channel, Mirror()
         self._visitor = Visitor(shared_hub(), self._wake, channel.is_open)
         self._views: dict[str, View] = {}

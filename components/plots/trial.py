@@ -79,7 +79,7 @@ def _markers(study: TargetStudy, c: Array, look: Style, **more: Any) -> Trace:
     )
 
 
-def coefficients_chart(study: TargetStudy, truth: Array, found: dict[str, Array], note: str = "") -> Chart:
+def coefficients_chart(study: TargetStudy, truth: Array, found: dict[str, Array], note: str) -> Chart:
     true, looks = (
         _markers(study, truth, _TRUE, size=13 if study.binary else 8, hollow=True),
         styles(list(found)),

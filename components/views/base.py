@@ -84,8 +84,8 @@ def _columns(narrowest: int, most: int) -> str:
     return f"display: grid; gap: 10px; grid-template-columns: repeat(auto-fit, minmax({width}, 1fr));"
 
 
-def columns(*parts: Part, narrowest: int, most: int) -> Box:
-    return Box(children=list(parts), style=_columns(narrowest, most))
+def columns(*parts: Part, narrowest: int) -> Box:
+    return Box(children=list(parts), style=_columns(narrowest, most=2))
 
 
 def grid(*cards: Card, narrowest: int = 290, most: int = 3, fill: bool = False, **heights: str) -> Box:

@@ -41,7 +41,6 @@ class Results:
                 stack(self._paying.prose, next_controls),
                 plots(_LEARNING, height="150px"),
                 narrowest=290,
-                most=2,
             )
         )
         parts = (

@@ -32,7 +32,7 @@ class TuneView(View):
         left = stack(grid(self._phase, plot="clamp(280px, 100vh - 520px, 480px)"), self._shading.form)
         cost = grid(self._cost, plot="190px", legend="0px", note="0px")
         right = stack(self._heading.prose, self._target.form, self._controls.form, self._answer.prose, cost)
-        self.layout = columns(stack(left, self._race.layout), right, narrowest=420, most=2)
+        self.layout = columns(stack(left, self._race.layout), right, narrowest=420)
 
     def sidebar(self, values: Values) -> list[str | Field]:
         basis = [key for key in specs.BASIS if key != "N"]

@@ -115,22 +115,23 @@ class Input:
         with np.errstate(over="ignore"):
             return self.loc + self.scale * (np.exp(t) if self.is_logarithmic else t)
 
-    def stretch(self, x: Array) -> Array | float:
-        """dx/dz, the factor of the chain rule."""
-        return self._map[1] * (x - self.loc if self.is_logarithmic else self.scale)
+    def stretch(self, x: Array) -> Array:
+        """dx/dz at each x, the factor of the chain rule."""
+        return self._map[1] * (x - self.loc if self.is_logarithmic else np.full(x.shape, self.scale))
+
+    def standard_range(self, tail: float) -> Array:
+        """The two ends in standard coordinates. An endless side stops where this probability is left."""
+        ends = np.array(self.family.support)
+        return np.where(np.isfinite(ends), ends, self.family.quantile(np.array([tail, 1 - tail])))
 
     @cached_property
     def limits(self) -> tuple[float, float]:
-        ends = np.array(self.family.support)
-        low, high = self.physical(
-            np.where(np.isfinite(ends), ends, self.family.quantile(np.array([_TAIL, 1 - _TAIL])))
-        )
+        low, high = self.physical(self.standard_range(_TAIL))
         return float(low), float(high)
 
     def at_share(self, share: Array) -> Array:
         """Values from 0 to 1 of the way over the input's range, which stops 0.5% into an endless tail."""
-        ends = np.array(self.family.support)
-        low, high = np.where(np.isfinite(ends), ends, self.family.quantile(np.array([0.005, 0.995])))
+        low, high = self.standard_range(0.005)
         return self.physical(low + (high - low) * share)
 
     def __str__(self) -> str:

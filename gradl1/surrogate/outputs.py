@@ -107,9 +107,7 @@ class Surrogates:
         x, shape = self[0].rows_of(x, warn)
         gradients = self._sharing_bases(x, derivatives=True)
         for k, model in enumerate(self):
-            gradients[:, k] /= np.column_stack(
-                [each.stretch(column) + 0 * column for each, column in zip(model.inputs, x.T, strict=True)]
-            )
+            gradients[:, k] /= model._stretch(x)
         return gradients[shape]
 
     def interval(self, x: Any, level: float = 0.9, warn: bool = True) -> tuple[Array, Array]:

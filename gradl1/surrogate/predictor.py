@@ -84,6 +84,9 @@ class Predictor(Expansion):
     def _standard(self, x: Any) -> Array:
         return np.column_stack([each.standard(column) for each, column in zip(self.inputs, x.T, strict=True)])
 
+    def _stretch(self, x: Array) -> Array:
+        return np.column_stack([each.stretch(column) for each, column in zip(self.inputs, x.T, strict=True)])
+
     def rows_of(self, x: Any, warn: bool = True) -> tuple[Array, int | slice]:
         """The points as (N, d), and the index that gives results their shape: 0 for a single point."""
         names, d = [each.name for each in self.inputs], len(self.inputs)
@@ -109,10 +112,7 @@ class Predictor(Expansion):
     def gradient(self, x: Any, warn: bool = True) -> Array:
         """Gradients, shape (N, d), in physical units."""
         x, shape = self.rows_of(x, warn)
-        gradients = super().gradient(x)
-        for k, each in enumerate(self.inputs):
-            gradients[:, k] /= each.stretch(x[:, k])
-        return gradients[shape]
+        return (super().gradient(x) / self._stretch(x))[shape]
 
     def interval(self, x: Any, level: float = 0.9, warn: bool = True) -> tuple[Array, Array]:
         """The ends of a band that holds the simulator's output with this probability, each shaped as ``predict``."""

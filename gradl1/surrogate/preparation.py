@@ -158,7 +158,7 @@ def _layout(
             f"These inputs are constant in the runs, so the model ignores them: {', '.join(constant)}."
         )
     points = np.column_stack([_standard(inputs[k], x[:, k], rows) for k in varying])
-    stretch = np.column_stack([inputs[k].stretch(x[:, k]) + np.zeros(len(x)) for k in varying])
+    stretch = np.column_stack([inputs[k].stretch(x[:, k]) for k in varying])
     families = tuple(inputs[k].family for k in varying)
     named_sampling(options.sampling, families)
     for family in families:
@@ -268,10 +268,8 @@ def _described(name: str, distribution: Any, column: Array) -> Input:
 
 def _standard(described: Input, column: Array, rows: Array) -> Array:
     z, family = described.standard(column), described.family
-    low, high = family.quantile(np.array([1e-15, 1 - 1e-15]))
     slack = _ROUNDING * np.diff(family.quantile(np.array([0.01, 0.99])))[0]
-    ends = np.where(np.isfinite(family.support), family.support, [low, high])
-    possible = np.clip(family.nearest(z), *ends)
+    possible = np.clip(family.nearest(z), *described.standard_range(1e-15))
     if (outside := np.abs(z - possible) > slack).any():
         i = outside.argmax()
         raise InputError(

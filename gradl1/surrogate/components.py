@@ -7,7 +7,7 @@ left goes to further single outputs, as long as they are better alone. W minimis
 errors that it takes from the components, so that an easy output leans on its easy neighbours.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -59,10 +59,10 @@ def principal_components(prepared: Sequence[Prepared]) -> tuple[Array, Array]:
     return loadings, np.mean((observed[: len(prepared[0].runs)] @ loadings.T) ** 2, axis=0) / len(prepared)
 
 
-def _representatives(prepared: Sequence[Prepared], count: int) -> Array:
+def _representatives(observed: Array, count: int) -> Array:
     """Loadings that pick, each time, the output that those before it explain least."""
-    picked = linalg.qr(_observed(prepared), mode="r", pivoting=True)[1][:count]
-    return (picked[:, None] == np.arange(len(prepared))).astype(float)
+    picked = linalg.qr(observed, mode="r", pivoting=True)[1][:count]
+    return (picked[:, None] == np.arange(observed.shape[1])).astype(float)
 
 
 def component(prepared: Sequence[Prepared], loading: Array) -> Prepared:
@@ -199,16 +199,16 @@ def fit_together(prepared: list[Prepared], mapper: Mapper, progress: Progress) -
     if rests[most - 1] > 10 * _ACCEPTABLE_REST:
         return None
     budget = max(min(_MOST_FITS, len(prepared) // 2), most + _TRIED_COMPONENTS)
-    parts: list[_Part] = []
+    parts: dict[tuple[float, ...], _Part] = {}  # by loading
 
     def add(loading: Array) -> Mixture:
-        if not any(np.array_equal(loading, part.loading) for part in parts):
+        if tuple(loading) not in parts:
             data = component(prepared, loading)
             fit = fit_output(data, mapper, lambda share: progress((len(parts) + share) / budget))
-            parts.append(_Part(loading, data, fit))
-        return Mixture(prepared, observed, parts)
+            parts[tuple(loading)] = _Part(loading, data, fit)
+        return Mixture(prepared, observed, list(parts.values()))
 
-    singles = _representatives(prepared, most)
+    singles = _representatives(observed, most)
     single_rests = _rests(observed, singles, len(prepared[0].runs))
     queue, spanned = list(zip(principal[:most], rests, strict=False)), False
     while queue and not spanned:
@@ -219,23 +219,19 @@ def fit_together(prepared: list[Prepared], mapper: Mapper, progress: Progress) -
         if on_trial and most >= _ENOUGH_COMPONENTS and error > max(single_rests[-1], _EXACT):
             # The first to be picked varies the most, so its error stands for that of the others.
             mixture = add(singles[0])
-            if np.hypot(parts[_place(parts, singles[0])].error, single_rests[-1]) < error:
+            if np.hypot(parts[tuple(singles[0])].error, single_rests[-1]) < error:
                 queue, spanned = list(zip(singles, single_rests, strict=True))[1:], False
     if not spanned and most < _ENOUGH_COMPONENTS:
         return None  # so few outputs lose nothing by being fitted alone
     in_vain = 0
     while len(parts) < budget and in_vain < 2 and mixture.errors.max() > _EXACT:
-        k = _least_represented(observed, parts)
+        k = _least_represented(observed, parts.values())
         before, mixture = mixture.errors[k], add((np.arange(len(prepared)) == k) * 1.0)
         in_vain = 0 if before > _WORTH * mixture.errors[k] else in_vain + 1
     return mixture.fits()
 
 
-def _place(parts: list[_Part], loading: Array) -> int:
-    return next(place for place, part in enumerate(parts) if np.array_equal(loading, part.loading))
-
-
-def _least_represented(observed: Array, parts: list[_Part]) -> int:
+def _least_represented(observed: Array, parts: Iterable[_Part]) -> int:
     """The output that, as a further representative, would bring the others nearest to one."""
     unit = observed / np.linalg.norm(observed, axis=0)
     tried = np.arange(0, unit.shape[1], -(-unit.shape[1] // 500))

@@ -1,6 +1,7 @@
 """Where to run the simulator next, and whether more runs are paying."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -113,14 +114,9 @@ def learning_curve(prepared: Sequence[Prepared]) -> tuple[Array, Array]:
     most = min(len(folds.rest(fold)) for fold in used)
     sizes = np.unique(np.maximum(np.array([0.35, 0.6, 1]) * most, 2).astype(int))
 
-    def errors(case: tuple[int, int]) -> Array:
-        held, rest = (
-            runs.subset(folds.held(case[1])),
-            runs.subset(order[np.isin(order, folds.rest(case[1]))][: case[0]]),
-        )
-        return learn(rest, warped=False).expansion().predict(held.points) - held.values
+    def errors(size: int, fold: int) -> Array:
+        held, rest = runs.subset(folds.held(fold)), order[np.isin(order, folds.rest(fold))]
+        return learn(runs.subset(rest[:size]), warped=False).expansion().predict(held.points) - held.values
 
     with threads(None) as mapper:
-        return sizes, np.array(
-            [rms(np.concatenate(list(mapper(errors, [(N, fold) for fold in used])))) for N in sizes]
-        )
+        return sizes, np.array([rms(np.concatenate(list(mapper(partial(errors, N), used)))) for N in sizes])

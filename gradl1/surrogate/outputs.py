@@ -1,6 +1,6 @@
 """The models of many outputs, such as a field or a time series, used as one."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -55,21 +55,18 @@ class Surrogates:
         """The mean and the Sobol' indices along the outputs, as Matplotlib figures by title."""
         return Gallery.of(charts_along(self))
 
-    def _each(self, measure: Callable[[Surrogate], Any]) -> Array:
-        return np.array([measure(model) for model in self])
-
     @property
     def errors(self) -> Array:
         """Each output's held-out error."""
-        return self._each(lambda model: model.validation.error)
+        return np.array([model.validation.error for model in self])
 
     @property
     def mean(self) -> Array:
-        return self._each(lambda model: model.mean)
+        return np.array([model.mean for model in self])
 
     @property
     def variance(self) -> Array:
-        return self._each(lambda model: model.variance)
+        return np.array([model.variance for model in self])
 
     @property
     def std(self) -> Array:

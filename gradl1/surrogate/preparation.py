@@ -163,15 +163,9 @@ def _layout(
     named_sampling(options.sampling, families)
     for family in families:
         family.recurrence(1)
-    failed = failed[
-        np.all(
-            [
-                failed[:, k] > inputs[k].loc if inputs[k].is_logarithmic else np.isfinite(failed[:, k])
-                for k in varying
-            ],
-            axis=0,
-        )
-    ]
+    for k in varying:  # a failed run may lie where it has no standard coordinate
+        if inputs[k].is_logarithmic:
+            failed = failed[failed[:, k] > inputs[k].loc]
     failed = np.column_stack([inputs[k].standard(failed[:, k]) for k in varying])
     designs = (
         find_designs(points, np.array([not isinstance(family, Levels) for family in families]))
@@ -213,13 +207,9 @@ def _output(layout: Prepared, x: Array, y: Array, gradients: Array, options: Opt
 
 def pandas_names(data: Any) -> list[str] | None:
     """The names of a DataFrame's columns or of a Series, if they are text."""
-    names = (
-        list(data.columns)
-        if isinstance(data, pd.DataFrame)
-        else [data.name]
-        if isinstance(data, pd.Series)
-        else []
-    )
+    if not isinstance(data, pd.DataFrame | pd.Series):
+        return None
+    names = list(data.columns) if isinstance(data, pd.DataFrame) else [data.name]
     return names if names and all(isinstance(name, str) for name in names) else None
 
 

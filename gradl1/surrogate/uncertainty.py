@@ -8,6 +8,7 @@ from scipy import special
 
 from ..support import Array, InputError, real_number
 from .method.covariance import Covariance
+from .method.projection import rms
 
 #: Statistics get their intervals from this many draws of the coefficients.
 DRAWS = 200
@@ -79,7 +80,7 @@ class Uncertainty:
         """Draws of what the true coefficients may differ by, (DRAWS, terms of the covariance)."""
         draws = self.covariance.draws(DRAWS)
         # Moments feel the rare large errors that a quantile passes over.
-        size = max(self._factor(0.8) / special.ndtri(0.9), np.sqrt(np.mean(self.scores**2)))
+        size = max(self._factor(0.8) / special.ndtri(0.9), rms(self.scores))
         return draws * np.hypot(
             size, self.unseen / np.sqrt(np.mean(np.sum(draws**2, axis=1)) + self.covariance.typical_noise[0])
         )

@@ -7,6 +7,7 @@ that input's mean squared slope. These two, one noise level for values and one f
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import solve_triangular
 
 from gradl1_core.basis import VALUE
 from gradl1_core.expansion import batches
@@ -88,8 +89,6 @@ class Kernel:
         return matrix, runs.data / np.append(self.stretch, 1)[runs.direction]
 
     def _unlikeliness(self, runs: Runs) -> float:
-        from scipy.linalg import solve_triangular
-
         check_stop()
         matrix, data = self.system(runs)
         try:

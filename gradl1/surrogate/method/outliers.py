@@ -58,10 +58,7 @@ def _without(table: Array, rows: list[Outlier]) -> Array:
 
 def _learned(runs: Runs, table: Array, warped: bool) -> Learner:
     kept = ~np.isnan(table[:, 0])
-    return learn(
-        replace(runs.subset(kept), values=table[kept, 0], gradients=table[kept, 1:]),
-        warped=warped,
-    )
+    return learn(replace(runs.subset(kept), values=table[kept, 0], gradients=table[kept, 1:]), warped=warped)
 
 
 def _one_round(runs: Runs, table: Array) -> list[Outlier]:
@@ -96,33 +93,18 @@ def _one_round(runs: Runs, table: Array) -> list[Outlier]:
             outlying.append((relative[slot], Outlier(run, slot, expected[slot])))
         elif slot == 0:
             largest_ordinary = max(largest_ordinary, relative[0])
-    return _confirmed(
-        runs,
-        table,
-        clean,
-        [each for residual, each in outlying if residual > min(_GAP * largest_ordinary, _ABSURD)],
-        centre,
-        unit,
-    )
+    found = [each for residual, each in outlying if residual > min(_GAP * largest_ordinary, _ABSURD)]
+    if found:
+        warped = _learned(runs, clean, warped=True)
+        found = [each for each in found if not _is_explained(each, warped, runs, table)]
+    return [each._replace(expected=centre[each.slot] + unit * each.expected) for each in found]
 
 
-def _confirmed(
-    runs: Runs, table: Array, clean: Array, outlying: list[Outlier], centre: Array, unit: float
-) -> list[Outlier]:
-    """Those that the warped fit misses too, with what was expected in the runs' own units."""
-    if outlying:
-        second = _learned(runs, clean, warped=True)
-        outlying = [
-            each
-            for each in outlying
-            if _is_outlying_for(second, runs.points[each.run], table[each.run, each.slot], each)
-        ]
-    return [each._replace(expected=centre[each.slot] + unit * each.expected) for each in outlying]
-
-
-def _is_outlying_for(second: Learner, point: Array, actual: float, row: Outlier) -> bool:
-    """Unless it comes much nearer than the first judge did."""
-    return not abs(second.predicted(point)[row.slot] - actual) < 0.5 * abs(row.expected - actual)
+def _is_explained(outlier: Outlier, warped: Learner, runs: Runs, table: Array) -> bool:
+    """Whether the warped fit comes much nearer to it than the plain one did."""
+    run, slot, expected = outlier
+    actual = table[run, slot]
+    return abs(warped.predicted(runs.points[run])[slot] - actual) < 0.5 * abs(expected - actual)
 
 
 def _large(table: Array, level: float) -> Array:

@@ -57,13 +57,10 @@ def rms(values: Array) -> float:
 
 def points_near(runs: Runs, count: int, rng: np.random.Generator) -> Array:
     """Points with about the runs' own spread and correlations."""
-    first, second = runs.points[rng.integers(len(runs), size=(2, count))] - runs.points.mean(axis=0)
-    shuffled = rng.standard_normal((count, min(len(runs), 200))) @ second[: min(len(runs), 200)]
-    return runs.clipped(
-        runs.points.mean(axis=0)
-        + _OWN_SHARE * first
-        + np.sqrt(1 - _OWN_SHARE**2) * shuffled / np.sqrt(min(len(runs), 200))
-    )
+    centre, mixed = runs.points.mean(axis=0), min(len(runs), 200)
+    first, second = runs.points[rng.integers(len(runs), size=(2, count))] - centre
+    noise = rng.standard_normal((count, mixed)) @ second[:mixed]
+    return runs.clipped(centre + _OWN_SHARE * first + np.sqrt(1 - _OWN_SHARE**2) * noise / np.sqrt(mixed))
 
 
 def _grown(

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...support import Array
 from .candidates import Candidate
+from .projection import rms
 from .runs import Runs
 
 #: No further fold is run once this many groups of runs have been held out. An RMS error is then known to about 15%.
@@ -132,7 +133,7 @@ class HeldOut:
 
 def typical_residual(errors: Array) -> float:
     """Between the RMS and the mean error: one wild point should not decide alone."""
-    return float(np.sqrt(np.sqrt(np.mean(errors**2)) * np.mean(np.abs(errors)))) + 1e-14
+    return float(np.sqrt(rms(errors) * np.mean(np.abs(errors)))) + 1e-14
 
 
 def _variant(errors: Array, gaps: Array) -> int:

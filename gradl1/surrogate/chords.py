@@ -10,9 +10,14 @@ from scipy.spatial import KDTree
 from ..support import Array
 
 
+def spans(x: Array) -> Array:
+    """The range of each column, or 1 for a constant one."""
+    return np.where(np.ptp(x, axis=0) > 0, np.ptp(x, axis=0), 1)
+
+
 def neighbour_pairs(x: Array) -> tuple[Array, Array]:
     """Each run with its two nearest, every pair once, and without repeats of a point."""
-    scaled = x / np.where(np.ptp(x, axis=0) > 0, np.ptp(x, axis=0), 1)
+    scaled = x / spans(x)
     distinct = np.unique(scaled, axis=0, return_index=True)[1]
     if len(distinct) < 3:
         return np.zeros(0, int), np.zeros(0, int)

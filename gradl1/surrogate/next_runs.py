@@ -21,7 +21,7 @@ from .preparation import Options, Prepared, pandas_names, prepare
 
 #: The points are chosen among this many fresh ones, or the second number for each if that is more.
 _DRAWN, _DRAWN_FOR_EACH = 2000, 50
-MOST_NEXT = 200
+_MOST_NEXT = 200
 #: Only this many of the nearest runs crowd a point.
 _NEIGHBOURS = 100
 
@@ -67,7 +67,7 @@ def best_points(prepared: Sequence[Prepared], count: int) -> Array:
     That is the sum over the runs of 1 / Π (xₖ − x′ₖ)², which keeps points apart in every subset of the inputs.
     The fit has no say, since its posterior is too sure where it has no runs.
     """
-    whole_number("count", count, 1, MOST_NEXT)
+    whole_number("count", count, 1, _MOST_NEXT)
     data = _leading(prepared)
     basis, rng = Basis(data.runs.families, 0), np.random.default_rng([len(data.runs), len(data.failed)])
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...support import Array, check_stop
-from ..chords import chord_error, neighbour_pairs, promised_changes
+from ..chords import chord_error, neighbour_pairs, promised_changes, spans
 
 #: Derivatives miss the changes between near runs by less than this share. Other columns miss by 1 or more.
 _AGREEMENT = 0.5
@@ -48,10 +48,9 @@ def _blocks(cells: Array, d: int) -> list[SlopeBlock]:
     i, j = neighbour_pairs(x)
     changes, means, steps = rest[j] - rest[i], (rest[i] + rest[j]) / 2, x[j] - x[i]
     # The derivatives may be by inputs that were scaled to [−1, 1] or [0, 1].
-    spans = np.where(np.ptp(x, axis=0) > 0, np.ptp(x, axis=0), 1)
     found = [
         SlopeBlock(d + output, tuple((d + slopes).tolist()), error)
-        for scaled in (steps, 2 * steps / spans, steps / spans)
+        for scaled in (steps, 2 * steps / spans(x), steps / spans(x))
         for output, slopes, error in search(changes, means, scaled)
     ]
     blocks, used = [], set[int]()
@@ -99,7 +98,7 @@ def beats_constant_slopes(x: Array, y: Array, error: float) -> bool:
     if error < 0.02 or len(y) < 3 * x.shape[1]:
         return True
     i, j = neighbour_pairs(x)
-    steps, changes = (x[j] - x[i]) / np.where(np.ptp(x, axis=0) > 0, np.ptp(x, axis=0), 1), y[j] - y[i]
+    steps, changes = (x[j] - x[i]) / spans(x), y[j] - y[i]
     return error < 0.5 * chord_error(changes, steps @ np.linalg.lstsq(steps, changes, rcond=None)[0])
 
 

@@ -12,6 +12,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...support import Array, check_stop, quoted
+from ..tables.sheet import listed_names
 from ..tables.table import LARGEST, Table
 from . import column_names as by_name
 from . import column_numbers as by_numbers
@@ -75,10 +76,6 @@ def role_warnings(table: Table, guesses: Sequence[Guess]) -> list[str]:
         f"The roles of {len(more):,} more columns are doubtful: {listed_names(more, 40)}. State them in the same "
         f'way, such as --role "{more[0]}=input".',
     ]
-
-
-def listed_names(names: Sequence[str], most: int = 8) -> str:
-    return ", ".join(names[:most]) + ", …" * (len(names) > most)
 
 
 def _role_warning(name: str, role: Role, reason: str, rival: Role, names: Sequence[str]) -> str:

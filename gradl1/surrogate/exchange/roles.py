@@ -8,6 +8,10 @@ from ...support import InputError, quoted
 from ..tables import Table
 
 
+def derivative_name(output: str, name: str) -> str:
+    return f"d({output})/d({name})"
+
+
 class Role(NamedTuple):
     kind: str
     #: For a derivative, the columns of its output and of its input.
@@ -15,7 +19,7 @@ class Role(NamedTuple):
     by: int = -1
 
     def text(self, names: Sequence[str]) -> str:
-        return f"d({names[self.of]})/d({names[self.by]})" if self.kind == "derivative" else self.kind
+        return derivative_name(names[self.of], names[self.by]) if self.kind == "derivative" else self.kind
 
 
 INPUT, OUTPUT, GROUP, IGNORE = PLAIN_ROLES = tuple(map(Role, ("input", "output", "group", "ignore")))

@@ -13,19 +13,16 @@ from gradl1_core.sampling import named_sampling
 from ...support import Array, InputError, Limits, core_limits, one_of, quoted, whole_number
 from ..fitting import fit_outputs
 from ..inputs import Input
-from ..next_runs import MOST_NEXT, best_points
+from ..next_runs import best_points
 from ..outputs import Surrogates
 from ..preparation import LEAST_TERMS, SAMPLINGS, Options, Prepared, prepare
 from ..tables.numbers import is_number, number
+from ..tables.sheet import listed_names
 from ..tables.table import Table, squeezed
 from .column_names import looks_like_derivative
 from .column_numbers import has_levels
-from .guessing import listed_names, role_warnings
-from .roles import GROUP, IGNORE, INPUT, OUTPUT, Guess, Role, check_roles
-
-
-def derivative_name(output: str, name: str) -> str:
-    return f"d({output})/d({name})"
+from .guessing import role_warnings
+from .roles import GROUP, IGNORE, INPUT, OUTPUT, Guess, Role, check_roles, derivative_name
 
 
 def sample_table(
@@ -174,10 +171,9 @@ def next_table(
     table: Table, guesses: Sequence[Guess], prepared: dict[str, Prepared], count: int
 ) -> pd.DataFrame:
     """Further runs in the table's own columns, ready to fill and append."""
-    rows = pd.DataFrame(np.nan, range(whole_number("count", count, 1, MOST_NEXT)), table.names)
-    rows.iloc[:, [index for index, guess in enumerate(guesses) if guess.role == INPUT]] = best_points(
-        list(prepared.values()), count
-    )
+    points = best_points(list(prepared.values()), count)
+    rows = pd.DataFrame(np.nan, range(count), table.names)
+    rows.iloc[:, [index for index, guess in enumerate(guesses) if guess.role == INPUT]] = points
     return rows
 
 

@@ -7,7 +7,7 @@ from math import ceil
 from statistics import median
 
 from ...support import FORMULA_MARKS, InputError, quoted
-from .numbers import is_missing, is_number, vector_entries
+from .numbers import is_missing, is_number, is_numeric
 from .sheet import Row, Sheet, extent, listed_rows
 from .text import other_splits
 
@@ -20,14 +20,10 @@ _TOP_ROWS, _FIRST_CELLS = 500, 100
 ROW_NAMES = "row name"
 
 
-def _is_numeric(cell: str) -> bool:
-    return is_number(cell) or bool(vector_entries(cell))
-
-
 def header_and_body(sheet: Sheet) -> tuple[list[str] | None, list[Row]]:
     """What is neither is named in the sheet's notes."""
     top = sheet.rows[:_TOP_ROWS]
-    counts = {place: sum(map(_is_numeric, cells[:_FIRST_CELLS])) for place, cells in top}
+    counts = {place: sum(map(is_numeric, cells[:_FIRST_CELLS])) for place, cells in top}
     if not any(counts.values()):
         raise InputError(_NO_NUMBERS)
     preamble = _end_of_preamble(top, counts)

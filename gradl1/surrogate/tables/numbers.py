@@ -39,6 +39,11 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(_plain(cell)))
 
 
+def is_numeric(cell: str) -> bool:
+    """Whether it holds a number or an array of them."""
+    return is_number(cell) or bool(vector_entries(cell))
+
+
 def decimal_marks(cells: Sequence[str]) -> set[str]:
     """The marks that some cell can only be using as its decimal mark: 0,5 is one, and 1,234 is not."""
     return {mark for mark in ".," if any(_can_only_be_decimal(mark, cell) for cell in cells if mark in cell)}

@@ -1,6 +1,7 @@
 """A file as numbered rows of text cells, before it is known which of them are data."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
@@ -80,6 +81,10 @@ def is_comment(line: str) -> bool:
     first = start.translate(str.maketrans(',;|"', "    ")).split(maxsplit=1)
     # A spreadsheet's error also begins with #. A banner of #s has no numbers behind it.
     return not (is_error_code(first[0]) and any(map(str.isdigit, start)) and not start.startswith("##"))
+
+
+def listed_names(names: Sequence[str], most: int = 8) -> str:
+    return ", ".join(names[:most]) + ", …" * (len(names) > most)
 
 
 def listed_rows(numbers: list[int]) -> str:

@@ -23,7 +23,7 @@ from ...support import (
 )
 from .header import check_widths, column_names, header_and_body, spelt_out
 from .numbers import decimal_marks, is_number, number, vector_entries
-from .sheet import MOST_COLUMNS, Bounds, Row, Sheet, extent
+from .sheet import MOST_COLUMNS, Bounds, Row, Sheet, extent, listed_names
 from .tecplot import is_tecplot, tecplot_sheet
 from .text import text_sheet
 from .workbook import workbook_sheet
@@ -109,7 +109,7 @@ class Table:
                 return matches[0]
         if name in self.aliases:
             return self.aliases[name]
-        shown = ", ".join(self.names[:30]) + ", …" * (len(self.names) > 30)
+        shown = listed_names(self.names, 30)
         raise InputError(f"The table has no column {quoted(name)}. Its columns are: {shown}.")
 
     def headed(self, names: Sequence[str]) -> "Table":

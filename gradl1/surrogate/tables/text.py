@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from .numbers import is_number, vector_entries
+from .numbers import is_numeric
 from .sheet import MOST_COLUMNS, Bounds, Sheet, is_comment
 
 #: In order of preference. A space stands for any run of white space.
@@ -86,7 +86,7 @@ def other_splits(line: str, delimiter: str, data_line: str) -> Iterator[list[str
 def _plausibility(lines: list[str], delimiter: str) -> float:
     """The right delimiter gives many numbers and little else."""
     cells = [cell for line in lines for cell in split(line, delimiter)[:60] if cell]
-    numbers = sum(is_number(cell) or bool(vector_entries(cell)) for cell in cells)
+    numbers = sum(map(is_numeric, cells))
     score = numbers**3 / max(len(cells), 1) ** 2
     # Where tabs or semicolons do as well, spaces and commas are part of the cells.
     return score * (0.7 if delimiter == " " else 0.9 if delimiter == "," else 1)

@@ -9,15 +9,17 @@ from ...charts.chart import Chart, Trace, span
 from ...charts.looks import AMBER, BLUE, DASHED, GREEN, GREY, ORANGE, PINK, SKY, Style, style
 from ...support import Array
 from ..predictor import Predictor
-from .report import coefficient_table
+from .report import largest_terms
 
 #: A plot of Sobol' indices shows the strongest inputs: this many as bars, or one for each colour as curves.
 _MOST_BARS, _COLOURS = 12, (ORANGE, BLUE, GREEN, PINK, AMBER, SKY)
+_FIRST_ORDER = Style("first-order", SKY, "square", (), "The share of the variance from this input alone.")
+_TOTAL = Style("total", PINK, "square", (), "The same with all its interactions.")
 
 
-def _short(name: str) -> str:
+def _short(name: str, most: int = 30) -> str:
     # Bokeh would typeset a label that is wrapped in dollar signs or brackets, so ours begin with a word.
-    return name if len(name) <= 30 else name[:29] + "…"
+    return name if len(name) <= most else name[: most - 1] + "…"
 
 
 def held_out_chart(model: Predictor) -> Chart:
@@ -43,30 +45,13 @@ def sobol_chart(model: Predictor) -> Chart:
         return Chart("input", "share of the variance", note="A constant output has no Sobol' indices.")
     sobol, ends = model.sobol(), model.sobol_interval() if model.uncertainty else ()
     order, traces = np.argsort(-sobol.total, kind="stable")[:_MOST_BARS], []
-    for part, shift, look in (
-        (
-            "first",
-            -0.19,
-            Style(
-                "first-order", SKY, "square", definition="The share of the variance from this input alone."
-            ),
-        ),
-        ("total", 0.19, Style("total", PINK, "square", definition="The same with all its interactions.")),
-    ):
+    for part, shift, look in (("first", -0.19, _FIRST_ORDER), ("total", 0.19, _TOTAL)):
         places, shares = np.arange(1, len(order) + 1) + shift, getattr(sobol, part)[order]
         plain = Style("", look.colour)
         for place, top in zip(places, shares, strict=True):
-            sides = place + np.array([-0.17, 0.17])
+            sides, tops = place + np.array([-0.17, 0.17]), np.full(2, top)
             traces.append(
-                Trace(
-                    plain,
-                    sides,
-                    0 * sides + top,
-                    (0 * sides, 0 * sides + top),
-                    line=False,
-                    solid=True,
-                    entries=(look.label,),
-                )
+                Trace(plain, sides, tops, (0 * sides, tops), line=False, solid=True, entries=(look.label,))
             )
         tips = [
             f"{model.inputs[k].name}, {look.label}: {share:.4f}"
@@ -78,7 +63,7 @@ def sobol_chart(model: Predictor) -> Chart:
             traces.append(
                 Trace(Style("", GREY), np.repeat(places, 3), whiskers.ravel(), entries=(look.label,))
             )
-    names = tuple(name if len(name := model.inputs[k].name) <= 12 else name[:11] + "…" for k in order)
+    names = tuple(_short(model.inputs[k].name, 12) for k in order)
     note = "Lines: 90% intervals." * bool(ends) + f" The strongest {_MOST_BARS} inputs." * (
         len(model.inputs) > _MOST_BARS
     )
@@ -162,17 +147,9 @@ def charts_along(outputs: Iterable[Predictor]) -> dict[str, Chart]:
 
 
 def coefficients_chart(model: Predictor) -> Chart:
-    order = np.argsort(-np.abs(model.coefficients), kind="stable")[:300]
-    largest = coefficient_table(model).iloc[order]
+    largest = largest_terms(model, 300)
     tips = [f"{term}: {c:.5g}" for term, _, c in largest.itertuples(index=False)]
-    sizes = np.abs(model.coefficients[order])
-    trace = Trace(
-        Style("coefficients", AMBER, "circle"),
-        np.arange(1, len(order) + 1),
-        sizes,
-        line=False,
-        size=4,
-        tips=tips,
-    )
-    note = f"The largest {len(order)} of {len(model.basis):,}. Hover for a term's name."
+    ranks, sizes = np.arange(1, len(largest) + 1), np.abs(largest["coefficient"].to_numpy())
+    trace = Trace(Style("coefficients", AMBER, "circle"), ranks, sizes, line=False, size=4, tips=tips)
+    note = f"The largest {len(largest)} of {len(model.basis):,}. Hover for a term's name."
     return Chart("rank", "size of the coefficient", [trace], log_y=True, note=note)

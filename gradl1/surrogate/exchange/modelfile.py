@@ -54,15 +54,14 @@ def models_json(models: Sequence[Surrogate]) -> str:
             "spreads": list(map(_covariance_entry, covariances)),
             "shared": _share(models, entries),
         }
-        for entry, model in zip(entries, models, strict=True):
-            if uncertainty := model.uncertainty:
-                sizes = {"scores": uncertainty.scores.tolist(), "unseen": uncertainty.unseen}
-                entry["uncertainty"] = {
-                    "spread": covariances.index(uncertainty.covariance),
-                    "varying": uncertainty.varying.tolist(),
-                    **sizes,
-                }
     for entry, model in zip(entries, models, strict=True):
+        if uncertainty := model.uncertainty:
+            entry["uncertainty"] = {
+                "spread": covariances.index(uncertainty.covariance),
+                "varying": uncertainty.varying.tolist(),
+                "scores": uncertainty.scores.tolist(),
+                "unseen": uncertainty.unseen,
+            }
         if "shared" not in entry:
             entry |= {"indices": model.basis.indices.tolist(), "coefficients": model.coefficients.tolist()}
     return json.dumps(content, allow_nan=False, separators=(",", ":")) + "\n"
@@ -87,13 +86,11 @@ def _entry(model: Surrogate) -> dict[str, Any]:
 
 
 def _covariance_entry(covariance: Covariance) -> dict[str, Any]:
-    arrays = {
-        "indices": covariance.basis.indices,
-        "variances": covariance.variances,
-        "points": covariance.points,
-    }
     return {
-        key: array.tolist() for key, array in (arrays | {"noise": np.nan_to_num(covariance.noise)}).items()
+        "indices": covariance.basis.indices.tolist(),
+        "variances": covariance.variances.tolist(),
+        "points": covariance.points.tolist(),
+        "noise": np.nan_to_num(covariance.noise).tolist(),
     }
 
 
@@ -193,11 +190,9 @@ class _Reader:
 
     def __init__(self, content: dict[str, Any], limits: Limits) -> None:
         self._content, self._limits = content, limits
-        self._input, self._shared, self._covariance = (
-            cache(_input),
-            cache(self._read_shared),
-            cache(self._read_covariance),
-        )
+        self._input = cache(_input)
+        self._shared = cache(self._read_shared)
+        self._covariance = cache(self._read_covariance)
 
     def _basis(self, inputs: Sequence[Input], indices: Any) -> Basis:
         # A blend of several outputs' terms may be a few times what one study could have.
@@ -213,10 +208,8 @@ class _Reader:
         entry = self._content["spreads"][place]
         whole_number("A spread's terms", len(entry["indices"]), 1, 1000)
         whole_number("A spread's runs", len(entry["points"]), 1, 2000)
-        basis, points = (
-            self._basis(inputs, entry["indices"]),
-            real_array("points", entry["points"], (None, len(inputs))),
-        )
+        basis = self._basis(inputs, entry["indices"])
+        points = real_array("points", entry["points"], (None, len(inputs)))
         variances = real_array("variances", entry["variances"], (len(basis),))
         noise = real_array("noise", entry["noise"], (len(points), len(inputs) + 1))
         if min(variances.min(), noise.min()) < 0 or not noise[:, 0].all():

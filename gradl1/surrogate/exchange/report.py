@@ -70,6 +70,10 @@ def coefficient_table(model: Predictor) -> pd.DataFrame:
     )
 
 
+def largest_terms(model: Predictor, count: int) -> pd.DataFrame:
+    return coefficient_table(model).iloc[np.argsort(-np.abs(model.coefficients), kind="stable")[:count]]
+
+
 def _share(value: float, *ends: float) -> str:
     """An index with its two ends, if they are known. Nobody acts on more than four decimals."""
     if ends and ends[1] - ends[0] >= 1e-3:
@@ -122,10 +126,9 @@ def exceedance_line(model: Predictor, threshold: float) -> Paragraph:
 
 def summary(model: Predictor, thresholds: Iterable[float] = ()) -> list[Paragraph]:
     report = model.validation
-    largest = coefficient_table(model).iloc[np.argsort(-np.abs(model.coefficients), kind="stable")[:10]]
     worst = np.argsort(-np.abs(report.predicted - report.actual), kind="stable")[:5]
     residuals = [[f"{report.actual[i]:.6g}", f"{report.predicted[i]:.6g}"] for i in worst]
-    terms = [[term, f"{c:.6g}"] for term, _, c in largest.itertuples(index=False)]
+    terms = [[term, f"{c:.6g}"] for term, _, c in largest_terms(model, 10).itertuples(index=False)]
     return [
         *headline(model),
         *(exceedance_line(model, threshold) for threshold in thresholds),

@@ -2,5 +2,4 @@
 
 from .chart import Chart, Image, Trace, image_chart, span, stems
 from .drawing import PICTURE_KINDS, picture
-from .looks import BLUE, DASHED, GREY, ORANGE, PIN_STYLES, PINK, Style, number_text, style, styles
-from .palettes import palette
+from .looks import BLUE, DASHED, GREY, ORANGE, PIN_STYLES, PINK, Style, number_text, palette, style, styles

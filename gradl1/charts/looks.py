@@ -1,5 +1,6 @@
 """Colours, markers and names: one look for each method, the same everywhere."""
 
+from functools import cache
 from typing import NamedTuple
 
 BLUE, ORANGE, GREEN, PINK, AMBER, SKY, GREY = (
@@ -81,6 +82,19 @@ def styles(names: list[str]) -> dict[str, Style]:
 
 def style(name: str) -> Style:
     return styles([name])[name]
+
+
+@cache
+def palette(name: str) -> tuple[str, ...]:
+    """The colour scale of an image. ``name`` is "amount", "signed" or "backdrop"."""
+    from bokeh import palettes
+
+    anchors, count = {
+        "amount": (palettes.Viridis11, 64),
+        "signed": (palettes.RdBu11, 63),
+        "backdrop": (("#2b2f36", "#f7f7f2"), 32),
+    }[name]
+    return tuple(palettes.interp_palette(anchors, count))
 
 
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -9,8 +9,7 @@ import numpy as np
 
 from ..support import Array
 from .chart import Chart, Trace
-from .looks import GREY, Style, power_of_ten
-from .palettes import palette
+from .looks import GREY, Style, palette, power_of_ten
 
 _MATPLOTLIB_MARKERS = {
     "circle": "o",

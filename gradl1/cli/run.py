@@ -67,7 +67,7 @@ def execute(options: argparse.Namespace) -> None:
         rows = results.rows()
         if options.out or not options.plot:
             deliver(with_settings(study, rows), options.out)
-        plot.write(results, partial(_finish, workers=options.workers, cluster=cluster))
+        plot.write(results, partial(_complete, workers=options.workers, cluster=cluster, quiet=True))
     if checkpoint:
         checkpoint.path.unlink(missing_ok=True)
     if len(rows):
@@ -101,15 +101,11 @@ def _checkpoint(options: argparse.Namespace, results: Results) -> Checkpoint | N
     return checkpoint
 
 
-def _finish(results: Results, workers: int | None, cluster: Cluster | None) -> None:
-    _complete(results, workers, cluster, None, quiet=True)
-
-
 def _complete(
     results: Results,
     workers: int | None,
     cluster: Cluster | None,
-    checkpoint: Checkpoint | None,
+    checkpoint: Checkpoint | None = None,
     quiet: bool = False,
 ) -> None:
     if cluster and not cluster.threads:

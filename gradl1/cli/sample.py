@@ -2,8 +2,8 @@
 
 import argparse
 
-from ..surrogate import sample_table
-from .terminal import check_unused, declare_inputs, deliver, inputs_of
+from ..surrogate import described_inputs, sample_table
+from .terminal import check_unused, declare_inputs, deliver, input_lines
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -17,7 +17,6 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> None:
     check_unused(options, options.inputs)
-    table = sample_table(
-        inputs_of(options), options.points, options.output or ["y"], options.sampling, options.seed
-    )
+    inputs = described_inputs(input_lines(options))
+    table = sample_table(inputs, options.points, options.output or ["y"], options.sampling, options.seed)
     deliver(table, options.out)

@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 from typing import TextIO
 
-from ..support import InputError, decoded, quoted, read_limited
+from ..support import InputError, quoted
 from ..surrogate import (
     UNITS,
     Guess,
@@ -21,7 +21,7 @@ from ..surrogate import (
     prepare_table,
     read_table,
 )
-from .terminal import declare_inputs, show
+from .terminal import declare_inputs, input_lines, show
 
 #: Of a wider table's roles, the first and last are printed, and as many doubtful ones.
 _MOST_ROLES = 60
@@ -59,8 +59,7 @@ def read_runs(
     arguments: argparse.Namespace, options: Options, file: TextIO
 ) -> tuple[Table, list[Guess], dict[str, Prepared]]:
     """Prints the roles to ``file`` before anything can be wrong with them."""
-    lines = decoded(read_limited(arguments.inputs, 1))[0].split("\n") if arguments.inputs else []
-    described, input_groups = describe([*lines, *arguments.input])
+    described, input_groups = describe(input_lines(arguments))
     if arguments.inputs and len(described) <= len(described_inputs(arguments.input)):
         raise InputError(f"{arguments.inputs} describes no input. Write one a line: mach = uniform(0.3, 0.8)")
     missing, stated = missing_values(arguments.missing), {}

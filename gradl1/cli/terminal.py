@@ -11,7 +11,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from ..support import InputError, check_writable, csv_file, csv_text, decoded, read_limited, write_atomically
-from ..surrogate import SAMPLINGS, SPELLINGS, Input, Paragraph, described_inputs
+from ..surrogate import SAMPLINGS, SPELLINGS, Paragraph
 
 
 def declare_inputs(parser: argparse.ArgumentParser) -> None:
@@ -26,9 +26,10 @@ def declare_inputs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--sampling", choices=SAMPLINGS, default="natural", help="the density of the points")
 
 
-def inputs_of(options: argparse.Namespace) -> list[Input]:
+def input_lines(options: argparse.Namespace) -> list[str]:
+    """The descriptions in the file of ``--inputs``, and then each ``--input``."""
     lines = decoded(read_limited(options.inputs, 1))[0].split("\n") if options.inputs else []
-    return described_inputs([*lines, *options.input])
+    return [*lines, *options.input]
 
 
 def check_target(path: str | None, *sources: str | None) -> None:
@@ -76,4 +77,4 @@ def show(paragraphs: Iterable[Paragraph], file: TextIO | None = None) -> None:
         if kind == "table":
             widths = [max(map(len, column)) for column in zip(*content, strict=True)]
             content = "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in content)
-        print("\n" * (kind in ("table", "heading")) + content, file=file or sys.stdout, flush=True)
+        print("\n" * (kind in ("table", "heading")) + content, file=file, flush=True)

@@ -111,9 +111,8 @@ def _figure(chart: Chart, number: int) -> Any:
     from bokeh.models import CustomJS
 
     sized = overlay(chart).opts(backend="bokeh", frame_width=None, responsive=True, toolbar=None)
-    plot = (
-        holoviews().Store.renderers["bokeh"].get_plot(sized, Document())
-    )  # in a server, the current one is a visitor's
+    # In a server, the current document is a visitor's.
+    plot = holoviews().Store.renderers["bokeh"].get_plot(sized, Document())
     for layer, subplot in enumerate(plot.subplots.values()):
         subplot.handles["source"].name = f"{number} {layer}"
     plot.state.js_on_change("inner_width", CustomJS(code='window.dispatchEvent(new Event("handout-ready"))'))

@@ -164,11 +164,8 @@ def _levels(distribution: Any) -> tuple[Any, Any] | None:
     from scipy import stats
 
     if isinstance(distribution, str):
-        if not (
-            match := re.fullmatch(
-                r"\s*discrete\s*\((.*?)(?:with(.*))?\)\s*", distribution.lower().replace("−", "-")
-            )
-        ):
+        text = distribution.lower().replace("−", "-")
+        if not (match := re.fullmatch(r"\s*discrete\s*\((.*?)(?:with(.*))?\)\s*", text)):
             return None
         levels = parse_call(f"discrete({match[1]})")[1]
         return levels, parse_call(f"discrete({match[2]})")[1] if match[2] else np.ones(len(levels))

@@ -118,12 +118,9 @@ class Predictor(Expansion):
         """The ends of a band that holds the simulator's output with this probability, each shaped as ``predict``."""
         x, shape = self.rows_of(x, warn)
         uncertainty = self.known_uncertainty()
-        values, half = (
-            super().predict(x),
-            uncertainty.half_width(
-                uncertainty.covariance.deviation(self._standard(x)[:, uncertainty.varying]), level
-            ),
-        )
+        values = super().predict(x)
+        deviations = uncertainty.covariance.deviation(self._standard(x)[:, uncertainty.varying])
+        half = uncertainty.half_width(deviations, level)
         return (values - half)[shape], (values + half)[shape]
 
     def profiles(self, point: Array, count: int = 41) -> Array:
@@ -214,11 +211,8 @@ class Predictor(Expansion):
     def _samples(self) -> tuple[Array, Array]:
         """The output's sample, and DRAWS others that differ by the model's error and by resampling: all sorted."""
         uncertainty, points = self.known_uncertainty(), sample_points(self.basis, _SAMPLE, "natural", 0)
-        basis, departures, sample = (
-            uncertainty.covariance.basis,
-            uncertainty.departures(),
-            self.output_sample(),
-        )
+        basis, departures = uncertainty.covariance.basis, uncertainty.departures()
+        sample = self.output_sample()
         parts = [
             departures @ basis.evaluate(points[batch][:, uncertainty.varying]).T
             for batch in batches(_SAMPLE, len(basis))

@@ -49,11 +49,8 @@ class Fit(NamedTuple):
 def fit_output(data: Prepared, mapper: Mapper, progress: Progress) -> Fit:
     runs = data.runs
     if data.scale == 0:
-        constant, held, zeros = (
-            Expansion(Basis(runs.families, 0), [0.0]),
-            np.arange(len(runs)),
-            np.zeros(len(runs)),
-        )
+        constant = Expansion(Basis(runs.families, 0), [0.0])
+        held, zeros = np.arange(len(runs)), np.zeros(len(runs))
         noise = np.column_stack([zeros + 1, np.nan * runs.points])
         return Fit(
             BlendFit(constant, {}, held, held, zeros, zeros, zeros),

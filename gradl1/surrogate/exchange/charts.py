@@ -87,10 +87,8 @@ def distribution_chart(model: Predictor) -> Chart:
     # A Gaussian kernel, half as wide again as Silverman's rule, mirrored at the ends so that hard edges stay.
     width = 1.35 * min(sample.std(), np.ptp(np.quantile(sample, [0.25, 0.75])) / 1.34) * len(sample) ** -0.2
     step = edges[1] - edges[0]
-    x, y = (
-        edges[1:] - step / 2,
-        gaussian_filter1d(counts / (len(sample) * step), max(width / step, 1), mode="reflect"),
-    )
+    x = edges[1:] - step / 2
+    y = gaussian_filter1d(counts / (len(sample) * step), max(width / step, 1), mode="reflect")
     tips = [f"{at:.5g}: {density:.3g}" for at, density in zip(x, y, strict=True)]
     low, high = np.quantile(sample, [0.05, 0.95])
     note = f"90% of the output lies from {low:.4g} to {high:.4g}. The line is the mean."

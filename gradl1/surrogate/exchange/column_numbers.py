@@ -131,9 +131,7 @@ def _stepwise(both: Array, pairs: Array) -> Relation:
         novel = novel - np.outer(direction, direction @ novel)
         if pick >= d or d > 10:
             products = terms[:, [pick]] * x
-            terms, novel = (
-                np.hstack([terms, products]),
-                np.hstack([novel, products - used @ (used.T @ products)]),
-            )
+            terms = np.hstack([terms, products])
+            novel = np.hstack([novel, products - used @ (used.T @ products)])
             observations = np.append(observations, np.minimum(pairs, observations[pick]))
     return best

@@ -104,7 +104,8 @@ def beats_constant_slopes(x: Array, y: Array, error: float) -> bool:
 
 def are_slopes(x: Array, y: Array, gradients: Array) -> bool:
     seen = np.isfinite(x.sum(axis=1))
-    i, j = pairs = neighbour_pairs(x[seen]) if seen.any() else (np.zeros(0, int),) * 2
-    return (
-        chord_error(y[seen][j] - y[seen][i], promised_changes(x[seen], gradients[seen], pairs)) < _AGREEMENT
-    )
+    if not seen.any():
+        return False
+    x, y, gradients = x[seen], y[seen], gradients[seen]
+    i, j = pairs = neighbour_pairs(x)
+    return chord_error(y[j] - y[i], promised_changes(x, gradients, pairs)) < _AGREEMENT

@@ -121,10 +121,8 @@ def _rotated(runs: Runs, final: bool) -> CandidateFit:
     tempered = whole / np.sqrt(np.linalg.norm(whole, axis=1, keepdims=True) + 1e-300)
     axes = np.linalg.eigh(tempered.T @ tempered)[1][:, ::-1]
     turned = runs.points @ axes
-    centre, widths = (
-        turned.mean(axis=0),
-        np.maximum(turned.std(axis=0), 0.02 * turned.std(axis=0).max() + 1e-9),
-    )
+    centre, sd = turned.mean(axis=0), turned.std(axis=0)
+    widths = np.maximum(sd, 0.02 * sd.max() + 1e-9)
     inner = replace(
         runs,
         families=(Hermite(),) * len(axes),

@@ -69,11 +69,9 @@ class Kernel:
         second = np.exp(-r) / 3
         first = (1 + r) * second
         K = np.empty((d + 1, count, d + 1, count))
-        K[0, :, 0], K[1:, :, 0], K[0, :, 1:] = (
-            (3 + 3 * r + r * r) * second + _FREE_MEAN,
-            -first * steps,
-            (first * steps).transpose(1, 0, 2),
-        )
+        K[0, :, 0] = (3 + 3 * r + r * r) * second + _FREE_MEAN
+        K[1:, :, 0] = -first * steps
+        K[0, :, 1:] = (first * steps).transpose(1, 0, 2)
         np.multiply((-second * steps)[:, :, None], steps.transpose(1, 0, 2), out=K[1:, :, 1:])
         for k in range(1, d + 1):
             K[k, :, k] += first

@@ -77,10 +77,8 @@ def _end_of_preamble(top: list[Row], counts: dict[int, int]) -> int:
 
 def _named_header(sheet: Sheet, data: list[Row], preamble: int) -> Row | None:
     first, rows = data[0][0], [cells for _, cells in data]
-    width, filled = (
-        Counter(map(extent, rows)).most_common(1)[0][0],
-        median(sum(map(bool, row)) for row in rows),
-    )
+    width = Counter(map(extent, rows)).most_common(1)[0][0]
+    filled = median(sum(map(bool, row)) for row in rows)
     widths = {width, max(map(extent, rows)), *map(len, rows)}
 
     def above(candidates: list[Row], slack: int) -> list[Row]:
@@ -123,9 +121,8 @@ def _named_header(sheet: Sheet, data: list[Row], preamble: int) -> Row | None:
         or fitting(shifted)
         or above(plain, width // (3 if sheet.delimiter == " " else 2))
     )
-    distinct = [
-        row for row in found if len(set(row[1])) == len(row[1])
-    ]  # a row of units tends to repeat itself
+    # A row of units tends to repeat itself.
+    distinct = [row for row in found if len(set(row[1])) == len(row[1])]
     return (distinct or found)[-1] if found else None
 
 

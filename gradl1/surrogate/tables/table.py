@@ -218,11 +218,8 @@ def _table(sheet: Sheet, limits: Limits) -> Table:
     header, columns = _columns(header, body, width)
     sheet.bounds.check_columns(len(columns))
     headings = column_names(header, len(columns))
-    names, rows, mark = (
-        spelt_out(headings, sheet),
-        np.array([place for place, _ in body]),
-        _decimal_mark(columns, sheet.delimiter),
-    )
+    names, rows = spelt_out(headings, sheet), np.array([place for place, _ in body])
+    mark = _decimal_mark(columns, sheet.delimiter)
     values, faults, texts = np.full((len(body), len(columns)), np.nan), {}, {}
     for index, column in enumerate(columns):
         check_stop()

@@ -76,9 +76,8 @@ def other_splits(line: str, delimiter: str, data_line: str) -> Iterator[list[str
         # COMSOL leaves one space after a long name, so there a name ends with its unit.
         yield re.split(r"\s{2,}|(?<=[)\]])\s+(?![(\[])", line.strip())
         starts = [0, *(word.start() for word in list(re.finditer(r"\S+", data_line))[1:])]
-        if all(
-            line[start - 1 : start] == " " for start in starts[1:]
-        ):  # names stand right above their columns
+        # Names may stand right above their columns.
+        if all(line[start - 1 : start] == " " for start in starts[1:]):
             yield [line[a:b].strip() for a, b in zip(starts, [*starts[1:], None], strict=True)]
     yield from (split(line, other) for other in _DELIMITERS if other != delimiter)
 

@@ -27,16 +27,16 @@ def neighbour_pairs(x: Array) -> tuple[Array, Array]:
     return first, second
 
 
-def promised_changes(x: Array, gradients: Array, pairs: tuple[Array, Array]) -> Array:
+def predicted_changes(x: Array, gradients: Array, pairs: tuple[Array, Array]) -> Array:
     i, j = pairs
     return np.sum((gradients[i] + gradients[j]) / 2 * (x[j] - x[i]), axis=1)
 
 
-def chord_error(actual: Array, promised: Array) -> float:
+def chord_error(actual: Array, predicted: Array) -> float:
     """The typical residual over the typical change: near 0 for true derivatives, and 1 or more for others."""
-    seen = np.isfinite(actual + promised)
+    seen = np.isfinite(actual + predicted)
     if seen.sum() < 5:
         return np.inf
     # An upper quantile, because a grid has many steps along which the output hardly changes.
-    residual, change = (np.quantile(np.abs(part[seen]), 0.7) for part in (actual - promised, actual))
+    residual, change = (np.quantile(np.abs(part[seen]), 0.7) for part in (actual - predicted, actual))
     return float(residual / change) if change > 0 else np.inf

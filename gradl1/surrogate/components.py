@@ -75,7 +75,7 @@ def component(prepared: Sequence[Prepared], loading: Array) -> Prepared:
 
 
 def screened_alike(prepared: list[Prepared], mapper: Mapper) -> list[Prepared]:
-    """Every output without the rows that are wild in one of the larger components."""
+    """Every output without the rows that are outliers in one of the larger components."""
     loadings, shares = principal_components(prepared)
     parts = [
         component(prepared, loading).runs

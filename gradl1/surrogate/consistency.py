@@ -7,7 +7,7 @@ import numpy as np
 from gradl1_core.expansion import Expansion
 
 from ..support import Array
-from .chords import neighbour_pairs, promised_changes
+from .chords import neighbour_pairs, predicted_changes
 from .method.runs import Runs
 
 _MOST_POINTS = 400
@@ -63,9 +63,9 @@ def _along_chords(runs: Runs) -> list[str]:
     i, j = pairs = neighbour_pairs(runs.points)
     if len(i) < 8:
         return []
-    actual, promised = runs.values[j] - runs.values[i], promised_changes(runs.points, runs.gradients, pairs)
-    agreement = np.mean(np.sign(actual) * np.sign(promised))
-    factor = np.median(np.abs(promised)) / (np.median(np.abs(actual)) or np.inf)
+    actual, predicted = runs.values[j] - runs.values[i], predicted_changes(runs.points, runs.gradients, pairs)
+    agreement = np.mean(np.sign(actual) * np.sign(predicted))
+    factor = np.median(np.abs(predicted)) / (np.median(np.abs(actual)) or np.inf)
     if agreement < -0.55:
         return ["The gradients contradict the values: they point the other way. Check their sign."]
     if factor > 8 or 0 < factor < 1 / 8:

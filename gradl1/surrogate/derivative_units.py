@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..support import Array, InputError
-from .chords import chord_error, neighbour_pairs, promised_changes
+from .chords import chord_error, neighbour_pairs, predicted_changes
 from .inputs import Input
 
 
@@ -52,7 +52,9 @@ def unit_warnings(inputs: Sequence[Input], x: Array, y: Array, gradients: Array)
 
     def error(unit: str) -> float:
         with np.errstate(all="ignore"):
-            return chord_error(y[j] - y[i], promised_changes(x, gradients / _factors(unit, inputs, x), pairs))
+            return chord_error(
+                y[j] - y[i], predicted_changes(x, gradients / _factors(unit, inputs, x), pairs)
+            )
 
     # Below this, the derivatives are as good as the trapezoid rule can show.
     if (given := error("physical")) < 0.15:

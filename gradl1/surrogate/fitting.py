@@ -136,8 +136,8 @@ def _alone(data: Prepared, output: str, mapper: Mapper, progress: Progress) -> S
     found = fit_output(data, mapper, progress)
     expansion, error = found.result.expansion, max(found.error, rms(found.result.errors))
     if data.scale:
-        alarms = contradictions(data.runs, expansion, error, data.varying_names, data.stretch)
-        data = replace(data, warnings=data.warnings + alarms)
+        messages = contradictions(data.runs, expansion, error, data.varying_names, data.stretch)
+        data = replace(data, warnings=data.warnings + messages)
     return make_surrogate(data, found, full_basis(data, expansion.basis), output)
 
 

@@ -15,8 +15,8 @@ from .preparation import LEAST_RUNS, Prepared
 _CHANCE = 1e-3
 #: A value's count is compared with those of this many values nearest to it, and must be three times their median.
 _NEIGHBOURS = 20
-#: The other runs explain a value if they predict it to this share of their spread. On a grid, a whole level may
-#: have one value, as at a speed of zero. They must extrapolate to that, and may miss by the second share.
+#: The other runs explain a value if they predict it to this share of their standard deviation. On a grid, a whole
+#: level may have one value, as at a speed of zero. They must extrapolate to that, and may err by the second share.
 _EXPLAINED, _EXPLAINED_ON_GRID = 0.02, 0.2
 
 
@@ -25,14 +25,14 @@ def with_plateau_warnings(prepared: Sequence[Prepared], outputs: Sequence[str]) 
     # Of many outputs that have a value in the same runs, the first stands for all.
     explained: dict[tuple[bytes, bytes, float], bool] = {}
     for data, output in zip(prepared, outputs, strict=True):
-        alarms, plateaus = [], _plateaus(data) if data.scale else []
+        warnings, plateaus = [], _plateaus(data) if data.scale else []
         for tied in plateaus:
             value = _as_written(data, tied)
             if (key := (data.rows.tobytes(), tied.tobytes(), value)) not in explained:
                 explained[key] = _is_explained(data, tied, ~np.any(plateaus, axis=0))
             if not explained[key]:
-                alarms.append(_warning(data, tied, value, output))
-        found.append(replace(data, warnings=data.warnings + alarms))
+                warnings.append(_warning(data, tied, value, output))
+        found.append(replace(data, warnings=data.warnings + warnings))
     return found
 
 

@@ -21,7 +21,7 @@ from .uncertainty import DRAWS, Estimate, Uncertainty, ends
 
 #: Quantiles and probabilities come from this many points. The error of that is part of their intervals.
 _SAMPLE = 20_000
-#: How often a sound probability may be doubted.
+#: How often a sound probability may get a warning.
 _CHANCE = 0.005
 #: Up to this many outputs are fitted, summarised and stored one by one.
 FEW_OUTPUTS = 4
@@ -170,7 +170,7 @@ class Predictor(Expansion):
             Basis(self.basis.families, indices=uncertain_terms), np.arange(1, len(uncertain_terms) + 1)
         )
         indices, (c, place) = common_terms([self, places])
-        return indices, c + np.where(place > 0, uncertainty.departures()[:, place.astype(int) - 1], 0)
+        return indices, c + np.where(place > 0, uncertainty.perturbations()[:, place.astype(int) - 1], 0)
 
     def moments(self, level: float = 0.9) -> tuple[Estimate, Estimate]:
         """The mean and the standard deviation, each with its interval."""
@@ -211,10 +211,10 @@ class Predictor(Expansion):
     def _samples(self) -> tuple[Array, Array]:
         """The output's sample, and DRAWS others that differ by the model's error and by resampling: all sorted."""
         uncertainty, points = self.known_uncertainty(), sample_points(self.basis, _SAMPLE, "natural", 0)
-        basis, departures = uncertainty.covariance.basis, uncertainty.departures()
+        basis, perturbations = uncertainty.covariance.basis, uncertainty.perturbations()
         sample = self.output_sample()
         parts = [
-            departures @ basis.evaluate(points[batch][:, uncertainty.varying]).T
+            perturbations @ basis.evaluate(points[batch][:, uncertainty.varying]).T
             for batch in batches(_SAMPLE, len(basis))
         ]
         chosen = np.random.default_rng(0).integers(_SAMPLE, size=(DRAWS, _SAMPLE))

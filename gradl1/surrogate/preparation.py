@@ -134,12 +134,12 @@ def _layout(
     rows: Array,
     labels: Array | None,
 ) -> Prepared:
-    notes, alarms = [], []
+    notes, warnings = [], []
     if not done.all():
-        alarms.append(
+        warnings.append(
             f"{np.sum(~done):,} of {len(x):,} runs have no value and are left out: {listed_rows(rows[~done].tolist())}."
         )
-        alarms += failed_region(x, ~done, names)
+        warnings += failed_region(x, ~done, names)
     failed, x, rows = x[~done], x[done], rows[done]
     if (distinct := len(np.unique(x, axis=0))) < LEAST_RUNS:
         raise InputError(
@@ -154,7 +154,7 @@ def _layout(
             f"Taken as uniform over the data's range, since no distribution was given: {'; '.join(assumed)}."
         )
     if constant := [name for k, name in enumerate(names) if k not in varying]:
-        alarms.append(
+        warnings.append(
             f"These inputs are constant in the runs, so the model ignores them: {', '.join(constant)}."
         )
     points = np.column_stack([_standard(inputs[k], x[:, k], rows) for k in varying])
@@ -183,7 +183,7 @@ def _layout(
     )
     notes += design_notes(runs, [names[k] for k in varying], stated=labels is not None)
     unlike = mismatches(runs, [inputs[k] for k in varying])
-    return Prepared(runs, inputs, varying, stretch, rows, failed, not unlike, notes, alarms + unlike)
+    return Prepared(runs, inputs, varying, stretch, rows, failed, not unlike, notes, warnings + unlike)
 
 
 def _output(layout: Prepared, x: Array, y: Array, gradients: Array, options: Options) -> Prepared:
@@ -194,15 +194,15 @@ def _output(layout: Prepared, x: Array, y: Array, gradients: Array, options: Opt
     )
     options.limits.check_matrix(len(y) + np.sum(~np.isnan(gradients)), LEAST_TERMS)
     notes = []
-    alarms = [text.replace(OUTPUT_SD, f"{data.scale:.3g}") for text in layout.warnings]
-    alarms += unit_warnings(inputs, x, y, gradients) if options.derivatives == "physical" else []
+    warnings = [text.replace(OUTPUT_SD, f"{data.scale:.3g}") for text in layout.warnings]
+    warnings += unit_warnings(inputs, x, y, gradients) if options.derivatives == "physical" else []
     if data.scale == 0:
         notes.append("The output is constant, so it has no Sobol' indices.")
         if np.nan_to_num(gradients).any():
-            alarms.append(
+            warnings.append(
                 "The gradients contradict the values: they are not zero, though the output is constant."
             )
-    return replace(data, notes=layout.notes + notes, warnings=alarms)
+    return replace(data, notes=layout.notes + notes, warnings=warnings)
 
 
 def pandas_names(data: Any) -> list[str] | None:

@@ -104,15 +104,15 @@ def full_basis(data: Prepared, basis: Basis) -> Basis:
 
 
 def make_surrogate(data: Prepared, fit: Fit, basis: Basis, output: str) -> Surrogate:
-    result, notes, alarms = fit.result, list(data.notes), list(data.warnings)
+    result, notes, warnings = fit.result, list(data.notes), list(data.warnings)
     derivatives = int(np.sum(~np.isnan(data.runs.gradients)))
     if fit.error > _POOR:
-        alarms.append(
+        warnings.append(
             f"The held-out error is {fit.error:.0%} of the output's spread. Add runs before relying on it."
         )
-    if (missed := rms(result.errors)) > max(3 * fit.error, 1e-6) and not fit.components:
+    if (residual := rms(result.errors)) > max(3 * fit.error, 1e-6) and not fit.components:
         notes.append(
-            f"The fits that lacked some runs missed those by {missed:.2g}. The error is put lower, since all runs "
+            f"The fits that lacked some runs missed those by {residual:.2g}. The error is put lower, since all runs "
             "together fix the model much better. It may lie anywhere up to that figure."
         )
     if result.set_aside:
@@ -143,5 +143,5 @@ def make_surrogate(data: Prepared, fit: Fit, basis: Basis, output: str) -> Surro
     scores = data.scale * np.abs(result.errors) / fit.deviations
     uncertainty = Uncertainty(fit.covariance, data.varying, scores, data.scale * fit.unseen)
     return Surrogate(
-        data.inputs, basis, coefficients, output, validation, notes, alarms, uncertainty, data.input_groups
+        data.inputs, basis, coefficients, output, validation, notes, warnings, uncertainty, data.input_groups
     )

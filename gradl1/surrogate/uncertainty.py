@@ -76,7 +76,7 @@ class Uncertainty:
         seen = self._factor(check_level(level)) * deviations
         return np.hypot(seen, special.ndtri((1 + level) / 2) * self.unseen)
 
-    def departures(self) -> Array:
+    def perturbations(self) -> Array:
         """Draws of what the true coefficients may differ by, (DRAWS, terms of the covariance)."""
         draws = self.covariance.draws(DRAWS)
         # Moments feel the rare large errors that a quantile passes over.

@@ -33,7 +33,7 @@ def test_a_kept_outlier_shows_in_the_error():
     assert error(model, PLANAR) * PLANAR(x)[0].std() < 3 * model.validation.error * y.std()
 
 
-def test_a_wild_derivative_is_named():
+def test_an_outlying_derivative_is_named():
     y, gradients = SMOOTH(x := points(30))
     gradients[7, 1] = 500
     assert "row 7, where d(y)/d(x2) = 500" in said(screened(checked(x, y, gradients, BOX), "y"))
@@ -56,7 +56,7 @@ def test_the_error_of_a_grid_holds_between_its_levels(levels, with_gradients):
     assert not model.warnings and "only a few levels of x1, x2, x3" in " ".join(model.notes)
 
 
-def test_correlated_inputs_are_named_with_the_runs_own_spread():
+def test_correlated_inputs_are_named_with_the_runs_own_standard_deviation():
     x = stats.multivariate_normal(cov=[[1, 0.9], [0.9, 1]], seed=0).rvs(100)
     model = checked(x, y := x[:, 0] - x[:, 1], None, ["normal(0, 1)"] * 2)
     assert re.search(r"x1 and x2 at 0\.[89].*Sobol' indices", said(model))

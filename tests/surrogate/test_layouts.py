@@ -154,8 +154,8 @@ def test_slopes_that_a_fit_misses_count_on_a_grid():
     runs = checked(x, x[:, 1], np.column_stack([3 * x[:, 0] ** 2 - 1, np.ones(9)]), BOX[:2]).runs
     basis = Basis([Legendre()] * 2, 1)
     c = np.linalg.lstsq(basis.evaluate(runs.points), runs.values)[0]
-    missed = np.sqrt(8 / 105) / x[:, 1].std()
-    assert missed / 2 < error_between_levels(runs, basis, c[None], runs.data)[0] < 2 * missed
+    residual = np.sqrt(8 / 105) / x[:, 1].std()
+    assert residual / 2 < error_between_levels(runs, basis, c[None], runs.data)[0] < 2 * residual
 
 
 def test_slopes_count_on_a_grid_where_the_values_alone_look_exact():
@@ -197,9 +197,9 @@ def test_the_distances_of_the_folds_give_the_standard_error_of_a_mean():
 @pytest.mark.parametrize(("frequency", "noted"), [(5, False), (4, True)])
 def test_ten_runs_of_a_sine_are_not_judged_by_what_their_folds_extrapolate(frequency, noted):
     model = fit(x := np.linspace(-1, 1, 10), np.sin(frequency * x + 5))
-    missed = np.std(model.validation.predicted - model.validation.actual) / model.validation.actual.std()
+    residual = np.std(model.validation.predicted - model.validation.actual) / model.validation.actual.std()
     assert 1 / 3 < model.validation.error / error(model, lambda z: [np.sin(frequency * z[:, 0] + 5)]) < 3
-    assert model.validation.error < missed / 2
+    assert model.validation.error < residual / 2
     assert ("The error is put lower" in " ".join(model.notes)) == noted
 
 
@@ -243,7 +243,7 @@ def test_values_that_repeat_by_right_are_no_plateau(x, output):
     assert "exactly" not in said(checked(x, output(x)))
 
 
-def test_a_probability_at_a_floor_is_doubted_and_its_interval_holds_the_truth():
+def test_a_probability_at_a_floor_gets_a_warning_and_its_interval_holds_the_truth():
     x = (points(60, d=2) + 1) / 2
     model = fit(x, np.maximum(x[:, 0] - x[:, 1] - 0.163, 0), None, ["uniform(0, 1)"] * 2)
     assert "If it is a floor" in said(model)

@@ -36,7 +36,7 @@ def test_the_posterior_agrees_with_the_dense_formulas(shape):
     B, b = rng.standard_normal(shape), rng.standard_normal(shape[0])
     inverse, posterior = np.linalg.inv(B @ B.T + np.eye(len(B))), Posterior(B)
     np.testing.assert_allclose(
-        np.concatenate(posterior.likeliest(b)), np.append(B.T @ inverse @ b, inverse @ b), atol=1e-9
+        np.concatenate(posterior.mean(b)), np.append(B.T @ inverse @ b, inverse @ b), atol=1e-9
     )
     shares = np.append(np.diag(B.T @ inverse @ B), np.diag(inverse))
     np.testing.assert_allclose(np.concatenate(posterior.shares()), shares, atol=1e-9)
@@ -64,7 +64,7 @@ def test_selection_prefers_the_accurate_averages_ties_and_is_not_fooled_by_memor
 
 
 @pytest.mark.parametrize(("usual", "in_tails", "kept"), [(0.001, [], 24), (0.05, [7], 24), (0.05, [], 30)])
-def test_a_wild_fold_is_set_aside_unless_it_may_be_a_rough_outputs_spike(usual, in_tails, kept):
+def test_an_outlying_fold_is_set_aside_unless_it_may_be_a_rough_outputs_spike(usual, in_tails, kept):
     errors = np.where(np.arange(30) == 7, 20.0, usual)[:, None]
     held_out = HeldOut(
         np.arange(30),

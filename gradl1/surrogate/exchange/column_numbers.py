@@ -25,7 +25,7 @@ def counts(values: Array) -> bool:
 
 
 def is_smooth_along_rows(values: Array) -> bool:
-    """Second differences of a smooth curve are far below its spread. For random numbers they are 2.4 times it."""
+    """Second differences of a smooth curve are far below its standard deviation. For noise they are 2.4 times it."""
     values = values[np.isfinite(values)]
     if len(set(values)) > 1 and has_levels(values):
         return False

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...support import Array, check_stop
-from ..chords import chord_error, neighbour_pairs, promised_changes, spans
+from ..chords import chord_error, neighbour_pairs, predicted_changes, spans
 
-#: Derivatives miss the changes between near runs by less than this share. Other columns miss by 1 or more.
+#: Derivatives predict the changes between near runs with a relative error below this. Other columns have 1 or more.
 _AGREEMENT = 0.5
 #: More inputs than this are not looked for by their numbers, which would take long and prove little.
 _MOST_INPUTS = 100
@@ -66,14 +66,14 @@ def _any_blocks(changes: Array, means: Array, steps: Array) -> Iterator[tuple[in
     # A Jacobian may also be listed input by input, which puts one output's slopes a stride apart.
     strides = {1, max(count // (d + 1), 1)}
     places = np.vstack([np.arange(count - (d - 1) * s)[:, None] + s * np.arange(d) for s in strides])
-    promised = np.column_stack([np.sum(means[:, block] * steps, axis=1) for block in places])
-    agreement = np.nan_to_num(np.sign(changes)).T @ np.nan_to_num(np.sign(promised))
+    predicted = np.column_stack([np.sum(means[:, block] * steps, axis=1) for block in places])
+    agreement = np.nan_to_num(np.sign(changes)).T @ np.nan_to_num(np.sign(predicted))
     for output in range(count):
         for k in np.argsort(-agreement[output])[:4]:
-            likely = agreement[output, k] > 0.2 * np.isfinite(changes[:, output] + promised[:, k]).sum()
+            likely = agreement[output, k] > 0.2 * np.isfinite(changes[:, output] + predicted[:, k]).sum()
             if not likely or output in places[k]:
                 continue
-            if (error := chord_error(changes[:, output], promised[:, k])) < _AGREEMENT:
+            if (error := chord_error(changes[:, output], predicted[:, k])) < _AGREEMENT:
                 yield output, places[k], error
 
 
@@ -108,4 +108,4 @@ def are_slopes(x: Array, y: Array, gradients: Array) -> bool:
         return False
     x, y, gradients = x[seen], y[seen], gradients[seen]
     i, j = pairs = neighbour_pairs(x)
-    return chord_error(y[j] - y[i], promised_changes(x, gradients, pairs)) < _AGREEMENT
+    return chord_error(y[j] - y[i], predicted_changes(x, gradients, pairs)) < _AGREEMENT

@@ -140,7 +140,7 @@ def summary(model: Predictor, thresholds: Iterable[float] = ()) -> list[Paragrap
 
 
 def overview(outputs: Iterable[Predictor], thresholds: Sequence[float] = ()) -> list[Paragraph]:
-    """Whole summaries of a few outputs, or a line each for a spread of many."""
+    """Whole summaries of a few outputs, or a line each for a selection of many."""
     models = list(outputs)
     if len(models) <= FEW_OUTPUTS:
         return [paragraph for model in models for paragraph in summary(model, thresholds)]

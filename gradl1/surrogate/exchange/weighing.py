@@ -22,8 +22,8 @@ _UNEXPLAINED, _NEEDED = 3.0, 6.0
 _UNUSUAL, _MISPLACED, _PARTED = 2.5, 2.5, 6.0
 #: For the inputs being just those that are known from descriptions or derivatives.
 _COMPLETE = 2.5
-#: Evidence below this leaves a doubt.
-_DOUBT = 1.0
+#: Evidence below this makes a role doubtful.
+_INCONCLUSIVE = 1.0
 #: Of a wider table, the first and last columns are weighed, and those with levels. The rest follow their neighbours.
 _FIRST, _LAST = 210, 20
 
@@ -38,7 +38,7 @@ def weigh_roles(cells: Array, names: Sequence[str], known: Mapping[int, Role]) -
     distinct = [k for k in varying if copied[k] == k or len(originals) < 2]
     levelled = [k for k in distinct[_FIRST:] if has_levels(cells[:, k])]
     weighed = sorted({*distinct[:_FIRST], *distinct[-_LAST:], *levelled[:_LAST]})
-    guesses = _Scales(cells, names, known, weighed).guesses() if weighed else {}
+    guesses = _Evidence(cells, names, known, weighed).guesses() if weighed else {}
     roles, role = {k: guess.role for k, guess in guesses.items()} | dict(known), INPUT
     for k in range(len(names)):
         if k in roles:
@@ -51,7 +51,7 @@ def weigh_roles(cells: Array, names: Sequence[str], known: Mapping[int, Role]) -
     return guesses
 
 
-class _Scales:
+class _Evidence:
     def __init__(
         self, cells: Array, names: Sequence[str], known: Mapping[int, Role], unknown: list[int]
     ) -> None:
@@ -76,7 +76,7 @@ class _Scales:
         inputs, *others = sorted(
             dict.fromkeys(map(self._inputs, orders)), key=self._plausibility, reverse=True
         )
-        margin = _DOUBT if self._layout(inputs) >= 0 else 4 * _DOUBT
+        margin = _INCONCLUSIVE if self._layout(inputs) >= 0 else 4 * _INCONCLUSIVE
         close = [each for each in others if self._plausibility(inputs) - self._plausibility(each) < margin]
         return {k: self._guess(k, inputs, any(k in each ^ inputs for each in close)) for k in self._unknown}
 
@@ -135,20 +135,24 @@ class _Scales:
     def _evidence(self, k: int, inputs: Columns) -> float:
         place = self._layout(inputs | {k}) - self._layout(inputs - {k})
         evidence = _UNEXPLAINED + self._leaning(k) + place - self._dependence(k, inputs)
-        return evidence + self._need(k, inputs) if -_NEEDED - _DOUBT < evidence < _DOUBT else evidence
+        return (
+            evidence + self._need(k, inputs)
+            if -_NEEDED - _INCONCLUSIVE < evidence < _INCONCLUSIVE
+            else evidence
+        )
 
     def _plausibility(self, inputs: Columns) -> float:
         ordered = sorted(inputs)
         tied = sum(self._dependence(k, frozenset(ordered[:place])) for place, k in enumerate(ordered))
-        missed = sum(self._relation(k, inputs).unexplained for k in self._columns if k not in inputs)
-        return self._layout(inputs) + sum(map(self._leaning, inputs)) - tied - _UNEXPLAINED * missed
+        unexplained = sum(self._relation(k, inputs).unexplained for k in self._columns if k not in inputs)
+        return self._layout(inputs) + sum(map(self._leaning, inputs)) - tied - _UNEXPLAINED * unexplained
 
     def _guess(self, k: int, inputs: Columns, contested: bool) -> Guess:
         alone = self._is_only_output(k, inputs) or inputs == {k}
         # A rough output and an input that is correlated with another look much alike.
         vague = self._relation(k, inputs).unexplained > 0.4 and self._layout(inputs | {k}) >= 0
         doubtful = contested or (
-            not alone and -_DOUBT * (4 if vague else 1) < self._evidence(k, inputs) < _DOUBT
+            not alone and -_INCONCLUSIVE * (4 if vague else 1) < self._evidence(k, inputs) < _INCONCLUSIVE
         )
         dependent = self._dependence(k, inputs) > _UNEXPLAINED
         if k in inputs:

@@ -110,7 +110,7 @@ def prepare_table(
     x[np.isnan(x)] = 1e100
     given, names = [distributions.get(index) for index in inputs], [table.names[index] for index in inputs]
     notes = [*table.notes, *_left_out(table, guesses), *_coded_results(table, roles)]
-    alarms = [*role_warnings(table, guesses), *_unused(table, roles), *_coded_inputs(table, inputs, done)]
+    warnings = [*role_warnings(table, guesses), *_unused(table, roles), *_coded_inputs(table, inputs, done)]
     members = {
         group: [table.names[table.find(name)] for name in listed]
         for group, listed in (input_groups or {}).items()
@@ -119,7 +119,7 @@ def prepare_table(
         x, y, gradients, given, names, options, table.rows, _run_labels(table, roles, done), members
     )
     return {
-        table.names[output]: replace(data, notes=notes + data.notes, warnings=alarms + data.warnings)
+        table.names[output]: replace(data, notes=notes + data.notes, warnings=warnings + data.warnings)
         for output, data in zip(outputs, prepared, strict=True)
     }
 

@@ -6,9 +6,9 @@ inputs with all runs, and sₖ² that without fold k. The two fits then differ b
 s, so the distance between them, which can be measured at any number of points, gives the error. With sₖ²/s² equal to
 the ratio of the numbers of runs, this is the jackknife.
 
-That distance is blind to what all fits miss alike, such as noise or a spike. The residuals at held-out runs see it. The
-usual fold's always count. A rare large one counts as far as the output is rough: a smooth output has it where a fold
-had to extrapolate, but a rough one has more of its kind between the runs.
+That distance is blind to the error that all fits share, such as noise or a spike. The residuals at held-out runs see
+it. The usual fold's always count. A rare large one counts as far as the output is rough: a smooth output has it where a
+fold had to extrapolate, but a rough one has more of its kind between the runs.
 """
 
 from typing import NamedTuple

@@ -37,7 +37,7 @@ class BlendFit:
     plain_errors: Array
     #: How far each fold's fit is from the final one, as an RMS over the probes.
     distances: Array
-    #: What the projection lost, and what the blend and the values-only one may miss between a grid's levels.
+    #: What the projection lost, and the errors of the blend and of the values-only one between a grid's levels.
     lost: float = 0.0
     gap: float = 0.0
     plain_gap: float = 0.0

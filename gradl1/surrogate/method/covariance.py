@@ -1,4 +1,4 @@
-"""How unsure a fit is where: the posterior covariance of a Bayesian linear model on the same runs.
+"""A fit's uncertainty: the posterior covariance of a Bayesian linear model on the same runs.
 
 With independent priors cⱼ ~ N(0, vⱼ) and row errors of variance nᵢ, let B = diag(n)^−½ Φ̃ diag(v)^½. The posterior
 covariance of c is FFᵀ, where F = diag(v)^½ R⁻¹ and R is the triangle of [B; I]. It depends on where the runs are,
@@ -62,5 +62,5 @@ class Covariance:
         return replace(self, points=np.delete(self.points, runs, 0), noise=np.delete(self.noise, runs, 0))
 
     def draws(self, count: int) -> Array:
-        """Departures of the coefficients from their mean, (count, M). They are the same at every call."""
+        """Draws of the coefficients less their mean, (count, M). They are the same at every call."""
         return np.random.default_rng(0).standard_normal((count, len(self.basis))) @ self.root.T

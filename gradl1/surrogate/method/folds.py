@@ -15,7 +15,7 @@ from .designs import LEAST_DESIGNS
 _NEAR = 0.25
 #: A chain of neighbours that is longer than this many such steps is a fine sweep, and no repeat.
 _LONGEST_CHAIN = 4
-#: Points mirror each other to within this share of their spread.
+#: Points mirror each other to within this share of their standard deviation.
 _MIRRORED = 1e-3
 #: An interpolant's last coefficient is missing if it is under this share of the one before. With more runs than the
 #: second number, no fit interpolates.

@@ -35,7 +35,7 @@ def error_between_levels(runs: Runs, basis: Basis, coefficients: Array, data: Ar
 
 
 def error_from_slopes(runs: Runs, basis: Basis, coefficients: Array, data: Array) -> Array:
-    """A fit may meet all values of a grid and still miss the slopes. It then errs by a wave from level to level."""
+    """A fit may meet all values of a grid and still not the slopes. It then errs by a wave from level to level."""
     squares = np.zeros(len(coefficients))
     for k in np.flatnonzero(np.isfinite(runs.resolved_degrees)):
         if len(rows := np.flatnonzero(runs.direction == k)[:_MOST_SLOPES]):

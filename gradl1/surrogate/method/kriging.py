@@ -53,7 +53,7 @@ class Kernel:
             "initial_simplex": _START + np.vstack([np.zeros(4), np.diag(_STEPS)]),
         }
         found = minimize(
-            lambda at: kernel(at)._unlikeliness(few),
+            lambda at: kernel(at)._negative_log_likelihood(few),
             _START,
             method="Nelder-Mead",
             bounds=_BOUNDS,
@@ -86,7 +86,7 @@ class Kernel:
         )
         return matrix, runs.data / np.append(self.stretch, 1)[runs.direction]
 
-    def _unlikeliness(self, runs: Runs) -> float:
+    def _negative_log_likelihood(self, runs: Runs) -> float:
         check_stop()
         matrix, data = self.system(runs)
         try:

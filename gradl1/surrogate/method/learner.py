@@ -79,10 +79,10 @@ class Learner:
         if self._warped:
 
             def misfit(data: Array) -> Array:
-                return np.vstack(posterior.likeliest(data / errors[:, None]))
+                return np.vstack(posterior.mean(data / errors[:, None]))
 
             self.warp = improved_warp(self.warp or best_warp(self.runs, span, misfit), self.runs, misfit)
-        u, e = posterior.likeliest(self._data() / errors)
+        u, e = posterior.mean(self._data() / errors)
         term_shares, row_shares = posterior.shares()
         u[0] = term_shares[0] = 0  # the mean says nothing about the other terms
         self._variances = self._term_scales.update(self._terms, (sizes * u) ** 2, term_shares)
@@ -108,7 +108,7 @@ class Learner:
     def expansion(self) -> Expansion:
         """Of the warped values, if there is a warp."""
         posterior, sizes, errors = self._posterior()
-        return Expansion(self._basis, sizes * posterior.likeliest(self._data() / errors)[0])
+        return Expansion(self._basis, sizes * posterior.mean(self._data() / errors)[0])
 
     def _by_run(self, rows: Array) -> Array:
         """One number a row as (N, 1 + d), with NaN where nothing is observed."""
@@ -120,7 +120,7 @@ class Learner:
         """Each row's leave-one-out residual, and its standard deviation: both (N, 1 + d)."""
         posterior, _, errors = self._posterior()
         shares = np.maximum(posterior.shares()[1], 1e-15)
-        residuals = errors * posterior.likeliest(self._data() / errors)[1] / shares
+        residuals = errors * posterior.mean(self._data() / errors)[1] / shares
         # The trend stands in for the row's own variance, which has grown to explain its residual.
         variances = (
             self._noise * np.maximum(1 / shares - 1, 0) + self._row_scales.trend(self._rows) + _LEAST_NOISE

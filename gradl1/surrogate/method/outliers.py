@@ -26,7 +26,7 @@ _FAR_BEYOND = ((15.0, 0.1), (1000.0, 1e-5))
 _ORDINARY, _ABSURD = 4.0, 1000.0
 #: An outlier's residual is this many times that of any ordinary row.
 _GAP = 4.0
-#: Each round looks afresh, since one wild row hides milder ones.
+#: Each round looks afresh, since one gross outlier hides milder ones.
 _ROUNDS = 3
 
 
@@ -62,7 +62,7 @@ def _learned(runs: Runs, table: Array, warped: bool) -> Learner:
 
 
 def _one_round(runs: Runs, table: Array) -> list[Outlier]:
-    # Sizes that wild rows do not change. Such rows are clipped for the first fit, which they would swamp.
+    # Sizes that outliers do not change. Those are clipped for the first fit, which they would swamp.
     centre = np.append(np.nanmedian(table[:, 0]), np.zeros(table.shape[1] - 1))
     sizes = _large(table - centre, 0.8)
     if not sizes[0] > 0:

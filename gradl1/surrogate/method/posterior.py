@@ -17,8 +17,8 @@ class Posterior:
         self._B, self._wide = B, B.shape[0] < B.shape[1]
         self._inverse = _triangle_inverse(_cholesky(B @ B.T if self._wide else B.T @ B))
 
-    def likeliest(self, b: Array) -> tuple[Array, Array]:
-        """The likeliest u and e. ``b`` may have several columns."""
+    def mean(self, b: Array) -> tuple[Array, Array]:
+        """The posterior means of u and e. ``b`` may have several columns."""
         B, inverse = self._B, self._inverse
         if self._wide:
             e = inverse.T @ (inverse @ b)

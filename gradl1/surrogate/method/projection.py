@@ -40,7 +40,7 @@ def project(function: Callable[[Array], Array], runs: Runs, tolerance: float) ->
         weights = 1 / np.sqrt(np.einsum("ij,ij->i", A, A) / len(basis))
         weights[count:] = emphasis
         A *= 1e5 * weights[:, None]  # so that the ridge's unit penalty is all but none
-        c, residual = Posterior(A).likeliest(weights * function(points))
+        c, residual = Posterior(A).mean(weights * function(points))
         del A
         expansion = Expansion(basis, 1e5 * c)
         distance = rms(expansion.predict(fresh) - wanted)
@@ -56,7 +56,7 @@ def rms(values: Array) -> float:
 
 
 def points_near(runs: Runs, count: int, rng: np.random.Generator) -> Array:
-    """Points with about the runs' own spread and correlations."""
+    """Points with about the runs' own covariance."""
     centre, mixed = runs.points.mean(axis=0), min(len(runs), 200)
     first, second = runs.points[rng.integers(len(runs), size=(2, count))] - centre
     noise = rng.standard_normal((count, mixed)) @ second[:mixed]

@@ -15,7 +15,7 @@ from .runs import Runs
 _ENOUGH_GROUPS = 100
 #: A candidate with less than this weight beside the best one's is not worth its refit.
 _LEAST_WEIGHT = 0.15
-#: An error above this share of the output's spread counts as rough.
+#: An error above this share of the output's standard deviation counts as rough.
 ROUGH = 0.03
 #: A fit without the gradients has had far less evidence, so a near tie is more likely its luck.
 _VALUES_ONLY_HANDICAP = 1.4
@@ -54,7 +54,7 @@ class HeldOut:
     errors: dict[str, Array]
     #: What each candidate's fit in each fold gave at some fresh points: (folds, points, variants).
     probed: dict[str, Array]
-    #: What each candidate's variants may miss between a grid's levels, where no run is held out.
+    #: The error of each candidate's variants between a grid's levels, where no run is held out.
     gaps: dict[str, Array]
     #: That of the best candidate.
     usual_gap: float = 0.0
@@ -132,7 +132,7 @@ class HeldOut:
 
 
 def typical_residual(errors: Array) -> float:
-    """Between the RMS and the mean error: one wild point should not decide alone."""
+    """Between the RMS and the mean error: one outlier should not decide alone."""
     return float(np.sqrt(rms(errors) * np.mean(np.abs(errors)))) + 1e-14
 
 

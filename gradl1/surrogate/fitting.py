@@ -66,8 +66,13 @@ def fit(
 
     Returns
     -------
-    A ``Surrogate``, or ``Surrogates`` for K > 1 outputs. What looks wrong in the data is raised as
+    A ``Surrogate``, or ``Surrogates`` for K > 1 outputs. What looks wrong in the data is issued as a
     ``SurrogateWarning``, and kept in the result's ``warnings``.
+
+    Raises
+    ------
+    InputError : for a wrong shape or option, an infinite entry, NaN in x, a point that cannot come from its
+        distribution, values at fewer than 3 different points, or data over the size limits.
 
     Examples
     --------

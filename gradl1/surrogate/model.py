@@ -7,9 +7,19 @@ from .predictor import Predictor
 
 
 class Surrogate(Predictor):
-    """What :func:`fit` returns for one output. ``notes`` state assumptions, and ``warnings`` what looks wrong.
+    """What :func:`fit` returns for one output.
 
     Points are rows (N, d) in physical units, a DataFrame with a column named for each input, or one point (d,).
+
+    Attributes
+    ----------
+    output : the output's name.
+    inputs : one for each input, with its ``name``. Its text is its distribution.
+    input_groups : the inputs' names in each group of ``group_sobol()``.
+    mean, variance, std : of the output, over the inputs' distributions.
+    validation : its ``error`` is the held-out RMS error, as a share of the output's standard deviation.
+    notes, warnings : texts that say what was assumed, and what looks wrong.
+    basis, coefficients : the expansion, in the standard coordinates of the polynomial families.
 
     Examples
     --------

@@ -35,9 +35,23 @@ def next_points(
     *,
     derivatives: str = "physical",
 ) -> Array:
-    """The ``count`` further points, (count, d) in physical units, that fill the gaps between the runs.
+    """Further points to run, which fill the gaps between the runs.
 
-    The other arguments are those of :func:`fit`. No point is proposed whose nearest run is a failed one.
+    Parameters
+    ----------
+    x, y, gradients : the runs so far, as for :func:`fit`. NaN in y marks a failed run.
+    inputs : the distributions from which the points are drawn, as for :func:`fit`.
+    count : how many points, from 1 to 200.
+    derivatives : what the gradients are by, as for :func:`fit`.
+
+    Returns
+    -------
+    The points, (count, d) in physical units. None of them has a failed run as its nearest.
+
+    Raises
+    ------
+    InputError : for runs that fail the checks of :func:`fit`, a count out of range, if every output is constant,
+        or if no further point is left to propose.
 
     Examples
     --------

@@ -20,6 +20,14 @@ class Surrogates:
 
     ``model[k]`` or ``model["name"]`` is one output's :class:`Surrogate`.
 
+    Attributes
+    ----------
+    outputs : the K names.
+    inputs : those of the first output's model.
+    mean, variance, std : (K,) of each output, over the inputs' distributions.
+    errors : (K,) the held-out RMS errors, as shares of each output's standard deviation.
+    notes, warnings : those of all outputs, each once.
+
     Examples
     --------
     >>> from gradl1 import fit

@@ -30,6 +30,8 @@ FEW_OUTPUTS = 4
 class SurrogateWarning(UserWarning):
     """Something about the data, or about the points asked for, that the user should know.
 
+    :func:`fit` issues it, and so does a model for points outside the inputs' range or an unreliable ``exceedance``.
+
     Examples
     --------
     >>> from gradl1 import fit

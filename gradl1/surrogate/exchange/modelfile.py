@@ -117,6 +117,15 @@ def save_model(model: Surrogate | Surrogates, path: str | Path) -> None:
 
     The file holds the points of the runs and the values of the held-out ones, but no derivatives.
 
+    Parameters
+    ----------
+    model : a ``Surrogate`` or ``Surrogates``.
+    path : the file. One that exists is replaced in one step.
+
+    Raises
+    ------
+    InputError : if the file cannot be written.
+
     Examples
     --------
     >>> from gradl1 import fit, load_model
@@ -132,7 +141,21 @@ def load_model(path: str | Path, output: str) -> Surrogate: ...
 @overload
 def load_model(path: str | Path, output: None = None) -> Surrogate | Surrogates: ...
 def load_model(path: str | Path, output: str | None = None) -> Surrogate | Surrogates:
-    """The model in a file, as :func:`fit` returned it. ``output`` picks one of several outputs.
+    """The model in a file, as :func:`fit` returned it.
+
+    Parameters
+    ----------
+    path : a file that :func:`save_model` or ``gradl1 fit`` wrote.
+    output : the name of one output, to get its model alone.
+
+    Returns
+    -------
+    A ``Surrogate``, or ``Surrogates`` if the file has several outputs and none is named.
+
+    Raises
+    ------
+    InputError : if the file is unreadable, damaged, over the size limits, no model or of an unknown version,
+        or if it has no such output.
 
     Examples
     --------

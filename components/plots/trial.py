@@ -25,6 +25,8 @@ from gradl1.studies import AXES, CosineMap, Inspection, TargetStudy
 from gradl1.support import Array
 from gradl1_core.indices import term_name
 
+from ..words import counted
+
 _TRUE = Style("true", GREY, "circle")
 _MOST_MARKERS = 300
 
@@ -43,7 +45,7 @@ def points_chart(trial: Inspection, shown: tuple[int, int]) -> Chart:
             trace(values, Style("value", BLUE, "circle"), size=5),
             trace(slopes, Style("derivatives taken", ORANGE, "square"), size=12, hollow=True),
         ],
-        note=f"{len(values):,} values and {trial.is_derivative.sum():,} derivatives.",
+        note=f"{counted(len(values), 'value')} and {counted(trial.is_derivative.sum(), 'derivative')}.",
     )
 
 
@@ -65,7 +67,9 @@ def tangents_chart(study: TargetStudy, trial: Inspection) -> Chart:
         Trace(Style("", GREY), *tangents, entries=("samples",)),
         Trace(samples, at[~sloped], y[~sloped], line=False),
     ]
-    note = f"{np.sum(~sloped):,} values and {sloped.sum():,} derivatives, drawn without noise."
+    note = (
+        f"{counted(np.sum(~sloped), 'value')} and {counted(sloped.sum(), 'derivative')}, drawn without noise."
+    )
     return Chart("x1", "value", traces, x_range=span(x), y_range=y_range, note=note)
 
 

@@ -16,6 +16,7 @@ from ..controls import Field, field, options
 from ..jobs import Job
 from ..settings import Values, terms
 from ..widgets import Box, Part, Prose
+from ..words import counted
 
 Jobs = Mapping[str, Job]
 Makers = dict[str, Callable[[], Any]]
@@ -41,9 +42,9 @@ class View:
         tolerance = fitting_tolerance(values)
         return {
             "tolerance": f"{tolerance:g} would suit this noise." * (tolerance > values["tolerance"]),
-            "n": f"M = {_counted(terms(values), 'term')}",
-            "gradients": f"{_counted(N + derivatives, 'row')}: "
-            f"{_counted(N, 'value')} + {_counted(derivatives, 'derivative')}",
+            "n": f"M = {counted(terms(values), 'term')}",
+            "gradients": f"{counted(N + derivatives, 'row')}: "
+            f"{counted(N, 'value')} + {counted(derivatives, 'derivative')}",
         }
 
     def work(self, values: Values) -> Makers:
@@ -59,10 +60,6 @@ class View:
 
     def act(self, values: Values, key: str, value: Any) -> None:
         """Handle a control that is not a setting."""
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 class Text:

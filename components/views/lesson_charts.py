@@ -32,6 +32,7 @@ from gradl1_core.theory import guaranteed_sparsity
 
 from ..plots.trial import coefficients_chart, cosine_chart, tangents_chart
 from ..settings import Values
+from ..words import counted
 from .base import Jobs, papers_curves
 
 _PLAIN = Viewing(limits=False, may_magnify=False)
@@ -52,7 +53,7 @@ def sparsity(trial: Inspection, values: Values, jobs: Jobs) -> Chart:
         coefficients_chart(
             study, trial.truth, {STANDARD: attempt.coefficients}, "Rings are true, and dots are found."
         ),
-        finding=f"Here {study.s} of {study.terms} coefficients are not zero. From {study.N} values, ℓ₁ {outcome}: "
+        finding=f"Here {study.s} of {study.terms} coefficients are not zero. From {counted(study.N, 'value')}, ℓ₁ {outcome}: "
         f"its largest error is {number_text(attempt.error)}.",
     )
 

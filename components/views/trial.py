@@ -16,6 +16,7 @@ from ..controls import Controls, Field, button, field
 from ..jobs import Call, Job, shared_hub
 from ..plots import trial as plots
 from ..settings import DEFAULTS, Values
+from ..words import counted
 from .base import Jobs, Makers, Text, View, chosen_method, grid, method_field, stack
 
 _FRAME_SECONDS = 0.3
@@ -107,7 +108,7 @@ class TrialView(View):
 
         def path(trial: Inspection) -> Any:
             c = trial.path[step]
-            note = f"Step {step} of {last}: {np.count_nonzero(c)} terms are in use."
+            note = f"Step {step} of {last}: {counted(np.count_nonzero(c), 'term')} in use."
             return plots.coefficients_chart(study, trial.truth, {method: c}, note)
 
         self._path.show(job, path, values["step"])
@@ -153,5 +154,5 @@ def _verdicts(study: Any, number: int, job: Job) -> str:
             verb = "recovers" if attempt.error <= study.tolerance else "misses"
             outcome = f"{verb} (error {number_text(attempt.error)})"
         status = "" if attempt.status == "optimal" else f", {attempt.status.replace('_', ' ')}"
-        parts.append(f"{name} {outcome} with {attempt.rows:,} rows{status}")
+        parts.append(f"{name} {outcome} with {counted(attempt.rows, 'row')}{status}")
     return f"Trial {number} of {study.trials} at N = {study.N:,}: {'; '.join(parts)}."

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.linalg import lstsq
 
+from gradl1_core import Expansion
 from gradl1_core.design import times
-from gradl1_core.expansion import Expansion
 from gradl1_core.solvers.conditioning import svd_seconds
 
 from .studies.rivals import Rival

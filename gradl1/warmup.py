@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
+from gradl1_core import solve_l1
 from gradl1_core._kernels.compiled import awaits_disk_cache, compiling_paused
-from gradl1_core.solvers import solve_l1
 from gradl1_core.solvers.homotopy import trace
 from gradl1_core.solvers.simplex import simplex_sweep
 from gradl1_core.solvers.tableau import solve_in_tableau

@@ -9,10 +9,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from gradl1_core.basis import Basis
+from gradl1_core import Basis, EllipticModel, Legendre
 from gradl1_core.expansion import batches
-from gradl1_core.families import Legendre
-from gradl1_core.models.elliptic import EllipticModel
 
 from ..support import Array, InputError, cache_folder, write_atomically
 

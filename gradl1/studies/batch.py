@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gradl1_core.design import Design, diagonal_preconditioner
+from gradl1_core import Design
+from gradl1_core.design import diagonal_preconditioner
 
 from ..support import Array, core_limits
 from .base import Study

@@ -4,10 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gradl1_core.basis import Basis
-from gradl1_core.design import Design
-from gradl1_core.families import Legendre
-from gradl1_core.solvers import solve_l1
+from gradl1_core import Basis, Design, Legendre, solve_l1
 
 from ..support import Array
 from .base import Study

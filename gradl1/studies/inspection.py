@@ -5,8 +5,8 @@ from math import ceil
 
 import numpy as np
 
+from gradl1_core import Expansion
 from gradl1_core.diagnostics import cosine_map, worst_pair
-from gradl1_core.expansion import Expansion
 from gradl1_core.indices import term_name
 from gradl1_core.solvers import STATUSES
 from gradl1_core.solvers.conditioning import equilibrate

@@ -5,12 +5,10 @@ from functools import lru_cache
 import numpy as np
 from scipy.linalg import eigh_tridiagonal, solve
 
-from gradl1_core.basis import Basis
-from gradl1_core.design import Design
+from gradl1_core import Basis, Design, sample_points
 from gradl1_core.expansion import batches
 from gradl1_core.families import Family
 from gradl1_core.models import Model
-from gradl1_core.sampling import sample_points
 from gradl1_core.solvers.conditioning import svd_seconds
 
 from ..support import Array, check_stop, interruptible

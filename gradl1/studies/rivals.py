@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from gradl1_core.expansion import Expansion
+from gradl1_core import Expansion
 
 from ..support import Array
 from .trial import System

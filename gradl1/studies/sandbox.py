@@ -5,10 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from gradl1_core.basis import Basis
-from gradl1_core.design import Design
-from gradl1_core.diagnostics import mutual_incoherence
-from gradl1_core.families import Legendre
+from gradl1_core import Basis, Design, Legendre, mutual_incoherence
 
 from ..functions import FormulaModel
 from ..support import Array

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gradl1_core.basis import Basis
+from gradl1_core import Basis
 from gradl1_core.families import Family, named_families
 from gradl1_core.indices import IndexSet, named_index_set
 from gradl1_core.sampling import Sampling, named_sampling

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from gradl1_core import Design, DirectionalDesign, sample_points
 from gradl1_core._kernels.compiled import kernel
-from gradl1_core.design import Design, Measurements, times
-from gradl1_core.directional import DirectionalDesign
+from gradl1_core.design import Measurements, times
 from gradl1_core.models import Model
-from gradl1_core.sampling import derivative_count, observed_mask, sample_points
+from gradl1_core.sampling import derivative_count, observed_mask
 
 from ..support import Array
 from .base import Study

@@ -14,8 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from gradl1_core.basis import Basis
-from gradl1_core.expansion import Expansion
+from gradl1_core import Basis, Expansion
 
 from ..support import Array
 from .method.blending import common_terms

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gradl1_core.expansion import Expansion
+from gradl1_core import Expansion
 
 from ..support import Array
 from .chords import neighbour_pairs, predicted_changes

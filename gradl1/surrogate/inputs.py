@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from gradl1_core.families import Density, Family, Hermite, Jacobi, Laguerre, Legendre
+from gradl1_core import Density, Hermite, Jacobi, Laguerre, Legendre
+from gradl1_core.families import Family
 from gradl1_core.families.density import check_distribution
 from gradl1_core.families.frozen import as_frozen, parameters_of, with_true_support
 from gradl1_core.families.levels import MOST_LEVELS, Levels

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from gradl1_core.basis import Basis
-from gradl1_core.sampling import sample_points
+from gradl1_core import Basis, sample_points
 
 from ..support import Array, InputError, check_stop, whole_number
 from .components import component, principal_components

@@ -10,9 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from gradl1_core.basis import Basis
-from gradl1_core.expansion import Expansion, SobolIndices, batches, sobol_indices
-from gradl1_core.sampling import sample_points
+from gradl1_core import Basis, Expansion, sample_points
+from gradl1_core.expansion import SobolIndices, batches, sobol_indices
 
 from ..support import Array, InputError, real_number
 from .inputs import Input

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gradl1_core.basis import Basis
-from gradl1_core.expansion import Expansion
+from gradl1_core import Basis, Expansion
 
 from ..support import Array
 from .method.accuracy import PosteriorDeviations, error_from_distances, error_from_residuals

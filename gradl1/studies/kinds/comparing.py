@@ -6,7 +6,7 @@ from typing import ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 
-from gradl1_core.expansion import Expansion
+from gradl1_core import Expansion
 from gradl1_core.solvers import Problem
 from gradl1_core.solvers.crossvalidation import cross_validated_sigma
 from gradl1_core.solvers.nested import solve_nested

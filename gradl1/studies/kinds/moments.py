@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gradl1_core.models import EllipticModel
+from gradl1_core import EllipticModel
 
 from ...functions.reference import PROBES, REFERENCES, reference
 from ...support import Array, InputError, one_of

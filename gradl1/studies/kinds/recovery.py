@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gradl1_core import Expansion
 from gradl1_core.basis import VALUE
-from gradl1_core.expansion import Expansion
 from gradl1_core.solvers.proofs import EXACT
 from gradl1_core.solvers.result import OPTIMAL
 

@@ -7,11 +7,9 @@ from functools import lru_cache
 import numpy as np
 from cachetools import LRUCache, cached
 
+from gradl1_core import Basis, Expansion, sample_points
 from gradl1_core._kernels.lanes import zeros_in_lanes
-from gradl1_core.basis import Basis
-from gradl1_core.expansion import Expansion
 from gradl1_core.models import Model
-from gradl1_core.sampling import sample_points
 
 from ...functions import ALIASES, named_model
 from ...support import Array

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gradl1_core.design import Design
-from gradl1_core.families import Jacobi
+from gradl1_core import Design, Jacobi
 from gradl1_core.theory import coherence, guaranteed_sparsity, nullity, theorem_bounds
 
 from ...support import Array, InputError, check_stop, largest_fitting

@@ -18,12 +18,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gradl1_core import Basis, Design, sample_points
 from gradl1_core._kernels.compiled import allocating, inner, kernel
 from gradl1_core._kernels.lanes import lane_vector
 from gradl1_core._kernels.products import multiply_factors
-from gradl1_core.basis import Basis
-from gradl1_core.design import Design
-from gradl1_core.sampling import sample_points
 from gradl1_core.solvers.certificate import WIDEST_GAP, judge
 from gradl1_core.solvers.conditioning import spectrum
 from gradl1_core.solvers.homotopy import path_into

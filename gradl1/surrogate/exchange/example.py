@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from gradl1_core.models import EllipticModel
+from gradl1_core import EllipticModel
 
 from .descriptions import described_inputs
 from .workflow import sample_table

@@ -15,7 +15,7 @@ from typing import Any, overload
 
 import numpy as np
 
-from gradl1_core.basis import Basis
+from gradl1_core import Basis
 from gradl1_core.families.names import scipy_distribution
 
 from ...support import (

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gradl1_core.basis import Basis
+from gradl1_core import Basis
 from gradl1_core.sampling import named_sampling
 
 from ...support import Array, InputError, Limits, core_limits, one_of, quoted, whole_number

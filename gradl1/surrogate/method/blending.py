@@ -6,10 +6,8 @@ from functools import cache, partial
 
 import numpy as np
 
-from gradl1_core.basis import Basis
-from gradl1_core.expansion import Expansion
+from gradl1_core import Basis, Expansion, sample_points
 from gradl1_core.indices import by_degree
-from gradl1_core.sampling import sample_points
 
 from ...support import Array
 from .candidates import CandidateFit, candidates, rough_candidates

@@ -6,10 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from gradl1_core.basis import Basis
+from gradl1_core import Basis, Expansion, Hermite
 from gradl1_core.design import diagonal_preconditioner
-from gradl1_core.expansion import Expansion
-from gradl1_core.families import Hermite
 from gradl1_core.solvers.crossvalidation import RELATIVE_SIGMAS
 from gradl1_core.solvers.homotopy import trace
 

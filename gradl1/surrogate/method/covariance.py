@@ -11,7 +11,8 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from gradl1_core.basis import VALUE, Basis
+from gradl1_core import Basis
+from gradl1_core.basis import VALUE
 from gradl1_core.expansion import batches
 
 from ...support import Array, check_stop

@@ -7,7 +7,7 @@ spectral methods, the rate at which those fall then says how large the next one 
 
 import numpy as np
 
-from gradl1_core.basis import Basis
+from gradl1_core import Basis
 
 from ...support import Array
 from .runs import Runs

@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from gradl1_core.basis import VALUE, Basis
-from gradl1_core.expansion import Expansion
+from gradl1_core import Basis, Expansion
+from gradl1_core.basis import VALUE
 
 from ...support import Array, check_stop
 from .covariance import Covariance

@@ -4,9 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gradl1_core.basis import Basis
-from gradl1_core.expansion import Expansion, batches
-from gradl1_core.sampling import sample_points
+from gradl1_core import Basis, Expansion, sample_points
+from gradl1_core.expansion import batches
 
 from ...support import Array, check_stop
 from .growth import first_terms, neighbours

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from gradl1_core.basis import VALUE, Basis
-from gradl1_core.design import Design
+from gradl1_core import Basis, Design
+from gradl1_core.basis import VALUE
 from gradl1_core.families import Family
 from gradl1_core.families.levels import Levels
 

@@ -53,7 +53,8 @@ def sparsity(trial: Inspection, values: Values, jobs: Jobs) -> Chart:
         coefficients_chart(
             study, trial.truth, {STANDARD: attempt.coefficients}, "Rings are true, and dots are found."
         ),
-        finding=f"Here {study.s} of {study.terms} coefficients are not zero. From {counted(study.N, 'value')}, ℓ₁ {outcome}: "
+        finding=f"Here {study.s} of {study.terms} coefficients are not zero. "
+        f"From {counted(study.N, 'value')}, ℓ₁ {outcome}: "
         f"its largest error is {number_text(attempt.error)}.",
     )
 

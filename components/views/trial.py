@@ -108,7 +108,7 @@ class TrialView(View):
 
         def path(trial: Inspection) -> Any:
             c = trial.path[step]
-            note = f"Step {step} of {last}: {counted(np.count_nonzero(c), 'term')} in use."
+            note = f"Step {step} of {last}: {counted(int(np.count_nonzero(c)), 'term')} in use."
             return plots.coefficients_chart(study, trial.truth, {method: c}, note)
 
         self._path.show(job, path, values["step"])

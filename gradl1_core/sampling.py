@@ -63,6 +63,7 @@ class Sampling:
     needs_bounded_input: bool = False
     #: Whether enough points fall in an unbounded input's tails to tell its high polynomials apart.
     reaches_tails: bool = False
+    #: Users choose this apart from the rule, so :func:`named_sampling` sets it.
     sequence: Sequence = SEQUENCES["random"]
 
     @property
@@ -145,7 +146,7 @@ def named_sampling(name: str, families: tuple[Family, ...], sequence: str = "ran
             f"{rule.label} sampling needs a bounded input. The nearest that fits is sampling = natural.",
             {"sampling": "natural"},
         )
-    return rule if rule.sequence is uniform else replace(rule, sequence=uniform)
+    return replace(rule, sequence=uniform)
 
 
 def sample_points(

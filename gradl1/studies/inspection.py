@@ -1,4 +1,4 @@
-"""One of the very trials behind a curve, opened up."""
+"""One of the very trials behind a curve of recovery or RMSE, opened up."""
 
 from dataclasses import dataclass, replace
 from math import ceil
@@ -110,11 +110,11 @@ def inspect_trial(
 
 
 def error_history(study: TargetStudy, number: int, store: OutcomeStore | None = None) -> tuple[Array, Array]:
-    """Sizes N up to the end of the sweep, and one trial's error at each, shape (methods, sizes)."""
+    """Sizes up to the end of a sweep of N, and one trial's error at each, shape (methods, sizes)."""
     top = study.values[-1]
     affordable = int(np.clip(_HISTORY_SECONDS / SolvingExperiment.seconds(experiment_of(study))[-1], 6, 60))
     sizes = np.arange(top, 0, -ceil(top / affordable))[::-1]
-    swept = replace(study, values=tuple(sizes), trials=number + 1)
+    swept = replace(study, axis="N", values=tuple(sizes), trials=number + 1)
     if not study.binary:  # these errors are the outcomes that the curves have too
         return sizes, one_trial(swept, number, store)
     experiment, errors = experiment_of(swept), np.zeros((len(study.series), len(sizes)))

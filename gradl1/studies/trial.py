@@ -92,7 +92,7 @@ def add_columns(A: Array, weights: Array, sums: Array) -> None:
 
 
 class Trial:
-    """All methods of a trial share its points and target, and a larger N or s extends a smaller one."""
+    """The draws that all methods share. A larger s extends a smaller one, and with nested sampling so does N."""
 
     def __init__(self, study: Study, number: int, most_points: int) -> None:
         self.study, self.number, self.basis = study, number, study.basis

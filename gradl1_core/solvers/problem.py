@@ -48,7 +48,7 @@ class Problem:
 
     @property
     def is_tall(self) -> bool:
-        """Whether there are as many equations as unknowns, or more."""
+        """Whether σ is zero, and there are at least as many equations as unknowns."""
         return self.sigma == 0 and len(self.A) >= self.A.shape[1]
 
     @_lazy

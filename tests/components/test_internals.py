@@ -5,6 +5,7 @@ Many of them fail soft on the page, where nothing else would tell that an upgrad
 
 import asyncio
 import gc
+import gzip
 import http.client
 import importlib
 import re
@@ -47,7 +48,10 @@ def get(port, path):
     try:
         connection.request("GET", path, headers={"Accept-Encoding": "gzip"})
         response = connection.getresponse()
-        return response.headers, response.read()
+        body = response.read()
+        return response.headers, gzip.decompress(body) if response.headers[
+            "Content-Encoding"
+        ] == "gzip" else body
     finally:
         connection.close()
 

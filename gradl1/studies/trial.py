@@ -56,11 +56,11 @@ class System:
         """For the t-th size."""
         return times(self.A[: self.counts[t]], self.P[t])
 
-    def at(self, t: int) -> "System":
-        """The system for the t-th size alone."""
-        rows = slice(self.counts[t])
+    def at(self, *places: int) -> "System":
+        """The system for the sizes at these ascending places alone."""
+        rows = slice(self.counts[places[-1]])
         parts = {name: getattr(self, name)[rows] for name in ("order", "point", "slot", "A")}
-        return replace(self, **parts, counts=self.counts[t : t + 1], P=self.P[t : t + 1])
+        return replace(self, **parts, counts=self.counts[list(places)], P=[self.P[t] for t in places])
 
     def measure(self, model: Model) -> Array:
         """The model's data f̃, one entry a row, and further axes if it has several outputs."""
@@ -140,29 +140,31 @@ class Trial:
         """A standard normal number for each row. Methods that share a measurement share its noise."""
         return self.stream(NOISE).standard_normal((point[-1] + 1, self.study.d + 1))[point, slot]
 
-    def system(self, percent: float, sizes: Array) -> System:
-        """The measurements at this gradient percentage, for each N in ascending ``sizes``."""
-        study, count = self.study, int(sizes[-1])
-        rows = sizes + derivative_count(sizes, study.d, percent)
-        preconditioner = study.preconditioner if study.use_p and percent else "none"
-        if percent and study.is_directional:
-            return self._directional_system(percent, count, rows, preconditioner)
-        observed = self.observed(percent, count) if percent else False
-        design = Design(
+    def design(self, percent: float, count: int) -> Design:
+        """The first ``count`` points, with this percentage of their partial derivatives."""
+        study = self.study
+        return Design(
             self.basis,
             self.points[:count],
             study.sampling,
-            observed,
+            self.observed(percent, count) if percent else False,
             weighted=study.use_w,
-            preconditioner=preconditioner,
+            preconditioner=study.preconditioner if study.use_p and percent else "none",
             shares=percent / 100 if study.measurement == "scattered" else None,
         )
+
+    def system(self, percent: float, sizes: Array) -> System:
+        """The measurements at this gradient percentage, for each N in ascending ``sizes``."""
+        count, rows = int(sizes[-1]), sizes + derivative_count(sizes, self.study.d, percent)
+        if percent and self.study.is_directional:
+            return self._directional_system(percent, count, rows)
+        design = self.design(percent, count)
         order = np.argsort(design.row_point, kind="stable")
         slot = design.row_direction[order] + 1
         P = list(design.preconditioners(sizes))
         return System(design, order, design.row_point[order], slot, rows, P, design.rows(order))
 
-    def _directional_system(self, percent: float, count: int, rows: Array, preconditioner: str) -> System:
+    def _directional_system(self, percent: float, count: int, rows: Array) -> System:
         study, d = self.study, self.study.d
         observed = observed_mask(count, percent, np.arange(d))
         point, slot = np.nonzero(np.column_stack([np.ones(count, bool), observed]))
@@ -179,7 +181,7 @@ class Trial:
             frames[point, :, slot - 1],
             order * (slot > 0),
             weighted=study.use_w,
-            preconditioner=preconditioner,
+            preconditioner="diagonal" if study.use_p else "none",
             rates={order: percent * d / 100},
         )
         every = np.arange(len(point))

@@ -66,6 +66,11 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.njit(_nrt=False, **_NO_WRAPPERS, **_OPTIONS)(function))
 
 
+def inlined(function: Function) -> Function:
+    """As :func:`inner`, for the body of a hot loop, where a call would cost more than its work."""
+    return cast(Function, numba.njit(_nrt=False, forceinline=True, **_NO_WRAPPERS, **_OPTIONS)(function))
+
+
 def allocating(function: Function) -> Function:
     """A part of kernels that makes arrays. Python must not call it."""
     return cast(Function, numba.njit(_nrt=True, **_NO_WRAPPERS, **_OPTIONS)(function))

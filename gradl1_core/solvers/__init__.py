@@ -107,6 +107,7 @@ def solve_l1(A: Any, b: Any, sigma: float = 0.0, solver: str = "homotopy") -> So
         raise InputError(f"A needs at least one row and one column, but its shape is {A.shape}.")
     check_stop()
     found = named_solver(solver, sigma > 0).solve(Problem(A, b, np.ones(A.shape[1]), sigma))
-    condition = spectrum(A / np.abs(A).max()).condition if found.code == UNCERTIFIED else None
+    code = found.code
+    condition = spectrum(A / np.abs(A).max()).condition if code == UNCERTIFIED else None
     residual = blas.dnrm2(A @ found.x - b)
-    return SolveResult(found.x, STATUSES[found.code], residual, float(found.proof.gap), condition)
+    return SolveResult(found.x, STATUSES[code], residual, float(found.proof.gap), condition)

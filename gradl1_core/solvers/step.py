@@ -9,7 +9,7 @@ gᵢ reaches its bound, or where a free column's does. That column then takes pl
 
 import numpy as np
 
-from .._kernels.compiled import inner
+from .._kernels.compiled import inlined, inner
 from .._kernels.lanes import broadcast, lane_width, load, store, total
 from .._support.checks import Array
 
@@ -45,7 +45,7 @@ def four_rows(first: int, m: int) -> Four:
     return first, min(first + 1, m - 1), min(first + 2, m - 1), min(first + 3, m - 1)
 
 
-@inner
+@inlined
 def eliminate(
     matrix: Array,
     rows: Four,

@@ -109,10 +109,12 @@ class RecoveryExperiment(TargetExperiment[RecoveryStudy]):
 
     def score(self, trial: Trial, system: System, cells: Array, size: Array) -> tuple[Array, Array]:
         (found, codes), s = blank(size.shape), self.layout.s[cells]
-        for t, sparsity in dict.fromkeys(zip(size, s, strict=True)):
-            same = (size == t) & (s == sparsity)
-            c, codes[same], *_ = self._recover_target(trial, system.at(t), sparsity)
-            found[same] = np.abs(c - trial.target(sparsity)).max() <= self.study.tolerance
+        for sparsity in set(s.tolist()):
+            same = s == sparsity
+            places, which = np.unique(size[same], return_inverse=True)
+            solved = self._recover_target(trial, system.at(*places), sparsity)
+            errors = np.abs(solved.coefficients - trial.target(sparsity)).max(axis=1)
+            found[same], codes[same] = errors[which] <= self.study.tolerance, solved.codes[which]
         return found, codes
 
     def run_l1(self, numbers: range, wanted: Array) -> tuple[Array, Array]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gradl1_core import Design, Jacobi
+from gradl1_core import Jacobi
 from gradl1_core.theory import coherence, guaranteed_sparsity, nullity, theorem_bounds
 
 from ...support import Array, InputError, check_stop, largest_fitting
@@ -61,8 +61,7 @@ class CoherenceExperiment(Experiment[CoherenceStudy]):
         study, (outcomes, codes) = self.study, blank(wanted.shape)
         for cell in np.flatnonzero(wanted.any(axis=0)):
             trial = Trial(study.at(study.values[cell]), number, study.N)
-            design = trial.system(study.gradients, np.array([study.N])).design
-            assert isinstance(design, Design)
+            design = trial.design(study.gradients, study.N)
             outcomes[:, cell] = [*coherence(design), *np.cumprod(study.bounds or ())]
         return outcomes, codes
 

@@ -108,7 +108,8 @@ class TrialView(View):
 
         def path(trial: Inspection) -> Any:
             c = trial.path[step]
-            note = f"Step {step} of {last}: {counted(int(np.count_nonzero(c)), 'term')} in use."
+            used = int(np.count_nonzero(c))
+            note = f"Step {step} of {last}: {counted(used, 'term')} {'is' if used == 1 else 'are'} in use."
             return plots.coefficients_chart(study, trial.truth, {method: c}, note)
 
         self._path.show(job, path, values["step"])

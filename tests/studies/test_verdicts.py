@@ -1,11 +1,11 @@
-"""The rule for "Borne out", on made-up curves."""
+"""Verdicts on made-up curves."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from gradl1 import make_study
-from gradl1.studies.verdicts import on_error
+from gradl1.studies.verdicts import on_error, on_improvement
 
 EXACT = 1e-15
 
@@ -43,3 +43,15 @@ def test_sizes_at_which_both_are_exact_count_neither_way():
 
 def test_a_small_loss_is_counted_as_a_loss():
     assert "raise it at 11" in verdict([1] * 12, [0.1] + [1.09] * 11).figures
+
+
+@pytest.mark.parametrize(
+    ("axis", "better", "papers"), [("gradients", [0, 1, 1], [0, 0, 1]), ("s", [1, 1, 0], [1, 0, 0])]
+)
+def test_an_improvement_is_read_in_the_direction_of_its_axis(axis, better, papers):
+    curve = {"series": "gradient-enhanced", "quantity": "probability", axis: [10, 20, 30]}
+    rows = (pd.DataFrame(curve | {"estimate": y}) for y in (better, papers))
+    ours, theirs = (15, 25) if axis == "gradients" else (25, 15)
+    assert f"at {axis} = {ours}, against {theirs} by" in on_improvement(
+        make_study("recovery", axis=axis), *rows
+    )

@@ -9,9 +9,9 @@ from unittest import mock
 
 from gradl1 import run_study
 from gradl1.charts.drawing import picture
+from gradl1.studies.comparison import CURRENT
 from gradl1.studies.kinds.solving import SolvingStudy
-from gradl1.studies.plotting.curves import as_in_the_paper, study_chart
-from gradl1.studies.plotting.placing import Viewing
+from gradl1.studies.plotting import Entry, Plot, as_in_the_paper, study_chart
 from gradl1.studies.presets import PRESETS
 from gradl1.studies.running.results import Results
 from gradl1.studies.running.runner import stream_results
@@ -33,7 +33,7 @@ def figures() -> str:
             for results in stream_results(Results(study)):
                 first = first or (time.perf_counter() - start) * bool(results.progress)
             timings.append([name, study.trials, seconds(first), seconds(time.perf_counter() - start)])
-            chart = as_in_the_paper(study_chart(study, results.summary(), Viewing(limits=False)))
+            chart = as_in_the_paper(study_chart(Plot([Entry(CURRENT, study, results.summary())])))
             (_PICTURES / f"{name}.png").write_bytes(picture({preset.title: chart}, "png", dots=80))
             verdict = preset.verdict(study, results.rows())
             panels[name] = [

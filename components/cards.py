@@ -3,17 +3,17 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Protocol
-
-import pandas as pd
+from functools import partial
+from typing import Any, NamedTuple, Protocol
 
 from gradl1.charts import Chart, picture
-from gradl1.studies import Study, study_snippet, study_toml, with_settings
-from gradl1.support import csv_file
+from gradl1.studies import CURRENT, study_snippet, study_toml, telling_trial
+from gradl1.studies.plotting import Curve, Entry, Plot, Viewing, caption, study_chart, unfinished_note
+from gradl1.support import InputError, csv_file
 
 from .controls import Controls
 from .failures import explained
-from .jobs import Call, Job
+from .jobs import Call, Job, study_of
 from .plots.live import legend_entry, plot_data
 from .settings import Values
 from .widgets import Frame
@@ -37,6 +37,12 @@ class Host(Protocol):
 
     def edit(self, changes: Mapping[str, Any]) -> None: ...
 
+    def borrow(self, changes: Mapping[str, Any], remark: str) -> None:
+        """Open a view with settings that last only as long as it is open."""
+
+    def toggle(self, trace: str) -> None:
+        """Add it to the setting ``hidden``, or take it out."""
+
     def notify(self, text: str) -> None: ...
 
     def save(self, name: str, content: str | bytes) -> None:
@@ -48,6 +54,18 @@ class Host(Protocol):
     def later(self, seconds: float, action: Callable[[], None]) -> None: ...
 
 
+class Labelled(NamedTuple):
+    """A study's job, with the label and the slot of its entry."""
+
+    job: Job
+    label: str = CURRENT
+    slot: str = ""
+
+
+#: Gets the curve that was double-clicked, the swept setting's value at that point, and a trial worth opening.
+Opener = Callable[[Curve, float, int], None]
+
+
 class Card:
     def __init__(
         self,
@@ -56,100 +74,147 @@ class Card:
         *,
         aspect: float | None = None,
         switch: bool = False,
-        on_open: Callable[[str], None] | None = None,
+        brief: bool = False,
     ) -> None:
         """``aspect`` is the most that the plot's width may be over its height.
 
-        With ``switch``, the header has room for a control. ``on_open`` gets the key of a curve that is double-clicked.
+        With ``switch``, the header has room for a control. If ``brief``, subtitle, readout and note are a click away.
         """
-        self.title, self.subtitle, self.aspect = title, "", aspect
-        self._hidden: set[str] = set()
-        self._latest: tuple[Chart, bool] | None = None
+        self.title, self.subtitle, self.aspect, self._brief = title, "", aspect, brief
+        #: What the link calls it, if not by its title.
+        self.name = ""
         self.controls = Controls(host.receive, "row")
-        self._host, self._on_open = host, on_open
+        self._host = host
         self.frame = Frame(self._clicked, children=[self.controls.form] * switch)
         self._drawn: Any = None
+        #: The chart that may be downloaded, and the curves on the screen, if they are a study's.
         self._chart: Chart | None = None
-        self._jobs: Sequence[Job] = ()
+        self.plot: Plot | None = None
+        #: What a double click opens in the plot, and in the plot as it was before the first click of the two.
+        self._open: Callable[[Any, Any], None] | None = None
+        self._open_as_clicked: Callable[[Any, Any], None] | None = None
+
+    @property
+    def hidden(self) -> frozenset[str]:
+        return hidden_in(self._host.values, self.name or self.title)
 
     def show(self, job: Job, make: Callable[[Any], Chart], *inputs: Any, others: Sequence[Job] = ()) -> None:
         """Draw ``make(job.result)``, unless the jobs and the other ``inputs`` of the chart are as before."""
         jobs = [job, *others]
-        now = (
-            [(each.work, each.done, each.progress, each.error) for each in jobs],
-            inputs,
-            self.title,
-            self._host.stopped,
-        )
-        if now == self._drawn:
+        states = [(each.work, each.done, each.progress, each.error) for each in jobs]
+        if (now := (states, inputs, self.title, self.hidden, self._host.stopped)) == self._drawn:
             return
-        self._drawn, self._jobs = now, jobs
-        final = self._host.stopped or all(each.done for each in jobs)
-        result, error = job.result, job.error
-        if result is not None:
+        self._drawn, error = now, job.error
+        if job.result is not None:
+            self.plot = self._open = None
             try:
-                return self.draw(make(result), final)
+                return self.draw(make(job.result), self._host.stopped or all(each.done for each in jobs))
             except Exception as failure:
                 error = explained(failure)
         self.wait(error)
 
+    def show_studies(
+        self,
+        studies: Sequence[Labelled],
+        viewing: Viewing | None = None,
+        make: Callable[[Plot], Chart] = study_chart,
+        *inputs: Any,
+        others: Sequence[Job] = (),
+        on_open: Opener | None = None,
+    ) -> None:
+        """Draw them as one list of curves, which is also what the downloads and a double click go by."""
+        viewing = replace(viewing or Viewing(), hidden=self.hidden, merges=True)
+        first, *later = (each.job for each in studies)
+
+        def chart(_: Any) -> Chart:
+            self.plot = Plot(entries_of(studies), viewing)
+            self._open = partial(_open_point, self.plot, studies, on_open) if on_open else None
+            return make(self.plot)
+
+        self.show(first, chart, viewing, [each.label for each in studies], *inputs, others=[*later, *others])
+
     def wait(self, error: str = "") -> None:
         """Dim what is drawn, which is no longer current."""
-        self._chart = self._latest = None
+        self._chart = None
         note = "" if error else "Stopped before the first result." if self._host.stopped else "Computing…"
-        waiting = self._heading | {"stale": True, "error": error, "note": note}
+        waiting = self._heading | {
+            "stale": True,
+            "error": error,
+            "note": note,
+            "soFar": note * self._host.stopped,
+        }
         kept = ("legend",) if error else ("legend", "finding", "advice")  # so that nothing jumps
         self.frame.shown = waiting | {key: self.frame.shown.get(key) for key in kept}
 
     @property
+    def is_final(self) -> bool:
+        return self._chart is not None
+
+    @property
     def _heading(self) -> dict[str, Any]:
-        return {
-            "title": self.title,
-            "subtitle": self.subtitle,
-            "aspect": self.aspect,
-            "hidden": sorted(self._hidden),
-        }
+        looks = {"aspect": self.aspect, "brief": self._brief}
+        return {"title": self.title, "subtitle": self.subtitle, "hidden": sorted(self.hidden), **looks}
 
     def draw(self, chart: Chart, final: bool = True) -> None:
-        self._latest = chart, final
-        visible = replace(
-            chart, traces=[t for t in chart.traces if self._hidden.isdisjoint((t.style.label, *t.entries))]
-        )
+        visible = chart.without(self.hidden)
         self._chart = visible if final else None
-        self.frame.plot = plot_data(visible)
+        exports = _PLOT_EXPORTS + _STUDY_EXPORTS * bool(self.plot and self.plot.curves)
+        self.frame.plot = plot_data(visible, opens=bool(self._open))
         self.frame.shown = self._heading | {
             "legend": [legend_entry(trace) for trace in chart.traces if trace.style.label],
             "finding": chart.finding,
             "note": chart.note,
+            "soFar": unfinished_note(self.plot) if self.plot and self._brief else "",
             "advice": chart.advice and chart.advice._asdict(),
-            "exports": _PLOT_EXPORTS + _STUDY_EXPORTS * bool(self._studies) if final else [],
+            "exports": exports if final else [],
         }
 
-    @property
-    def _studies(self) -> list[Job]:
-        return [job for job in self._jobs if isinstance(job.work, Study) and job.result is not None]
-
     def _clicked(self, message: Mapping[str, Any]) -> None:
-        if "toggle" in message and self._latest:
-            self._hidden ^= {str(message["toggle"])[:200]}
-            self.draw(*self._latest)
+        if "toggle" in message:
+            self._host.toggle(f"{self.name or self.title}:{message['toggle']}"[:200].replace("|", ""))
         elif "export" in message:
             self._export(str(message["export"]))
-        elif "open" in message and self._on_open:
-            self._on_open(str(message["open"]))
+        elif "clicked" in message:
+            self._open_as_clicked = self._open
+        elif "open" in message and (open_point := self._open_as_clicked or self._open):
+            self._open_as_clicked = None
+            open_point(message["open"], message.get("at"))
         self._host.receive(message)
 
     def _export(self, kind: str) -> None:
-        chart, studies = self._chart, self._studies
+        chart, plot = self._chart, self.plot if self.plot and self.plot.curves else None
         name = "-".join(re.findall(r"[a-z0-9]+", self.title.lower())) or "plot"
         name = f"gradl1-{name[:60]}.{kind}"
         if chart and kind in ("svg", "png"):
-            caption = studies[0].work.description if studies else chart.note
-            call = Call(picture, ({self.title: chart}, kind, caption), private=True)
+            captions = {self.title: caption(plot) if plot else chart.note}
+            call = Call(picture, ({self.title: chart}, kind, captions), private=True)
             self._host.run_then(name, call, lambda content: self._host.save(name, content))
         elif chart and kind == "csv":
-            tables = [with_settings(job.work, pd.DataFrame(job.result)) for job in studies]
-            # A pin, the paper's method or a lesson's further study may share rows with the plotted one.
-            self._host.save(name, csv_file(pd.concat(tables).drop_duplicates() if tables else chart.table()))
-        elif chart and studies and kind in ("toml", "py"):
-            self._host.save(name, (study_toml if kind == "toml" else study_snippet)(studies[0].work))
+            self._host.save(name, csv_file(plot.table() if plot else chart.table()))
+        elif chart and plot and kind in ("toml", "py"):
+            self._host.save(name, (study_toml if kind == "toml" else study_snippet)(plot.comparison))
+
+
+def _open_point(plot: Plot, studies: Sequence[Labelled], on_open: Opener, name: Any, value: Any) -> None:
+    curve = next((curve for curve in plot.curves if curve.names[0] == name), None)
+    if curve and value in (values := curve.study.values):
+        (sweep,) = (job.result for job, label, _ in studies if label == curve.entry.label)
+        row, cell = curve.study.series.index(curve.series), values.index(value)
+        on_open(curve, values[cell], telling_trial(curve.study, sweep.outcomes[row, cell]))
+
+
+def hidden_in(values: Values, card: str) -> frozenset[str]:
+    """The names of that card's traces that are switched off."""
+    names = values["hidden"].split("|")
+    return frozenset(name.removeprefix(f"{card}:") for name in names if name.startswith(f"{card}:"))
+
+
+def entries_of(studies: Sequence[Labelled]) -> list[Entry]:
+    """One that has failed, or has no rows yet, holds its place, so that the others keep their looks."""
+    first = studies[0].job.result.study
+    return [
+        Entry(label, job.result.study, job.result.summary, slot)
+        if job.result
+        else Entry(label, first if isinstance(job.work, InputError) else study_of(job.work), None, slot)
+        for job, label, slot in studies
+    ]

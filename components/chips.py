@@ -17,7 +17,7 @@ def setting_text(key: str, values: Values) -> str:
 
 def buttons(values: Values, controls: Iterable[str | Field]) -> list[Field]:
     """For those of the explorer's settings that the open view has controls for."""
-    keys = [key for key in controls if isinstance(key, str) and key in _KEYS]
+    keys = [key for each in controls if (key := each if isinstance(each, str) else each["key"]) in _KEYS]
     return [
         button(
             _PREFIX + key,

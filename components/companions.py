@@ -32,10 +32,14 @@ def brought_along(before: Values, after: Values, edited: Collection[str]) -> dic
         changes |= {key: new[key] for key in WORKING if before[key] == old[key]}
     if "noise" in edited and before["gradient_noise"] == before["noise"] and "gradient_noise" not in edited:
         changes["gradient_noise"] = after["noise"]
-    # A plot against noise is drawn at one tolerance, which moving along it must not change.
-    if before["tolerance"] == fitting_tolerance(before) and after["against"] != "noise":
+    if before["tolerance"] == fitting_tolerance(before):
         changes["tolerance"] = fitting_tolerance({**after, **changes})
     return {key: value for key, value in changes.items() if key not in edited and value != after[key]}
+
+
+def held_by_a_click(key: str, values: Values) -> dict[str, Any]:
+    """A click on a plot moves along its curves, so what would otherwise follow that setting stays."""
+    return {other: values[other] for other in {"d": ["n"], "noise": ["tolerance"]}.get(key, [])}
 
 
 def remark(before: Values, after: Values, edited: Collection[str], brought: Collection[str]) -> str:

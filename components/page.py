@@ -7,16 +7,19 @@ from typing import Any, Protocol
 from urllib.parse import parse_qsl
 
 from . import chips
-from .controls import Controls
+from .controls import Controls, field, options
 from .failures import explained
 from .jobs import Call, Job, Visitor, shared_hub
 from .progress import computing_text, share_done
-from .settings import SETTINGS, Values
+from .settings import PAPER_VIEWS, SETTINGS, TABS, Values
 from .state import State, query
 from .views import VIEW_TYPES, View
 from .views.base import Jobs, Makers, stack
 from .widgets import Layout, StatusBar
 from .widgets.shell import Mirror
+
+_TABS = field("view", options=options(TABS))
+_SUBTABS = field("view", kind="segments", label="Part of the paper", options=options(PAPER_VIEWS))
 
 
 class Channel(Protocol):
@@ -41,12 +44,12 @@ class Page:
         self._redraw_queued = False
         #: After Stop, the jobs as they were then.
         self._stopped: dict[str, Job] | None = None
-        self._tabs, self._sidebar, self._chips, self._dock = (
-            Controls(self.receive, look) for look in ("nav", "stack", "chips", "dock")
+        self._tabs, self._subtabs, self._sidebar, self._chips, self._dock = (
+            Controls(self.receive, look) for look in ("nav", "bar", "stack", "chips", "dock")
         )
         self._dock.form.style = "position: sticky; bottom: -10px; z-index: 50; margin: auto -10px -10px;"
         self._status, self._stage = StatusBar(self.receive, children=[self._chips.form]), stack()
-        main = stack(self._status, self._stage, self._dock.form, gap=3)
+        main = stack(self._status, self._subtabs.form, self._stage, self._dock.form, gap=3)
         self.layout = Layout(self.receive, children=[self._tabs.form, self._sidebar.form, main])
         self.state = State(self.plan)
         self.state.open(_linked(link))
@@ -113,6 +116,14 @@ class Page:
         self._restart()
         self.state.edit(changes)
         self._refresh()
+
+    def borrow(self, changes: Mapping[str, Any], remark: str) -> None:
+        self._restart()
+        self.state.borrow(changes)
+        self.state.remark = remark
+
+    def toggle(self, trace: str) -> None:
+        self.state.toggle(trace)
 
     def _restart(self) -> None:
         self._asked, self._took, self._stopped = time.monotonic(), None, None
@@ -193,7 +204,7 @@ class Page:
         try:
             view.draw(values, jobs)
             controls = view.sidebar(values)
-            self._tabs.show(values, ["view"])
+            self._show_tabs(values)
             self._sidebar.show(values, controls, view.notes(values))
             self._chips.show(values, chips.buttons(values, controls))
             self._dock.show(values, view.docked)
@@ -206,6 +217,11 @@ class Page:
             if view.background():
                 return self._draw()
         self._show_status(jobs, done)
+
+    def _show_tabs(self, values: Values) -> None:
+        self._subtabs.form.visible = is_papers = values["view"] in PAPER_VIEWS
+        self._tabs.show(values, [_TABS | {"value": "paper" if is_papers else values["view"]}])
+        self._subtabs.show(values, [_SUBTABS])
 
     def _show_status(self, named: Jobs, done: bool) -> None:
         # While a download is made, the finished plots say nothing of how far it is.

@@ -6,8 +6,7 @@ from functools import partial
 from typing import Any
 
 from gradl1.functions import ALIASES
-from gradl1.studies import AXES, FUNCTIONS, HIGHEST_STUDY_ORDER, PENALTIES, PRESETS, TOLERANCE
-from gradl1.studies.plotting import EFFORTS
+from gradl1.studies import AXES, EFFORTS, FUNCTIONS, HIGHEST_STUDY_ORDER, PENALTIES, PRESETS, TOLERANCE
 from gradl1.support import InputError, one_of, quoted, real_number, whole_number
 from gradl1_core.families import FAMILIES, canonical_name
 from gradl1_core.indices import INDEX_SETS
@@ -20,7 +19,7 @@ from .scenes import SCENES
 
 Values = Mapping[str, Any]
 LIMITS = page_limits()
-_LONGEST_TEXT = 2000
+LONGEST_TEXT = 2000
 _SWITCH_WORDS = {"on": True, "true": True, "1": True, "yes": True}
 _SWITCH_WORDS |= {"off": False, "false": False, "0": False, "no": False}
 
@@ -45,8 +44,8 @@ class Setting:
     applies: Callable[[Values], bool] = lambda values: True
 
     def parse(self, text: str) -> Any:
-        if len(text) > _LONGEST_TEXT:
-            raise InputError(f"{self.key} is longer than {_LONGEST_TEXT:,} characters. Shorten it.")
+        if len(text) > LONGEST_TEXT:
+            raise InputError(f"{self.key} is longer than {LONGEST_TEXT:,} characters. Shorten it.")
         if text.strip() in self.options:  # N and n differ
             return text.strip()
         word = text.strip().lower()
@@ -99,17 +98,18 @@ def _has_other_densities(settings: Values) -> bool:
     return entry is None or not (entry.shapes or entry.make().classical)
 
 
-VIEWS = {
+TABS = {
     "overview": "Overview",
+    "learn": "Learn",
     "sandbox": "Sandbox",
     "trial": "One trial",
     "tune": "Tune",
     "paper": "Paper",
-    "pde": "PDE",
-    "theory": "Theory",
     "data": "Your data",
-    "learn": "Learn",
 }
+#: The views that share the paper's tab.
+PAPER_VIEWS = {"paper": "Figures", "pde": "PDE", "theory": "Theory"}
+VIEWS = PAPER_VIEWS | TABS
 _FAMILIES = {name: entry.label for name, entry in FAMILIES.items()} | {"mixed": "Mixed, or another density…"}
 _FUNCTIONS = {
     "f1": "f₁ sum of squares",
@@ -143,13 +143,13 @@ _LESSONS = {
 _PANELS = {name: f"{name[3]} {name[5:]}: {preset.title}" for name, preset in PRESETS.items()}
 _RUNS, _NOISE, _ROWS = "Sampling, solver and trials", "Noise", "Derivatives and weights"
 _BEYOND, HANDOUT = "Beyond the paper", "Handout"
-_AGAINST = {
-    key: key for key in ("N", *EFFORTS, *(name for name, axis in AXES.items() if not axis.shows_terms))
-}
+#: The page turns to these by itself.
+_IMPLIED_AXES = ("M", "value_noise")
+_AGAINST = {key: key for key in ("N", *EFFORTS, *AXES) if key not in _IMPLIED_AXES}
 
 # fmt: off
 _DECLARED = (
-    _choice("view", "tabs", "View", "Each view computes only while it is open.", VIEWS),
+    _choice("view", "tabs", "View", "Each view computes only while it is open.", VIEWS, default="overview"),
     _choice("theme", "", "", "", {"light": "", "default": "", "dark": ""}),
     _choice("family", "select", "Polynomial family", "The inputs' density, and its polynomials.", _FAMILIES),
     Setting("families", "legendre, hermite", "text", "Family of each input",
@@ -202,16 +202,19 @@ _DECLARED = (
             applies=_has_other_densities),
     Setting("weighted_phi", False, "switch", "Show μ of W⁰Φ", "The weighted values, without gradients.", fold=_ROWS),
     _choice("against", "segments", "Plot against", "The horizontal axis of all three plots.", _AGAINST),
-    Setting("limits", True, "switch", "Limits", "Reference lines that show how good a curve could be."),
+    Setting("limits", False, "switch", "Limits", "Reference lines that show how good a curve could be."),
     Setting("rivals", False, "switch", "Rivals", "Least squares and the adaptive learner, on the same rows as ℓ₁."),
     Setting("vary", "gradients=0,25,50,75,100", "text", "First slider",
             "A setting and its values. The handout works without a server.", fold=HANDOUT),
     Setting("vary_too", "", "text", "Second slider", "Another, such as s=4,8,16, or nothing.", fold=HANDOUT),
+    Setting("handout_title", "", "text", "Title", "The handout's heading.", fold=HANDOUT),
+    Setting("handout_text", "", "area", "Paragraph", "What its readers should know or try.", fold=HANDOUT),
     _choice("mu_axis", "segments", "Incoherence against", "Sweep the points or the terms.",
             {"points": "N", "terms": "M"}),
     _choice("recovery_axis", "segments", "Recovery against", "Sweep the points or the sparsity.",
             {"points": "N", "sparsity": "s"}),
     Setting("pins", "", ""),
+    Setting("hidden", "", ""),
     Setting("follow", False, ""),
     _choice("preset", "list", "Figure", "The 18 panels of the paper.", _PANELS),
     _choice("target", "segments", "Target", "A random sparse expansion, or the test function.",

@@ -5,6 +5,7 @@ from dataclasses import asdict, fields, replace
 from functools import lru_cache
 from typing import Any
 
+from gradl1.rivals import ADAPTIVE, LEAST_NORM
 from gradl1.studies import STUDIES, Costs, Study, companion_degree
 from gradl1.support import InputError, one_of, quoted
 from gradl1_core.families import QUICK_DENSITIES, named_families
@@ -24,6 +25,8 @@ EXPLORER = (*BASIS, *SPARSITY, *FUNCTION, *RUNS, *SWEEP, *NOISE, *ROWS, "weighte
 
 #: Costlier studies run one trial in so many.
 TRIAL_DIVISORS = {"rmse": 5, "phase": 4, "pde": 10, "coherence": 5, "guarantee": 10, "nullspace": 33}
+#: A rival's fit costs tens to hundreds of ℓ₁ solves, so it runs one of so many of those.
+RIVAL_DIVISORS = {LEAST_NORM: {"recovery": 5, "rmse": 1}, ADAPTIVE: {"recovery": 10, "rmse": 4}}
 _MOST_PERCENTAGES = 4
 
 
@@ -65,6 +68,12 @@ def _translated(kind: str, values: Values) -> dict[str, Any]:
         "percentages": _percentages(values["percentages"]),
         "sigma": _sigma(values["sigma"]),
     }
+
+
+def with_rival(main: Any, name: str, *beside: str) -> Any:
+    """The rival on the main study's rows, with any of its methods."""
+    trials = max(main.trials // RIVAL_DIVISORS[name][main.kind], min(main.trials, 3))
+    return replace(main, methods=(*beside, name), percentages=(), trials=trials)
 
 
 def papers(values: Values) -> Values:
@@ -142,4 +151,5 @@ def explorer_settings(source: Study) -> dict[str, Any]:
         "mu_axis": "terms" if source.sweep.shows_terms else "points",
         "against": "N" if source.sweep.shows_terms else source.axis,
         "pins": "",
+        "hidden": "",
     }

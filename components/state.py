@@ -5,13 +5,12 @@ from copy import copy
 from typing import Any
 from urllib.parse import urlencode
 
-from gradl1.studies import AXES
 from gradl1.support import InputError
 
-from .companions import brought_along, remark
+from .companions import brought_along, held_by_a_click, remark
 from .failures import explained
 from .scenes import LESSON_STARTS, starting_values
-from .settings import DEFAULTS, LIMITS, SETTINGS, Values, terms
+from .settings import DEFAULTS, LIMITS, LONGEST_TEXT, SETTINGS, Values, terms
 from .specs import EXPLORER, companion
 
 #: For given settings, the makers of the work that the open view needs.
@@ -66,11 +65,13 @@ class State:
         self._before_drag: dict[str, Any] | None = None
         self._last_move: tuple[str, int] | None = None
         self._put_aside: dict[str, Any] = {}
+        #: The visitor's own values of the settings that the open view has borrowed.
+        self._own: dict[str, Any] = {}
 
     def open(self, link: Mapping[str, Any]) -> None:
         """A link's n stands, as does the default of 20 if it names none."""
         values, messages = parsed(link)
-        self._before_drag, self._last_move, self.remark = None, None, ""
+        self._before_drag, self._last_move, self.remark, self._own = None, None, "", {}
         values |= {key: value for key, value in starting_values(values).items() if key not in link}
         if values["view"] != "learn":
             self._put_aside = {}
@@ -80,10 +81,26 @@ class State:
     def move(self, key: str, text: str, held: bool = False, on_a_plot: bool = False) -> None:
         """One control's edit. What a slider forces on other settings as it passes does not stay."""
         before = self.values = self._before_drag or self.values
-        self.edit(dict.fromkeys(AXES[key].settings if on_a_plot and key in AXES else [key], text))
+        self.edit({key: text} | (held_by_a_click(key, before) if on_a_plot else {}))
         self._before_drag = before if held else None
         if SETTINGS[key].kind == "slider" and not held:
             self._last_move = key, 1 if self.values[key] >= before[key] else -1
+
+    def borrow(self, texts: Mapping[str, Any]) -> None:
+        """An edit that opens a view. It is undone on leaving that view, but for what the visitor has set there."""
+        before = self.values
+        self.edit(texts)
+        self._own = {
+            key: value for key, value in before.items() if self.values[key] != value and key != "view"
+        }
+
+    def toggle(self, trace: str) -> None:
+        """Hide it, or show it again. Where the link has no more room, what was hidden first comes back."""
+        hidden = [name for name in self.values["hidden"].split("|") if name]
+        hidden = [name for name in hidden if name != trace] if trace in hidden else [*hidden, trace]
+        while len("|".join(hidden)) > LONGEST_TEXT:
+            del hidden[0]
+        self.values = self.values | {"hidden": "|".join(hidden)}
 
     def likely_next(self) -> list[dict[str, Any]]:
         """The work of the last slider's next step, and of its step back."""
@@ -101,6 +118,10 @@ class State:
     def edit(self, texts: Mapping[str, Any]) -> None:
         before, self._before_drag, self._last_move = self.values, None, None
         values, messages = parsed(texts, before)
+        chosen = {*texts, *["follow"] * ("n" in texts)}
+        self._own = {key: value for key, value in self._own.items() if key not in chosen}
+        if values["view"] != before["view"]:
+            before, self._own = before | self._own, {}
         if (values["view"], values["lesson"]) != (before["view"], before["lesson"]):
             before = self._around_lessons(before, values["view"], values["lesson"])
             values = parsed(texts, before)[0]

@@ -25,7 +25,7 @@ from gradl1_core.families import Family
 from gradl1_core.models import Model
 
 from .rivals import OUR_RIVALS
-from .studies import RIVALS, Study, load_study, make_study, plan_runs, run_study, stream_study
+from .studies import RIVALS, Study, compare, load_study, make_study, plan_runs, run_study, stream_study
 from .studies.plotting import plot_study
 from .surrogate import Surrogate, Surrogates, SurrogateWarning, fit, load_model, next_points, save_model
 
@@ -53,6 +53,7 @@ __all__ = [
     "Surrogate",
     "SurrogateWarning",
     "Surrogates",
+    "compare",
     "fit",
     "load_model",
     "load_study",

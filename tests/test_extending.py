@@ -13,7 +13,6 @@ from scipy.stats import qmc
 from gradl1 import Basis, Density, InputError, Legendre, Model, load_study, make_study, run_study, solve_l1
 from gradl1.studies import AXES, inspect_trial, study_toml
 from gradl1.studies.axes import Axis
-from gradl1.studies.plotting import study_chart
 from gradl1.studies.rivals import RIVALS, Rival
 from gradl1.studies.trial import Trial
 from gradl1_core import Expansion
@@ -24,6 +23,7 @@ from gradl1_core.sampling import SAMPLINGS, SEQUENCES, Sampling, Sequence
 from gradl1_core.solvers import SOLVERS, Solver, plain
 from gradl1_core.solvers.certificate import Candidate
 from tests.processes import python
+from tests.studies.tables import chart_of
 
 SMALL = {"n": 3, "values": [12], "trials": 2, "methods": ["gradient-enhanced"]}
 
@@ -120,7 +120,7 @@ def test_an_axis():
     plain_study = make_study("rmse", family="jacobi", n=4, values=[6], trials=2, alpha=2)
     assert study.values == (0, 0.5, 1, 2)
     np.testing.assert_allclose(rows.estimate[rows.alpha == 2], run_study(plain_study).estimate)
-    chart = study_chart(study, {name: rows[name].to_numpy() for name in rows})
+    chart = chart_of(study, rows)
     assert (chart.x_label, chart.marker) == ("shape α", 0.5) and chart.finding.startswith("At alpha = 0.5")
     with pytest.raises(InputError, match="cannot run against alpha"):
         make_study("recovery", axis="alpha")

@@ -4,10 +4,11 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
-from gradl1.studies import OutcomeStore, Results, Study, StudyExecution
-from gradl1.support import InputError, StopSignal
+from gradl1.studies import OutcomeStore, Results, Study, StudyExecution, Summary, refined
+from gradl1.support import Array, InputError, StopSignal
 
 from ..failures import explained
 
@@ -35,13 +36,36 @@ class Ready:
     result: Any
 
 
-Work = Study | Call
+@dataclass(frozen=True)
+class Refining:
+    """A study, and then the further values that pin down its answers."""
+
+    study: Study
+
+    @property
+    def working_bytes(self) -> int:
+        return self.study.working_bytes
+
+
+class Sweep(NamedTuple):
+    """A study as far as it has come. Its ``outcomes``, which are (series, cells, trials), go on growing."""
+
+    study: Study
+    summary: Summary
+    outcomes: Array
+
+
+Work = Study | Refining | Call
+
+
+def study_of(work: Study | Refining) -> Study:
+    return work.study if isinstance(work, Refining) else work
 
 
 class Job:
     """The hub's thread advances it. Views get copies, and read ``result``, ``progress``, ``done`` and ``error``.
 
-    A study's result is its summary so far, which is replaced and never changed.
+    A study's result is a :class:`Sweep`.
     """
 
     def __init__(self, work: Any) -> None:
@@ -53,12 +77,13 @@ class Job:
         self.seconds_left: float | None = None
         #: ``has_news`` is set whenever one of its tasks ends, so that a quiet job costs nothing to look at.
         self.started = self.has_news = False
-        self._store: OutcomeStore | None = None
         self._start = 0.0, 0.0
         self._run: StudyExecution | None = None
         self._future: Future[Any] | None = None
         self._signal = StopSignal()
         self._next_summary = self._reported = 0.0
+        #: How often the study has been refined, and the share of its present form that has been summarised.
+        self._round, self._summarised = 0, 0.0
         if isinstance(work, InputError):
             self.fail(work)
         elif isinstance(work, Ready):
@@ -73,10 +98,20 @@ class Job:
         if isinstance(self.work, Call):
             self._future = executor.submit(self._call)
         else:
-            results = store.load(Results(self.work))
-            known, self._store, self._run = results.progress, store, StudyExecution(results, executor, window)
-            self.has_news |= not self._run.pending
+            self._store, self._execution = store, partial(StudyExecution, executor=executor, window=window)
+            known = self._overall(self._execute(study_of(self.work)))
         self._start = time.monotonic(), known
+
+    def _execute(self, study: Study) -> float:
+        """Returns the share of it that is known already."""
+        results = self._store.load(Results(study))
+        self._run, self._summarised = self._execution(results), 0.0
+        self.has_news |= not self._run.pending
+        return results.progress
+
+    def _overall(self, share: float) -> float:
+        """Nobody knows how many rounds a refinement takes, so each counts for half of what is left."""
+        return 1 - (1 - share / 2) / 2**self._round if isinstance(self.work, Refining) else share
 
     def _call(self) -> Any:
         extras = {"progress": lambda share: setattr(self, "_reported", share)} if self.work.reports else {}
@@ -99,31 +134,35 @@ class Job:
     def _gather(self, run: StudyExecution, pause: float) -> None:
         run.poll()
         now, covered = time.monotonic(), self.covered or not run.results.missing.all(axis=2).any()
-        if run.results.progress > self.progress and (
+        results = run.results
+        if results.progress > self._summarised and (
             now >= self._next_summary or covered > self.covered or not run.pending
         ):
-            self.result, self.covered = run.results.summary(), covered
-            self._note_progress(run.results.progress)
+            self.result = Sweep(results.study, results.summary(), results.outcomes)
+            self.covered, self._summarised = covered, results.progress
+            self._note_progress(self._overall(results.progress))
             self._next_summary = now + max(
                 pause, 20 * (time.monotonic() - now)
             )  # at most 5% of the hub's time
-        if not run.pending:
-            self._keep(run)
-            self._run, self.done = None, True
+        if run.pending:
+            return
+        self._store.save(results)
+        if isinstance(self.work, Refining) and (finer := refined(*self.result[:2])) is not results.study:
+            self._round += 1
+            self._execute(finer)
+        else:
+            del self._execution  # the cache keeps this job, and must not keep its visitor's account
+            self._run, self.progress, self.done = None, 1.0, True
 
     def _note_progress(self, progress: float) -> None:
         (since, known), self.progress = self._start, progress
         if progress > known:
             self.seconds_left = (time.monotonic() - since) * (1 - progress) / (progress - known)
 
-    def _keep(self, run: StudyExecution) -> None:
-        if self._store:
-            self._store.save(run.results)
-
     def cancel(self) -> None:
         self._signal.set()
         if self._run:
-            self._keep(self._run)
+            self._store.save(self._run.results)
         if running := self._run or self._future:
             running.cancel()
         self._run = self._future = None

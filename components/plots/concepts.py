@@ -64,7 +64,7 @@ def length_charts(study: Study) -> dict[str, Chart]:
     charts = {}
     for part, lengths in (("row", (rows, hat_rows)), ("column", (columns, hat_columns))):
         traces = [
-            Trace(style(name)._replace(label=label, marker=""), np.arange(1, len(each) + 1), each)
+            Trace(style(name).called(label)._replace(marker=""), np.arange(1, len(each) + 1), each)
             for name, label, each in zip((PHI_TILDE, PHI_HAT), ("Φ̃ before", "Φ̂ after"), lengths, strict=True)
         ]
         before, after = (number_text(each[-1] / each[0]) for each in lengths)

@@ -12,8 +12,10 @@ from ..settings import SETTINGS
 _POINT_COLUMNS = ("x", "y", "colour", "marker", "size", "fill", "alpha", "tip", "key")
 
 
-def plot_data(chart: Chart) -> dict[str, Any]:
-    paths = {trace: chart.path(trace) for trace in chart.traces if len(trace.x)}
+def plot_data(chart: Chart, opens: bool = False) -> dict[str, Any]:
+    """With ``opens``, a double click on a study's curve is reported."""
+    ordered = sorted(chart.traces, key=lambda trace: trace.on_top)
+    paths = {trace: chart.path(trace) for trace in ordered if len(trace.x)}
     lined = [trace for trace in paths if trace.line]
     banded = [(trace, trace.band) for trace in paths if trace.band]
     points = [point for t in paths if t.style.marker or t.tips for point in _points(t, *paths[t])]
@@ -23,7 +25,7 @@ def plot_data(chart: Chart) -> dict[str, Any]:
         "logX": bool(chart.log_x_zero),
         "logY": chart.log_y,
         "labels": [chart.x_label, chart.y_label],
-        "ticks": list(chart.x_ticks().items()),
+        "ticks": [list(chart.x_ticks().items()), list(chart.y_ticks().items())],
         "image": chart.image and _image(chart.image),
         "bands": {
             "xs": [np.append(paths[t][0], paths[t][0][::-1]) for t, _ in banded],
@@ -41,26 +43,33 @@ def plot_data(chart: Chart) -> dict[str, Any]:
         },
         "points": {name: [point[i] for point in points] for i, name in enumerate(_POINT_COLUMNS)},
         "marker": None if chart.marker is None else float(chart.drawable_x(chart.marker)),
-        "markerLabel": chart.marker_label,
         "handle": chart.handle and _handle(chart),
         "percent": "probability" in chart.y_label,
-        "readings": [
-            {"x": paths[t][0], "y": paths[t][1], "key": t.key, "look": legend_entry(t)}
-            for t in lined
-            if chart.handle and t.style.label and t.style.marker
+        "complement": chart.complement,
+        "opens": opens,
+        "curves": [
+            {
+                "x": paths[t][0],
+                "y": paths[t][1],
+                "values": t.values,
+                "look": legend_entry(t),
+                "onTop": t.on_top,
+            }
+            for t in chart.traces
+            if t.values is not None and t in paths
         ],
     }
 
 
 def legend_entry(trace: Trace) -> dict[str, Any]:
-    return {**trace.style._asdict(), "line": trace.line, "hollow": trace.hollow}
+    return {**trace.style._asdict(), "name": trace.name, "line": trace.line, "hollow": trace.hollow}
 
 
 def _handle(chart: Chart) -> dict[str, Any]:
     assert chart.handle
-    key, values, places = chart.handle
-    step = 0 if chart.log_x_zero else SETTINGS[key].step  # 0 keeps a click to the plotted values
-    return {"key": key, "values": values, "places": chart.drawable_x(places), "step": step}
+    step = 0 if chart.log_x_zero else SETTINGS[chart.handle.key].step  # 0 keeps a click to the plotted values
+    drawn = {"places": chart.drawable_x(chart.handle.places), "zero": chart.log_x_zero}
+    return chart.handle._asdict() | drawn | {"step": step}
 
 
 def _image(image: Image) -> dict[str, Any]:

@@ -148,7 +148,7 @@ def surface_chart(trial: Inspection, which: str, shown: tuple[int, int], method:
     note = f"The largest error here is {number_text(largest)}." if which == "error" else note
     labels = [f"x{k + 1}" for k in shown]
     if len(trial.axes) == 1:
-        look = (_TRUE if which == "function" else style(method))._replace(label=which, marker="")
+        look = (_TRUE if which == "function" else style(method)).called(which)._replace(marker="")
         tips = [f"({x:.3g}, {y:.4g})" for x, y in zip(trial.axes[0], z, strict=True)]
         return Chart(labels[0], which, [Trace(look, trial.axes[0], z, tips=tips)], note=note)
     limits = span(np.array([-largest, largest])) if which == "error" else span(trial.exact)

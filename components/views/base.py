@@ -3,14 +3,11 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-import pandas as pd
-
-from gradl1.studies import on_improvement
-from gradl1.studies.plotting import PAPERS, Beside, Viewing, study_chart
+from gradl1.studies.plotting import PAPERS, Curve, against_the_paper
 from gradl1.support import InputError
 from gradl1_core.sampling import derivative_count
 
-from ..cards import Card, Host
+from ..cards import Card, Host, Labelled
 from ..companions import fitting_tolerance
 from ..controls import Field, field, options
 from ..jobs import Job
@@ -102,26 +99,20 @@ def beside(wide: Part, narrow: Part) -> Box:
     )
 
 
-def papers_curves(job: Job, papers: Job | None) -> list[Beside]:
-    """The paper's own method, to draw beside a study that departs from it."""
-    differs = papers and papers.result is not None and papers.work != job.work
-    return [Beside(papers.work, papers.result, PAPERS)] if papers and differs else []
+def beside_the_paper(job: Job, papers: Job) -> list[Labelled]:
+    """The paper's own method is drawn wherever the study departs from it."""
+    return [Labelled(job), Labelled(papers, PAPERS.label, "paper")]
 
 
-def show_study(card: Card, job: Job, quantity: str = "", papers: Job | None = None) -> None:
-    viewing, others = Viewing(quantity=quantity), papers_curves(job, papers)
-    card.show(
-        job,
-        lambda summary: study_chart(job.work, summary, viewing, others),
-        others=[papers] if papers else [],
-    )
+def gain_over_the_paper(card: Card) -> str:
+    return against_the_paper(card.plot) if card.plot and card.is_final else ""
 
 
-def improvement(job: Job, papers: Job, quantity: str = "") -> str:
-    """The gain or the loss against the paper's method, once both are final."""
-    if not (job.final and papers.final and job.work != papers.work):
-        return ""
-    return on_improvement(job.work, pd.DataFrame(job.result), pd.DataFrame(papers.result), quantity)
+def trial_settings(curve: Curve, value: float, number: int) -> dict[str, Any]:
+    """What, beside its study's settings, opens this trial of a curve's point."""
+    target = "rmse" if curve.study.kind == "rmse" else "recovery"
+    opened = {"view": "trial", "target": target, "method": curve.series.name, "trial": number + 1}
+    return opened | dict.fromkeys(curve.study.sweep.settings, value)
 
 
 def chosen_method(study: Any, values: Values) -> str:

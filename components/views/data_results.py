@@ -60,7 +60,8 @@ class Results:
     def draw(self, outcome: FitOutcome, detail: Detail, outdated: bool) -> None:
         if len(self._shares) != len(detail.model.inputs):
             self._shares = np.full(len(detail.model.inputs), 0.5)
-        now = (outcome, detail, outdated), self._shares.tolist(), self._profiler.seen
+        hidden = [card.hidden for card in self._cards.values()]
+        now = (outcome, detail, outdated, hidden), self._shares.tolist(), self._profiler.seen
         before, self._drawn = self._drawn, now
         if now != before:
             self._profiler.shown = _profile(detail.model, self._shares) | {"seen": self._profiler.seen}

@@ -1,12 +1,13 @@
 """Short lessons. Each is one question, a picture that answers it, and one thing to try."""
 
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from gradl1.charts import Chart
 
-from ..cards import Card, Host
+from ..cards import Card, Host, Labelled
 from ..controls import Controls, button, field
 from ..scenes import LESSON_STARTS
 from ..settings import DEFAULTS, Values
@@ -59,9 +60,18 @@ class LearnView(View):
         self._plots.children = [card.frame for card in self._cards[: len(lesson.pictures)]]
         for card, picture in zip(self._cards, lesson.pictures, strict=False):
             card.title, card.aspect = picture.title, picture.aspect
-            others = [job for other, job in jobs.items() if other != picture.work]
-            make = partial(_chart, picture, _lesson_values(values), jobs, tuple(keys))
-            card.show(jobs[picture.work], make, name, [values[key] for key in keys], others=others)
+            own, inputs, others = (
+                _lesson_values(values),
+                [name, *(values[key] for key in keys)],
+                list(jobs.values()),
+            )
+            if isinstance(picture, Picture):
+                make = partial(_chart, picture.chart, keys, (own, jobs))
+                card.show(jobs[picture.work], make, inputs, others=others)
+            else:
+                studies = [Labelled(jobs[work], label) for label, work in picture.studies.items()]
+                make = partial(_chart, picture.chart, keys, (own,))
+                card.show_studies(studies, picture.viewing(own, jobs), make, inputs, others=others)
         self._answer.show(("answer", lesson.answer))
         self._onward.show(values, [button("next", "Next lesson", "Go on.", disabled=name == _ORDER[-1])])
 
@@ -74,7 +84,7 @@ def _lesson_values(values: Values) -> Values:
     return {**DEFAULTS, **{key: values[key] for key in LESSON_STARTS[values["lesson"]]}}
 
 
-def _chart(picture: Picture, values: Values, jobs: Jobs, keys: tuple[str, ...], result: Any) -> Chart:
-    chart = replace(picture.chart(result, values, jobs), advice=None)
+def _chart(make: Callable[..., Chart], keys: Collection[str], more: tuple[Any, ...], result: Any) -> Chart:
+    chart = replace(make(result, *more), advice=None)
     # A click may set only what the lesson has a control for.
     return chart if chart.handle and chart.handle.key in keys else replace(chart, handle=None)

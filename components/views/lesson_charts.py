@@ -13,37 +13,26 @@ from gradl1.studies import (
     PHI_HAT,
     PHI_TILDE,
     STANDARD,
-    Costs,
     Inspection,
     MiddleTrial,
     crossing,
 )
-from gradl1.studies.plotting import (
-    BEST_TERMS,
-    Beside,
-    Placed,
-    Summary,
-    Viewing,
-    along_the_axis,
-    mu_text,
-    study_chart,
-)
+from gradl1.studies.plotting import BEST_TERMS, PAPERS, Plot, along_the_axis, mu_text, study_chart
 from gradl1_core.theory import guaranteed_sparsity
 
 from ..plots.trial import coefficients_chart, cosine_chart, tangents_chart
 from ..settings import Values
 from ..words import counted
-from .base import Jobs, papers_curves
+from .base import Jobs
 
-_PLAIN = Viewing(limits=False, may_magnify=False)
 #: Errors below this do not show in a picture of the function.
 _UNSEEN = 1e-3
 
 
-def _at_marker(chart: Chart) -> dict[str, float]:
-    """Each curve's point on the marker, by its key or else its legend entry."""
-    named = {t.key or t.entries[0]: t for t in chart.traces if (t.key or t.entries) and not t.upright}
-    return {name: float(t.y[t.x == chart.marker][0]) for name, t in named.items() if chart.marker in t.x}
+def _readings(plot: Plot) -> dict[str, float]:
+    """At the marker, by method. Where a lesson's sentence lacks one of its curves, the plot's own stands."""
+    curves = (curve for curve in plot.curves if curve.entry.label != PAPERS.label)
+    return {curve.series.name: y for curve in curves if (y := plot.reading(curve)) is not None}
 
 
 def sparsity(trial: Inspection, values: Values, jobs: Jobs) -> Chart:
@@ -68,10 +57,10 @@ def cosines(trial: Inspection, values: Values, jobs: Jobs) -> Chart:
     )
 
 
-def raw_gradients(summary: Summary, values: Values, jobs: Jobs) -> Chart:
-    chart = study_chart(jobs["mu"].work, summary, _PLAIN)
-    if len(mu := _at_marker(chart)) < 3:
-        return replace(chart, finding="")
+def raw_gradients(plot: Plot, values: Values) -> Chart:
+    chart = study_chart(plot)
+    if len(mu := _readings(plot)) < 3:
+        return chart
     verb = "raise" if mu[PHI_TILDE] > mu[PHI] else "lower" if mu[PHI_TILDE] < mu[PHI] else "leave"
     return replace(
         chart,
@@ -80,27 +69,24 @@ def raw_gradients(summary: Summary, values: Values, jobs: Jobs) -> Chart:
     )
 
 
-def weights(summary: Summary, values: Values, jobs: Jobs) -> Chart:
-    chart = study_chart(jobs["mu"].work, summary, _PLAIN)
-    labels, mu = {PHI_TILDE: "Φ̃ before", PHI_HAT: "Φ̂ after"}, _at_marker(chart)
+def weights(plot: Plot, values: Values) -> Chart:
+    chart, labels, mu = study_chart(plot), {PHI_TILDE: "Φ̃ before", PHI_HAT: "Φ̂ after"}, _readings(plot)
     return replace(
         chart,
-        traces=[
-            replace(t, style=t.style._replace(label=labels[t.key])) for t in chart.traces if t.key in labels
-        ],
+        traces=[replace(trace, style=trace.style.called(labels[trace.key])) for trace in chart.traces],
         finding=f"At N = {values['N']}, μ is {mu_text(mu[PHI_TILDE])} before, and {mu_text(mu[PHI_HAT])} after."
-        if labels.keys() <= mu.keys()
-        else "",
+        if len(mu) == 2
+        else chart.finding,
         note=chart.note.partition(" Φ̃ lies")[0],
     )
 
 
-def cost(summary: Summary, values: Values, jobs: Jobs) -> Chart:
-    study = jobs["recovery"].work
-    chart = study_chart(
-        study, summary, replace(_PLAIN, against="cost", costs=Costs(0, values["derivative_cost"]))
-    )
-    alone, enhanced = (crossing(pd.Series(trace.y, trace.x), 0.5) for trace in chart.traces)
+def cost(plot: Plot, values: Values) -> Chart:
+    # The axis stays as the price moves, so that it is the curve that is seen to move.
+    chart = replace(study_chart(plot), marker=None, x_range=(0, 1.03 * plot.study.values[-1]))
+    if len(plot.curves) < 2:
+        return replace(chart, finding="Show both curves to compare them.")
+    alone, enhanced = (crossing(pd.Series(curve.y, curve.x), 0.5) for curve in plot.curves)
     finding = "At these settings a curve passes one half outside the plot."
     if np.isfinite(alone + enhanced):
         ratio = round(enhanced) / round(alone)
@@ -108,8 +94,7 @@ def cost(summary: Summary, values: Values, jobs: Jobs) -> Chart:
             f"To recover half of the targets costs {alone:.0f} with values alone, and {enhanced:.0f} with gradients. "
             f"At this price they {'pay' if ratio < 1 else 'do not pay' if ratio > 1 else 'break even'}."
         )
-    # The axis stays as the price moves, so that it is the curve that is seen to move.
-    return replace(chart, finding=finding, marker=None, x_range=(0, 1.03 * study.values[-1]))
+    return replace(chart, finding=finding)
 
 
 def failure(middle: MiddleTrial, values: Values, jobs: Jobs) -> Chart:
@@ -125,25 +110,22 @@ def failure(middle: MiddleTrial, values: Values, jobs: Jobs) -> Chart:
     )
 
 
-def degree(summary: Summary, values: Values, jobs: Jobs) -> Chart:
-    study = jobs["rmse"].work
-    chart = study_chart(study, summary, _PLAIN)
-    return replace(chart, marker=None, finding=along_the_axis(Placed(study, summary)))
+def degree(plot: Plot, values: Values) -> Chart:
+    return replace(study_chart(plot), marker=None, finding=along_the_axis(plot))
 
 
-def beyond(summary: Summary, values: Values, jobs: Jobs) -> Chart:
-    job, rivals = jobs["l1"], jobs["rivals"]
-    beside = papers_curves(job, jobs["paper"]) + [Beside(rivals.work, rivals.result)] * (
-        rivals.result is not None
-    )
-    chart = study_chart(job.work, summary, Viewing(best_terms=jobs["limit"].result), beside)
-    errors = _at_marker(chart)
-    if not {ENHANCED, LEAST_NORM, ADAPTIVE} <= set(errors):
-        return replace(chart, finding="")
-    least = errors.get(BEST_TERMS.label, np.nan)
-    return replace(
-        chart,
-        finding=f"At N = {values['N']} the error is {number_text(errors[LEAST_NORM])} for least squares, "
+def beyond(plot: Plot, values: Values) -> Chart:
+    chart, errors = study_chart(plot), _readings(plot)
+    if len(errors) < 3:
+        return chart
+    finding = (
+        f"At N = {values['N']} the error is {number_text(errors[LEAST_NORM])} for least squares, "
         f"{number_text(errors[ENHANCED])} for ℓ₁ (gradient-enhanced) and {number_text(errors[ADAPTIVE])} for the "
-        f"adaptive learner. The best terms leave {number_text(least) if np.isfinite(least) else 'only rounding'}.",
+        "adaptive learner."
     )
+    if plot.viewing.best_terms and BEST_TERMS.label not in plot.viewing.hidden:
+        least = next(
+            (t.y[t.x == chart.marker][0] for t in chart.traces if BEST_TERMS.label in t.entries), np.nan
+        )
+        finding += f" The best terms leave {number_text(least) if np.isfinite(least) else 'only rounding'}."
+    return replace(chart, finding=finding)

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 from gradl1.charts import Chart
 from gradl1.rivals import ADAPTIVE, LEAST_NORM
-from gradl1.studies import ENHANCED, STANDARD, inspect_trial, middle_trial
+from gradl1.studies import CURRENT, ENHANCED, PHI, STANDARD, Costs, inspect_trial, middle_trial
+from gradl1.studies.plotting import PAPERS, Plot, Viewing
 
 from .. import specs
-from ..jobs import Call
+from ..jobs import Call, Refining
 from ..plots.concepts import balls_chart, length_charts, swelling_chart
 from ..settings import Values
 from . import lesson_charts as charts
@@ -33,6 +34,15 @@ class Picture(NamedTuple):
     aspect: float | None = None
 
 
+class StudyPicture(NamedTuple):
+    title: str
+    #: The name of each study's work by its label, and the chart from their plot and the settings.
+    studies: dict[str, str]
+    chart: Callable[[Plot, Values], Chart]
+    viewing: Callable[[Values, Jobs], Viewing] = lambda values, jobs: Viewing(may_magnify=False)
+    aspect: float | None = None
+
+
 @dataclass(frozen=True)
 class Lesson:
     question: str
@@ -41,7 +51,7 @@ class Lesson:
     task: str
     answer: str
     work: dict[str, Callable[[Values], Any]]
-    pictures: tuple[Picture, ...]
+    pictures: tuple[Picture | StudyPicture, ...]
 
 
 def _first_trial(method: str, values: Values) -> Call:
@@ -63,10 +73,12 @@ def _on_a_line(values: Values) -> Call:
     )
 
 
-def _race(methods: tuple[str, ...], values: Values) -> Any:
-    return _case(
-        values, 2, methods=methods, values=(5, 10, 15, 20, 30, 40), trials=5 if ADAPTIVE in methods else 20
-    )
+def _race(methods: tuple[str, ...], values: Values, trials: int = 20) -> Any:
+    return _case(values, 2, methods=methods, values=(5, 10, 15, 20, 30, 40), trials=trials)
+
+
+def _rival(name: str, values: Values) -> Any:
+    return _race((name,), {**values, "penalty": "plain"}, trials=5)
 
 
 LESSONS = {
@@ -113,7 +125,7 @@ cure.""",
             "swelling": lambda values: Call(swelling_chart, (values["n"],)),
         },
         (
-            Picture("μ against the degree. Lower is better", "mu", charts.raw_gradients),
+            StudyPicture("μ against the degree. Lower is better", {CURRENT: "mu"}, charts.raw_gradients),
             Picture("The cause: derivatives swell at the ends", "swelling"),
         ),
     ),
@@ -125,13 +137,13 @@ $$\ell_1$$ would otherwise favour. A cosine ignores the columns' lengths, so onl
         "Switch W off and on, then P. Which one moves μ?",
         "W does. P evens out the columns and leaves μ alone. But it makes high degrees dearer, and so changes the fit.",
         {
-            "mu": partial(specs.study, "incoherence"),
+            "mu": partial(specs.study, "incoherence", omit=(PHI,)),
             "lengths": lambda values: Call(length_charts, (specs.study("incoherence", values),)),
         },
         (
             Picture("Lengths of the rows", "lengths", lambda found, values, jobs: found["row"]),
             Picture("Lengths of the columns", "lengths", lambda found, values, jobs: found["column"]),
-            Picture("μ. Lower is better", "mu", charts.weights),
+            StudyPicture("μ. Lower is better", {CURRENT: "mu"}, charts.weights),
         ),
     ),
     "cost": Lesson(
@@ -142,7 +154,14 @@ adjoint solver gives all derivatives at once, so its $$p$$ is small. A finite di
         "Raise the price until the orange curve crosses the blue one.",
         "They cross at a price near one run. Cheaper derivatives pay, and finite differences do not.",
         {"recovery": lambda values: specs.study("recovery", values, methods=(STANDARD, ENHANCED))},
-        (Picture("Recovery against the total cost", "recovery", charts.cost),),
+        (
+            StudyPicture(
+                "Recovery against the total cost",
+                {CURRENT: "recovery"},
+                charts.cost,
+                lambda values, jobs: Viewing("cost", Costs(0, values["derivative_cost"])),
+            ),
+        ),
     ),
     "failure": Lesson(
         "Can gradients make a fit worse?",
@@ -162,11 +181,11 @@ function at each degree, from the same $$N$$ points. The ring marks the best."""
         "Raise N. Which way does the best degree move?",
         "Up, since more rows pin down more terms. Where the function is unknown, held-out runs choose the degree.",
         {
-            "rmse": lambda values: _case(
-                {**values, "case": "smooth"}, 2, axis="n", methods=(STANDARD, ENHANCED)
+            "rmse": lambda values: Refining(
+                _case({**values, "case": "smooth"}, 2, axis="n", methods=(STANDARD, ENHANCED))
             ),
         },
-        (Picture("RMSE against the degree", "rmse", charts.degree),),
+        (StudyPicture("RMSE against the degree", {CURRENT: "rmse"}, charts.degree),),
     ),
     "beyond": Lesson(
         "Is ℓ₁ the best that these rows allow?",
@@ -179,9 +198,17 @@ many terms can have.""",
         {
             "l1": partial(_race, (ENHANCED,)),
             "paper": lambda values: _race((ENHANCED,), specs.papers(values)),
-            "rivals": lambda values: _race((LEAST_NORM, ADAPTIVE), {**values, "penalty": "plain"}),
+            LEAST_NORM: partial(_rival, LEAST_NORM),
+            ADAPTIVE: partial(_rival, ADAPTIVE),
             "limit": lambda values: limit_call(_race((ENHANCED,), specs.papers(values))),
         },
-        (Picture("RMSE of three methods on the same rows", "l1", charts.beyond),),
+        (
+            StudyPicture(
+                "RMSE of three methods on the same rows",
+                {CURRENT: "l1", LEAST_NORM: LEAST_NORM, ADAPTIVE: ADAPTIVE, PAPERS.label: "paper"},
+                charts.beyond,
+                lambda values, jobs: Viewing(limits=True, best_terms=jobs["limit"].result),
+            ),
+        ),
     ),
 }

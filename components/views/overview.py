@@ -4,31 +4,27 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from gradl1.charts import PIN_STYLES, Chart
-from gradl1.studies import DOUBLE, ENHANCED, METHODS, PHI, PHI_HAT, STANDARD
-from gradl1.studies.plotting import Beside, Summary, crowds_under_one, study_chart
+from gradl1.charts import Advice, Chart, style
+from gradl1.studies import CURRENT, METHODS
+from gradl1.studies.plotting import Curve, Plot, study_chart, uncertified_note
 
 from .. import pins, specs
-from ..cards import Card, Host
+from ..cards import Card, Host, Labelled
 from ..companions import is_unbounded
 from ..controls import Controls, Field, button, field, options
 from ..settings import DEFAULTS, HANDOUT, SETTINGS, Values
-from .base import Jobs, Makers, Text, View, grid, improvement, papers_curves, stack
-from .overview_work import KINDS, handout_call, indifference, rival_names, studies, viewing
+from .base import Jobs, Makers, Text, View, gain_over_the_paper, grid, stack, trial_settings
+from .overview_work import KINDS, Source, compared, handout_call, indifference, sources, studies, viewing
 
+_TITLES = {"incoherence": "Mutual incoherence", "recovery": "Recovery probability", "rmse": "RMSE"}
 _SUBTITLES = {
-    "incoherence": "How alike two terms look. Lower is better.",
-    "recovery": "How often a sparse polynomial is found.",
-    "rmse": "How far the fit is from the function.",
+    "incoherence": "Can the samples tell the terms apart?",
+    "recovery": "How often is a polynomial of s terms found?",
+    "rmse": "How far is the fit from the test function?",
 }
-_METHODS = (
-    "Standard uses the N values. Gradient-enhanced adds their derivatives. "
-    "Standard-double takes one more value in place of each derivative. "
-    "Dotted lines are limits, in their curve's colour."
-)
-_MATRIX_OF = {STANDARD: PHI, DOUBLE: PHI, ENHANCED: PHI_HAT}
 #: What Hermite and Laguerre do under the settings that suit a bounded family.
 _FAILURE = {"sampling": "natural", "function": "f3"}
+_PARAGRAPH = field("handout_text", wraps=True)
 
 
 class Overview(View):
@@ -36,60 +32,80 @@ class Overview(View):
 
     def __init__(self, host: Host) -> None:
         super().__init__(host)
-        self._cards = {
-            "incoherence": Card(host, "Mutual incoherence"),
-            "recovery": Card(host, "Recovery probability", on_open=partial(self._open, "recovery")),
-            "rmse": Card(host, "RMSE", on_open=partial(self._open, "rmse")),
-        }
+        self._cards = {kind: Card(host, title, brief=True) for kind, title in _TITLES.items()}
+        for kind, card in self._cards.items():
+            card.name, card.subtitle = kind, _SUBTITLES[kind]
+        self._heights: Any = None
         self._toolbar, self._further, self._words = (
             Controls(host.receive, "bar"),
             Controls(host.receive, "bar"),
-            Text(),
+            Text(min_height=5),
         )
-        plots = grid(*self._cards.values(), fill=True, plot="190px", finding="53px", note="49px")
+        plots = grid(
+            *self._cards.values(), fill=True, plot="190px", finding="53px", legend="57px", note="49px"
+        )
         self.layout = stack(self._toolbar.form, self._further.form, plots, self._words.prose, gap=5)
 
     def sidebar(self, values: Values) -> list[str | Field]:
         older_axes = [key for key in ("mu_axis", "recovery_axis") if values[key] != DEFAULTS[key]]
         handout = button("handout", "Download a handout", "These three plots with sliders, as one HTML file.")
-        return [*specs.EXPLORER, *older_axes, "vary", "vary_too", handout | {"fold": HANDOUT}]
+        controls = [field(key, picture=self._heights) if key == "function" else key for key in specs.EXPLORER]
+        return [
+            *controls,
+            *older_axes,
+            "vary",
+            "vary_too",
+            "handout_title",
+            _PARAGRAPH,
+            handout | {"fold": HANDOUT},
+        ]
+
+    def notes(self, values: Values) -> dict[str, str]:
+        inputs = ", along x₁ and x₂" * (values["d"] > 2)
+        return super().notes(values) | {"function": f"This is what is fitted{inputs}."}
 
     def work(self, values: Values) -> Makers:
         return studies(values)
 
     def draw(self, values: Values, jobs: Jobs) -> None:
-        labels = pins.labels(values)
-        self._show_controls(values, labels)
-        function = SETTINGS["function"].options[values["function"]]
-        self._cards[
-            "rmse"
-        ].title = f"RMSE of {'your formula' if values['function'] == 'formula' else function}"
+        self._show_controls(values, pins.labels(values))
+        heights, limit, problems = jobs["function"].result, jobs.get("rmse limit"), set()
+        self._heights = None if heights is None else heights.tolist()
+        function = (
+            "your formula"
+            if values["function"] == "formula"
+            else SETTINGS["function"].options[values["function"]]
+        )
+        self._cards["rmse"].title = f"RMSE of {function}"
         for kind, card in self._cards.items():
-            others = [job for name, job in jobs.items() if name.startswith(f"{kind} ")]
-            card.subtitle = indifference(kind, values) or _subtitle(kind, jobs[kind].result)
-            chart = partial(_chart, kind, values, jobs)
-            card.show(
-                jobs[kind], chart, labels, viewing(values), values["method"], card.subtitle, others=others
+            own, limits = sources(kind, values), [limit] if limit and kind == "rmse" else []
+            labelled = [Labelled(jobs[each.name(kind)], each.label, each.slot) for each in own]
+            view = replace(viewing(values), best_terms=limit.result if limit else None)
+            inputs = indifference(kind, values), values["follow"]
+            on_open = partial(self._open, own)
+            card.show_studies(
+                labelled, view, partial(_chart, *inputs), inputs, others=limits, on_open=on_open
             )
-        problems = {
-            f"{name.partition(' ')[2].capitalize()}: {job.error}"
-            for name, job in jobs.items()
-            if job.error and " " in name and job.error != jobs[name.partition(" ")[0]].error
+            for job, label, _ in [*labelled, *(Labelled(job, "the limit") for job in limits)]:
+                if job.error and job.error != jobs[kind].error:
+                    problems.add(f"Not drawn: {label}. {job.error}")
+        gains = {
+            name: gain_over_the_paper(self._cards[kind])
+            for name, kind in zip(("Recovery", "RMSE"), KINDS[1:], strict=True)
         }
         self._words.show(
-            ("small", _METHODS),
-            ("text", _against_the_paper(jobs)),
+            ("text", " ".join(f"{name} with gradients. {text}" for name, text in gains.items() if text)),
             *(("warning", text) for text in sorted(problems)),
         )
 
     def _show_controls(self, values: Values, labels: list[str]) -> None:
-        full = len(labels) >= len(PIN_STYLES)
+        full = len(labels) >= pins.MOST_PINS
         pin = button("pin", "Pin these curves", "Keep them in view while you change settings.", disabled=full)
         self._toolbar.show(values, [field("against", named=True), "limits", "rivals", pin])
         further: list[str | Field] = ["fixed_cost", "derivative_cost"] * (values["against"] == "cost")
         if labels:
-            choices = options({name: name for name in METHODS})
-            further.append(field("method", label="Compare", options=choices, value=_compared(values)))
+            choices = options({name: style(name).legend for name in METHODS})
+            further.append(field("method", label="Compare", options=choices, value=compared(values)))
             further += [
                 button(f"unpin {i}", f"✕ {label}", "Remove this pin.") for i, label in enumerate(labels)
             ]
@@ -106,43 +122,21 @@ class Overview(View):
         elif key == "fail":
             self.host.edit(_FAILURE | {"n": values["n"]})
         else:
-            self.host.edit({"pins": pins.after(key, values)})
+            self.host.edit(pins.after(key, values))
 
-    def _open(self, target: str, method: str) -> None:
-        method = method if method.startswith((STANDARD, ENHANCED)) else ENHANCED
-        self.host.edit({"view": "trial", "target": target, "method": method, "trial": 1})
-
-
-def _compared(values: Values) -> str:
-    return str(values["method"]) if values["method"] in METHODS else ENHANCED
+    def _open(self, own: list[Source], curve: Curve, value: float, number: int) -> None:
+        (source,) = (each for each in own if each.slot == curve.entry.slot)
+        settings = {key: source.values[key] for key in specs.EXPLORER} | trial_settings(curve, value, number)
+        remark = f"These are the settings of “{source.label}”. Yours come back when you leave."
+        self.host.borrow(settings, remark * (source.label not in (CURRENT, curve.series.name)))
 
 
-def _chart(kind: str, values: Values, jobs: Jobs, summary: Summary) -> Chart:
-    job, view, limit = jobs[kind], viewing(values), jobs.get(f"{kind} limit")
-    view = replace(view, best_terms=limit.result if limit else None)
-    beside = papers_curves(job, jobs[f"{kind} paper"])
-    if labels := pins.labels(values):  # one method at a time, or nobody could tell the curves apart
-        view = replace(
-            view, only=_MATRIX_OF[_compared(values)] if kind == "incoherence" else _compared(values)
-        )
-        for number, (label, look) in enumerate(zip(labels, PIN_STYLES, strict=False), 1):
-            if (pin := jobs[f"{kind} pin {number}"]).result is not None and pin.work != job.work:
-                beside.append(Beside(pin.work, pin.result, look._replace(label=f"pinned: {label}")))
-    else:
-        rivals = [jobs[f"{kind} {name}"] for name in rival_names(kind, values)]
-        beside += [Beside(rival.work, rival.result) for rival in rivals if rival.result is not None]
-    return study_chart(job.work, summary, view, beside)
-
-
-def _subtitle(kind: str, summary: Summary | None) -> str:
-    if kind == "incoherence" and summary is not None and crowds_under_one(summary):
-        return "μ is near 1, so this shows 1 − μ. More of that is better."
-    return _SUBTITLES[kind]
-
-
-def _against_the_paper(jobs: Jobs) -> str:
-    found = {
-        name: improvement(jobs[kind], jobs[f"{kind} paper"])
-        for name, kind in zip(("Recovery", "RMSE"), KINDS[1:], strict=True)
-    }
-    return " ".join(f"{name} with gradients. {text}" for name, text in found.items() if text)
+def _chart(aside: str, n_follows_d: bool, plot: Plot) -> Chart:
+    chart, doubt = study_chart(plot), uncertified_note(plot.curves)
+    assert chart.handle
+    return replace(
+        chart,
+        finding=f"{chart.finding} {aside}".strip(),
+        advice=chart.advice or (Advice(doubt, []) if doubt else None),  # the note is out of sight
+        handle=chart.handle._replace(is_steady=not (n_follows_d and chart.handle.key == "d")),
+    )

@@ -1,58 +1,119 @@
-"""The studies behind the Overview, and behind its handout."""
+"""The labelled studies behind the Overview, and behind its handout."""
 
-from collections.abc import Callable
-from functools import partial
-from typing import Any
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
-from gradl1.rivals import ADAPTIVE, LEAST_NORM
-from gradl1.studies import AXES, STUDIES, axes_of, has_no_effect, summary_here
-from gradl1.studies.plotting import EFFORTS, Viewing, best_terms_along, handout, parse_sliders, positions
+from gradl1.studies import (
+    AXES,
+    CURRENT,
+    DOUBLE,
+    EFFORTS,
+    ENHANCED,
+    METHODS,
+    PHI,
+    PHI_HAT,
+    STANDARD,
+    STUDIES,
+    Series,
+    Study,
+    axes_of,
+    function_picture,
+    has_no_effect,
+    is_refinable,
+    refined,
+    summary_here,
+)
+from gradl1.studies.plotting import (
+    PAPERS,
+    Entry,
+    Viewing,
+    best_terms_along,
+    handout,
+    parse_sliders,
+    positions,
+)
 from gradl1.support import InputError, one_of
 
-from .. import specs
-from ..jobs import Call, shared_hub
-from ..pins import pinned
-from ..settings import Values
+from .. import pins, specs
+from ..cards import hidden_in
+from ..jobs import Call, Refining, shared_hub, study_of
+from ..settings import DEFAULTS, LIMITS, SETTINGS, Values
 from ..state import State
 from .base import Makers
 
 _QUANTITIES = {"incoherence": "μ", "recovery": "Recovery", "rmse": "The RMSE"}
 KINDS = tuple(_QUANTITIES)
-#: A rival's fit costs tens to hundreds of ℓ₁ solves, so it runs one of so many trials.
-_RIVAL_DIVISORS = {LEAST_NORM: {"recovery": 5, "rmse": 1}, ADAPTIVE: {"recovery": 10, "rmse": 4}}
+_MATRIX_OF = {STANDARD: PHI, DOUBLE: PHI, ENHANCED: PHI_HAT}
+_SLIDABLE = (*specs.EXPLORER, "fixed_cost", "derivative_cost")
+_PICTURE_SIDE = 15
+
+
+class Source(NamedTuple):
+    """One labelled study of a plot, and the settings that it stands for."""
+
+    slot: str
+    label: str
+    values: Values
+    make: Callable[[], Study | Refining]
+
+    def name(self, kind: str) -> str:
+        """Of its job."""
+        return f"{kind} {self.slot}".strip()
+
+
+def sources(kind: str, values: Values, moving: Collection[str] = ()) -> list[Source]:
+    """All that one plot draws. ``moving`` are the settings that a handout's sliders will change."""
+    found = [Source("", CURRENT, values, partial(_work, kind, values, values))]
+    for k, (pin, label) in enumerate(
+        zip(pins.pinned(values["pins"]), pins.labels(values, moving), strict=True)
+    ):
+        found.append(
+            Source(f"pin {k + 1}", f"pinned: {label}", pin, partial(_unfixed, _work, kind, pin, values))
+        )
+    for name in specs.RIVAL_DIVISORS if values["rivals"] and kind != "incoherence" else ():
+        found.append(Source(name, name, values, partial(_unfixed, _rival, name, kind, values)))
+    papers = specs.papers(values)
+    return [*found, Source("paper", PAPERS.label, papers, partial(_work, kind, papers, values))]
 
 
 def studies(values: Values) -> Makers:
-    """Each kind's own under its name, and what is drawn beside it under that name and more words."""
-    makers: Makers = {kind: partial(_study, kind, values, values) for kind in KINDS}
-    for kind in KINDS:
-        makers[f"{kind} paper"] = partial(_study, kind, specs.papers(values), values)
-        for number, pin in enumerate(pinned(values["pins"]), 1):
-            makers[f"{kind} pin {number}"] = partial(_unfixed, partial(_study, kind, pin, values))
-        for name in rival_names(kind, values):
-            makers[f"{kind} {name}"] = partial(_unfixed, partial(rival_study, name, kind, values))
+    every = [(kind, source) for kind in KINDS for source in sources(kind, values)]
+    makers: Makers = {
+        source.name(kind): source.make for kind, source in sorted(every, key=lambda x: x[1].slot)
+    }
     if values["limits"]:
         makers["rmse limit"] = lambda: limit_call(_study("rmse", values, values))
-    return makers
+    return makers | {"function": partial(_unfixed, _picture_call, values)}
 
 
 def limit_call(study: Any) -> Call:
     return Call(best_terms_along, (study,), 40 * min(study.terms, 2000) ** 2, patient=True)
 
 
-def _axis(kind: str, values: Values) -> str:
-    if kind == "incoherence" and values["mu_axis"] == "terms":
+def _picture_call(values: Values) -> Call:
+    own = {key: values[key] for key in ("family", "families", "alpha", "beta", "d", *specs.FUNCTION)}
+    study = specs.study("rmse", {**DEFAULTS, **own, "n": 1}, values=(1,))
+    return Call(function_picture, (study, _PICTURE_SIDE), patient=True)
+
+
+def _axis(kind: str, values: Values, current: Values) -> str:
+    if kind == "incoherence" and current["mu_axis"] == "terms":
         return "M"
-    if kind == "recovery" and values["recovery_axis"] == "sparsity":
+    if kind == "recovery" and current["recovery_axis"] == "sparsity":
         return "s"
-    return str(values["against"]) if values["against"] in axes_of(STUDIES[kind]) else "N"
+    axis = str(current["against"]) if current["against"] in axes_of(STUDIES[kind]) else "N"
+    # Noises that were set apart stay apart.
+    return "value_noise" if axis == "noise" and values["noise"] != values["gradient_noise"] else axis
 
 
 def indifference(kind: str, values: Values) -> str:
     """Why a plot has not turned with the others, if it has not."""
     if values["against"] in EFFORTS or not has_no_effect(AXES[values["against"]], STUDIES[kind]):
         return ""
-    return f"{_QUANTITIES[kind]} does not depend on {values['against']}, so this stays against N."
+    return f"{_QUANTITIES[kind]} does not depend on {values['against']}."
 
 
 def viewing(values: Values) -> Viewing:
@@ -60,43 +121,79 @@ def viewing(values: Values) -> Viewing:
     return Viewing(against, specs.costs(values), limits=values["limits"])
 
 
-def _study(kind: str, values: Values, current: Values, /, **overrides: Any) -> Any:
-    return specs.study(kind, values, axis=_axis(kind, current), **overrides)
+def compared(values: Values) -> str:
+    """Beside pins, one method is drawn at a time, or nobody could tell the curves apart."""
+    return str(values["method"]) if values["method"] in METHODS else ENHANCED
 
 
-def rival_names(kind: str, values: Values) -> list[str]:
-    return list(_RIVAL_DIVISORS) if values["rivals"] and kind != "incoherence" and not values["pins"] else []
+def _study(kind: str, values: Values, current: Values) -> Any:
+    return specs.study(kind, values, axis=_axis(kind, values, current))
 
 
-def rival_study(name: str, kind: str, values: Values) -> Any:
-    main = _study(kind, values, values)
-    trials = max(main.trials // _RIVAL_DIVISORS[name][kind], min(main.trials, 3))
-    return _study(kind, values, values, methods=(name,), percentages=(), values=main.values, trials=trials)
+def _work(kind: str, values: Values, current: Values) -> Study | Refining:
+    study = _study(kind, values, current)
+    if pins.pinned(current["pins"]):
+        only = _MATRIX_OF[compared(current)] if kind == "incoherence" else compared(current)
+        study = _beside_pins(study, only, current[study.swept])
+    return Refining(study) if is_refinable(study) else study
 
 
-def _unfixed(make: Callable[[], Any]) -> Any:
+@lru_cache(maxsize=256)
+def _beside_pins(study: Study, only: str, marked: float) -> Study:
+    """One of its curves, with a point at the marker if that fits."""
+    with suppress(InputError):
+        study = replace(study, values=(*study.values, marked)).within(LIMITS)
+    return study.keeping([Series(only)])
+
+
+def _rival(name: str, kind: str, values: Values) -> Any:
+    return specs.with_rival(_study(kind, values, values), name)
+
+
+def _unfixed(make: Callable[..., Any], *arguments: Any) -> Any:
     """For work that must not change the current settings to suit itself."""
     try:
-        return make()
+        return make(*arguments)
     except InputError as error:
         raise InputError(str(error)) from None
 
 
 def handout_call(values: Values) -> Call:
     """A frame that does not fit is refused here, before any work."""
-    sliders, frames = parse_sliders([text for text in (values["vary"], values["vary_too"]) if text]), []
+    own = {key: SETTINGS[key].text(values[key]) for key in _SLIDABLE}
+    sliders, frames = parse_sliders([text for text in (values["vary"], values["vary_too"]) if text], own), []
     for key in sliders:
-        one_of("setting for a slider", key, (*specs.EXPLORER, "fixed_cost", "derivative_cost"))
+        one_of("setting for a slider", key, _SLIDABLE)
     for texts in positions(sliders):
-        state = State(lambda moved: {kind: partial(_study, kind, moved, values) for kind in KINDS})
+        state = State(lambda moved: {s.name(kind): s.make for kind in KINDS for s in sources(kind, moved)})
         state.values = dict(values)
-        state.edit(texts)
+        state.edit({key: text for key, text in texts.items() if text != own[key]})
         if problem := state.notice or next(
             (str(w) for w in state.work.values() if isinstance(w, InputError)), ""
         ):
             where = " and ".join(map(" = ".join, texts.items()))
             raise InputError(f"No handout was made. At {where}: {problem.removesuffix(' Using that.')}")
-        frames.append([(study, viewing(state.values)) for study in state.work.values()])
-    largest = max(study.working_bytes for frame in frames for study, _ in frame)
-    compute = partial(summary_here, store=shared_hub().outcomes)
-    return Call(handout, (sliders, frames, compute), largest, private=True, reports=True)
+        frames.append([_planned(kind, state, values, sliders) for kind in KINDS])
+    largest = max(entry.study.working_bytes for frame in frames for entries, _ in frame for entry in entries)
+    arguments = sliders, frames, _completed, values["handout_title"], values["handout_text"]
+    return Call(handout, arguments, largest, private=True, reports=True)
+
+
+def _planned(kind: str, state: State, values: Values, moving: Collection[str]) -> tuple[list[Entry], Viewing]:
+    """One plot of one frame, under the labels that all frames share."""
+    labels = {source.slot: source.label for source in sources(kind, values, moving)}
+    own = sources(kind, state.values)
+    entries = [
+        Entry(labels[each.slot], study_of(state.work[each.name(kind)]), None, each.slot) for each in own
+    ]
+    return entries, replace(viewing(state.values), hidden=hidden_in(values, kind), merges=True)
+
+
+def _completed(entry: Entry) -> Entry:
+    """As the page computes it."""
+    while True:
+        summary = summary_here(entry.study, shared_hub().outcomes)
+        finer = entry.study if entry.slot in specs.RIVAL_DIVISORS else refined(entry.study, summary)
+        if finer is entry.study:
+            return entry._replace(summary=summary)
+        entry = entry._replace(study=finer)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from gradl1.charts import Chart
 from gradl1.studies import PRESETS, SolvingStudy
-from gradl1.studies.plotting import Beside, Summary, Viewing, as_in_the_paper, study_chart
+from gradl1.studies.plotting import Curve, Plot, as_in_the_paper, study_chart
 from gradl1.support import InputError
 
 from .. import specs
@@ -17,7 +17,18 @@ from ..cards import Card, Host
 from ..controls import Controls, Field, button, field
 from ..jobs import Job
 from ..settings import LIMITS, Values
-from .base import Jobs, Makers, Text, View, beside, grid, improvement, papers_curves, stack
+from .base import (
+    Jobs,
+    Makers,
+    Text,
+    View,
+    beside,
+    beside_the_paper,
+    gain_over_the_paper,
+    grid,
+    stack,
+    trial_settings,
+)
 
 #: The other solvers are hundreds of times slower, so they run a fifth of the trials.
 _SLOW_SOLVER_DIVISOR = 5
@@ -35,7 +46,7 @@ class PaperView(View):
         super().__init__(host)
         self._card, self._text, self._controls = Card(host), Text(), Controls(host.receive, "row")
         words = stack(self._controls.form, self._text.prose)
-        plot = grid(self._card, plot="clamp(280px, 100vh - 260px, 600px)", legend="20px")
+        plot = grid(self._card, plot="clamp(280px, 100vh - 290px, 600px)", legend="20px")
         self.layout = beside(plot, words)
 
     def sidebar(self, values: Values) -> list[str | Field]:
@@ -58,10 +69,11 @@ class PaperView(View):
         for other in self.background().keys() & jobs.keys():
             if jobs[other].final:
                 _holds[other] = (
-                    PRESETS[other].verdict(jobs[other].work, pd.DataFrame(jobs[other].result)).holds
+                    PRESETS[other].verdict(jobs[other].work, pd.DataFrame(jobs[other].result.summary)).holds
                 )
-        self._card.title = f"Fig. {name[3]}, {name[5:]}: {preset.title}"
-        self._card.show(job, partial(_chart, job.work, papers_curves(job, papers)), others=[papers])
+        self._card.name, self._card.title = name, f"Fig. {name[3]}, {name[5:]}: {preset.title}"
+        on_open = None if preset.kind == "pde" else self._open
+        self._card.show_studies(beside_the_paper(job, papers), None, _chart, on_open=on_open)
         controls = [
             button("open", "Open in the explorer", "Load these settings into the controls.", primary=True)
         ]
@@ -83,7 +95,7 @@ class PaperView(View):
             ("heading", "The paper's claim"),
             ("lead", preset.claim),
             *_verdict(name, papers),
-            *_improved(preset.improvement, improvement(job, papers)),
+            *_improved(preset.improvement, gain_over_the_paper(self._card)),
             ("heading", "Settings"),
             ("text", "" if job.error else job.work.description),
             ("small", f"Without a browser: {_command(name, job.work)}"),
@@ -91,6 +103,10 @@ class PaperView(View):
 
     def act(self, values: Values, key: str, value: Any) -> None:
         self.host.edit(specs.explorer_settings(_study(values)))
+
+    def _open(self, curve: Curve, value: float, number: int) -> None:
+        settings = specs.explorer_settings(curve.study) | trial_settings(curve, value, number)
+        self.host.borrow(settings, "These are the figure's settings. Yours come back when you leave.")
 
 
 @cache
@@ -103,8 +119,8 @@ def _panels() -> dict[str, Any]:
     return found
 
 
-def _chart(study: Any, beside: list[Beside], summary: Summary) -> Chart:
-    return as_in_the_paper(study_chart(study, summary, Viewing(limits=False), beside))
+def _chart(plot: Plot) -> Chart:
+    return as_in_the_paper(study_chart(plot))
 
 
 def _study(values: Values) -> Any:
@@ -131,7 +147,7 @@ def _improved(settings: dict[str, str], text: str) -> list[tuple[str, str]]:
 def _verdict(name: str, job: Job) -> list[tuple[str, str]]:
     if not job.final:
         return [] if job.error else [("heading", "Measuring…")]
-    verdict = PRESETS[name].verdict(job.work, pd.DataFrame(job.result))
+    verdict = PRESETS[name].verdict(job.work, pd.DataFrame(job.result.summary))
     return [
         ("heading", "Borne out here" if verdict.holds else "Not borne out here"),
         ("lead", verdict.figures),

@@ -7,13 +7,14 @@ import numpy as np
 
 from gradl1.charts import Chart, Image, image_chart, span
 from gradl1.studies import Fields, moment_fields
+from gradl1.studies.plotting import Viewing
 from gradl1_core.solvers import LEAST_SQUARES
 
 from .. import specs
 from ..cards import Card, Host
 from ..jobs import Call
 from ..settings import Values
-from .base import Jobs, Makers, Text, View, grid, improvement, show_study, stack
+from .base import Jobs, Makers, Text, View, beside_the_paper, gain_over_the_paper, grid, stack
 
 _FIELDS = {
     "coefficient": "A draw of a",
@@ -68,8 +69,8 @@ class PdeView(View):
         for name, card in self._fields.items():
             card.show(jobs["fields"], partial(_field_chart, name, values["N"]))
         for quantity, card in self._errors.items():
-            show_study(card, jobs["errors"], quantity, jobs["paper"])
-        gains = {name: improvement(jobs["errors"], jobs["paper"], name) for name in self._errors}
+            card.show_studies(beside_the_paper(jobs["errors"], jobs["paper"]), Viewing(quantity=quantity))
+        gains = {name: gain_over_the_paper(card) for name, card in self._errors.items()}
         self._gains.show(*(("text", f"The {name}. {text}") for name, text in gains.items() if text))
 
 

@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from gradl1.charts import number_text
-from gradl1.studies import FRESH_TRIALS, ROUNDING, Winner, best_method, times_text
+from gradl1.studies import ENHANCED, FRESH_TRIALS, ROUNDING, Winner, best_method, times_text
 
 from .. import specs
 from ..cards import Host
@@ -51,7 +51,9 @@ class RacePanel:
                 "race", Call(best_method, arguments, 5 * 16 * study.terms**2, reports=True), keep
             )
         elif key == "load" and (winner := self._winner(values)):
-            self._host.edit({"view": "overview", "rivals": winner.is_adaptive, **winner.settings})
+            # Nothing may keep the winner off the plot.
+            shown = {"rivals": winner.is_adaptive, "method": ENHANCED, "hidden": ""}
+            self._host.edit({"view": "overview", **shown, **winner.settings})
 
     def _keep(self, settings: list[Any], winner: Winner) -> None:
         self._found = settings, winner

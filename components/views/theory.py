@@ -3,9 +3,9 @@
 from functools import partial
 
 from .. import specs
-from ..cards import Card, Host
+from ..cards import Card, Host, Labelled
 from ..settings import Values
-from .base import Jobs, Makers, Text, View, grid, show_study, stack
+from .base import Jobs, Makers, Text, View, grid, stack
 
 _TITLES = {
     "coherence": "Coherence and its bounds",
@@ -19,7 +19,7 @@ class TheoryView(View):
         super().__init__(host)
         self._cards = {kind: Card(host, title) for kind, title in _TITLES.items()}
         self._text = Text()
-        plots = grid(*self._cards.values(), plot="clamp(250px, 100vh - 440px, 520px)", legend="74px")
+        plots = grid(*self._cards.values(), plot="clamp(250px, 100vh - 470px, 520px)", legend="74px")
         self.layout = stack(plots, self._text.prose)
 
     def sidebar(self, values: Values) -> tuple[str, ...]:
@@ -38,7 +38,7 @@ class TheoryView(View):
 
     def draw(self, values: Values, jobs: Jobs) -> None:
         for kind, card in self._cards.items():
-            show_study(card, jobs[kind])
+            card.show_studies([Labelled(jobs[kind])])
         bounds = getattr(jobs["coherence"].work, "bounds", None)
         theorem = "The theorem's bounds need Jacobi families, Chebyshev sampling, W and P, so none is drawn."
         if bounds:

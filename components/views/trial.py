@@ -7,42 +7,54 @@ from typing import Any
 import numpy as np
 
 from gradl1.charts import number_text, style
-from gradl1.studies import Inspection, error_history, inspect_trial
+from gradl1.studies import (
+    ENHANCED,
+    METHODS,
+    PHI,
+    PHI_HAT,
+    PHI_TILDE,
+    STANDARD,
+    WEIGHTED_PHI,
+    Inspection,
+    Series,
+    error_history,
+    inspect_trial,
+)
+from gradl1.studies.plotting import mu_text
 from gradl1.support import whole_number
 
 from .. import specs
 from ..cards import Card, Host
-from ..controls import Controls, Field, button, field
-from ..jobs import Call, Job, shared_hub
+from ..controls import Controls, Field, button, field, options
+from ..jobs import Call, Job, Sweep, shared_hub
 from ..plots import trial as plots
 from ..settings import DEFAULTS, Values
 from ..words import counted
-from .base import Jobs, Makers, Text, View, chosen_method, grid, method_field, stack
+from .base import Jobs, Makers, Text, View, chosen_method, grid, stack
 
 _FRAME_SECONDS = 0.3
+#: A curve of μ opens with the method that has its rows.
+_METHOD_OF = {PHI: STANDARD, WEIGHTED_PHI: STANDARD, PHI_TILDE: ENHANCED, PHI_HAT: ENHANCED}
 
 
 class TrialView(View):
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self._controls, self._stepper = Controls(host.receive, "row"), Controls(host.receive, "row")
-        self._verdicts = Text(min_height=46)
+        self._verdicts = Text(min_height=70)
         self._points, self._coefficients = Card(host, "Sample points"), Card(host, "Coefficients")
         self._history = Card(host, "This trial against N")
-        self._maps = {name: Card(host, style(name).label) for name in ("phi", "phi-tilde", "phi-hat")}
+        self._maps = {name: Card(host, style(name).label) for name in (PHI, PHI_TILDE, PHI_HAT)}
         self._surfaces = {name: Card(host, f"The {name}") for name in ("function", "surrogate", "error")}
         self._path, self._residual = Card(host, "The homotopy's path"), Card(host, "Its residual")
         self._playing = self._frame_due = False
         self._paused_at = 0
         self._sizes: list[int] = []
-        self.layout = stack(
-            self._controls.form,
-            self._verdicts.prose,
-            grid(self._points, self._coefficients, self._history, plot="270px"),
-            grid(*self._maps.values(), *self._surfaces.values(), plot="260px", legend="18px"),
-            self._stepper.form,
-            grid(self._path, self._residual, most=2, legend="18px"),
-        )
+        self._failures: list[int] = []
+        self._fit = grid(self._points, self._coefficients, self._history, plot="270px")
+        self._images = grid(*self._maps.values(), *self._surfaces.values(), plot="260px", legend="18px")
+        self._steps = stack(self._stepper.form, grid(self._path, self._residual, most=2, legend="18px"))
+        self.layout = stack()
 
     def sidebar(self, values: Values) -> list[str | Field]:
         target = specs.SPARSITY if values["target"] == "recovery" else specs.FUNCTION
@@ -51,33 +63,59 @@ class TrialView(View):
 
     def work(self, values: Values) -> Makers:
         def inspection() -> Call:
-            study = specs.study(values["target"], values, values=(values["N"],))
+            study = _study(values, values=(values["N"],))
             number = whole_number("trial", values["trial"], 1, study.trials) - 1
-            arguments = study, number, chosen_method(study, values), _shown(values)
+            arguments = study, number, chosen_method(study, {"method": _method(values)}), _shown(values)
             projection = 0 if study.binary else 24 * study.terms**2
             return Call(inspect_trial, arguments, study.working_bytes + projection)
 
         def history() -> Call:
             # Made apart from N where possible, so that it is not computed again while N plays.
-            study = specs.study(values["target"], {**values, "N": 1})
+            study = _study({**values, "N": 1})
             study = replace(study, values=(*study.values, max(study.values[-1], values["N"])))
             return Call(
                 error_history, (study, values["trial"] - 1, shared_hub().outcomes), study.working_bytes
             )
 
-        return {"trial": inspection, "history": history}
+        def point() -> Any:
+            """All trials of the curve's point."""
+            if (name := values["method"]) in _METHOD_OF:
+                study = specs.study(
+                    "incoherence", values, values=(values["N"],), weighted_phi=name == WEIGHTED_PHI
+                )
+            else:
+                name = chosen_method(study := _study(values, values=(values["N"],)), values)
+            return study.keeping([Series(name)])
+
+        return {"trial": inspection, "history": history} | ({} if self._playing else {"point": point})
 
     def draw(self, values: Values, jobs: Jobs) -> None:
         if jobs["history"].done:
             self._sizes = [] if jobs["history"].error else jobs["history"].result[0].tolist()
-        job, method, shown = jobs["trial"], values["method"], _shown(values)
+        job, method, shown = jobs["trial"], _method(values), _shown(values)
         study: Any = job.work.arguments[0] if isinstance(job.work, Call) else None
         play = button(
             "play", "Pause" if self._playing else "Play N upward", "Add points one by one.", primary=True
         )
         stepper = field("trial", reach=getattr(study, "trials", 1))
-        self._controls.show(values, ["target", stepper, method_field(study), play])
-        self._verdicts.show(("lead", _verdicts(study, values["trial"], job)))
+        point = jobs["point"].result if "point" in jobs and jobs["point"].final else None
+        self._failures = (
+            (np.flatnonzero(_outcomes(point) == 0) + 1).tolist() if point and point.study.binary else []
+        )
+        is_other = set(self._failures) - {values["trial"]}
+        failure = button(
+            "failure", "Next failure", "The next trial that this method misses.", disabled=not is_other
+        )
+        is_of_mu = values["method"] in _METHOD_OF
+        failing = [failure] * (values["target"] == "recovery" and not is_of_mu)
+        self._controls.show(values, ["target", stepper, *failing, _curve_field(study, values), play])
+        self._verdicts.show(
+            ("lead", _verdicts(study, values["trial"], job)),
+            ("text", _over_all(point, values["trial"]) if point else ""),
+        )
+        self._steps.visible = method not in specs.RIVAL_DIVISORS  # a rival takes no path
+        rows = (self._images, self._fit) if is_of_mu else (self._fit, self._images)
+        self.layout.children = [self._controls.form, self._verdicts.prose, *rows, self._steps]
 
         self._points.title = "The function and its samples" if values["d"] == 1 else "Sample points"
         self._points.show(
@@ -94,13 +132,14 @@ class TrialView(View):
             card.show(job, lambda trial, name=name: plots.cosine_chart(trial.maps[name], len(trial.truth)))  # type: ignore[misc]
         for name, card in self._surfaces.items():
             card.show(job, partial(plots.surface_chart, which=name, shown=shown, method=method))
-        self._draw_path(study, job, values)
+        if self._steps.visible:
+            self._draw_path(study, job, values)
         if self._playing and not self._frame_due and all(each.done for each in jobs.values()):
             self._frame_due = True
             self.host.later(_FRAME_SECONDS, self._next_frame)
 
     def _draw_path(self, study: Any, job: Job, values: Values) -> None:
-        method = values["method"]
+        method = _method(values)
         if job.result is not None:
             last = len(job.result.path) - 1
             step = min(values["step"], last)
@@ -116,12 +155,16 @@ class TrialView(View):
         self._residual.show(job, lambda trial: plots.residual_chart(trial, step, method), values["step"])
 
     def act(self, values: Values, key: str, value: Any) -> None:
+        if key == "failure":
+            later = [number for number in self._failures if number > values["trial"]] or self._failures
+            return self.host.edit({"trial": later[0]} if later else {})
         self._playing = not self._playing
         if self._playing:
             resumed = self._paused_at == values["N"] < max(self._sizes, default=0)
             self.host.edit({"N": values["N"] if resumed else 1, "step": DEFAULTS["step"]})
         else:
             self._paused_at = values["N"]
+            self.host.edit({})
 
     def _next_frame(self) -> None:
         values, self._frame_due = self.host.values, False
@@ -130,6 +173,37 @@ class TrialView(View):
             later = [N for N in self._sizes if values["N"] < N]
             self._playing = len(later) > 1
             self.host.edit({"N": later[0]} if later else {})
+
+
+def _method(values: Values) -> str:
+    return str(_METHOD_OF.get(values["method"], values["method"]))
+
+
+def _study(settings: Values, /, **overrides: Any) -> Any:
+    study, method = specs.study(settings["target"], settings, **overrides), settings["method"]
+    return specs.with_rival(study, method, *METHODS) if method in specs.RIVAL_DIVISORS else study
+
+
+def _curve_field(study: Any, values: Values) -> Field:
+    names = [*(method.name for method in getattr(study, "compared", ())), *specs.RIVAL_DIVISORS]
+    matrices = [name for name in _METHOD_OF if name != WEIGHTED_PHI or values["method"] == name]
+    labels = {name: name for name in names} | {name: f"μ of {style(name).label}" for name in matrices}
+    return field("method", options=options(labels))
+
+
+def _outcomes(point: Sweep) -> Any:
+    return point.outcomes[point.study.kept.index(True), 0]
+
+
+def _over_all(point: Sweep, number: int) -> str:
+    """The value of the curve's point, which these trials give."""
+    (name,), (estimate,), trials = point.summary["series"], point.summary["estimate"], point.study.trials
+    if point.study.binary:
+        return f"Over all {trials}, {name} recovers {round(estimate * trials)}, which is {estimate:.0%}."
+    if point.study.outcome == "rmse":
+        return f"Over all {trials}, the median RMSE of {name} is {number_text(estimate)}."
+    own = f" In this one it is {mu_text(_outcomes(point)[number - 1])}." if number <= trials else ""
+    return f"Over all {trials}, the median μ of {style(name).label} is {mu_text(estimate)}.{own}"
 
 
 def _shown(values: Values) -> tuple[int, int]:
@@ -154,6 +228,6 @@ def _verdicts(study: Any, number: int, job: Job) -> str:
         if study.binary:
             verb = "recovers" if attempt.error <= study.tolerance else "misses"
             outcome = f"{verb} (error {number_text(attempt.error)})"
-        status = "" if attempt.status == "optimal" else f", {attempt.status.replace('_', ' ')}"
+        status = "" if attempt.status in ("optimal", "computed") else f", {attempt.status.replace('_', ' ')}"
         parts.append(f"{name} {outcome} with {counted(attempt.rows, 'row')}{status}")
     return f"Trial {number} of {study.trials} at N = {study.N:,}: {'; '.join(parts)}."

@@ -7,10 +7,10 @@ import numpy as np
 
 from gradl1.charts import Chart, Trace, style
 from gradl1.studies import Costs, Need, conclusion, fresh_trials, need_for, plan_table
-from gradl1.studies.plotting import phase_chart
+from gradl1.studies.plotting import Viewing, phase_chart
 
 from .. import specs
-from ..cards import Card, Host
+from ..cards import Card, Host, Labelled
 from ..controls import Controls, Field
 from ..jobs import Call, shared_hub
 from ..settings import LIMITS, Values
@@ -25,14 +25,14 @@ class TuneView(View):
         super().__init__(host)
         self._phase = Card(host, "Phase diagram", switch=True)
         self._cost = Card(host, "Total cost")
-        self._shading, self._target = Controls(host.receive, "row"), Controls(host.receive, "row")
+        self._shading, self._target = Controls(host.receive, "bar"), Controls(host.receive, "row")
         self._controls, self._race = Controls(host.receive, "grid"), RacePanel(host)
         self._heading, self._answer = Text(), Text(min_height=290)
         self._heading.show(("heading", "How many runs?"))
-        left = stack(grid(self._phase, plot="clamp(280px, 100vh - 520px, 480px)"), self._shading.form)
+        phase = stack(grid(self._phase, fill=True, plot="280px"), self._shading.form)
+        plan = stack(self._heading.prose, self._target.form, self._controls.form, self._answer.prose)
         cost = grid(self._cost, plot="190px", legend="0px", note="0px")
-        right = stack(self._heading.prose, self._target.form, self._controls.form, self._answer.prose, cost)
-        self.layout = columns(stack(left, self._race.layout), right, narrowest=420)
+        self.layout = columns(phase, plan, cost, self._race.layout, narrowest=420)
 
     def sidebar(self, values: Values) -> list[str | Field]:
         basis = [key for key in specs.BASIS if key != "N"]
@@ -74,7 +74,7 @@ class TuneView(View):
     def draw(self, values: Values, jobs: Jobs) -> None:
         phase, method = jobs["phase"], values["method"]
         self._phase.controls.show(values, ["versus"])
-        self._phase.show(phase, lambda summary: phase_chart(phase.work, summary, method), method)
+        self._phase.show_studies([Labelled(phase)], Viewing(shaded=method), phase_chart)
         self._shading.show(values, [method_field(phase.work) | {"label": "Shade the probability of"}])
         self._race.draw(values, jobs)
         self._target.show(values, ["target"])
@@ -123,5 +123,5 @@ def _cost_chart(needs: list[Need], costs: Costs, d: int) -> Chart:
         if need.confirmed
     ]
     percent, cost, low, high = np.reshape(rows, (-1, 4)).T
-    trace = Trace(style("gradient-enhanced")._replace(label="total cost"), percent, cost, (low, high))
+    trace = Trace(style("gradient-enhanced").called("total cost"), percent, cost, (low, high))
     return Chart("gradient percentage", "plain runs", [trace], x_range=(-3, 103))

@@ -98,14 +98,15 @@ const BUILDERS = {
   },
 
   area(field, edit, id) {
-    const area = box(field, edit, {id, rows: 7, wrap: "off", spellcheck: false, placeholder: field.placeholder}, "textarea")
+    const area = box(field, edit, {id, rows: 7, wrap: field.wraps ? "soft" : "off", spellcheck: false, placeholder: field.placeholder}, "textarea")
     return [[labelled(field, id), area], area.show]
   },
 
   select(field, edit, id) {
     const select = element("select", {id, "aria-description": field.help, onchange: () => edit(select.value)},
       ...field.options.map(([value, label]) => element("option", {value}, label)))
-    return [[labelled(field, id), select], (value) => { select.value = value }]
+    const picture = "picture" in field ? functionPicture() : null
+    return [[labelled(field, id), select, picture?.node], (value, latest) => { select.value = value; picture?.show(latest.picture) }]
   },
 
   switch(field, edit, id) {
@@ -134,7 +135,7 @@ export function render({model, el}) {
   let sent = 0
 
   function control(field) {
-    const shape = JSON.stringify([field.kind, field.options, field.kind === "button" || field.label])
+    const shape = JSON.stringify([field.kind, field.options, field.kind === "button" || field.label, "picture" in field])
     if (built.get(field.key)?.shape !== shape) {
       const edit = (value, more) => { sent = send(model, {key: field.key, value, ...more}) }
       const [nodes, show] = BUILDERS[field.kind](field, edit, `field-${field.key}`)

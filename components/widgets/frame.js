@@ -12,10 +12,11 @@ function swatch({colour, marker, dash, line, hollow}) {
 
 // A click hides or shows the curve. Its definition appears on hover, focus or tap.
 function legendEntry(model, entry) {
+  const [words, symbol] = entry.words ? entry.words.split(/(?= \()/) : [entry.label]
   const button = element("button", {
     "aria-description": entry.definition || null, "data-definition": entry.definition || null,
-    onclick: () => { button.focus(); send(model, {toggle: entry.label}) },
-  }, swatch(entry), element("span", {}, ...typeset(entry.label)))
+    onclick: () => { button.focus(); send(model, {toggle: entry.name}) },
+  }, swatch(entry), element("span", {}, ...typeset(words), symbol && element("small", {}, ...typeset(symbol))))
   return element("li", {}, button)
 }
 
@@ -28,8 +29,15 @@ export function render({model}) {
   const plot = element("div", {class: "plot", role: "img"}, canvas.node, mark.line)
   const control = element("div", {class: "control"}, element("slot"))
   const enlarge = element("button", {class: "enlarge", title: "Enlarge", "aria-pressed": false, onclick: () => setEnlarged(!root.popover)}, "⤢")
-  const root = element("section", {}, element("header", {}, title, control, enlarge, menu), subtitle, finding, legend, mark.readings,
-    element("div", {class: "stage"}, plot, error), advice, note)
+  const more = element("button", {class: "more", title: "Readings, trials and certificates", "aria-pressed": false, onclick: () => {
+    window.dispatchEvent(new CustomEvent("gradl1-details", {detail: more.ariaPressed !== "true"}))
+  }}, "⋯")
+  const soFar = element("p", {class: "so-far"})
+  const stage = element("div", {class: "stage"}, plot, error)
+  const root = element("section", {}, element("header", {}, title, control, more, enlarge, menu), subtitle, finding, legend, mark.readings,
+    stage, advice, soFar, note)
+  // Cards side by side share their rows, so they open together.
+  window.addEventListener("gradl1-details", ({detail}) => { more.ariaPressed = detail })
 
   function setEnlarged(on) {
     root.popover = on ? "manual" : null
@@ -41,10 +49,12 @@ export function render({model}) {
   const escape = (event) => { if (event.key === "Escape") { menu.open = false; setEnlarged(false) } }
   document.addEventListener("pointerdown", close)
   document.addEventListener("keydown", escape)
-  // One click sets the plotted setting. The second click of two opens the trials there.
-  plot.addEventListener("click", (event) => {
-    const {key, value, curve} = mark.under(event) ?? {}
-    if (key) send(model, event.detail > 1 ? {open: curve} : {key, value, clicked: true})
+  // One click sets the plotted setting, which may redraw the plot. A second opens the point that the first one hit.
+  let messages = []
+  stage.addEventListener("click", (event) => {
+    if (event.detail <= 1) messages = model.shown.stale ? [] : mark.under(event)
+    const message = messages[Math.max(event.detail, 1) - 1]
+    if (message) send(model, message)
   })
   window.addEventListener("gradl1-drag", ({detail}) => {
     if (!root.isConnected) return
@@ -59,7 +69,7 @@ export function render({model}) {
   })
   model.on("plot", () => {
     if (!model.plot) return
-    plot.classList.toggle("settable", !!model.plot.handle)
+    plot.classList.toggle("settable", !!model.plot.handle || model.plot.opens)
     canvas.show(model.plot)
     mark.show(model.plot)
   })
@@ -74,15 +84,18 @@ export function render({model}) {
     plot.setAttribute("aria-label", `Plot: ${name}. Its numbers can be downloaded as CSV.`)
     summary.setAttribute("aria-label", `Download ${name}`)
     enlarge.setAttribute("aria-label", `Enlarge ${name}`)
+    more.setAttribute("aria-label", `Details of ${name}`)
+    more.hidden = !shown.brief
     finding.replaceChildren(...typeset(shown.finding ?? ""))
     note.replaceChildren(...typeset(shown.note ?? ""))
+    soFar.textContent = shown.soFar ?? ""
     error.textContent = shown.error ?? ""
     error.classList.toggle("pointing", error.textContent.includes("\n"))
     root.style.setProperty("--plot-aspect", shown.aspect ?? "")
     root.classList.toggle("stale", !!shown.stale)
     root.classList.toggle("failed", !!shown.error)
     if (changed("legend")) legend.replaceChildren(...(shown.legend ?? []).map((entry) => legendEntry(model, entry)))
-    shown.legend?.forEach(({label}, i) => { legend.children[i].firstChild.ariaPressed = !shown.hidden?.includes(label) })
+    shown.legend?.forEach(({name}, i) => { legend.children[i].firstChild.ariaPressed = !shown.hidden?.includes(name) })
     if (changed("advice")) {
       const cures = (shown.advice?.cures ?? []).map(([label, key, value]) =>
         element("button", {onclick: () => send(model, {key, value})}, label))

@@ -49,6 +49,11 @@ export function onPainted(view, listener) {
   view.repainted.connect(listener)
 }
 
+// As if the pointer had left the plot, which closes its tips.
+export function forgetPointer(view) {
+  view.canvas_view.events_el.dispatchEvent(new PointerEvent("pointerout", {isPrimary: true, pointerType: "mouse"}))
+}
+
 // Of what the axes enclose, in pixels.
 export function plotArea(view) {
   const {top, height} = view.frame.bbox

@@ -25,6 +25,14 @@ function addAxis(plot, log, dimension, named) {
   return {axis, grid}
 }
 
+function nameTicks(axis, ticks, maySlant) {
+  axis.ticker.ticks = ticks.map(([at]) => at)
+  axis.setv({
+    major_label_overrides: new Map(ticks.map(([at, text]) => [at, makeModel("PlainText", {text})])),
+    major_label_orientation: maySlant && ticks.map(([, name]) => name).join("").length > 36 ? 0.8 : "horizontal",
+  })
+}
+
 function addImage(plot) {
   const color_mapper = makeModel("LinearColorMapper", {palette: ["#000"], low: 0, high: 1, nan_color: "transparent"})
   const columns = {image: "image", x: "x", y: "y", dw: "dw", dh: "dh"}
@@ -51,7 +59,7 @@ function build(first) {
     sizing_mode: "stretch_both", toolbar_location: null, min_border_right: 10, min_border_top: 6, min_border_bottom: 0, min_border_left: 0,
     background_fill_color: null, border_fill_color: null, outline_line_color: null,
   })
-  const axes = [addAxis(plot, first.logX, 0, first.ticks.length), addAxis(plot, first.logY, 1)]
+  const axes = [first.logX, first.logY].map((log, k) => addAxis(plot, log, k, first.ticks[k].length))
   const image = first.image && addImage(plot)
   const glyphs = {
     bands: addGlyph(plot, "Patches", {...fields({xs: "xs", ys: "ys", fill_color: "colour", fill_alpha: "alpha"}), line_color: null}, first.bands),
@@ -63,22 +71,15 @@ function build(first) {
   }
   plot.add_tools(makeModel("HoverTool", {renderers: [glyphs.points], tooltips: "@tip", attachment: "vertical"}))
 
-  let named = ""
+  const named = ["", ""]
   function draw(chart) {
     const look = getComputedStyle(document.documentElement), [ink, muted, line, font] = ["ink", "muted", "line", "font"].map((name) => look.getPropertyValue(`--${name}`))
     for (const [k, {axis, grid}] of axes.entries()) {
       axis.setv({axis_label: chart.labels[k], axis_label_text_color: ink, major_label_text_color: muted, axis_label_text_font: font, major_label_text_font: font})
       grid.grid_line_color = line
+      if (chart.ticks[k].length && named[k] !== (named[k] = JSON.stringify(chart.ticks[k]))) nameTicks(axis, chart.ticks[k], k === 0)
     }
-    if (!chart.logX && !chart.ticks.length) axes[0].axis.ticker.min_interval = chart.x[1] > 2 && chart.handle?.step >= 1 ? 1 : 0
-    if (chart.ticks.length && named !== (named = JSON.stringify(chart.ticks))) {
-      axes[0].axis.ticker.ticks = chart.ticks.map(([place]) => place)
-      const slanted = chart.ticks.map(([, name]) => name).join("").length > 36
-      axes[0].axis.setv({
-        major_label_overrides: new Map(chart.ticks.map(([place, text]) => [place, makeModel("PlainText", {text})])),
-        major_label_orientation: slanted ? 0.8 : "horizontal",
-      })
-    }
+    if (!chart.logX && !chart.ticks[0].length) axes[0].axis.ticker.min_interval = chart.x[1] > 2 && chart.handle?.step >= 1 ? 1 : 0
     plot.x_range.setv({start: chart.x[0], end: chart.x[1]})
     plot.y_range.setv({start: chart.y[0], end: chart.y[1]})
     if (image) {
@@ -98,7 +99,7 @@ export function livePlot(onPaint) {
   let shape = "", built = null, view = null, latest = null, painted = false, queue = Promise.resolve()
 
   async function paint() {
-    const chart = latest, wanted = JSON.stringify([chart.logX, chart.logY, !!chart.image, !!chart.ticks.length])
+    const chart = latest, wanted = JSON.stringify([chart.logX, chart.logY, !!chart.image, chart.ticks.map((ticks) => !!ticks.length)])
     if (shape === wanted) built.draw(chart)
     else {
       const old = view
@@ -123,75 +124,7 @@ export function livePlot(onPaint) {
     queue = drawing(queue.then(() => chart === latest && paint()))
   }
   new MutationObserver(() => latest && show(latest)).observe(document.documentElement, {attributeFilter: ["data-shade"]})
+  // Bokeh keeps a tip outside the plot, where it would stay when the plot leaves the page under the pointer.
+  window.addEventListener("gradl1-rearranging", () => view && forgetPointer(view))
   return {node, show}
-}
-
-function interpolate(at, from, to) {
-  const k = Math.max(1, Math.min(from.findLastIndex((x) => x <= at) + 1, from.length - 1))
-  return from.length < 2 || from[k] === from[k - 1] ? to.at(-1) : to[k - 1] + (to[k] - to[k - 1]) * (at - from[k - 1]) / (from[k] - from[k - 1])
-}
-
-function readingText(value, {percent}) {
-  if (percent) return `${Math.round(100 * value)}%`
-  const [digits, power] = value.toExponential(1).split("e")
-  const raised = String(Number(power)).replace(/./g, (sign) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[sign] ?? "⁻")
-  return Math.abs(power) > 3 ? `${digits}×10${raised}` : value.toPrecision(Number(power) > 1 ? Number(power) + 1 : 2)
-}
-
-// The line at the plotted setting, and the values read off there. They follow a slider with no help from the server.
-export function marker(swatch) {
-  const line = element("div", {class: "marker", hidden: ""}), readings = element("p", {class: "readings"})
-  let chart = null, view = null, held = null
-
-  function readOff({x, y, look}, at) {
-    if (!(at >= x[0] && at <= x.at(-1))) return null
-    const scaled = (values) => chart.logY ? values.map(Math.log) : values, found = interpolate(at, x, scaled(y))
-    const text = readingText(chart.logY ? Math.exp(found) : found, chart)
-    return element("span", {title: look.label}, swatch({...look, line: false}), x.includes(at) ? text : `≈${text}`)
-  }
-
-  function draw() {
-    const {handle} = chart, at = held == null ? chart.marker : interpolate(held, handle.values, handle.places)
-    line.hidden = !view || at == null
-    if (!line.hidden) {
-      const {top, height} = plotArea(view)
-      line.style.cssText = `left: ${xPixel(view, at)}px; top: ${top}px; height: ${height}px`
-    }
-    const label = held == null ? chart.markerLabel : `${handle.key} = ${held}`
-    const found = handle && at != null ? chart.readings.map((curve) => readOff(curve, at)).filter(Boolean) : []
-    readings.replaceChildren(...handle ? [element("b", {}, label), ...found] : [])
-  }
-
-  return {
-    line,
-    readings,
-    show(next) {
-      chart = next
-      if (!window.gradl1Dragging) held = null
-      draw()
-    },
-    painted(next) {
-      view = next
-      draw()
-    },
-    // Whether the marker could go there.
-    follow(key, value) {
-      const {handle} = chart ?? {}, follows = handle?.key === key && value >= 0 && value <= handle.values.at(-1)
-      if (handle?.key === key) held = follows ? value : null
-      if (chart) draw()
-      return follows
-    },
-    // The setting and the curve that are nearest to a pointer.
-    under(event) {
-      if (!chart?.handle || !view) return null
-      const pointer = pointerPixels(view, event)
-      if (!pointer) return null
-      const {key, values, places, step} = chart.handle, {x, y} = pointer, pixels = places.map((at) => xPixel(view, at))
-      const distances = pixels.map((pixel) => Math.abs(pixel - x)), nearest = distances.indexOf(Math.min(...distances))
-      const between = step && distances[nearest] > 6 && x > pixels[0] && x < pixels.at(-1)
-      const away = (curve) => Math.min(...curve.x.map((at, i) => Math.hypot(xPixel(view, at) - x, yPixel(view, curve.y[i]) - y)))
-      const [curve] = chart.readings.toSorted((a, b) => away(a) - away(b))
-      return {key, value: between ? step * Math.round(interpolate(x, pixels, values) / step) : values[nearest], curve: curve?.key}
-    },
-  }
 }

@@ -30,6 +30,7 @@ function updater(model, kinds, container) {
       if (!parts.has(id)) parts.set(id, new Part((message) => model.send_msg({...message, part: id})))
       return [Object.assign(parts.get(id), values), values]
     })
+    if (changed.some(([, values]) => values.children)) window.dispatchEvent(new Event("gradl1-rearranging"))
     for (const [part, values] of changed) {
       if (kinds[values.kind]) {
         const shadow = part.host.attachShadow({mode: "open"})

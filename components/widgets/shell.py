@@ -13,6 +13,7 @@ from . import Part
 _HERE = Path(__file__).parent
 #: These stand before every script.
 _SHARED = ("internals.js", "dom.js")
+_HELPERS = {"frame": ("plot.js", "marker.js"), "form": ("surface.js",)}
 _KINDS = ("layout", "form", "frame", "prose", "columns", "profiler", "sketch", "status")
 
 
@@ -28,7 +29,7 @@ def _encoded(value: Any) -> bytes:
 _SOURCES = {
     "script": _text(*_SHARED),
     "style": _text("base.css"),
-    "scripts": {kind: _text(*["plot.js"] * (kind == "frame"), f"{kind}.js") for kind in _KINDS},
+    "scripts": {kind: _text(*_HELPERS.get(kind, ()), f"{kind}.js") for kind in _KINDS},
     "styles": {kind: _text(f"{kind}.css") for kind in _KINDS},
 }
 

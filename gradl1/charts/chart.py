@@ -1,6 +1,7 @@
 """What a plot shows, apart from how it is drawn."""
 
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,12 +30,18 @@ class Trace:
     solid: bool = False
     #: What hovering says at each point. By default, its coordinates.
     tips: list[str] | None = None
-    #: What a click on one of its points reports.
+    #: For a study's curve, a name that outlasts its label, and the swept setting's value at each point.
     key: str = ""
-    #: The legend entries of other traces with which it is hidden too.
+    values: Array | None = None
+    #: The names of other traces with which it is hidden too.
     entries: tuple[str, ...] = ()
     #: Whether it is a vertical line of the chart's full height at each x. Its y is then not used.
     upright: bool = False
+    on_top: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.key or self.style.label
 
     @property
     def opacity(self) -> float:
@@ -65,6 +72,10 @@ class Handle(NamedTuple):
     key: str
     values: Array
     places: Array
+    #: What the readout calls a place, which stands in for the braces.
+    words: str
+    #: Whether the curves stay as they are while the setting's slider moves.
+    is_steady: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +85,9 @@ class Chart:
     traces: list[Trace] = field(default_factory=list)
     image: Image | None = None
     log_y: bool = False
-    #: Where a vertical line marks the current setting.
+    #: Whether the traces hold 1 − y, so that a log axis can tell values near 1 apart. Its ticks show y itself.
+    complement: bool = False
+    #: Where a vertical line marks the current setting. Only the live page draws it.
     marker: float | None = None
     x_range: tuple[float, float] | None = None
     y_range: tuple[float, float] | None = None
@@ -84,11 +97,13 @@ class Chart:
     advice: Advice | None = None
     #: On a log x axis, where 0 is drawn.
     log_x_zero: float | None = None
-    #: The marked setting, such as "N = 20".
-    marker_label: str = ""
     handle: Handle | None = None
     #: What the chart shows, in a sentence or two.
     finding: str = ""
+
+    def without(self, hidden: Collection[str]) -> "Chart":
+        """Less the traces of these names."""
+        return replace(self, traces=[t for t in self.traces if not {t.name, *t.entries}.intersection(hidden)])
 
     def drawable_x(self, x: Any) -> Array:
         return np.maximum(x, self.log_x_zero) if self.log_x_zero else np.asarray(x)
@@ -106,6 +121,13 @@ class Chart:
         first, last = round(np.log10(self.log_x_zero)), int(np.log10(self.x_limits()[1]))
         powers = range(last, first + 1, -((last - first) // 5 + 1))
         return {self.log_x_zero: "0"} | {10.0**k: power_of_ten(k) for k in reversed(powers)}
+
+    def y_ticks(self) -> dict[float, str]:
+        if not self.complement:
+            return {}
+        first, last = int(np.ceil(-np.log10(max(self.y_limits())))), int(-np.log10(min(self.y_limits())))
+        powers = range(first, last + 1, (last - first) // 7 + 1)
+        return {10.0**-k: f"{1 - 10.0**-k:.{k}f}" if k < 5 else f"1 − {power_of_ten(-k)}" for k in powers}
 
     def drawable(self, y: Array) -> Array:
         y = np.where(np.isfinite(y), y, np.nan)
@@ -172,4 +194,4 @@ def span(*arrays: Array) -> tuple[float, float]:
 def stems(x: Array, y: Array, style: Style) -> Trace:
     """Vertical lines from zero to each point."""
     ends = np.column_stack([0 * y, y, np.nan * y]).ravel()
-    return Trace(style._replace(label="", marker=""), np.repeat(x, 3), ends, entries=(style.label,))
+    return Trace(style.called("")._replace(marker=""), np.repeat(x, 3), ends, entries=(style.label,))

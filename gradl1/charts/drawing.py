@@ -26,7 +26,7 @@ def _plain_style() -> Iterator[None]:
         yield
 
 
-def matplotlib_figure(charts: Mapping[str, Chart], caption: str = "") -> Any:
+def matplotlib_figure(charts: Mapping[str, Chart], captions: Mapping[str, str] | None = None) -> Any:
     """The charts side by side, under their titles. pyplot never hears of the figure, so nothing keeps it alive."""
     from matplotlib.figure import Figure
 
@@ -36,6 +36,7 @@ def matplotlib_figure(charts: Mapping[str, Chart], caption: str = "") -> Any:
         renderer = holoviews().Store.renderers["matplotlib"]
         for place, (title, chart) in enumerate(charts.items(), 1):
             axis = figure.add_subplot(1, len(charts), place)
+            caption = (captions or {}).get(title, "")
             renderer.get_plot(overlay(chart, title, caption), fig=figure, axis=axis).cleanup()
     return figure
 
@@ -46,9 +47,11 @@ def _saved(figure: Any, kind: str, dots: int = 300) -> bytes:
     return file.getvalue()
 
 
-def picture(charts: Mapping[str, Chart], kind: str, caption: str = "", dots: int = 300) -> bytes:
+def picture(
+    charts: Mapping[str, Chart], kind: str, captions: Mapping[str, str] | None = None, dots: int = 300
+) -> bytes:
     """The bytes of a file of one of the ``PICTURE_KINDS``, with ``dots`` to the inch."""
-    return _saved(matplotlib_figure(charts, caption), kind, dots)
+    return _saved(matplotlib_figure(charts, captions), kind, dots)
 
 
 class Gallery(dict[str, Any]):

@@ -14,12 +14,14 @@ import orjson
 from .chart import Chart, Trace
 from .translation import holoviews, layer_data, overlay
 
+_TITLE = "Gradient-enhanced ℓ₁ minimisation"
 _STYLE = """
 body { margin: 12px; font: 15px/1.4 system-ui, sans-serif; color: #1b2430; background: #fff; }
 h1 { margin: 0 0 8px; font-size: 20px; } h2 { margin: 0; font-size: 16px; }
 label { display: inline-flex; align-items: center; gap: 8px; margin: 0 24px 8px 0; } output { min-width: 4em; }
 .plots { display: grid; gap: 16px; grid-template-columns: repeat(auto-fit, minmax(min(360px, 100%), 1fr)); }
 figure { max-width: 760px; min-width: 0; margin: 0; } .finding { min-height: 4.2em; margin: 2px 0; }
+#text { max-width: 75ch; } #text, #caption { white-space: pre-line; } h1, #text { overflow-wrap: anywhere; }
 figcaption, #caption { color: #566170; font-size: 13px; overflow-wrap: anywhere; }
 """
 
@@ -31,7 +33,15 @@ class Frame(NamedTuple):
     caption: str
 
 
-def handout_html(sliders: Mapping[str, Sequence[str]], frames: Sequence[Frame]) -> str:
+class Slider(NamedTuple):
+    values: Sequence[str]
+    #: Which of them it opens on.
+    start: int = 0
+
+
+def handout_html(
+    sliders: Mapping[str, Slider], frames: Sequence[Frame], title: str = "", text: str = ""
+) -> str:
     """``frames`` has an entry for each combination of the sliders' values, with the last slider moving fastest."""
     from bokeh.embed import components
     from bokeh.resources import Resources
@@ -41,26 +51,27 @@ def handout_html(sliders: Mapping[str, Sequence[str]], frames: Sequence[Frame]) 
     ]
     plots = [_aligned(each) for each in zip(*(frame.charts.values() for frame in frames), strict=True)]
     script, places = components([_figure(charts[0], number) for number, charts in enumerate(plots)])
-    positions = product(*(map(str, range(len(values))) for values in sliders.values()))
+    positions = product(*(map(str, range(len(slider.values))) for slider in sliders.values()))
     data = {
         " ".join(position): {"caption": frame.caption, "plots": [_frame_data(charts[k]) for charts in plots]}
         for k, (position, frame) in enumerate(zip(positions, frames, strict=True))
     }
     controls = "".join(
-        f'<label>{escape(key)} <input type="range" min="0" max="{len(values) - 1}" value="0" '
+        f'<label>{escape(key)} <input type="range" min="0" max="{len(values) - 1}" value="{start}" '
         f'aria-label="{escape(key)}" data-values="{escape(_json(values))}"><output></output></label>'
-        for key, values in sliders.items()
+        for key, (values, start) in sliders.items()
     )
     figures = "".join(
-        f'<figure><h2>{escape(title)}</h2><p class="finding"></p>{place}<figcaption></figcaption></figure>'
-        for title, place in zip(titles, places, strict=True)
+        f'<figure><h2>{escape(name)}</h2><p class="finding"></p>{place}<figcaption></figcaption></figure>'
+        for name, place in zip(titles, places, strict=True)
     )
     bokeh = Resources("inline", components=["bokeh"]).js_raw[0]
+    heading, paragraph = escape(title or _TITLE), f'<p id="text">{escape(text)}</p>' * bool(text)
     return (
-        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>gradl1</title>'
+        f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{heading}</title>'
         '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
         f"<style>{_STYLE}</style><script>{bokeh}</script></head><body><main>"
-        f'<h1>Gradient-enhanced ℓ₁ minimisation</h1>{controls}<div class="plots">{figures}</div><p id="caption"></p>'
+        f'<h1>{heading}</h1>{paragraph}{controls}<div class="plots">{figures}</div><p id="caption"></p>'
         f'</main>{script}<script type="application/json" id="frames">{_json(data)}</script>'
         f'<script type="module">{Path(__file__).with_suffix(".js").read_text("utf-8")}</script></body></html>'
     )
@@ -76,10 +87,8 @@ def _identified(chart: Chart) -> dict[Hashable, Trace]:
     seen: Counter[Hashable] = Counter()
     found = {}
     for trace in chart.traces:
-        if trace.key:  # its label may name the percentage, which a slider may change
-            trace = replace(trace, style=trace.style._replace(label=trace.entries[0]))
-        seen[identity := (trace.style, trace.entries, trace.upright)] += 1
-        found[identity, seen[identity]] = trace
+        seen[identity := (trace.style, trace.name, trace.entries, trace.upright)] += 1
+        found[identity, seen[identity]] = replace(trace, style=trace.style.called(trace.style.legend))
     return found  # type: ignore[return-value]
 
 
@@ -88,19 +97,15 @@ def _aligned(charts: Sequence[Chart]) -> list[Chart]:
     traces = [_identified(chart) for chart in charts]
     blanks = {key: replace(t, x=np.zeros(0), y=np.zeros(0)) for each in traces for key, t in each.items()}
     x, y = (np.array(ends) for ends in zip(*((c.x_limits(), c.y_limits()) for c in charts), strict=True))
-    labels = {chart.marker_label for chart in charts}
     shared: dict[str, Any] = {
         "x_range": (x.min(), x.max()),
         "y_range": (y.min(), y.max()) if y[0, 0] < y[0, 1] else (y.max(), y.min()),
-        "marker_label": labels.pop() if len(labels) == 1 else "the chosen setting",
     }
-    has_marker = any(chart.marker is not None for chart in charts)
     return [
         replace(
             chart,
             **{} if chart.image else shared,  # an image fills its own ranges
             traces=list((blanks | present).values()),
-            marker=np.nan if has_marker and chart.marker is None else chart.marker,
         )
         for chart, present in zip(charts, traces, strict=True)
     ]

@@ -1,6 +1,8 @@
 """Colours, markers and names: one look for each method, the same everywhere."""
 
+from collections.abc import Collection, Iterator
 from functools import cache
+from itertools import cycle
 from typing import NamedTuple
 
 BLUE, ORANGE, GREEN, PINK, AMBER, SKY, GREY = (
@@ -23,16 +25,22 @@ class Style(NamedTuple):
     dash: tuple[int, ...] = ()
     #: What the label means, in a sentence.
     definition: str = ""
+    #: What a legend says in place of the label: plain words, with the label or a symbol in brackets.
+    words: str = ""
+
+    @property
+    def legend(self) -> str:
+        return self.words or self.label
+
+    def called(self, label: str, words: str = "") -> "Style":
+        return self._replace(label=label, words=words)
 
 
 PURPLE, BROWN = "#8e6bd4", "#a5763f"
 DASHED, DOTTED = (7, 4), (2, 3)
-#: A pin differs from its method and from the other pins in colour, marker and dash.
-PIN_STYLES = (
-    Style("", PURPLE, "diamond", DASHED),
-    Style("", AMBER, "inverted_triangle", (9, 3, 2, 3)),
-    Style("", SKY, "hex", (4, 3)),
-)
+_SPARE_COLOURS = (PINK, SKY, AMBER, PURPLE, BROWN, GREEN, GREY, BLUE, ORANGE)
+_SPARE_MARKERS = ("diamond", "hex", "inverted_triangle", "star", "circle")
+_SPARE_DASHES = (DASHED, (4, 3), (9, 3, 2, 3), (14, 4))
 PAPERS_DASH = (4, 4)
 
 _STYLES = {
@@ -67,7 +75,21 @@ _DEFINITIONS = {
     "bound-cb": "What the paper's theorem allows with gradients at most.",
     "reference-error": "How exact the reference is. Errors below this line mean nothing.",
 }
-_STYLES = {name: look._replace(definition=_DEFINITIONS[name]) for name, look in _STYLES.items()}
+_WORDS = {
+    "standard": "values only (standard)",
+    "gradient-enhanced": "values + gradients (gradient-enhanced)",
+    "standard-double": "extra values, no gradients (standard-double)",
+    "least-squares": "least squares",
+    "adaptive": "adaptive learner",
+    "phi": "values only (Φ)",
+    "phi-tilde": "values + raw gradients (Φ̃)",
+    "phi-hat": "values + rescaled gradients (Φ̂)",
+    "weighted-phi": "rescaled values (W⁰Φ)",
+}
+_STYLES = {
+    name: look._replace(definition=_DEFINITIONS[name], words=_WORDS.get(name, ""))
+    for name, look in _STYLES.items()
+}
 _FURTHER = ((AMBER, "diamond"), (PINK, "inverted_triangle"), (SKY, "hex"), (GREY, "star"))
 
 
@@ -76,8 +98,21 @@ def styles(names: list[str]) -> dict[str, Style]:
     further = dict.fromkeys(name for name in names if name not in _STYLES)
     words = "The gradient-enhanced method with this share of the derivatives."
     return _STYLES | {
-        name: Style(name, *_FURTHER[i % len(_FURTHER)], (), words) for i, name in enumerate(further)
+        name: Style(name, *_FURTHER[i % len(_FURTHER)], (), words, _with_percentage(name))
+        for i, name in enumerate(further)
     }
+
+
+def _with_percentage(name: str) -> str:
+    method, _, percent = name.partition(" ")
+    return f"values + {percent} of gradients ({method})" if method == "gradient-enhanced" else ""
+
+
+def further_looks(taken: Collection[str]) -> Iterator[Style]:
+    """For studies that repeat a method: each differs from the last in colour, marker and dash."""
+    colours = [colour for colour in _SPARE_COLOURS if colour not in taken] or _SPARE_COLOURS
+    for colour, marker, dash in zip(*map(cycle, (colours, _SPARE_MARKERS, _SPARE_DASHES)), strict=False):
+        yield Style("", colour, marker, dash)
 
 
 def style(name: str) -> Style:

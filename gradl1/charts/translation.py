@@ -9,7 +9,7 @@ import numpy as np
 
 from ..support import Array
 from .chart import Chart, Trace
-from .looks import GREY, Style, palette, power_of_ten
+from .looks import palette, power_of_ten
 
 _MATPLOTLIB_MARKERS = {
     "circle": "o",
@@ -50,7 +50,7 @@ def show_in_notebooks() -> None:
 
 def layer_data(chart: Chart) -> Iterator[tuple[Trace, str, tuple[Array, ...]]]:
     """For each layer over the image: its trace, the name of its element, and its columns."""
-    for trace in [*chart.traces, *_marker(chart)]:
+    for trace in chart.traces:
         # A trace without points only explains a line in the legend.
         x, y = chart.path(trace) if len(trace.x) else np.full((2, 1), np.nan)
         if trace.band:
@@ -64,15 +64,19 @@ def layer_data(chart: Chart) -> Iterator[tuple[Trace, str, tuple[Array, ...]]]:
 def overlay(chart: Chart, title: str = "", caption: str = "") -> Any:
     hv, dimensions = holoviews(), (("x", _plain(chart.x_label)), ("y", _plain(chart.y_label)))
     layers = [_image(hv, chart, dimensions)] if chart.image else []
-    for trace, element, columns in layer_data(chart):
+    for trace, element, data in layer_data(chart):
         label = "" if element == "Area" else _plain(trace.style.label)
         # Matplotlib would take a label that is also a dimension's for that dimension's values.
         label += " " * (label in (name for dimension in dimensions for name in dimension))
         layer = getattr(hv, element)(
-            columns, dimensions[0], [dimensions[1], "top"][: len(columns) - 1], label=label
+            data, dimensions[0], [dimensions[1], "top"][: len(data) - 1], label=label
         )
-        layers.append(_styled(layer, **_LOOKS[element](trace)))
+        looks = _LOOKS[element](trace)
+        if trace.on_top and element != "Area":
+            looks = {backend: look | {"hooks": [_RAISERS[backend]]} for backend, look in looks.items()}
+        layers.append(_styled(layer, **looks))
     (bottom, top), ticks = chart.y_limits(), list(chart.x_ticks().items())
+    columns = 1 if any(len(trace.style.label) > 28 for trace in chart.traces) else 2
     shared = {
         "title": _plain(title).replace("{", "{{").replace("}", "}}"),  # HoloViews formats it
         "logx": bool(chart.log_x_zero),
@@ -82,6 +86,7 @@ def overlay(chart: Chart, title: str = "", caption: str = "") -> Any:
         "invert_yaxis": bool(bottom > top),
         "show_grid": not chart.image,
         **({"xticks": ticks, "xrotation": 30 * (len(chart.x_names) > 6)} if ticks else {}),
+        **({"yticks": list(chart.y_ticks().items())} if chart.complement else {}),
     }
     return _styled(
         hv.Overlay(layers or [hv.Curve([], *dimensions)]),
@@ -90,7 +95,7 @@ def overlay(chart: Chart, title: str = "", caption: str = "") -> Any:
         | {"fontsize": {"title": 11, "labels": 10, "ticks": 9}, "show_legend": False},
         bokeh=shared
         | {"frame_width": 440, "frame_height": 300, "hooks": [partial(_finish_bokeh, caption)]}
-        | {"legend_position": "bottom", "legend_cols": 2, "legend_opts": _BOKEH_LEGEND},
+        | {"legend_position": "bottom", "legend_cols": columns, "legend_opts": _BOKEH_LEGEND},
     )
 
 
@@ -103,13 +108,6 @@ def _styled(element: Any, **by_backend: dict[str, Any]) -> Any:
     for backend, options in by_backend.items():
         element = element.opts(backend=backend, **options)
     return element
-
-
-def _marker(chart: Chart) -> list[Trace]:
-    x = np.array([chart.marker], float)
-    return [Trace(Style(chart.marker_label, GREY, dash=(4, 3)), x, x, upright=True)] * (
-        chart.marker is not None
-    )
 
 
 def _image(hv: Any, chart: Chart, dimensions: Any) -> Any:
@@ -150,6 +148,11 @@ def _marker_look(trace: Trace) -> dict[str, Any]:
 
 
 _LOOKS = {"Area": _band_look, "Curve": _line_look, "Scatter": _marker_look}
+#: These draw a layer over the others, and leave the order of the legend as it is.
+_RAISERS = {
+    "matplotlib": lambda plot, _: plot.handles["artist"].set_zorder(100),
+    "bokeh": lambda plot, _: plot.handles["glyph_renderer"].update(level="guide"),
+}
 
 
 def _matplotlib_line(trace: Trace) -> dict[str, Any]:
@@ -165,13 +168,12 @@ def _finish_matplotlib(chart: Chart, caption: str, plot: Any, _element: Any) -> 
     axis = below = plot.handles["axis"]
     axis.grid(not chart.image, **{} if chart.image else {"color": "0.9", "linewidth": 0.6})
     axis.set(axisbelow=True, aspect="auto")  # HoloViews gets the aspect of logarithmic axes wrong
-    if chart.log_y:
+    if chart.log_y and not chart.complement:
         axis.yaxis.set_major_formatter(lambda y, _: power_of_ten(round(np.log10(y))))
         axis.yaxis.set_major_locator(ticker.LogLocator(numticks=10))
-        axis.yaxis.set_minor_locator(ticker.NullLocator())
-    axis.xaxis.set_minor_locator(ticker.NullLocator())
+    axis.minorticks_off()
     entries = {
-        trace.style.label: Line2D(
+        trace.style.legend: Line2D(
             [],
             [],
             color=trace.style.colour,
@@ -180,12 +182,13 @@ def _finish_matplotlib(chart: Chart, caption: str, plot: Any, _element: Any) -> 
             fillstyle="none" if trace.hollow else "full",
             **_matplotlib_line(trace),
         )
-        for trace in [*chart.traces, *_marker(chart)]
+        for trace in chart.traces
         if trace.style.label
     }
     if entries:
         place = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.17)}
-        below = axis.legend(entries.values(), entries, ncols=2, frameon=False, fontsize=9, **place)
+        columns = 1 if max(map(len, entries)) > 36 else 2
+        below = axis.legend(entries.values(), entries, ncols=columns, frameon=False, fontsize=9, **place)
     if caption:
         text = "\n".join(fill(line, 88) for line in caption.splitlines())
         corner = (0.5, 0) if entries else (0.5, -0.18)

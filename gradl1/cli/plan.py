@@ -3,7 +3,7 @@
 import argparse
 
 from ..studies import Costs, conclusion, plan_runs, plan_table
-from .run import named_study
+from .run import named_comparison
 from .terminal import progress_bar, show, tell
 
 
@@ -29,7 +29,10 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
-    study, costs, needs = named_study(options.study), Costs(options.fixed_cost, options.derivative_cost), []
+    (label, study), *others = named_comparison(options.study).items()
+    if others:
+        tell(f"The file holds several studies. This plan is for the first, {label!r}.")
+    costs, needs = Costs(options.fixed_cost, options.derivative_cost), []
     with progress_bar("plan") as progress:
         for percent in options.percentages:
             needs += plan_runs(study, options.target, [percent])

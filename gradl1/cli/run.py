@@ -15,15 +15,16 @@ from ..studies import (
     PRESETS,
     Checkpoint,
     Cluster,
+    Comparison,
+    OutcomeStore,
     Results,
     SolvingStudy,
     Study,
     load_study,
     stream_results,
-    with_settings,
 )
 from ..studies.plotting import MOST_FRAMES
-from ..support import InputError, one_of
+from ..support import MB, InputError, one_of
 from .plot_file import PlotFile
 from .terminal import check_target, deliver, progress_bar, tell
 
@@ -40,6 +41,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=V1,V2,…",
         help=f"give the HTML a slider for this setting; once or twice, for {MOST_FRAMES} frames at most",
     )
+    parser.add_argument("--title", default="", help="the HTML's heading")
+    parser.add_argument("--text", default="", help="a paragraph under that heading")
+    parser.add_argument("--limits", action="store_true", help="also draw how good a curve could be")
     parser.add_argument("--trials", type=int, metavar="K", help="in place of the study's own number")
     parser.add_argument("--seed", type=int, help="in place of the study's own seed")
     parser.add_argument("--solver", help=f"one of: {', '.join(SOLVERS)}")
@@ -52,47 +56,53 @@ def execute(options: argparse.Namespace) -> None:
     if options.list:
         print("\n".join(f"{name:<11} {preset.title}" for name, preset in PRESETS.items()))
         return
-    study = _study(options)
+    comparison = _comparison(options)
     check_target(options.out, options.study)
-    plot = PlotFile(options.plot, study, options.vary, [options.study, options.out])
-    results = Results(study)
+    plot = PlotFile(options, comparison)
+    found, store = {label: Results(study) for label, study in comparison.items()}, OutcomeStore(200 * MB)
     with ExitStack() as stack:
         cluster = stack.enter_context(closing(Cluster(options.scheduler))) if options.scheduler else None
         if cluster:  # a lost connection gets our message, without the libraries' tracebacks
             for name in ("tornado.application", "tornado.general", "asyncio"):
                 logging.getLogger(name).setLevel(logging.CRITICAL)
-        checkpoint = _checkpoint(options, results)
+        checkpoints = [_checkpoint(options, *numbered) for numbered in enumerate(found.values(), 1)]
         if options.out or not options.vary:
-            _complete(results, options.workers, cluster, checkpoint)
-        rows = results.rows()
+            for results, checkpoint in zip(found.values(), checkpoints, strict=True):
+                _complete(results, options.workers, cluster, checkpoint)
+                store.save(results)
         if options.out or not options.plot:
-            deliver(with_settings(study, rows), options.out)
-        plot.write(results, partial(_complete, workers=options.workers, cluster=cluster, quiet=True))
-    if checkpoint:
+            deliver(comparison.table({label: each.summary() for label, each in found.items()}), options.out)
+        plot.write(store, partial(_complete, workers=options.workers, cluster=cluster, quiet=True))
+    for checkpoint in filter(None, checkpoints):
         checkpoint.path.unlink(missing_ok=True)
-    if len(rows):
-        _comment(options.study, study, rows)
+    if len(rows := pd.concat([results.rows() for results in found.values()])):
+        _comment(options.study, comparison.first, rows)
 
 
-def named_study(name: str | None) -> Study:
+def named_comparison(name: str | None) -> Comparison:
     if name is None:
         raise InputError("Name a preset or a study file. gradl1 run --list names the presets.")
     is_file = name not in PRESETS and (Path(name).suffix or Path(name).exists())
-    return load_study(name) if is_file else PRESETS[one_of("preset", name, PRESETS)].study
+    return Comparison.of(load_study(name) if is_file else PRESETS[one_of("preset", name, PRESETS)].study)
 
 
-def _study(options: argparse.Namespace) -> Study:
-    study = named_study(options.study)
-    if options.solver and not isinstance(study, SolvingStudy):
-        raise InputError(f"A study of {study.kind} solves nothing, so it takes no --solver.")
-    changes = {key: getattr(options, key) for key in ("trials", "seed", "solver")}
-    return replace(study, **{key: value for key, value in changes.items() if value is not None})
+def _comparison(options: argparse.Namespace) -> Comparison:
+    named = named_comparison(options.study)
+    for study in named.values():
+        if options.solver and not isinstance(study, SolvingStudy):
+            raise InputError(f"A study of {study.kind} solves nothing, so it takes no --solver.")
+    changes = {
+        key: value for key in ("trials", "seed", "solver") if (value := getattr(options, key)) is not None
+    }
+    return Comparison(
+        {k: replace(study, **changes) for k, study in named.items()}, named.against, named.costs
+    )
 
 
-def _checkpoint(options: argparse.Namespace, results: Results) -> Checkpoint | None:
+def _checkpoint(options: argparse.Namespace, number: int, results: Results) -> Checkpoint | None:
     if options.out is None or (Path(options.out).exists() and not Path(options.out).is_file()):
         return None
-    path = Path(f"{options.out}.checkpoint")
+    path = Path(f"{options.out}{f'.{number}' * (number > 1)}.checkpoint")
     if options.restart:
         path.unlink(missing_ok=True)
     checkpoint = Checkpoint(path, results)

@@ -1,8 +1,10 @@
 """Frozen experiments, and all that runs them, plans with them and judges them."""
 
+from .answers import is_refinable, refined
 from .axes import AXES, axes_of, companion_degree, has_no_effect
-from .base import Study
-from .files import load_study, make_study, study_snippet, study_toml, with_settings, with_texts
+from .base import Series, Study
+from .comparison import CURRENT, EFFORTS, Comparison
+from .files import load_study, make_study, study_snippet, study_toml, with_texts
 from .illustrations import (
     MiddleTrial,
     legendre_curves,
@@ -10,9 +12,9 @@ from .illustrations import (
     nearest_solutions,
     row_and_column_lengths,
 )
-from .inspection import CosineMap, Inspection, error_history, inspect_trial
+from .inspection import CosineMap, Inspection, error_history, function_picture, inspect_trial, telling_trial
 from .kinds import STUDIES
-from .kinds.incoherence import PHI, PHI_HAT, PHI_TILDE
+from .kinds.incoherence import PHI, PHI_HAT, PHI_TILDE, WEIGHTED_PHI
 from .kinds.moments import Fields, moment_fields
 from .kinds.solving import DOUBLE, ENHANCED, METHODS, PENALTIES, STANDARD, SolvingStudy, TargetStudy
 from .kinds.transition import TOLERANCE
@@ -22,9 +24,10 @@ from .race import FRESH_TRIALS, Winner, best_method
 from .rivals import RIVALS
 from .running.checkpoint import Checkpoint
 from .running.cluster import Cluster
-from .running.results import Results
-from .running.runner import StudyExecution, run_study, stream_results, stream_study, summary_here
+from .running.frames import compare, run_study, stream_study
+from .running.results import Results, Summary
+from .running.runner import StudyExecution, stream_results, summary_here
 from .running.store import OutcomeStore
 from .sandbox import EDGE, FUNCTIONS, Picture, picture
 from .settings import HIGHEST_STUDY_ORDER
-from .verdicts import ROUNDING, crossing, on_improvement, times_text
+from .verdicts import ROUNDING, crossing, times_text

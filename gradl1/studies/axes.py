@@ -120,6 +120,7 @@ AXES = {
     "gradients": Axis("gradient percentage", ("gradients",), _MAIN, lambda _: range(0, 101, 10),
                       highest=100, unit="%", more_helps=True, has_optimum=True),
     "noise": Axis("noise", ("noise", "gradient_noise"), _FITS, lambda _: _NOISES, highest=10**6, logarithmic=True),
+    "value_noise": Axis("noise on values", ("noise",), _FITS, lambda _: _NOISES, highest=10**6, logarithmic=True),
     "s": Axis("sparsity s", ("s",), ("recovery",), _sparsities),
 }
 # fmt: on

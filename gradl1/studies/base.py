@@ -1,7 +1,7 @@
 """What a study is: a description, which computes nothing. ``experiment`` and ``running`` do that."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Self
@@ -21,6 +21,11 @@ class Series(NamedTuple):
 
     name: str
     quantity: str = ""
+
+    @property
+    def aliases(self) -> set[str]:
+        """What ``omit`` may say to leave it out."""
+        return {self.name, self.quantity or self.name, " ".join(self).strip()}
 
 
 class Method(NamedTuple):
@@ -69,6 +74,7 @@ class Study(Settings, ABC):
     values: tuple[Any, ...] = ()
     trials: int = 100
     seed: int = 0
+    omit: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         self._check_axis()
@@ -83,6 +89,7 @@ class Study(Settings, ABC):
             self._set(**dict.fromkeys(self.sweep.settings, given[0]))
             self._check()
             self.size.check(limits)
+        self._check_omit()
         sweep_limits = SweepLimits(self.swept, getattr(self, self.swept), self._size_at, limits)
         defaults = () if given else sorted(set(map(self.sweep.checked, self._default_values())))
         self._set(values=tuple(given) or sweep_limits.fitting(defaults))
@@ -104,11 +111,29 @@ class Study(Settings, ABC):
             )
         one_of("axis", self.axis, axes)
 
+    def _check_omit(self) -> None:
+        known = sorted({alias for series in self.series for alias in series.aliases})
+        self._set(omit=tuple(sorted({one_of("omit", name, known) for name in self._listed("omit")})))
+        if not any(self.kept):
+            raise InputError("omit leaves no curve. Take one out of it.")
+
     # The curves
 
     @property
     @abstractmethod
     def series(self) -> tuple[Series, ...]: ...
+
+    @property
+    def kept(self) -> list[bool]:
+        """For each series, whether it is computed and reported."""
+        return [series.aliases.isdisjoint(self.omit) for series in self.series]
+
+    def keeping(self, wanted: Collection[Series]) -> Self:
+        """The study of these of its curves alone."""
+        used = {alias for series in wanted for alias in series.aliases}
+        unwanted = (series for series in self.series if series not in wanted)
+        omit = tuple(min(series.aliases - used, key=len) for series in unwanted)
+        return replace(self, omit=omit) if omit else self
 
     def methods_at(self, percent: float) -> tuple[Method, ...]:
         """What the series measure, where the study's own gradient percentage is this."""
@@ -117,9 +142,9 @@ class Study(Settings, ABC):
     @property
     def description(self) -> str:
         """The main settings, and all others that differ from their defaults, in a line."""
-        said = {"axis", "values", "gradients", "percentages", "methods", *self.sweep.settings}
+        said = {"axis", "values", "gradients", "percentages", "methods", "omit", *self.sweep.settings}
         shown = [f for f in fields(self) if f.name in _MAIN or getattr(self, f.name) != f.default]
-        words = [f"{f.name} = {_text(getattr(self, f.name))}" for f in shown if f.name not in said]
+        words = [setting_words(self, [f.name for f in shown if f.name not in said])]
         percentages = " and ".join(f"{g:g}%" for g in (*getattr(self, "percentages", ()), self.gradients))
         lead = [f"{self.swept} from {self.values[0]:g} to {self.values[-1]:g}"]
         lead += [f"{percentages} gradients"] * (not self.sweep.changes("gradients"))
@@ -199,7 +224,11 @@ class Study(Settings, ABC):
 _MAIN = ("family", "sampling", "d", "n", "N", "s", "function", "solver", "trials", "seed")
 
 
+def setting_words(study: Study, keys: Sequence[str]) -> str:
+    return ", ".join(f"{key} = {_text(getattr(study, key))}" for key in keys)
+
+
 def _text(value: Any) -> str:
     if isinstance(value, tuple):
-        return " and ".join(map(_text, value))
+        return " and ".join(map(_text, value)) or "none"
     return f"{value:g}" if isinstance(value, float) else str(value)

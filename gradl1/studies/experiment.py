@@ -44,7 +44,7 @@ class Experiment(ABC, Generic[Kind]):
 
     def identity(self, *ignored: str) -> str:
         """The settings as text, less the ignored ones and those that only say how much is computed."""
-        ignored += ("axis", "values", "trials")
+        ignored += ("axis", "values", "trials", "omit")
         return repr(
             [(f.name, getattr(self.study, f.name)) for f in fields(self.study) if f.name not in ignored]
         )

@@ -1,4 +1,4 @@
-"""Studies as TOML files, Python snippets and CSV tables."""
+"""Studies and comparisons as TOML files and Python snippets."""
 
 import tomllib
 from collections.abc import Mapping
@@ -6,17 +6,23 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 import tomli_w
 
 from ..support import InputError, decoded, one_of, quoted, read_limited
 from .base import Study
+from .comparison import CURRENT, Comparison, written
 from .kinds import STUDIES
-from .layout import layout_of
+from .planner import Costs
 
-FORMAT_VERSION = 1
-#: Not every release that reads this version knows these settings.
-_OPTIONAL = ("index_set",)
+FORMAT_VERSION = 2
+#: The keys that version 2 has beside the settings, with their defaults.
+_OF_COMPARISONS: dict[str, Any] = {
+    "studies": {CURRENT: {}},
+    "against": "",
+    "fixed_cost": None,
+    "derivative_cost": None,
+}
+_ALWAYS_SHOWN = ("family", "d", "n", "N", "gradients", "s", "function", "trials", "seed")
 
 
 def make_study(kind: str, **settings: Any) -> Study:
@@ -36,9 +42,11 @@ def make_study(kind: str, **settings: Any) -> Study:
     measurement, order : ``"partials"`` by default, ``"scattered"``, ``"directional"``, or ``"independent"`` for
         derivatives of this order at other points.
     use_w, use_p, preconditioner : whether W and P are used, and whether P is ``"diagonal"`` or ``"full"``.
-    axis, values : what is swept, ``"N"``, ``"n"``, ``"M"``, ``"d"``, ``"gradients"``, ``"noise"`` or ``"s"``, and over
-        what. By default the sweep covers the likely transition, and includes the setting's own value.
+    axis, values : what is swept, ``"N"``, ``"n"``, ``"M"``, ``"d"``, ``"gradients"``, ``"noise"``,
+        ``"value_noise"`` or ``"s"``, and over what.
+        By default the sweep covers the likely transition, and includes the setting's own value.
     trials, seed : the random repeats, from 3 to 100 by default, and their seed.
+    omit : the names of curves that are not wanted.
     weighted_phi : for incoherence, whether to add μ of W⁰Φ.
     methods : for the kinds that solve, ``"standard"``, ``"gradient-enhanced"`` and ``"standard-double"``. Recovery
         and RMSE also take the rivals ``"least-squares"`` and ``"adaptive"``.
@@ -84,18 +92,17 @@ def with_texts(study: Study, texts: Mapping[str, str]) -> Study:
     return make_study(study.kind, **settings)
 
 
-def study_toml(study: Study) -> str:
-    return tomli_w.dumps({"version": FORMAT_VERSION, "kind": study.kind, **_written(study)})
+def study_toml(given: Study | Comparison) -> str:
+    """In the oldest version that can hold it, so that older releases read it too."""
+    comparison = Comparison.of(given)
+    shared, own = _factored({label: {"kind": s.kind, **written(s)} for label, s in comparison.items()})
+    if comparison.is_one_study:
+        return tomli_w.dumps({"version": FORMAT_VERSION if comparison.first.omit else 1, **shared})
+    return tomli_w.dumps({"version": FORMAT_VERSION, **_drawing(comparison), **shared, "studies": own})
 
 
-def _written(study: Study) -> dict[str, Any]:
-    """Every setting, so that a file does not lean on defaults, but for the optional ones that are not used."""
-    unused = [f.name for f in fields(study) if f.name in _OPTIONAL and getattr(study, f.name) == f.default]
-    return {key: value for key, value in asdict(study).items() if key not in unused}
-
-
-def load_study(path: str | Path) -> Study:
-    """The study in a TOML file.
+def load_study(path: str | Path) -> Study | Comparison:
+    """What a study file holds.
 
     Parameters
     ----------
@@ -103,7 +110,7 @@ def load_study(path: str | Path) -> Study:
 
     Returns
     -------
-    A ``Study``.
+    A ``Study``. For a comparison, a dict of them by label, for :func:`compare`.
 
     Raises
     ------
@@ -121,7 +128,7 @@ def load_study(path: str | Path) -> Study:
         raise InputError(f"{path}: {error}") from None
 
 
-def _parsed(text: str) -> Study:
+def _parsed(text: str) -> Study | Comparison:
     try:
         settings = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -131,38 +138,79 @@ def _parsed(text: str) -> Study:
     version = settings.pop("version")
     if isinstance(version, str):
         raise InputError(f"version must be a number, without quotes. Write: version = {FORMAT_VERSION}")
-    if version != FORMAT_VERSION or isinstance(version, bool):
+    if version not in (1, FORMAT_VERSION) or isinstance(version, bool):
         raise InputError(
-            f"version = {quoted(version)} is unknown: this release reads version {FORMAT_VERSION}."
+            f"version = {quoted(version)} is unknown: this release reads versions 1 and {FORMAT_VERSION}."
         )
+    if not (named := [key for key in _OF_COMPARISONS if key in settings]):
+        return _study(settings)
+    if version == 1:
+        raise InputError(
+            f"The key {named[0]!r} is for version {FORMAT_VERSION}. Write: version = {FORMAT_VERSION}"
+        )
+    labelled, against, *prices = (settings.pop(key, unsaid) for key, unsaid in _OF_COMPARISONS.items())
+    if not (isinstance(labelled, dict) and labelled and all(isinstance(o, dict) for o in labelled.values())):
+        raise InputError('Each study needs a table under its label, such as: [studies."my method"]')
+    studies = {}
+    for label, own in labelled.items():
+        try:
+            studies[label] = _study(settings | own)
+        except InputError as error:
+            raise InputError(f"in the study {quoted(label)}: {error}") from None
+    return Comparison(studies, against, Costs().changed(*prices))
+
+
+def _study(settings: dict[str, Any]) -> Study:
     if "kind" not in settings:
         raise InputError(f"The key 'kind' is missing. Choose from: {', '.join(STUDIES)}.")
     return make_study(**settings)
 
 
-def study_snippet(study: Study) -> str:
-    """A short program that gives the study's rows."""
-    changed = [f for f in fields(study) if getattr(study, f.name) != f.default or f.name in _ALWAYS_SHOWN]
-    settings = "".join(f"    {field.name}={getattr(study, field.name)!r},\n" for field in changed)
+def study_snippet(given: Study | Comparison) -> str:
+    """A short program that gives the rows."""
+    comparison = Comparison.of(given)
+    shown = {
+        field.name
+        for study in comparison.values()
+        for field in fields(study)
+        if getattr(study, field.name) != field.default or field.name in _ALWAYS_SHOWN
+    }
+    shared, own = _factored(
+        {label: {k: v for k, v in asdict(study).items() if k in shown} for label, study in comparison.items()}
+    )
+    settings = "".join(f"    {key}={value!r},\n" for key, value in shared.items())
+    if comparison.is_one_study:
+        return (
+            "from gradl1 import make_study, run_study\n\n"
+            f"study = make_study(\n    {comparison.first.kind!r},\n{settings})\n"
+            "rows = run_study(study)\nprint(rows.to_string())\n"
+        )
+    studies = "".join(
+        f"    {label!r}: make_study({study.kind!r}, **shared{_arguments(own[label])}),\n"
+        for label, study in comparison.items()
+    )
+    drawing = _drawing(comparison)
+    against = {"against": drawing.pop("against")} if drawing else {}
     return (
-        "from gradl1 import make_study, run_study\n\n"
-        f"study = make_study(\n    {study.kind!r},\n{settings})\n"
-        "rows = run_study(study)\nprint(rows.to_string())\n"
+        f"from gradl1 import compare, make_study\n\nshared = dict(\n{settings})\nstudies = {{\n{studies}}}\n"
+        f"rows = compare(studies{_arguments(drawing)})\nprint(rows.to_string())\n"
+        f"# gradl1.plot_study(rows{_arguments(against)}) draws them.\n"
     )
 
 
-_ALWAYS_SHOWN = ("family", "d", "n", "N", "gradients", "s", "function", "trials", "seed")
+def _arguments(settings: Mapping[str, Any]) -> str:
+    return "".join(f", {key}={value!r}" for key, value in settings.items())
 
 
-def with_settings(study: Study, rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows, each with the settings and seed behind it, and the derivatives and points that it really had."""
-    settings = {"kind": study.kind, "M": study.terms, **_written(study)}
-    skipped = {*rows.columns, "values", "levels", "methods", "percentages", "quantities"}
-    table = rows.assign(**{key: value for key, value in settings.items() if key not in skipped})
-    percents, points = layout_of(study)[:2]
-    series = table["series"].map({each.name: row for row, each in enumerate(study.series)}).to_numpy(int)
-    places = pd.MultiIndex.from_frame(pd.DataFrame(study.coordinates()))
-    cell = places.get_indexer(pd.MultiIndex.from_frame(table[list(places.names)]))
-    if "gradients" not in study.coordinates():
-        table["gradients"] = percents[series, cell]
-    return table.assign(gradients_observed=percents[series, cell], points=points[series, cell])
+def _drawing(comparison: Comparison) -> dict[str, Any]:
+    prices = comparison.costs.settings if comparison.against == "cost" else {}
+    return {"against": comparison.against, **prices} if comparison.against else {}
+
+
+def _factored(labelled: Mapping[str, dict[str, Any]]) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
+    """The settings that all have in common, and what is left of each."""
+    first, *others = labelled.values()
+    shared = {key: value for key, value in first.items() if all(o.get(key) == value for o in others)}
+    return shared, {
+        label: {k: v for k, v in own.items() if k not in shared} for label, own in labelled.items()
+    }

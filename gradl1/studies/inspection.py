@@ -5,17 +5,19 @@ from math import ceil
 
 import numpy as np
 
-from gradl1_core import Expansion
+from gradl1_core import Basis, Expansion
 from gradl1_core.diagnostics import cosine_map, worst_pair
 from gradl1_core.indices import term_name
 from gradl1_core.solvers import STATUSES
 from gradl1_core.solvers.conditioning import equilibrate
 from gradl1_core.solvers.homotopy import trace
 
-from ..support import Array
+from ..support import Array, check_stop
+from .base import Study
 from .kinds import experiment_of
 from .kinds.comparing import SolvingExperiment
 from .kinds.incoherence import PHI, PHI_HAT, PHI_TILDE
+from .kinds.rmse import RmseStudy
 from .kinds.solving import ENHANCED, TargetStudy
 from .running.runner import one_trial
 from .running.store import OutcomeStore
@@ -57,7 +59,7 @@ class Inspection:
     floor: float
     attempts: dict[str, Attempt]
     maps: dict[str, CosineMap]
-    #: The coefficients (steps, M) and the relative residual after each event of the path.
+    #: The coefficients (steps, M) and the relative residual after each event of the path. A rival has none.
     path: Array
     residuals: Array
     #: Positions along the inputs shown, and the function and surrogate there. Other inputs sit at their medians.
@@ -74,7 +76,14 @@ def inspect_trial(
     """Trial ``number`` (from 0) at the study's own N and s, by the code that the curves use."""
     experiment = experiment_of(replace(study, axis="N", values=(study.N,)))
     attempts, maps, names = {}, {}, [series.name for series in study.series]
-    for trial, system, cells, size in experiment.systems(number, np.ones((len(names), 1), bool)):
+    path, residuals = np.zeros((0, study.terms)), np.zeros(0)
+    for row, _ in np.argwhere(experiment.by_rival):
+        trial, system, fit = experiment.rival_fit(number, row, 0)
+        error = experiment.error_of(trial, fit, experiment.layout.s[row, 0])
+        attempts[names[row]] = Attempt(_within(study.basis, fit), error, "computed", len(system.A))
+        if names[row] == method:
+            chosen, surrogate = system, fit
+    for trial, system, cells, size in experiment.systems(number, ~experiment.by_rival):
         solved = experiment.solve_target(trial, system)
         errors = experiment.errors(trial, solved.coefficients)
         for row, t in zip(np.flatnonzero(cells), size, strict=True):
@@ -87,6 +96,7 @@ def inspect_trial(
             if name == method:
                 chosen, b = one, experiment.noisy(trial, system, experiment.exact_data(trial, system))
                 path, residuals = _path(one, b[: len(one.A)], solved.sigmas[t], solved.scales[t])
+                surrogate = Expansion(study.basis, solved.coefficients[t])
     truth, floor = experiment.true_coefficients(trial)
     axes, grid = _slice(study, shown)
     shape = [len(axis) for axis in axes]
@@ -104,7 +114,7 @@ def inspect_trial(
         residuals,
         axes,
         experiment.exact_slopes(trial, grid)[0].reshape(shape),
-        Expansion(study.basis, attempts[method].coefficients).predict(grid).reshape(shape),
+        surrogate.predict(grid).reshape(shape),
         experiment.exact_slopes(trial, points) if study.d == 1 else None,
     )
 
@@ -118,9 +128,27 @@ def error_history(study: TargetStudy, number: int, store: OutcomeStore | None = 
     if not study.binary:  # these errors are the outcomes that the curves have too
         return sizes, one_trial(swept, number, store)
     experiment, errors = experiment_of(swept), np.zeros((len(study.series), len(sizes)))
-    for trial, system, cells, size in experiment.systems(number, np.ones(errors.shape, bool)):
+    for trial, system, cells, size in experiment.systems(number, ~experiment.by_rival):
         errors[cells] = experiment.errors(trial, experiment.solve_target(trial, system).coefficients)[size]
+    for row, cell in np.argwhere(experiment.by_rival):
+        check_stop()
+        trial, _, fit = experiment.rival_fit(number, row, cell)
+        errors[row, cell] = experiment.error_of(trial, fit, experiment.layout.s[row, cell])
     return sizes, errors
+
+
+def telling_trial(study: Study, outcomes: Array) -> int:
+    """Of one point's trials so far, the first that failed, or for a measurement the middle one."""
+    if study.binary:
+        return int(np.argmax(outcomes == 0))
+    count = int(np.sum(~np.isnan(outcomes)))
+    return int(np.argsort(outcomes, kind="stable")[max(count - 1, 0) // 2])
+
+
+def _within(basis: Basis, fit: Expansion) -> Array:
+    """The fit's coefficients of these terms. A learner may have others too."""
+    found = dict(zip(map(tuple, fit.basis.indices.tolist()), fit.coefficients, strict=True))
+    return np.array([found.get(tuple(term), 0.0) for term in basis.indices.tolist()])
 
 
 def _cosine_maps(system: System) -> dict[str, CosineMap]:
@@ -149,10 +177,16 @@ def _path(system: System, b: Array, sigma: float, scales: Array) -> tuple[Array,
     return X * scales @ system.P[0] if full else X * scales, np.linalg.norm(X @ A.T - b, axis=1) / size
 
 
-def _slice(study: TargetStudy, shown: tuple[int, int]) -> tuple[tuple[Array, ...], Array]:
+def function_picture(study: RmseStudy, side: int) -> Array:
+    """The test function along its first two inputs, or along its only one."""
+    axes, grid = _slice(study, (0, 1), side)
+    return np.asarray(study.model(grid)[0]).reshape([len(axis) for axis in axes])
+
+
+def _slice(study: TargetStudy, shown: tuple[int, int], side: int = _GRID) -> tuple[tuple[Array, ...], Array]:
     """The centres of a grid of cells over the inputs shown, and its points."""
     inputs = list(dict.fromkeys(min(k, study.d - 1) for k in shown))
-    families, count = study.families, _GRID if len(inputs) > 1 else 4 * _GRID
+    families, count = study.families, side if len(inputs) > 1 else 4 * side
     axes = []
     for k in inputs:
         ends = families[k].support

@@ -52,9 +52,24 @@ class Costs:
         real_number("fixed", self.fixed, 0)
         real_number("per_derivative", self.per_derivative, 0)
 
-    def of(self, N: Any, percent: Any, d: int) -> Any:
+    def changed(self, fixed_cost: float | None = None, derivative_cost: float | None = None) -> "Costs":
+        """With those of the prices that are given, under the names that users know."""
+        return Costs(
+            self.fixed if fixed_cost is None else real_number("fixed_cost", fixed_cost, 0),
+            self.per_derivative
+            if derivative_cost is None
+            else real_number("derivative_cost", derivative_cost, 0),
+        )
+
+    @property
+    def settings(self) -> dict[str, float]:
+        return {"fixed_cost": self.fixed, "derivative_cost": self.per_derivative}
+
+    def of(self, N: Any, percent: Any, d: Any) -> Any:
         """The fixed cost is paid at each point that has a derivative. N and the percentage may be arrays."""
-        derivatives = derivative_count(N, d, percent)
+        return self.of_measurements(N, derivative_count(N, d, percent))
+
+    def of_measurements(self, N: Any, derivatives: Any) -> Any:
         return N + self.fixed * np.minimum(derivatives, N) + self.per_derivative * derivatives
 
     def cheapest(self, needs: Sequence[Need], d: int) -> Need | None:

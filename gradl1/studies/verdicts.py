@@ -102,15 +102,8 @@ def _exact_from(errors: pd.Series, others: pd.Series, other_name: str) -> str:
     return f" The fit is exact up to rounding {first}, and that of {other_name} {second}."
 
 
-def on_improvement(study: Study, rows: pd.DataFrame, papers_rows: pd.DataFrame, quantity: str = "") -> str:
-    """What the gradient-enhanced curve gains or loses against the paper's method, over the whole sweep.
-
-    ``quantity`` chooses among a study's several, and is by default its first.
-    """
-    quantity = quantity or rows.quantity.iloc[0]
-    improved, papers = (
-        curves(study, each[each.quantity == quantity])[ENHANCED] for each in (rows, papers_rows)
-    )
+def on_improvement(study: Study, improved: pd.Series, papers: pd.Series) -> str:
+    """What a curve gains or loses against that of the paper's method, over the whole sweep."""
     if study.binary:
         rising, change = study.sweep.more_helps, 100 * (improved - papers).mean()
         verdict = "A gain" if change > 0.5 else "A loss" if change < -0.5 else "No change"

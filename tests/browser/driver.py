@@ -63,8 +63,8 @@ class Tab:
         return self
 
     def plotted(self):
-        """Each plot's markers by its title, as [series, x, y]."""
-        return self.page.evaluate(_PLOTTED)
+        """Each plot's markers by its title, as [curve, x, y] in order."""
+        return {title: sorted(points) for title, points in self.page.evaluate(_PLOTTED).items()}
 
     def smallest_plot(self):
         """The shortest side, in pixels, of what the axes of any plot enclose."""

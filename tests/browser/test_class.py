@@ -32,7 +32,7 @@ def test_the_class_shows_what_its_table_says(visit):
         "switch", name="W"
     ).first.uncheck()
     tab.shows("0.994 before, and 0.994 after")
-    tab.follow(next(links)).shows("At equal rows, gradients").press("Pin these curves").slide(
+    tab.follow(next(links)).shows("At equal rows (60), gradients").press("Pin these curves").slide(
         "Gradient percentage", 50
     )
     tab.shows("pinned: gradients = 100")

@@ -10,10 +10,11 @@ SMALL = "n=5&s=3&trials=3"
 
 
 def test_back_and_forward_move_between_views_and_reset_keeps_the_view(visit):
-    tab = visit(SMALL).done().choose("Theory").done().slide("Degree n", 4).done().choose("Sandbox").done()
-    tab.page.go_back()
-    tab.shows("Coherence and its bounds").shows("M = 15 terms").page.go_back()
-    tab.shows("Pin these curves").shows("M = 21 terms").page.go_forward()
+    tab = visit(SMALL).done().choose("Paper").shows("The paper's claim").choose("Theory").done()
+    expect(tab.page.get_by_role("radio", name="Paper", exact=True)).to_be_checked()
+    tab.slide("Degree n", 4).done().choose("Sandbox").done().page.go_back()
+    tab.shows("Coherence and its bounds").shows("M = 15 terms").page.evaluate("history.go(-2)")
+    tab.shows("Pin these curves").shows("M = 21 terms").page.evaluate("history.go(2)")
     assert "view=theory" in tab.shows("M = 15 terms").press("Reset").shows("M = 231 terms").page.url
 
 
@@ -27,7 +28,7 @@ def test_a_legend_hides_its_curve_and_a_plot_can_be_enlarged(visit):
     tab, title = visit(SMALL).done(), "Recovery probability"
     card = tab.page.get_by_role("region", name=title)
     for shown in (False, True):
-        card.get_by_role("button", name="standard", exact=True).click()
+        card.get_by_role("button", name="values only (standard)").click()
         until(lambda shown=shown: ("standard" in [name for name, *_ in tab.plotted()[title]]) == shown, 10)
     tab.press(f"Enlarge {title}")
     assert card.bounding_box()["width"] > 1200

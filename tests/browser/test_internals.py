@@ -58,6 +58,13 @@ PARTS = {
     "PlotView.frame.x_scale": "return internals.xPixel(await shown(), 0.25) === 55",
     "PlotView.frame.y_scale": "return internals.yPixel(await shown(), 0.25) === 145",
     "PlotView.el": "return (await shown()).el.getBoundingClientRect().x === 30",
+    "CanvasView.events_el": """const view = await shown()
+        let left = false
+        view.model.on_event("mouseleave", () => { left = true })
+        view.canvas_view.events_el.dispatchEvent(new PointerEvent("pointermove", {isPrimary: true, clientX: 99, clientY: 99}))
+        internals.forgetPointer(view)
+        await new Promise(requestAnimationFrame)
+        return left""",
     "BBox.contains": """const view = await shown()
         const at = (clientX) => internals.pointerPixels(view, {clientX, clientY: 140})
         return at(130).x === 100 && at(32) === null""",

@@ -1,10 +1,12 @@
 """What the page does under the hand, and when it says that it is done."""
 
+import re
 import signal
 
 import pytest
 from playwright.sync_api import expect
 
+from gradl1.charts import number_text
 from tests.browser.driver import ELEMENTS
 from tests.processes import until
 
@@ -92,6 +94,41 @@ def test_one_control_turns_the_plots_and_a_click_sets_the_setting(visit):
     assert tab.page.locator("main").evaluate("(main) => main.scrollHeight <= main.clientHeight")
 
 
+def test_a_double_click_opens_a_failed_trial_of_that_very_curve_and_leaves_no_tip_behind(visit):
+    tab = visit(f"{SMALL}&pins=n%3D8%26s%3D4%26trials%3D10%26gradients%3D0&rivals=on&top=20").done()
+    points = [
+        point for point in tab.plotted()[RECOVERY] if point[0].startswith("pin") and 0.1 < point[2] < 0.9
+    ]
+    (_, N, share), tip = points[0], tab.page.get_by_text(re.compile(r"N = \d+: .* trials$"))
+    tab.page.mouse.move(*tab.place(RECOVERY, N, share))
+    expect(tip.first).to_be_visible()
+    tab.page.mouse.dblclick(*tab.place(RECOVERY, N, share), delay=40)
+    tab.shows(f"recovers {round(10 * share)}, which is").shows("gradient-enhanced misses").done()
+    assert f"N={N}&gradients=0" in tab.page.url
+    expect(tip.filter(visible=True)).to_have_count(0)
+    before = tab.page.url
+    assert tab.press("Next failure").shows("gradient-enhanced misses").done().page.url != before
+    assert "&gradients" not in tab.choose("Overview").done().page.url
+    _, N, error = next(
+        point for point in tab.plotted()[RMSE] if point[0] == "least-squares" and point[1] > 11
+    )
+    tab.page.mouse.move(*tab.place(RMSE, N, error))
+    expect(tip.first).to_be_visible()
+    tab.page.mouse.dblclick(*tab.place(RMSE, N, error))
+    tab.shows(f"the median RMSE of least-squares is {number_text(error)}.")
+
+
+def test_the_details_are_one_click_away_and_no_reading_is_cut_off(visit):
+    tab = visit(f"{SMALL}&rivals=on&percentages=25,50&against=cost&top=20", width=1280, height=720).done()
+    card = tab.page.get_by_role("region", name=RMSE)
+    expect(card.locator(".note")).to_be_hidden()
+    tab.press(f"Details of {RMSE}")
+    expect(card.locator(".note")).to_contain_text("A run costs 1, its gradient 1 more")
+    expect(card.locator(".readings b")).to_have_text("40 runs")
+    box, last = card.bounding_box(), card.locator(".readings > span").last.bounding_box()
+    assert last["x"] + last["width"] < box["x"] + box["width"]
+
+
 def test_a_handout_works_from_a_file_with_no_network(visit, browser, tmp_path):
     tab = visit(f"{SMALL}&vary=gradients%3D0,100&vary_too=s%3D2,4").done()
     tab.page.get_by_text("Handout", exact=True).click()
@@ -100,6 +137,7 @@ def test_a_handout_works_from_a_file_with_no_network(visit, browser, tmp_path):
     with browser.new_context(offline=True) as context:
         handout = type(tab)(context, path.as_uri())
         handout.page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
+        assert handout.page.locator("output").all_inner_texts() == ["100", "4"]
         seen = []
         for position in (("0", "0"), ("1", "0"), ("1", "1")):
             for key, place in zip(("gradients", "s"), position, strict=True):

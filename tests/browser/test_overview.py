@@ -15,7 +15,7 @@ RECOVERY, RMSE = "Recovery probability", "RMSE of f₃ sinusoids"
 
 
 def as_plotted(rows):
-    return rows[["series", "N", "estimate"]].to_numpy().tolist()
+    return sorted(rows[["series", "N", "estimate"]].to_numpy().tolist())
 
 
 def computed(**settings):
@@ -96,9 +96,7 @@ def test_downloads_reproduce_the_plotted_numbers(visit):
     plotted = [[name, N, pytest.approx(y, rel=1e-9)] for name, N, y in tab.plotted()[RMSE]]
     assert as_plotted(run_study(load_study(tab.download("TOML", RMSE)))) == plotted
     assert as_plotted(runpy.run_path(tab.download("Python", RMSE))["rows"]) == plotted
-    assert list(pd.read_csv(tab.download("CSV", RMSE)).estimate) == pytest.approx(
-        [y for *_, y in tab.plotted()[RMSE]], rel=1e-14
-    )
+    assert as_plotted(pd.read_csv(tab.download("CSV", RMSE))) == plotted
     assert b"<svg" in tab.download("SVG", RMSE).read_bytes()
     assert tab.download("PNG", RECOVERY).read_bytes().startswith(b"\x89PNG")
 
@@ -114,7 +112,7 @@ def test_controls_work_from_the_keyboard_and_the_plots_fit_the_screen(visit):
     assert "d=3" in tab.done().page.url
     expect(tab.page.get_by_role("slider", name="Dimension d")).to_be_focused()
     tab.page.get_by_role("radio", name="Overview").press("ArrowRight")
-    tab.shows("Add a point")
+    tab.shows("How can few runs find many coefficients?")
 
 
 def test_n_follows_until_it_is_set_and_one_click_resumes(visit):

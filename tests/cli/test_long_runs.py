@@ -65,7 +65,7 @@ def cluster():
 
 def test_the_page_can_send_its_studies_to_a_cluster(cluster):
     job = finished(visit(Hub(1, 10**9, 10**6, cluster[0]), a=SMALL), "a")
-    pd.testing.assert_frame_equal(pd.DataFrame(job.result), run_study(SMALL))
+    pd.testing.assert_frame_equal(pd.DataFrame(job.result.summary), run_study(SMALL))
 
 
 def test_the_workers_of_a_cluster_see_a_stop(cluster):

@@ -53,7 +53,9 @@ class Gate:
 
 
 def test_the_pages_rows_are_the_runners(hub):
-    pd.testing.assert_frame_equal(pd.DataFrame(finished(visit(hub, a=SMALL), "a").result), run_study(SMALL))
+    pd.testing.assert_frame_equal(
+        pd.DataFrame(finished(visit(hub, a=SMALL), "a").result.summary), run_study(SMALL)
+    )
 
 
 def test_the_same_work_is_done_once_and_outlives_the_visitor_who_began_it(hub):

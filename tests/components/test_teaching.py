@@ -1,17 +1,20 @@
 """Each lesson's claim is true of what it plots, at several seeds, and each scene of the sandbox shows its point."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from components.jobs import Call
+from components.jobs import Call, Refining, study_of
 from components.scenes import LESSON_STARTS, SCENES, scene_points
 from components.settings import DEFAULTS
 from components.state import State, query
-from components.views.lessons import LESSONS
+from components.views.lessons import LESSONS, Picture
 from components.views.overview_work import studies
 from gradl1.charts.looks import number_text
+from gradl1.studies import refined
+from gradl1.studies.plotting import Entry, Plot
 from gradl1.studies.running.runner import summary_here
 from gradl1.studies.running.store import OutcomeStore
 from gradl1.studies.sandbox import picture
@@ -26,11 +29,25 @@ def charts(request):
         values, jobs = DEFAULTS | LESSON_STARTS[name] | {"seed": request.param} | moved, {}
         for key, make in LESSONS[name].work.items():
             work = make(values)
-            result = work.function(*work.arguments) if isinstance(work, Call) else summary_here(work, STORE)
+            result = work.function(*work.arguments) if isinstance(work, Call) else finished(work)
             jobs[key] = SimpleNamespace(work=work, result=result)
-        return [each.chart(jobs[each.work].result, values, jobs) for each in LESSONS[name].pictures]
+        return [chart_of(each, values, jobs) for each in LESSONS[name].pictures]
 
     return drawn
+
+
+def finished(work):
+    study = study_of(work)
+    while isinstance(work, Refining) and (finer := refined(study, summary_here(study, STORE))) is not study:
+        study = finer
+    return study, summary_here(study, STORE)
+
+
+def chart_of(picture, values, jobs):
+    if isinstance(picture, Picture):
+        return picture.chart(jobs[picture.work].result, values, jobs)
+    entries = [Entry(label, *jobs[work].result) for label, work in picture.studies.items()]
+    return picture.chart(Plot(entries, replace(picture.viewing(values, jobs), merges=True)), values)
 
 
 def at(chart, x):

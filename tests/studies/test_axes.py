@@ -10,9 +10,8 @@ from hypothesis import strategies as st
 
 from gradl1 import InputError, load_study, make_study, run_study
 from gradl1.studies.axes import axes_of
-from gradl1.studies.files import study_toml, with_settings
+from gradl1.studies.files import study_toml
 from gradl1.studies.kinds import STUDIES
-from gradl1.studies.plotting.curves import study_chart
 from gradl1.studies.projection import best_term_errors
 from gradl1.studies.running.results import Results
 from gradl1.studies.running.runner import summary_here
@@ -20,6 +19,7 @@ from gradl1.studies.running.store import OutcomeStore
 from gradl1.studies.trial import Trial
 from gradl1.studies.verdicts import crossing, curves
 from gradl1_core.theory import gaussian_rows, welch_bound
+from tests.studies.tables import chart_of, with_settings
 
 ENHANCED = "gradient-enhanced"
 VALUES = {
@@ -204,15 +204,21 @@ def test_the_rivals_near_a_sharp_transition():
     [
         ("rmse", [9.2, 27], "gradients hurt: the error is 2.9 times higher"),
         ("rmse", [1e-15, 3e-14], "change nothing: both fits are exact"),
-        ("recovery", [1, 1], "change nothing: every target"),
-        ("recovery", [0.2, 0.9], "gradients help: 90% are recovered, against 20%"),
+        (
+            "recovery",
+            [1, 1],
+            "change nothing: 100% of random sparse polynomials are recovered, with them or without",
+        ),
+        (
+            "recovery",
+            [0.2, 0.9],
+            "gradients help: 90% of random sparse polynomials are recovered, against 20%",
+        ),
     ],
 )
 def test_a_plots_sentence_follows_its_numbers(kind, estimates, words):
     study = make_study(kind, n=4, values=[20], trials=1, methods=["standard", ENHANCED])
     assert (
         words
-        in study_chart(
-            study, summary_here(study, OutcomeStore(0)) | {"estimate": np.array(estimates)}
-        ).finding
+        in chart_of(study, summary_here(study, OutcomeStore(0)) | {"estimate": np.array(estimates)}).finding
     )

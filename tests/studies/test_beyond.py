@@ -7,13 +7,13 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 from gradl1 import Basis, Design, Hermite, InputError, Legendre, make_study, run_study, sample_points
-from gradl1.studies.files import with_settings
 from gradl1.studies.inspection import inspect_trial
 from gradl1.studies.planner import Costs
 from gradl1.studies.projection import projection
 from gradl1.studies.race import best_method
 from gradl1.studies.sandbox import picture
 from gradl1.studies.trial import Trial
+from tests.studies.tables import with_settings
 
 
 @pytest.mark.parametrize("number", range(3))

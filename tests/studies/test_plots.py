@@ -11,12 +11,12 @@ from matplotlib.colors import to_hex
 
 from gradl1 import InputError, make_study, plot_study, run_study
 from gradl1.charts.chart import Chart
-from gradl1.charts.handout import Frame, handout_html
+from gradl1.charts.handout import Frame, Slider, handout_html
 from gradl1.charts.translation import holoviews
 from gradl1.cli import main
-from gradl1.studies.files import with_settings
 from gradl1.studies.kinds import STUDIES
 from tests.processes import ROOT
+from tests.studies.tables import with_settings
 
 FILE = 'version = 1\nkind = "recovery"\nn = 5\ns = 3\nN = 8\ntrials = 4\nvalues = [2, 4, 8, 16]'
 
@@ -52,11 +52,11 @@ def test_the_rows_of_any_study_are_plotted_and_compose(kind):
 @pytest.mark.parametrize(
     ("kind", "start"), [("svg", b"<?xml"), ("png", b"\x89PNG"), ("pdf", b"%PDF"), ("html", b"<!DOC")]
 )
-def test_a_picture_carries_its_settings_and_labels_its_marker(kind, start, tmp_path, capsys):
+def test_a_picture_carries_its_settings(kind, start, tmp_path, capsys):
     assert main(["run", "study.toml", "--plot", f"plot.{kind}"]) == 0
     content = (tmp_path / f"plot.{kind}").read_bytes()
     assert content.startswith(start) and not capsys.readouterr().out
-    assert kind in ("png", "pdf") or (b"N = 8" in content and b"s = 3" in content)
+    assert kind in ("png", "pdf") or b"s = 3" in content
 
 
 def test_a_band_has_the_colour_of_its_curve():
@@ -96,5 +96,7 @@ def test_a_plot_that_cannot_be_made_is_refused_before_any_work(arguments, messag
 
 def test_users_text_stays_text_in_a_handout():
     text = "</script><img src=x>{a}$$b$$"
-    page = handout_html({text: [text, "b"]}, [Frame({text: Chart(text, text, finding=text)}, text)] * 2)
+    page = handout_html(
+        {text: Slider([text, "b"])}, [Frame({text: Chart(text, text, finding=text)}, text)] * 2, text, text
+    )
     assert "<img src=x>" not in page

@@ -49,8 +49,7 @@ def test_a_small_loss_is_counted_as_a_loss():
     ("axis", "better", "papers"), [("gradients", [0, 1, 1], [0, 0, 1]), ("s", [1, 1, 0], [1, 0, 0])]
 )
 def test_an_improvement_is_read_in_the_direction_of_its_axis(axis, better, papers):
-    curve = {"series": "gradient-enhanced", "quantity": "probability", axis: [10, 20, 30]}
-    rows = (pd.DataFrame(curve | {"estimate": y}) for y in (better, papers))
+    rows = (pd.Series(y, [10, 20, 30]) for y in (better, papers))
     ours, theirs = (15, 25) if axis == "gradients" else (25, 15)
     assert f"at {axis} = {ours}, against {theirs} by" in on_improvement(
         make_study("recovery", axis=axis), *rows

@@ -126,27 +126,35 @@ class SolvingExperiment(Experiment[Kind]):
 
 
 class TargetExperiment(SolvingExperiment[Kind]):
+    @property
+    def by_rival(self) -> Array:
+        """A mask of (series, cells)."""
+        return np.array([[series.name in RIVALS] * self.study.cells for series in self.study.series])
+
     def run_trials(self, numbers: range, wanted: Array) -> tuple[Array, Array]:
-        names, layout = [series.name for series in self.study.series], self.layout
-        by_rival = np.array([[name in RIVALS] for name in names])
-        outcomes, codes = self.run_l1(numbers, wanted & ~by_rival)
-        for row, cell in np.argwhere(wanted & by_rival):
-            N, s = layout.points[row, cell], layout.s[row, cell]
+        outcomes, codes = self.run_l1(numbers, wanted & ~self.by_rival)
+        for row, cell in np.argwhere(wanted & self.by_rival):
             for k, number in enumerate(numbers):
                 check_stop()
-                trial = Trial(self.study, number, N)
-                system = trial.system(layout.percents[row, cell], np.array([N]))
-                fit = RIVALS[names[row]].fit(
-                    system, self.noisy(trial, system, self.exact_data(trial, system, s))
-                )
-                outcomes[row, cell, k] = self.outcome_of(trial, fit, s)
+                trial, _, fit = self.rival_fit(number, row, cell)
+                outcomes[row, cell, k] = self.outcome_of(self.error_of(trial, fit, self.layout.s[row, cell]))
         return outcomes, codes
+
+    def rival_fit(self, number: int, row: int, cell: int) -> tuple[Trial, System, Expansion]:
+        percent, N, _, s = (part[row, cell] for part in self.layout)
+        trial = Trial(self.study, number, N)
+        system = trial.system(percent, np.array([N]))
+        data = self.noisy(trial, system, self.exact_data(trial, system, s))
+        return trial, system, RIVALS[self.study.series[row].name].fit(system, data)
+
+    def outcome_of(self, error: float) -> float:
+        return error
 
     def run_l1(self, numbers: range, wanted: Array) -> tuple[Array, Array]:
         return super().run_trials(numbers, wanted)
 
     @abstractmethod
-    def outcome_of(self, trial: Trial, fit: Expansion, s: int) -> float:
+    def error_of(self, trial: Trial, fit: Expansion, s: int) -> float:
         """For a fit whose terms may be others than the study's."""
 
     @abstractmethod

@@ -80,13 +80,14 @@ class RecoveryExperiment(TargetExperiment[RecoveryStudy]):
     def exact_data(self, trial: Trial, system: System, s: int = 0) -> Array:
         return sparse_data(system.A, trial.target(s or self.study.s))
 
-    def outcome_of(self, trial: Trial, fit: Expansion, s: int) -> float:
+    def outcome_of(self, error: float) -> float:
+        return error <= self.study.tolerance
+
+    def error_of(self, trial: Trial, fit: Expansion, s: int) -> float:
         positions, amplitudes = trial.target_terms(s)
         terms = np.vstack([fit.basis.indices, self.study.basis.indices[positions]])
         same = np.unique(terms, axis=0, return_inverse=True)[1].ravel()
-        return bool(
-            np.abs(np.bincount(same, np.append(fit.coefficients, -amplitudes))).max() <= self.study.tolerance
-        )
+        return float(np.abs(np.bincount(same, np.append(fit.coefficients, -amplitudes))).max())
 
     def exact_slopes(self, trial: Trial, points: Array) -> tuple[Array, Array]:
         target = Expansion(self.study.basis, trial.target(self.study.s))

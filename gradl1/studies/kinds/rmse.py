@@ -51,7 +51,7 @@ class RmseStudy(TargetStudy):
 class RmseExperiment(TargetExperiment[RmseStudy]):
     dense = True
 
-    def outcome_of(self, trial: Trial, fit: Expansion, s: int) -> float:
+    def error_of(self, trial: Trial, fit: Expansion, s: int) -> float:
         points, values = _test_set(self.study.model, trial.basis, self.study.seed)
         return float(np.sqrt(np.mean((fit.predict(points) - values) ** 2)))
 

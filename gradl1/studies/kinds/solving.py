@@ -13,6 +13,10 @@ STANDARD, ENHANCED, DOUBLE = METHODS = ("standard", "gradient-enhanced", "standa
 PENALTIES = ("plain", "weighted", "reweighted", "both")
 
 
+def _further(percent: float) -> Method:
+    return Method(f"{ENHANCED} {percent:g}%", percent)
+
+
 @dataclass(frozen=True, kw_only=True)
 class SolvingStudy(Study):
     """A comparison of methods.
@@ -55,6 +59,16 @@ class SolvingStudy(Study):
                 )
         _ = self.l1_solver
 
+    def _check_omit(self) -> None:
+        """What ``methods`` and ``percentages`` can say, they say."""
+        super()._check_omit()
+        if any(method.name not in self.omit for method in self.compared):
+            self._set(
+                methods=tuple(name for name in self.methods if name not in self.omit),
+                percentages=tuple(g for g in self.percentages if _further(g).name not in self.omit),
+                omit=tuple(name for name in self.omit if name not in {m.name for m in self.compared}),
+            )
+
     @property
     def _offered(self) -> tuple[str, ...]:
         """What ``methods`` may name."""
@@ -89,7 +103,7 @@ class SolvingStudy(Study):
     def methods_at(self, percent: float) -> tuple[Method, ...]:
         main = (Method(STANDARD, 0.0), Method(ENHANCED, percent), Method(DOUBLE, 0.0, percent))
         rivals = (Method(name, percent) for name in RIVALS)
-        further = (Method(f"{ENHANCED} {g:g}%", g) for g in self.percentages)
+        further = map(_further, self.percentages)
         return (*(method for method in (*main, *rivals) if method.name in self.methods), *further)
 
     @property

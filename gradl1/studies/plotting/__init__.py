@@ -1,9 +1,11 @@
-"""From a study's rows to a chart, with its limits and its sentence."""
+"""From labelled studies to one list of curves, and from that list to a chart, its words and its downloads."""
 
-from .curves import PAPERS, Beside, as_in_the_paper, crowds_under_one, study_chart
-from .findings import along_the_axis, mu_text
+from .chart import as_in_the_paper, study_chart
+from .curves import Curve, Entry, Plot, Viewing
+from .findings import against_the_paper, along_the_axis, mu_text
 from .handouts import MOST_FRAMES, handout, parse_sliders, positions
+from .legend import PAPERS
+from .notes import caption, uncertified_note, unfinished_note
 from .phase import phase_chart
-from .placing import EFFORTS, Placed, Summary, Viewing
-from .rows import charts_of, plot_study
+from .rows import chart_of, plot_study, plots_of
 from .yardsticks import BEST_TERMS, best_terms_along

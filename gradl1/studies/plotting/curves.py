@@ -1,182 +1,242 @@
-"""A study's rows as curves."""
+"""A plot is one list of labelled curves. Its chart, its words and its downloads all follow from that list."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from ...charts.chart import Chart, Handle, Trace
-from ...charts.looks import DASHED, GREY, PAPERS_DASH, Style, styles
+from ...charts.looks import Style
 from ...support import Array
-from ..axes import AXES
-from ..base import Study
-from ..kinds.incoherence import PHI_HAT, PHI_TILDE
+from ..answers import Answer, answer
+from ..base import Series, Study
+from ..comparison import CURRENT, EFFORTS, Comparison
+from ..kinds.incoherence import PHI, PHI_HAT
 from ..kinds.solving import DOUBLE, ENHANCED, STANDARD
-from ..rivals import RIVALS
-from .findings import along_the_axis, best_point, effect_of_gradients, mu_text, setting_text
-from .notes import certificate_note, singularity_advice, trials_note
-from .placing import EFFORTS, Placed, Summary, Viewing
-from .yardsticks import yardsticks
+from ..layout import layout_of
+from ..planner import Costs
+from ..running.results import Summary
+from .legend import PAPERS, Naming, looks_of
 
-OUTCOME_LABELS = {
-    "mu": "mutual incoherence μ",
-    "probability": "recovery probability",
-    "rmse": "RMSE",
-    "error": "relative error",
-    "coherence": "coherence",
-    "nullity": "dimension of the null space",
-    "sparsity": "sparsity s",
-}
-#: If every curve stays above this μ, they are drawn by their distance from 1.
-_CROWDED_MU = 0.8
-_LOGARITHMIC = ("rmse", "error", "coherence")
-PAPERS = Style(
-    "the paper's method", GREY, "", PAPERS_DASH, "Faint curves with this dash, in each method's colour."
-)
+#: For a curve with gradients, those that show what happens without them.
+_WITHOUT_GRADIENTS = {ENHANCED: (STANDARD, DOUBLE), PHI_HAT: (PHI,)}
 
 
-class Beside(NamedTuple):
-    """Another study on the same chart. A pin has a look of its own. Without a marker, each curve keeps its colour."""
+class Entry(NamedTuple):
+    """A labelled study, with its rows so far. One without rows draws nothing, and keeps its look for later."""
 
+    label: str
     study: Study
-    summary: Summary
-    look: Style | None = None
+    summary: Summary | None
+    #: Its name in the keys of its curves, if its label may change.
+    slot: str = ""
 
 
-def study_chart(
-    study: Study, summary: Summary, viewing: Viewing | None = None, beside: Sequence[Beside] = ()
-) -> Chart:
-    placed = Placed(study, summary, viewing := viewing or Viewing())
-    traces, notes = _curves(placed), ""
-    for other in beside:
-        traces += _beside(Placed(other.study, other.summary, viewing), other.look)
-        if not other.look:
-            names = " and ".join(name for name, _ in other.study.series)
-            notes += f" {names.capitalize()}: {trials_note(other.study, other.summary)}"
-    places = np.concatenate([*placed.places.values(), *(trace.x for trace in traces)])
-    chart = bare_chart(placed.axis, study.outcome, traces, places)
-    if viewing.limits:
-        learners = (trace for trace in traces if trace.key in RIVALS and RIVALS[trace.key].chooses_terms)
-        lines, words = yardsticks(placed, next(learners, None))
-        chart, notes = replace(chart, traces=[*traces, *lines]), notes + words
-    if study.outcome == "mu" and viewing.may_magnify and crowds_under_one(summary):
-        chart = _told_apart(chart)
-    return replace(
-        chart,
-        traces=chart.traces + _best_ring(placed),
-        marker=placed.marker,
-        marker_label=setting_text(study.sweep, placed.setting),
-        handle=Handle(study.swept, np.array(study.values), placed.leading_places),
-        finding=f"{effect_of_gradients(placed)} {along_the_axis(placed)}".strip(),
-        note=f"{trials_note(study, summary)} "
-        + ("Bands: 95% Wilson intervals." if study.binary else "Medians, with quartile bands.")
-        + certificate_note(study, summary)
-        + _overlap_note(traces)
-        + notes,
-        advice=singularity_advice(study, summary) or study.sweep.note(study),
-    )
+@dataclass(frozen=True)
+class Viewing:
+    """Choices that change a plot, and none of its numbers."""
+
+    #: One of the ``EFFORTS``, or "" for the studies' own axis.
+    against: str = ""
+    costs: Costs = field(default_factory=Costs)
+    #: The one quantity to draw, or "" for all.
+    quantity: str = ""
+    #: The names of the traces that are switched off.
+    hidden: frozenset[str] = frozenset()
+    #: Whether a study is left out if it gives the same curves as the first.
+    merges: bool = False
+    limits: bool = False
+    #: Whether curves that crowd under μ = 1 may be drawn on a scale that tells them apart.
+    may_magnify: bool = True
+    #: Whether the legend may name the gradient percentage, which it cannot if a slider changes that.
+    names_percentage: bool = True
+    #: In a phase diagram, the method under the contours. It cannot be hidden.
+    shaded: str = ""
+    #: For an RMSE study, what :func:`best_terms_along` gives.
+    best_terms: Mapping[float, Array] | None = field(default=None, compare=False)
 
 
-def as_in_the_paper(chart: Chart) -> Chart:
-    """A panel of the paper has no setting to mark or to change."""
-    return replace(chart, marker=None, handle=None, advice=None, finding="")
+@dataclass(frozen=True, eq=False)
+class Curve:
+    entry: Entry
+    series: Series
+    look: Style
+    #: Its own name, and then the others under which it is hidden too.
+    names: tuple[str, ...]
+    rows: Summary
+    #: Its x in each of its study's cells.
+    places: Array
+
+    @property
+    def study(self) -> Study:
+        return self.entry.study
+
+    @property
+    def values(self) -> Array:
+        """Of the swept setting, at its points."""
+        return self.rows[self.study.swept]
+
+    @cached_property
+    def x(self) -> Array:
+        return self.places[np.searchsorted(self.study.values, self.values)]
+
+    @property
+    def y(self) -> Array:
+        return self.rows["estimate"]
+
+    @property
+    def fewest_trials(self) -> int:
+        return int(self.rows["trials"].min()) if len(self.y) == self.study.cells else 0
+
+    @cached_property
+    def answer(self) -> Answer | None:
+        return answer(self.study, self.values, self.y)
 
 
-def bare_chart(axis: str, outcome: str, traces: list[Trace], places: Array) -> Chart:
-    """The axes that suit these traces, which may reach any of the ``places``."""
-    zero = places[places > 0].min() / 10 if axis in AXES and AXES[axis].logarithmic and places.any() else None
-    return Chart(
-        EFFORTS.get(axis) or AXES[axis].label,
-        OUTCOME_LABELS[outcome],
-        traces,
-        log_y=outcome in _LOGARITHMIC,
-        log_x_zero=zero and 10 ** np.floor(np.log10(zero) + 1e-9),
-        x_range=(zero / 4, 2 * places.max()) if zero else _from_zero(places),
-        y_range=(-0.03, 1.03) if outcome in ("mu", "probability") else None,
-    )
+@dataclass(frozen=True, eq=False)
+class Plot:
+    """The entries measure the same, along the same setting. The first has rows, and says where the marker stands."""
 
+    entries: Sequence[Entry]
+    viewing: Viewing = field(default_factory=Viewing)
 
-def _from_zero(places: Array) -> tuple[float, float]:
-    last = float(places.max()) or 1.0
-    return -0.03 * last * (places.min() == 0), 1.03 * last
+    @property
+    def study(self) -> Study:
+        return self.entries[0].study
 
-
-def series_trace(summary: Summary, rows: Array, x: Array, look: Style, axis: str) -> Trace:
-    """These rows of the summary, which belong to one series, with their band and tips."""
-    y, low, high, trials, uncertified = (
-        summary[column][rows] for column in ("estimate", "low", "high", "trials", "uncertified")
-    )
-    quantity = summary["quantity"][rows[0]] if len(rows) else ""
-    if quantity == "guaranteed":
-        look = look._replace(label=f"{look.label}, guaranteed by μ", marker="", dash=DASHED)
-    text = mu_text if quantity == "mu" else "{:.3g}".format
-    tips = [
-        f"{look.label}, {axis} = {at:g}: {text(mid)} ({text(lo)} to {text(hi)}), {count} trials"
-        + (f", {unsure} not certified" if unsure else "")
-        for at, mid, lo, hi, count, unsure in zip(
-            *(part.tolist() for part in (x, y, low, high, trials, uncertified)), strict=True
+    @property
+    def axis(self) -> str:
+        return (
+            self.viewing.against if self.viewing.against and self.study.sweep.adds_points else self.study.axis
         )
-    ]
-    return Trace(look, x, y, (low, high), tips=tips)
 
+    @cached_property
+    def repeats(self) -> list[str]:
+        """The labels that are left out, since they would draw the first study again."""
+        later = self.entries[1:] if self.viewing.merges else ()
+        return [
+            entry.label
+            for entry in later
+            if entry.summary is not None and _adds_nothing(entry.study, self.study)
+        ]
 
-def _curves(placed: Placed) -> list[Trace]:
-    study, viewing, traces = placed.study, placed.viewing, []
-    looks = styles([series.name for series in study.series])
-    for name, quantity in study.series:
-        joined = name == DOUBLE and placed.axis in EFFORTS and STANDARD in placed.rows and not viewing.only
-        if joined or viewing.quantity not in ("", quantity) or viewing.only not in ("", name):
-            continue
-        look = looks[name]
-        if name == ENHANCED and study.gradients != 100 and not study.sweep.changes("gradients"):
-            look = look._replace(label=f"{name} {study.gradients:g}%")
-        trace = series_trace(placed.summary, *placed.curve(name, quantity), look, placed.axis)
-        traces.append(replace(trace, key=name, entries=(looks[name].label,)))
-    return traces
+    @cached_property
+    def offered(self) -> list[Curve]:
+        """The curves of the legend, hidden or not."""
+        wanted = [(entry, series) for entry in self.entries for series in self._series_of(entry.study)]
+        looks = looks_of([Naming(e.label, series, self._percentage(e.study)) for e, series in wanted])
+        return [
+            self._curve(entry, entry.summary, series, look)
+            for (entry, series), look in zip(wanted, looks, strict=True)
+            if entry.summary is not None and entry.label not in self.repeats
+        ]
 
+    @cached_property
+    def curves(self) -> list[Curve]:
+        """Those that are drawn."""
+        hidden = self.viewing.hidden - {self.viewing.shaded}
+        return [curve for curve in self.offered if hidden.isdisjoint(curve.names)]
 
-def _beside(placed: Placed, look: Style | None) -> list[Trace]:
-    curves = _curves(placed)
-    if look is None:
-        return curves
-    tipped = [
-        replace(t, band=None, key="", tips=[f"{look.label}: {tip}" for tip in t.tips or ()]) for t in curves
-    ]
-    if look.marker:
-        return [replace(trace, style=look, size=5, entries=()) for trace in tipped]
-    faint = [
-        replace(
-            t, style=Style("", t.style.colour, dash=look.dash), faint=True, entries=(look.label, *t.entries)
+    def _series_of(self, study: Study) -> Iterator[Series]:
+        for series, kept in zip(study.series, study.kept, strict=True):
+            if kept and self.viewing.quantity in ("", series.quantity):
+                yield series
+
+    def _percentage(self, study: Study) -> float:
+        """As the legend names it."""
+        varies = not self.viewing.names_percentage or "gradients" in study.coordinates()
+        return 100 if varies else study.gradients
+
+    def _curve(self, entry: Entry, summary: Summary, series: Series, look: Style) -> Curve:
+        own = (summary["series"] == series.name) & (
+            summary["quantity"] == (series.quantity or entry.study.outcome)
         )
-        for t in tipped
-    ]
-    return [Trace(look, np.zeros(0), np.zeros(0)), *faint]
+        name, slot = (
+            " ".join(series) if series.quantity == "guaranteed" else series.name,
+            entry.slot or entry.label,
+        )
+        names: tuple[str, ...] = (name if entry.label in (CURRENT, name) else f"{slot}: {name}",)
+        if entry.label == PAPERS.label:  # one entry of the legend stands for all its curves
+            names += (PAPERS.label, name)
+        rows = {column: values[own] for column, values in summary.items()}
+        return Curve(entry, series, look, names, rows, self._places(entry.study, series))
+
+    def _places(self, study: Study, series: Series) -> Array:
+        if self.axis not in EFFORTS:
+            return study.along(study.sweep.column)
+        percents, points, rows, _ = layout_of(study)
+        places = rows if self.axis == "rows" else self.viewing.costs.of(points, percents, study.d)
+        own = places[study.series.index(series)]
+        return own if own.any() else places.max(axis=0)  # a line that is no method's spans the others
+
+    @property
+    def lead(self) -> Curve:
+        """What the plot is about: the first study's curve with gradients, or else the first that is drawn."""
+        curves = self.curves or self.offered
+        own = (c for c in curves if c.entry is curves[0].entry and c.series.name in _WITHOUT_GRADIENTS)
+        return next(own, curves[0])
+
+    @property
+    def baseline(self) -> Curve | None:
+        """The curve that shows what the lead's study does without gradients."""
+        names = _WITHOUT_GRADIENTS.get(self.lead.series.name, ())
+        found = [c for c in self.curves if c.entry is self.lead.entry and c.series.name in names]
+        if self.axis not in EFFORTS:
+            return next((curve for curve in found if curve.series.name == names[0]), None)
+        # At equal effort, standard-double is just more of the standard curve.
+        reaching = (curve for curve in found if self.reading(curve) is not None)
+        return min(reaching, key=lambda curve: np.abs(curve.x - self.marker).min(), default=None)
+
+    @property
+    def setting(self) -> float:
+        """The swept setting's own value."""
+        return float(getattr(self.study, self.study.swept))
+
+    @cached_property
+    def marker(self) -> float | None:
+        if self.axis not in EFFORTS:
+            return self.study.terms if self.study.sweep.shows_terms else self.setting
+        values = self.lead.study.values
+        return (
+            float(np.interp(self.setting, values, self.lead.places))
+            if values[0] <= self.setting <= values[-1]
+            else None
+        )
+
+    def reading(self, curve: Curve) -> float | None:
+        """Where the curve meets the marker. Against an effort, that may be between two of its points."""
+        x, y, at = curve.x, curve.y, self.marker
+        if at is None or not len(x) or not x[0] <= at <= x[-1] or (self.axis not in EFFORTS and at not in x):
+            return None
+        if at in x or self.study.outcome != "rmse":
+            return float(np.interp(at, x, y))
+        return float(np.exp(np.interp(at, x, np.log(np.maximum(y, 1e-300)))))
+
+    @cached_property
+    def by_label(self) -> dict[str, list[Curve]]:
+        labels = dict.fromkeys(curve.entry.label for curve in self.curves)
+        return {label: [curve for curve in self.curves if curve.entry.label == label] for label in labels}
+
+    @cached_property
+    def comparison(self) -> Comparison:
+        """The studies that give the drawn curves, and no others."""
+        studies = {k: own[0].study.keeping([c.series for c in own]) for k, own in self.by_label.items()}
+        costs = self.viewing.costs if self.axis == "cost" else None
+        return Comparison(studies, self.axis if self.axis in EFFORTS else "", costs)
+
+    def table(self) -> pd.DataFrame:
+        """A row for each point that is drawn."""
+        return self.comparison.table({label: joined(own) for label, own in self.by_label.items()})
 
 
-def _best_ring(placed: Placed) -> list[Trace]:
-    name = placed.viewing.only or ENHANCED
-    if not (best := best_point(placed, name)):
-        return []
-    look = styles([name])[name]
-    ring = Style("", look.colour, "circle")
-    x, y = np.array([best]).T
-    return [Trace(ring, x, y, line=False, size=17, hollow=True, tips=["The best"], entries=(look.label,))]
+def joined(curves: Sequence[Curve]) -> Summary:
+    """The rows of one study's curves."""
+    return {column: np.concatenate([curve.rows[column] for curve in curves]) for column in curves[0].rows}
 
 
-def _overlap_note(traces: list[Trace]) -> str:
-    curves = [trace.y.round(12) for trace in traces if trace.key in (PHI_TILDE, PHI_HAT)]
-    same = len(curves) == 2 and np.array_equal(curves[0], curves[1])
-    return " Φ̃ lies under Φ̂: W changes no cosine here." * same
-
-
-def crowds_under_one(summary: Summary) -> bool:
-    return bool(summary["estimate"].min() > _CROWDED_MU)
-
-
-def _told_apart(chart: Chart) -> Chart:
-    """Curves that crowd under μ = 1, by their distance from it. Higher is still worse."""
-    traces = [replace(t, y=1 - t.y, band=t.band and (1 - t.band[1], 1 - t.band[0])) for t in chart.traces]
-    chart = replace(chart, traces=traces, y_label="1 − μ  (the top is μ = 1)", log_y=True, y_range=None)
-    low, high = chart.y_limits()
-    return replace(chart, y_range=(min(high, 1), low))
+def _adds_nothing(study: Study, first: Study) -> bool:
+    inside = first.values[0] <= study.values[0] and study.values[-1] <= first.values[-1]
+    common = next((value for value in study.values if value in first.values), None)
+    return inside and study.axis == first.axis and common is not None and study.at(common) == first.at(common)

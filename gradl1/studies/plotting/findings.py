@@ -1,13 +1,28 @@
 """What a plot shows, in plain sentences: do gradients help here, and by how much?"""
 
 import numpy as np
+import pandas as pd
 
 from ...charts.looks import number_text
+from ..answers import Answer, rounding
 from ..axes import Axis
-from ..kinds.incoherence import PHI_TILDE
-from ..verdicts import ROUNDING, times_text
-from .placing import EFFORTS, Placed
+from ..comparison import CURRENT, EFFORTS
+from ..kinds.incoherence import PHI, PHI_HAT, PHI_TILDE, WEIGHTED_PHI
+from ..kinds.recovery import RecoveryStudy
+from ..kinds.solving import DOUBLE, ENHANCED, STANDARD
+from ..verdicts import on_improvement, times_text
+from .curves import Curve, Plot
+from .legend import PAPERS
 
+_BY = {
+    STANDARD: "from values alone",
+    ENHANCED: "with gradients",
+    DOUBLE: "with extra values",
+    PHI: "from values alone",
+    PHI_TILDE: "with raw gradients",
+    PHI_HAT: "with rescaled gradients",
+    WEIGHTED_PHI: "from rescaled values",
+}
 #: Smaller differences in μ, in a probability and in an error's ratio count as no change.
 _MU_CHANGE, _PROBABILITY_CHANGE, _ERROR_CHANGE = 0.01, 0.05, 1.25
 
@@ -29,86 +44,176 @@ def setting_text(axis: Axis, value: float) -> str:
     return f"{value:g}{axis.unit} {key}" if axis.unit else f"{key} = {number_text(value, 4)}"
 
 
-def effect_of_gradients(placed: Placed) -> str:
-    """At the marked setting."""
-    without, with_them = (placed.at_marker(name) for name in placed.contrast)
-    if without is None or with_them is None or placed.study.kind not in _EFFECTS:
+def place_words(plot: Plot) -> str:
+    """What a place on the horizontal axis is called. It stands in for the braces."""
+    own = plot.study.sweep
+    return {"rows": "{} rows", "cost": "{} runs"}.get(plot.axis, f"{own.column} = {{}}{own.unit}")
+
+
+def finding(plot: Plot) -> str:
+    if not plot.curves:
+        return "Every curve is hidden. Click the legend to show one."
+    if plot.study.kind not in ("incoherence", "recovery", "rmse"):
         return ""
-    if not placed.study.gradients:
-        return "No gradients are measured here, so the methods are the same."
-    setting = setting_text(placed.study.sweep, placed.setting).removesuffix(" gradients")
-    where = f"equal {placed.axis}" if placed.axis in EFFORTS else setting
-    gain, words = _EFFECTS[placed.study.kind](placed, without, with_them)
-    return f"At {where}, gradients {('change nothing', 'help', 'hurt')[gain]}: {words}."
+    first = at_the_marker(plot)
+    return f"{first} {along_the_axis(plot, follows=bool(first))}".strip()
 
 
-def _sign(change: float, least: float) -> int:
-    return int(np.sign(change)) * bool(abs(change) >= least)
+def at_the_marker(plot: Plot) -> str:
+    """The lead beside its baseline, or else beside the best of the others."""
+    lead, baseline = plot.lead, plot.baseline
+    if plot.marker is None or (value := plot.reading(lead)) is None:
+        return ""
+    where = setting_text(plot.study.sweep, plot.setting).removesuffix(" gradients")
+    if plot.axis in EFFORTS:
+        where = f"equal {plot.axis} ({place_words(plot).format(f'{plot.marker:,.5g}').removesuffix(' rows')})"
+    others = {c: y for c in plot.curves if c is not lead and (y := plot.reading(c)) is not None}
+    foreign = {curve: y for curve, y in others.items() if curve.entry is not lead.entry}
+    if baseline is None or baseline not in others:
+        return f"At {where}, {_beside_the_best(plot, value, foreign or others)}."
+    gain, without = _gain(plot, others[baseline], value), _figure(plot, baseline)
+    if lead.study.gradients:
+        effect = _effect(plot, gain, value, others[baseline], baseline)
+        sentence = f"At {where}, gradients {('change nothing', 'help', 'hurt')[gain]}: {effect}."
+    elif _number(plot, value) == without:
+        sentence = f"At {where}, with no gradients, {_measured(plot, value)} either way."
+    else:
+        sentence = (
+            f"At {where}, with no gradients, {_measured(plot, value)} after rescaling, and {without} before."
+        )
+    best = _best_of(plot, foreign) if foreign else None
+    if best and _gain(plot, value, foreign[best]) > 0:
+        sentence += f" Better is {_figure(plot, best)} {_by(best)}."
+    return sentence
 
 
-def _on_mu(placed: Placed, without: float, with_them: float) -> tuple[int, str]:
-    # Near 1, what counts is the distance from it.
-    gain = _sign(without - with_them, max(min(_MU_CHANGE, 0.25 * (1 - min(without, with_them))), 1e-12))
-    raw = placed.at_marker(PHI_TILDE)
-    words = f"μ is {mu_text(with_them, 2)}, against {mu_text(without, 2)} for values alone"
-    return gain, words + ("" if raw is None else f" and {mu_text(raw, 2)} before preconditioning")
-
-
-def _on_recovery(placed: Placed, without: float, with_them: float) -> tuple[int, str]:
-    if without == with_them and without in (0, 1):
-        return 0, f"{'every' if without else 'no'} target is recovered, with them or without"
-    gain = _sign(with_them - without, _PROBABILITY_CHANGE)
-    if f"{with_them:.0%}" == f"{without:.0%}":
-        return 0, f"{without:.0%} are recovered, with them or without"
-    words = f"{with_them:.0%} are recovered, against {without:.0%} from values alone"
-    return gain, words if gain else f"{words}, which is about the same"
-
-
-def _on_error(placed: Placed, without: float, with_them: float) -> tuple[int, str]:
-    if max(without, with_them) <= ROUNDING:
-        return 0, "both fits are exact up to rounding"
-    if with_them <= ROUNDING:
-        return 1, f"the fit is exact up to rounding, while values alone leave {number_text(without)}"
-    ratio = max(without, ROUNDING) / with_them
-    gain = _sign(np.log(ratio), np.log(_ERROR_CHANGE))
-    than = times_text(ratio if gain else 1)
-    return (
-        gain,
-        f"the error is {than} with values alone, {number_text(with_them)} against {number_text(without)}",
+def _beside_the_best(plot: Plot, value: float, others: dict[Curve, float]) -> str:
+    lead = plot.lead
+    is_repeated = lead.entry.label == CURRENT and any(curve.series == lead.series for curve in others)
+    words = f"{_measured(plot, value)} {'now' if is_repeated else _by(lead)}"
+    if not others:
+        return words
+    best = _best_of(plot, others)
+    return f"{words}, against {_figure(plot, best)} {_by(best)}" + ", the best of the rest" * (
+        len(others) > 1
     )
 
 
-_EFFECTS = {"incoherence": _on_mu, "recovery": _on_recovery, "rmse": _on_error}
+def _best_of(plot: Plot, readings: dict[Curve, float]) -> Curve:
+    return (max if plot.study.binary else min)(readings, key=readings.__getitem__)
 
 
-def best_point(placed: Placed, name: str) -> tuple[float, float] | None:
-    """The x and the error at which an RMSE curve is least, along the axes on which more is not always better."""
-    rows, x = placed.curve(name)
-    if (
-        placed.study.kind != "rmse"
-        or not placed.study.sweep.has_optimum
-        or len(x) < max(placed.study.cells, 2)
-    ):
-        return None
-    errors = placed.summary["estimate"][rows]
-    least = int(np.argmin(np.maximum(errors, ROUNDING)))
-    return (float(x[least]), float(errors[least])) if np.ptp(errors) else None
+def _by(curve: Curve) -> str:
+    if curve.entry.label == CURRENT and curve.series.name in _BY:
+        return _BY[curve.series.name]
+    if not curve.look.label:
+        return f"by {PAPERS.label}, {_BY.get(curve.series.name, f'for {curve.series.name}')}"
+    return f"for “{curve.look.legend if curve.entry.label == curve.series.name else curve.look.label}”"
 
 
-def along_the_axis(placed: Placed) -> str:
-    """The best value, or how far half of the targets are recovered."""
-    (without, with_them), axis = placed.contrast, placed.study.sweep
-    if best := best_point(placed, with_them):
-        end = ", the end of the axis" * (axis.highest is None and best[0] == placed.study.values[-1])
-        other = best_point(placed, without)
-        alone = f" For values alone, {setting_text(axis, other[0])}." if other else ""
-        return f"Best: {setting_text(axis, best[0])}{end}, with {number_text(best[1])}.{alone}"
-    rows, x = placed.curve(with_them)
-    if placed.study.kind != "recovery" or axis.adds_points or len(x) < placed.study.cells:
+def _number(plot: Plot, value: float) -> str:
+    if plot.study.binary:
+        return f"{value:.0%}"
+    return mu_text(value, 2) if plot.study.outcome == "mu" else number_text(value)
+
+
+def _figure(plot: Plot, curve: Curve) -> str:
+    """Its reading, which against an effort may lie between two points."""
+    return "about " * (plot.marker not in curve.x) + _number(plot, plot.reading(curve) or 0.0)
+
+
+def _measured(plot: Plot, value: float) -> str:
+    study, number = plot.lead.study, _number(plot, value)
+    if isinstance(study, RecoveryStudy):
+        return f"{number} of random sparse polynomials are recovered{_within(study)}"
+    return (
+        f"the two most alike terms have μ = {number}" if study.outcome == "mu" else f"the error is {number}"
+    )
+
+
+def _within(study: RecoveryStudy) -> str:
+    """The tolerance, wherever it can decide."""
+    matters = not study.is_exact or study.sweep.changes("noise") or study.tolerance != RecoveryStudy.tolerance
+    return f" to within {number_text(study.tolerance, 3)}" * matters
+
+
+def _gain(plot: Plot, old: float, new: float) -> int:
+    """1 if the new value is better, −1 if it is worse, and 0 if it is about the same."""
+    if plot.study.binary:
+        change, least = new - old, _PROBABILITY_CHANGE - 1e-9
+    elif plot.study.outcome == "mu":  # near 1, what counts is the distance from it
+        change, least = old - new, max(min(_MU_CHANGE, 0.25 * (1 - min(old, new))), 1e-12)
+    else:
+        floor = max(rounding(plot.lead.study), 1e-300)
+        change, least = np.log(max(old, floor)) - np.log(max(new, floor)), np.log(_ERROR_CHANGE)
+    return int(np.sign(change)) if abs(change) >= least else 0
+
+
+def _effect(plot: Plot, gain: int, with_them: float, without: float, baseline: Curve) -> str:
+    figure, by = _figure(plot, baseline), _BY[baseline.series.name]
+    if plot.study.outcome != "rmse":
+        if _number(plot, with_them) == _number(plot, without):
+            return f"{_measured(plot, with_them)}, with them or without"
+        return f"{_measured(plot, with_them)}, against {figure} {by}" + ", which is about the same" * (
+            not gain
+        )
+    floor = rounding(plot.lead.study)
+    if max(without, with_them) <= floor:
+        return "both fits are exact up to rounding"
+    if with_them <= floor:
+        return f"the fit is exact up to rounding, against {figure} {by}"
+    if without <= floor:
+        return f"{_measured(plot, with_them)}, while the fit {by} is exact up to rounding"
+    than = times_text(without / with_them if gain else 1)
+    return f"the error is {than} {by}, {number_text(with_them)} against {figure}"
+
+
+def along_the_axis(plot: Plot, follows: bool = False) -> str:
+    """The lead's answer, and one other curve's. It ``follows`` a sentence that names the tolerance, or stands alone."""
+    lead = plot.lead
+    if not (plot.curves and lead.answer):
         return ""
-    enough = placed.summary["estimate"][rows] >= 0.5
-    if enough.all() or not enough.any():
+    words = _edge(lead, lead.answer, follows) if lead.study.binary else _least(lead, lead.answer)
+    pins = (curve for curve in plot.curves if curve is not lead and curve.series == lead.series)
+    other = plot.baseline or next(pins, None)
+    if other and other.answer and not other.answer.doubts:
+        by = _by(other)
+        words += f". {by[0].upper()}{by[1:]}, {_place(other, other.answer.point)}"
+    return f"{words}."
+
+
+def _place(curve: Curve, point: int) -> str:
+    return setting_text(curve.study.sweep, curve.values[point])
+
+
+def _edge(curve: Curve, found: Answer, follows: bool) -> str:
+    assert isinstance(curve.study, RecoveryStudy)
+    way, beyond = ("from", -1) if curve.study.sweep.more_helps else ("up to", 1)
+    words = (
+        f"Half or more are recovered{_within(curve.study) * (not follows)} {way} {_place(curve, found.point)}"
+    )
+    return f"{words}, but not at {_place(curve, found.point + beyond)}" if found.doubts else words
+
+
+def _least(curve: Curve, found: Answer) -> str:
+    study = curve.study
+    is_settled = not found.doubts and len(curve.y) == study.cells
+    words = f"{'Best' if is_settled else 'Best of these'}: {_place(curve, found.point)}"
+    if found.is_exact:
+        return f"{words}, the least that is exact up to rounding"
+    if study.sweep.highest is None and curve.values[found.point] == study.values[-1]:
+        words += ", the end of the axis"
+    return f"{words}, with {number_text(curve.y[found.point])}"
+
+
+def against_the_paper(plot: Plot) -> str:
+    """What the gradient-enhanced curve gains over the paper's method, if both are drawn and final."""
+    found = {
+        c.entry.label: c
+        for c in plot.curves
+        if c.series.name == ENHANCED and c.fewest_trials == c.study.trials
+    }
+    if not {CURRENT, PAPERS.label} <= found.keys():
         return ""
-    edge = setting_text(axis, x[enough][0 if axis.more_helps else -1])
-    within = f" to within {number_text(placed.study.along('tolerance')[0])}" * axis.changes("noise")
-    return f"Half or more are recovered{within} {'from' if axis.more_helps else 'up to'} {edge}."
+    ours, papers = (pd.Series(found[label].y, found[label].values) for label in (CURRENT, PAPERS.label))
+    return on_improvement(plot.study, *ours.align(papers, join="inner"))

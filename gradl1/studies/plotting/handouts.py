@@ -1,23 +1,23 @@
 """Handouts of studies: the curves at each position of up to two sliders, computed ahead."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 from math import prod
 
-from ...charts.chart import Chart
-from ...charts.handout import Frame, handout_html
+from ...charts.handout import Frame, Slider, handout_html
 from ...support import InputError, quoted
-from ..base import Study
-from .placing import Summary, Viewing
-from .rows import charts_of
+from .curves import Entry, Plot, Viewing
+from .notes import caption
+from .rows import chart_of, plots_of
 
 MOST_FRAMES = 64
-Sliders = Mapping[str, Sequence[str]]
+Sliders = Mapping[str, Slider]
 
 
-def parse_sliders(texts: Sequence[str]) -> Sliders:
-    """From texts such as ``s=4,8``."""
+def parse_sliders(texts: Sequence[str], own: Mapping[str, str]) -> Sliders:
+    """From texts such as ``s=4,8``. Each opens on its setting's ``own`` value, which is added if there is room."""
     sliders: dict[str, list[str]] = {}
     for text in texts:
         key, _, listed = (part.strip() for part in text.partition("="))
@@ -35,28 +35,54 @@ def parse_sliders(texts: Sequence[str]) -> Sliders:
         raise InputError(
             f"These sliders make {count:,} frames, over the limit of {MOST_FRAMES}. Use fewer values, such as 8 × 8."
         )
-    return sliders
+    starts = {}
+    for key, values in sliders.items():
+        room = prod(len(other) + (other is values) for other in sliders.values()) <= MOST_FRAMES
+        starts[key] = _place_of(own[key], values, room) if key in own else 0
+    return {key: Slider(values, starts[key]) for key, values in sliders.items()}
+
+
+def _place_of(own: str, values: list[str], may_add: bool) -> int:
+    """Among the values, to which it may be added. Failing that, the nearest."""
+    place = nearest = 0
+    with suppress(ValueError):
+        gaps = [float(value.removesuffix("%")) - float(own) for value in values]
+        nearest = gaps.index(min(gaps, key=abs))
+        if not gaps[nearest]:
+            return nearest
+        place = sum(gap * (gaps[-1] - gaps[0]) < 0 for gap in gaps)
+    if own.lower() in (words := [value.lower() for value in values]):
+        return words.index(own.lower())
+    if may_add:
+        values.insert(place, own)
+    return place if may_add else nearest
 
 
 def positions(sliders: Sliders) -> Iterator[dict[str, str]]:
     """The settings of each frame, as text."""
-    return (dict(zip(sliders, values, strict=True)) for values in product(*sliders.values()))
+    return (
+        dict(zip(sliders, values, strict=True))
+        for values in product(*(slider.values for slider in sliders.values()))
+    )
 
 
 def handout(
     sliders: Sliders,
-    frames: Sequence[Sequence[tuple[Study, Viewing]]],
-    compute: Callable[[Study], Summary],
+    frames: Sequence[Sequence[tuple[Sequence[Entry], Viewing]]],
+    complete: Callable[[Entry], Entry],
+    title: str = "",
+    text: str = "",
     progress: Callable[[float], None] = lambda share: None,
 ) -> str:
-    """The HTML. ``frames`` has the studies of each of the :func:`positions`."""
-    drawn, total = [], sum(map(len, frames))
-    done = 0
-    for studies in frames:
-        charts: dict[str, Chart] = {}
-        for study, viewing in studies:
-            # All frames share their axes.
-            charts |= charts_of(study, compute(study), replace(viewing, may_magnify=not sliders))
+    """The HTML. ``frames`` has the plots of each of the :func:`positions`, whose entries ``complete`` computes."""
+    drawn, done, total = [], 0, sum(map(len, frames))
+    for frame in frames:
+        plots: dict[str, Plot] = {}
+        for entries, viewing in frame:
+            # All frames share their axes and their legends.
+            viewing = replace(viewing, may_magnify=not sliders, names_percentage="gradients" not in sliders)
+            plots |= plots_of(list(map(complete, entries)), viewing)
             progress(0.95 * (done := done + 1) / total)
-        drawn.append(Frame(charts, " ".join(f"{study.kind}: {study.description}" for study, _ in studies)))
-    return handout_html(sliders, drawn)
+        words = "\n".join(f"{name}: {caption(plot)}" for name, plot in plots.items())
+        drawn.append(Frame({name: chart_of(plot) for name, plot in plots.items()}, words))
+    return handout_html(sliders, drawn, title, text)

@@ -1,36 +1,103 @@
-"""What stands under a plot: its trials, its certificates, and advice."""
+"""What stands under a plot: its trials, its certificates, its settings, and advice."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+
+import numpy as np
 
 from ...charts.chart import Advice
 from ..axes import companion_degree
-from ..base import Study
+from ..base import Study, setting_words
+from ..comparison import CURRENT, Comparison
+from ..kinds.incoherence import PHI_HAT, PHI_TILDE
 from ..kinds.solving import ENHANCED, SolvingStudy
 from ..rivals import RIVALS
-from .placing import Summary
+from ..running.results import Summary
+from .curves import Curve, Plot, joined
+from .legend import PAPERS
 
 #: Uncertified solves beyond this share are a sign of a nearly singular system.
 _SINGULAR_SHARE = 0.01
 
 
-def trials_note(study: Study, summary: Summary) -> str:
-    complete = len(summary["trials"]) == len(study.series) * study.cells
-    least = summary["trials"].min() if complete else 0
-    count = f"{study.trials:,} trial{'s' * (study.trials > 1)}"
-    return f"{count}." if least == study.trials else f"{least} of {count} so far."
-
-
-def certificate_note(study: Study, summary: Summary) -> str:
-    if not isinstance(study, SolvingStudy) or all(method.name in RIVALS for method in study.compared):
+def note(plot: Plot) -> str:
+    if not plot.curves:
         return ""
-    uncertified, fitted = summary["uncertified"].sum(), summary["least_squares"].sum()
-    note = (
-        f" {uncertified:,} result{'s' * int(uncertified != 1)} not certified, but included."
-        if uncertified
-        else " All ℓ₁ solves certified."
+    trials = {label: trials_note(curves) for label, curves in plot.by_label.items()}
+    first = next(iter(trials.values()))
+    parts = [
+        first,
+        "Bands: 95% Wilson intervals." if plot.study.binary else "Medians, with quartile bands.",
+        certificate_note(plot.curves),
+        *(f"{label[0].upper()}{label[1:]}: {text}" for label, text in trials.items() if text != first),
+        *(f"“{label}” changes nothing here." for label in plot.repeats if label != PAPERS.label),
+        _overlap_note(plot),
+        _prices(plot.comparison) if plot.axis == "cost" else "",
+    ]
+    return " ".join(filter(None, parts))
+
+
+def trials_note(curves: Sequence[Curve]) -> str:
+    """For those of one study."""
+    least, trials = min(curve.fewest_trials for curve in curves), curves[0].study.trials
+    count = f"{trials:,} trial{'s' * (trials > 1)}"
+    return f"{count}." if least == trials else f"{least} of {count} so far."
+
+
+def unfinished_note(plot: Plot) -> str:
+    """Of the first study that lacks trials."""
+    lacking = (own for own in plot.by_label.values() if any(c.fewest_trials < c.study.trials for c in own))
+    return next(map(trials_note, lacking), "")
+
+
+def certificate_note(curves: Sequence[Curve]) -> str:
+    if not any(isinstance(c.study, SolvingStudy) and c.series.name not in RIVALS for c in curves):
+        return ""
+    fitted = sum(curve.rows["least_squares"].sum() for curve in curves)
+    inexact = f" {fitted:,} had no exact fit, and are least-squares fits." if fitted else ""
+    return (uncertified_note(curves) or "All ℓ₁ solves certified.") + inexact
+
+
+def uncertified_note(curves: Sequence[Curve]) -> str:
+    count = int(sum(curve.rows["uncertified"].sum() for curve in curves))
+    return f"{count:,} result{'s' * (count != 1)} not certified, but included." if count else ""
+
+
+def _overlap_note(plot: Plot) -> str:
+    own = [c.y.round(12) for c in plot.by_label.get(CURRENT, ()) if c.series.name in (PHI_TILDE, PHI_HAT)]
+    reason = ": W changes no cosine here" * (plot.study.outcome == "mu")
+    return f"Φ̃ lies under Φ̂{reason}." * (len(own) == 2 and np.array_equal(own[0], own[1]))
+
+
+def _prices(comparison: Comparison) -> str:
+    costs = comparison.costs
+    return f"A run costs 1, its gradient {costs.fixed:g} more, and each derivative {costs.per_derivative:g} more."
+
+
+def caption(plot: Plot) -> str:
+    """The settings behind the drawn curves: those of the first study, and how the others differ."""
+    if not plot.curves:
+        return ""
+    (name, first), *others = plot.comparison.items()
+    lines, unsaid = (
+        [f"{name}: " * (name != CURRENT) + first.description],
+        ("values", "omit", *first.sweep.settings),
     )
-    return note + (f" {fitted:,} had no exact fit, and are least-squares fits." if fitted else "")
+    for label, study in others:
+        keys = [f.name for f in fields(study) if getattr(study, f.name) != getattr(first, f.name, None)]
+        lines.append(f"{label}: {setting_words(study, [k for k in keys if k not in unsaid]) or 'the same'}.")
+    return "\n".join([*lines, *[_prices(plot.comparison)] * (plot.axis == "cost")])
 
 
-def singularity_advice(study: Study, summary: Summary) -> Advice | None:
+def advice(plot: Plot) -> Advice | None:
+    """For the first study, whose settings the controls hold."""
+    own = [curve for curve in plot.curves if curve.entry is plot.entries[0] and len(curve.y)]
+    return (_singularity_advice(plot.study, joined(own)) if own else None) or plot.study.sweep.note(
+        plot.study
+    )
+
+
+def _singularity_advice(study: Study, summary: Summary) -> Advice | None:
     """Why the curves look wrong, if the results show a nearly singular system, and what would cure it."""
     uncertified = (
         summary["uncertified"].sum()

@@ -11,17 +11,21 @@ from ...support import Array
 from ..axes import AXES
 from ..kinds.phase import PhaseStudy
 from ..kinds.solving import ENHANCED
-from .notes import certificate_note, singularity_advice, trials_note
-from .placing import Summary
+from ..running.results import Summary
+from .curves import Plot
+from .notes import advice, certificate_note, trials_note
 
 _CONTOURS = {0.5: (), 0.95: DASHED}
 _PIXELS_PER_CELL = 4
 
 
-def phase_chart(study: PhaseStudy, summary: Summary, method: str = ENHANCED) -> Chart:
-    chart = bare_phase_chart(summary, study.versus, method, np.array(study.values), np.array(study.levels))
-    note = f"{chart.note} Each cell: {trials_note(study, summary)}{certificate_note(study, summary)}"
-    return replace(chart, note=note, advice=singularity_advice(study, summary))
+def phase_chart(plot: Plot) -> Chart:
+    study, summary = plot.study, plot.entries[0].summary
+    assert isinstance(study, PhaseStudy) and summary
+    grid = np.array(study.values), np.array(study.levels)
+    chart = bare_phase_chart(summary, study.versus, plot.viewing.shaded or ENHANCED, *grid)
+    note = f"{chart.note} Each cell: {trials_note(plot.curves)} {certificate_note(plot.curves)}"
+    return replace(chart, note=note, advice=advice(plot))
 
 
 def bare_phase_chart(summary: Summary, versus: str, method: str = ENHANCED, *grid: Array) -> Chart:
@@ -33,16 +37,8 @@ def bare_phase_chart(summary: Summary, versus: str, method: str = ENHANCED, *gri
     for name in names:
         for level, dash in _CONTOURS.items():
             x, y = _contour(sizes, levels, estimates[name], level)
-            traces.append(
-                Trace(
-                    Style(
-                        "" if dash else name, looks[name].colour, dash=dash, definition=looks[name].definition
-                    ),
-                    x,
-                    y,
-                    entries=(name, f"{level:.0%}"),
-                )
-            )
+            look = (looks[name].called("") if dash else looks[name])._replace(marker="", dash=dash)
+            traces.append(Trace(look, x, y, entries=(name, f"{level:.0%}"), on_top=name == ENHANCED))
     traces += [
         Trace(Style(f"{p:.0%}", GREY, dash=dash), np.zeros(0), np.zeros(0)) for p, dash in _CONTOURS.items()
     ]

@@ -5,19 +5,24 @@ import numpy as np
 from gradl1_core.theory import gaussian_rows, welch_bound
 
 from ...charts.chart import Trace
-from ...charts.looks import DASHED, DOTTED, GREY, Style, style
+from ...charts.looks import DASHED, DOTTED, GREY, Style
 from ...support import Array
 from ..kinds.rmse import RmseStudy
+from ..layout import layout_of
 from ..projection import best_term_errors
-from .placing import Placed
+from ..rivals import RIVALS
+from .curves import Curve, Plot
 
-WELCH = Style("Welch bound", GREY, "", DOTTED, "No matrix of this shape has a lower μ.")
+WELCH = Style(
+    "Welch bound", GREY, "", DOTTED, "No matrix of this shape has a lower μ.", "least possible (Welch bound)"
+)
 GAUSSIAN = Style(
     "Gaussian 50%",
     GREY,
     "",
     DOTTED,
     "Where a random Gaussian matrix with as many rows recovers half of the targets. A yardstick, not a bound.",
+    "where a random matrix gets half (Gaussian 50%)",
 )
 BEST_TERMS = Style(
     "best terms",
@@ -25,6 +30,7 @@ BEST_TERMS = Style(
     "",
     DOTTED,
     "The least error of any expansion in this basis with as many terms as there are rows. Exact ℓ₁ has no more.",
+    "least possible (best terms)",
 )
 SQUARE = Style(
     "rows = M",
@@ -33,53 +39,52 @@ SQUARE = Style(
     DASHED,
     "As many equations as terms. An exact fit then magnifies what the basis leaves out, so the error peaks. "
     "σ = cv tames that.",
+    "as many rows as terms (rows = M)",
 )
 
 
-def best_terms_along(study: RmseStudy) -> list[Array]:
-    """For each cell, the least error by the number of terms."""
-    plain = [study.at(value) if study.sweep.changes_basis else study for value in study.values]
-    return [best_term_errors(each.model, each.basis) for each in plain]
+def best_terms_along(study: RmseStudy) -> dict[float, Array]:
+    """For each value of the sweep, the least error by the number of terms."""
+    plain = {value: study.at(value) if study.sweep.changes_basis else study for value in study.values}
+    return {value: best_term_errors(each.model, each.basis) for value, each in plain.items()}
 
 
-def yardsticks(placed: Placed, adaptive: Trace | None) -> tuple[list[Trace], str]:
-    """Lines in the colours of the series that they limit, with their legend entries, and words for the note."""
-    study, only = placed.study, placed.viewing.only
-    names = [name for name in ([only] if only else placed.contrast) if name in placed.rows]
-    terms = np.broadcast_to(study.coordinates().get("M", study.terms), study.cells)
-    lines: list[tuple[Style, str, Array, Array | None]] = []
-    words = ""
-    for name in names:
-        x, rows = placed.places[name], placed.rows[name]
+def yardsticks(plot: Plot) -> tuple[list[Trace], str]:
+    """Lines in the colours of the curves that they limit, with their legend entries, and words for the note."""
+    lines: list[tuple[Style, Curve, Array, Array | None]] = []
+    words, tables = "", plot.viewing.best_terms if plot.lead.entry is plot.entries[0] else None
+    for curve in filter(None, (plot.baseline, plot.lead)):
+        study, x = curve.study, curve.places
+        rows = layout_of(study).rows[study.series.index(curve.series)]
+        terms = np.broadcast_to(study.coordinates().get("M", study.terms), study.cells)
         if study.kind == "incoherence":
-            lines.append((WELCH, name, x, welch_bound(rows, terms)))
+            lines.append((WELCH, curve, x, welch_bound(rows, terms)))
         elif study.kind == "recovery":
             needed = gaussian_rows(study.along("s"), terms)
-            lines.append((GAUSSIAN, name, _crossings(x, rows - needed), None))
+            lines.append((GAUSSIAN, curve, _crossings(x, rows - needed), None))
             if np.ptp(needed) == 0:
                 words = f" A Gaussian matrix recovers half from {needed[0]:.0f} rows."
         elif study.kind == "rmse":
-            lines.append((SQUARE, name, _crossings(x, rows - terms), None))
-            if tables := placed.viewing.best_terms:
-                least = np.array([table[m] for table, m in zip(tables, np.minimum(rows, terms), strict=True)])
-                lines.append((BEST_TERMS, name, x, least))
-                words = _on_best_terms(x, least, adaptive)
+            lines.append((SQUARE, curve, _crossings(x, rows - terms), None))
+            if tables:
+                known = np.isin(study.values, list(tables))  # a refined sweep has more values
+                counts = zip(np.array(study.values)[known], np.minimum(rows, terms)[known], strict=True)
+                least = np.array([tables[value][count] for value, count in counts])
+                lines.append((BEST_TERMS, curve, x[known], least))
+                words = _on_best_terms(x[known], least, plot)
     lines = [line for line in lines if len(line[2]) and (line[3] is None or np.isfinite(line[3]).any())]
     traces = [Trace(look, np.zeros(0), np.zeros(0)) for look in dict.fromkeys(line[0] for line in lines)]
     return traces + [_line(*line) for line in lines], words
 
 
-def _line(look: Style, name: str, x: Array, y: Array | None) -> Trace:
-    tips = [
-        f"{look.label}, for the rows of {style(name).label}: {value:.3g}" for value in (x if y is None else y)
-    ]
+def _line(look: Style, curve: Curve, x: Array, y: Array | None) -> Trace:
     return Trace(
-        Style("", style(name).colour, dash=look.dash),
+        Style("", curve.look.colour, dash=look.dash),
         x,
         x if y is None else y,
         faint=True,
-        tips=None if y is None else tips,
-        entries=(look.label, style(name).label),
+        tips=None if y is None else [f"{look.label}, for the rows of {curve.look.label}: {v:.3g}" for v in y],
+        entries=(look.label, curve.names[0]),
         upright=y is None,
     )
 
@@ -91,8 +96,9 @@ def _crossings(x: Array, excess: Array) -> Array:
     return np.asarray(x[before] + share * (x[before + 1] - x[before]))
 
 
-def _on_best_terms(x: Array, least: Array, adaptive: Trace | None) -> str:
+def _on_best_terms(x: Array, least: Array, plot: Plot) -> str:
     if not np.isfinite(least).any():
         return " Where no line is drawn, the best terms' error is rounding, or is not known well."
-    passes = adaptive and (adaptive.y < np.interp(adaptive.x, x, least)).any()
-    return " Adaptive passes the limit of this basis, as it chooses its own degrees." * bool(passes)
+    learners = (c for c in plot.curves if c.series.name in RIVALS and RIVALS[c.series.name].chooses_terms)
+    passes = any((curve.y < np.interp(curve.x, x, least)).any() for curve in learners)
+    return " Adaptive passes the limit of this basis, as it chooses its own degrees." * passes

@@ -24,7 +24,7 @@ class Checkpoint:
         lines = path.read_text(errors="replace").splitlines() if path.is_file() else []
         if lines:
             # Settings that a release has added since were then at their defaults.
-            defaults = {field.name: field.default for field in fields(study)}
+            defaults = json.loads(json.dumps({field.name: field.default for field in fields(study)}))
             self._check_header(lines[0], json.loads(header), defaults)
         # A line that the kill cut short is dropped, and its task is run again.
         intact = [line for line in lines[1:] if _restore(line, results)]

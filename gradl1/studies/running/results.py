@@ -1,16 +1,21 @@
 """Outcomes as they arrive, and their summary as tidy rows."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from gradl1_core.solvers.result import LEAST_SQUARES
+from gradl1_core.solvers.result import LEAST_SQUARES, STATUSES
 
 from ...support import Array
 from ..base import Study
+from ..kinds.solving import SolvingStudy
+from ..rivals import RIVALS
 
+#: A study's rows, as columns.
+Summary = Mapping[str, Array]
 _Z95 = 1.959963984540054
 
 
@@ -39,6 +44,7 @@ class Results:
         shape = (len(study.series), study.cells, study.trials)
         self.outcomes = np.full(shape, np.nan)
         self.codes = np.zeros(shape, np.int8)
+        self._kept = np.array(study.kept)[:, None, None]
         self._summary: dict[str, Array] | None = None
 
     def add(self, block: Block) -> None:
@@ -50,11 +56,11 @@ class Results:
 
     @property
     def missing(self) -> Array:
-        return np.isnan(self.outcomes)
+        return np.isnan(self.outcomes) & self._kept
 
     @property
     def progress(self) -> float:
-        return 1 - np.count_nonzero(self.missing) / self.outcomes.size
+        return 1 - np.count_nonzero(self.missing) / (self.outcomes[0].size * int(self._kept.sum()))
 
     def summary(self) -> dict[str, Array]:
         """The columns of :meth:`rows`, as arrays."""
@@ -72,9 +78,30 @@ class Results:
         rows.attrs["study"] = {"kind": self.study.kind, **asdict(self.study)}  # for plot_study
         return rows
 
+    def trials(self) -> dict[str, Array]:
+        """The columns of a row for each trial so far. Trials count from 1, as on the page."""
+        study, place = self.study, np.nonzero(~np.isnan(self.outcomes) & self._kept)
+        compared = study.compared if isinstance(study, SolvingStudy) else ()
+        l1 = {method.name for method in compared if method.name not in RIVALS}
+        solved = np.array([name in l1 and quantity != "guaranteed" for name, quantity in study.series])
+        return {
+            **self._places(*place[:2]),
+            "trial": place[2] + 1,
+            "value": self.outcomes[place],
+            "status": np.where(solved[place[0]], np.array(STATUSES)[self.codes[place]], "computed"),
+        }
+
+    def _places(self, series: Array, cell: Array) -> dict[str, Array]:
+        study = self.study
+        return {
+            "series": np.array([s.name for s in study.series])[series],
+            "quantity": np.array([s.quantity or study.outcome for s in study.series])[series],
+            **{name: values[cell] for name, values in study.coordinates().items()},
+        }
+
     def _summarise(self) -> dict[str, Array]:
         study = self.study
-        counts = np.sum(~np.isnan(self.outcomes), axis=2)
+        counts = np.sum(~np.isnan(self.outcomes) & self._kept, axis=2)
         series, cell = np.nonzero(counts)
         outcomes, codes, trials = self.outcomes[series, cell], self.codes[series, cell], counts[series, cell]
         ordered = np.sort(outcomes, axis=1)
@@ -84,9 +111,7 @@ class Results:
         else:
             low, estimate, high = (_quantile(ordered, trials, level) for level in (0.25, 0.5, 0.75))
         return {
-            "series": np.array([s.name for s in study.series])[series],
-            "quantity": np.array([s.quantity or study.outcome for s in study.series])[series],
-            **{name: values[cell] for name, values in study.coordinates().items()},
+            **self._places(series, cell),
             "estimate": estimate,
             "low": low,
             "high": high,

@@ -1,12 +1,11 @@
 """Cuts a study into tasks, hands them to an executor, and gathers what comes back."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from itertools import islice
 
 import numpy as np
-import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from ...support import Array, StopSignal, available_cores, whole_number
@@ -27,9 +26,13 @@ def run_task(study: Study, task: Task) -> Block:
 
 def fill_trials(results: Results, numbers: range) -> None:
     """Compute, on this thread, what ``results`` lacks of these trials."""
-    missing = np.isnan(results.outcomes[:, :, numbers.start : numbers.stop])
+    missing = results.missing[:, :, numbers.start : numbers.stop]
     if len(lacking := np.flatnonzero(missing.any(axis=(0, 1)))):
-        results.add(run_task(results.study, Task(missing.any(axis=2), numbers[lacking[0] : lacking[-1] + 1])))
+        results.add(
+            run_task(
+                results.study, Task(np.asarray(missing.any(axis=2)), numbers[lacking[0] : lacking[-1] + 1])
+            )
+        )
 
 
 def one_trial(study: Study, number: int, store: OutcomeStore | None = None) -> Array:
@@ -114,63 +117,3 @@ def stream_results(
             for block in run.poll():
                 on_block(block)
             yield results
-
-
-def stream_study(
-    study: Study, executor: Executor | None = None, workers: int | None = None
-) -> Iterator[pd.DataFrame]:
-    """Run a study and watch it grow. Stop iterating, or ``close()``, to cancel.
-
-    Parameters
-    ----------
-    study, executor, workers : as in :func:`run_study`.
-
-    Returns
-    -------
-    An iterator over the rows so far, which moves on each time that tasks finish.
-
-    Raises
-    ------
-    InputError : as :func:`run_study` does, while iterating.
-
-    Examples
-    --------
-    >>> from gradl1 import make_study
-    >>> *_, last = stream_study(make_study("incoherence", n=4, values=[15], trials=5))
-    >>> last.trials.tolist()
-    [5, 5, 5]
-    """
-    with closing(stream_results(Results(study), executor, workers)) as updates:
-        for results in updates:
-            yield results.rows()
-
-
-def run_study(study: Study, executor: Executor | None = None, workers: int | None = None) -> pd.DataFrame:
-    """The study's final rows, which do not depend on the executor or on the number of workers.
-
-    Parameters
-    ----------
-    study : from :func:`make_study` or :func:`load_study`.
-    executor : any ``concurrent.futures.Executor``; by default, threads.
-    workers : how many threads; by default, all cores.
-
-    Returns
-    -------
-    A DataFrame with a row for each curve and point. ``estimate``, ``low`` and ``high`` are a probability with its 95%
-    Wilson interval, or a median with its quartiles.
-
-    Raises
-    ------
-    InputError : if ``workers`` is no positive whole number, or the function is not finite at a point.
-
-    Examples
-    --------
-    >>> from gradl1 import make_study
-    >>> rows = run_study(make_study("recovery", n=4, s=2, values=[15], trials=5, methods=["gradient-enhanced"]))
-    >>> rows.estimate.tolist()
-    [1.0]
-    """
-    results = Results(study)
-    for _ in stream_results(results, executor, workers):
-        pass
-    return results.rows()

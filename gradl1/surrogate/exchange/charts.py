@@ -24,14 +24,14 @@ def _short(name: str, most: int = 30) -> str:
 
 def held_out_chart(model: Predictor) -> Chart:
     report, ends = model.validation, np.array(span(model.validation.actual))
-    alone = style("standard")._replace(
-        label="values only", definition="The same fit without the derivatives."
+    alone = (
+        style("standard").called("values only")._replace(definition="The same fit without the derivatives.")
     )
     traces = [Trace(Style("", GREY, dash=DASHED), ends, ends)]
     if report.derivatives:
         traces.append(Trace(alone, report.actual, report.predicted_from_values, line=False, hollow=True))
     look = (
-        style("gradient-enhanced")._replace(label="this model", definition="")
+        style("gradient-enhanced").called("this model")._replace(definition="")
         if report.derivatives
         else alone
     )
@@ -79,10 +79,9 @@ def sobol_chart(model: Predictor) -> Chart:
 
 def distribution_chart(model: Predictor) -> Chart:
     label, sample = f"value of {_short(model.output)}", model.output_sample()
+    mean = Trace(Style("", GREY, dash=DASHED), np.array([model.mean]), np.zeros(1), upright=True)
     if model.is_constant:
-        return Chart(
-            label, "density", marker=model.mean, x_range=span(sample), note="The output is constant."
-        )
+        return Chart(label, "density", [mean], x_range=span(sample), note="The output is constant.")
     counts, edges = np.histogram(sample, 150, span(np.quantile(sample, [0.0005, 0.9995])))
     # A Gaussian kernel, half as wide again as Silverman's rule, mirrored at the ends so that hard edges stay.
     width = 1.35 * min(sample.std(), np.ptp(np.quantile(sample, [0.25, 0.75])) / 1.34) * len(sample) ** -0.2
@@ -93,11 +92,7 @@ def distribution_chart(model: Predictor) -> Chart:
     low, high = np.quantile(sample, [0.05, 0.95])
     note = f"90% of the output lies from {low:.4g} to {high:.4g}. The line is the mean."
     return Chart(
-        label,
-        "density",
-        [Trace(Style("density", AMBER), x, y, (0 * y, y), tips=tips)],
-        marker=model.mean,
-        note=note,
+        label, "density", [Trace(Style("density", AMBER), x, y, (0 * y, y), tips=tips), mean], note=note
     )
 
 
@@ -120,7 +115,7 @@ def indices_along_chart(models: Sequence[Predictor]) -> Chart:
     total, places = np.array([model.sobol().total for model in models]), np.arange(1, len(models) + 1)
     strongest = np.argsort(-np.nan_to_num(total).sum(axis=0), kind="stable")[: len(_COLOURS)]
     traces = [
-        Trace(Style(_short(models[0].inputs[k].name), colour), places, total[:, k])
+        Trace(Style(_short(models[0].inputs[k].name), colour), places, total[:, k], key=f"input {k + 1}")
         for k, colour in zip(strongest, _COLOURS, strict=False)
     ]
     return Chart("output, in the table's order", "total Sobol' index", traces, y_range=(-0.03, 1.03))

@@ -127,7 +127,7 @@ class Card:
         first, *later = (each.job for each in studies)
 
         def chart(_: Any) -> Chart:
-            self.plot = Plot(entries_of(studies), viewing)
+            self.plot = Plot(_entries(studies), viewing)
             self._open = partial(_open_point, self.plot, studies, on_open) if on_open else None
             return make(self.plot)
 
@@ -209,7 +209,7 @@ def hidden_in(values: Values, card: str) -> frozenset[str]:
     return frozenset(name.removeprefix(f"{card}:") for name in names if name.startswith(f"{card}:"))
 
 
-def entries_of(studies: Sequence[Labelled]) -> list[Entry]:
+def _entries(studies: Sequence[Labelled]) -> list[Entry]:
     """One that has failed, or has no rows yet, holds its place, so that the others keep their looks."""
     first = studies[0].job.result.study
     return [

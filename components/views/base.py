@@ -115,13 +115,13 @@ def trial_settings(curve: Curve, value: float, number: int) -> dict[str, Any]:
     return opened | dict.fromkeys(curve.study.sweep.settings, value)
 
 
-def chosen_method(study: Any, values: Values) -> str:
+def chosen_method(study: Any, name: str) -> str:
     """The method that is shown in detail, which must be one of the study's."""
     names = [method.name for method in study.compared]
-    if values["method"] not in names:
+    if name not in names:
         message = f"method must be one of: {', '.join(names)}. The nearest that fits is gradient-enhanced."
         raise InputError(message, {"method": "gradient-enhanced"})
-    return str(values["method"])
+    return name
 
 
 def method_field(study: Any) -> Field:

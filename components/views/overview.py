@@ -61,8 +61,8 @@ class Overview(View):
         ]
 
     def notes(self, values: Values) -> dict[str, str]:
-        inputs = ", along x₁ and x₂" * (values["d"] > 2)
-        return super().notes(values) | {"function": f"This is what is fitted{inputs}."}
+        inputs = ", seen along x₁ and x₂" * (values["d"] > 2)
+        return super().notes(values) | {"function": f"The RMSE plot fits this{inputs}."}
 
     def work(self, values: Values) -> Makers:
         return studies(values)

@@ -15,6 +15,7 @@ from gradl1.studies import (
     METHODS,
     PHI,
     PHI_HAT,
+    PHI_TILDE,
     STANDARD,
     STUDIES,
     Series,
@@ -71,7 +72,7 @@ def sources(kind: str, values: Values, moving: Collection[str] = ()) -> list[Sou
         zip(pins.pinned(values["pins"]), pins.labels(values, moving), strict=True)
     ):
         found.append(
-            Source(f"pin {k + 1}", f"pinned: {label}", pin, partial(_unfixed, _work, kind, pin, values))
+            Source(f"pin {k + 1}", f"pinned: {label}", pin, partial(_unfixed, _work, kind, pin, values, True))
         )
     for name in specs.RIVAL_DIVISORS if values["rivals"] and kind != "incoherence" else ():
         found.append(Source(name, name, values, partial(_unfixed, _rival, name, kind, values)))
@@ -130,20 +131,25 @@ def _study(kind: str, values: Values, current: Values) -> Any:
     return specs.study(kind, values, axis=_axis(kind, values, current))
 
 
-def _work(kind: str, values: Values, current: Values) -> Study | Refining:
+def _work(kind: str, values: Values, current: Values, is_pin: bool = False) -> Study | Refining:
     study = _study(kind, values, current)
     if pins.pinned(current["pins"]):
         only = _MATRIX_OF[compared(current)] if kind == "incoherence" else compared(current)
-        study = _beside_pins(study, only, current[study.swept])
+        study = _beside_pins(study, only, current[study.swept], is_pin)
     return Refining(study) if is_refinable(study) else study
 
 
 @lru_cache(maxsize=256)
-def _beside_pins(study: Study, only: str, marked: float) -> Study:
-    """One of its curves, with a point at the marker if that fits."""
+def _beside_pins(study: Study, only: str, marked: float, is_pin: bool) -> Study:
+    """One of its usual curves and any that the visitor has added, with a point at the marker if that fits."""
     with suppress(InputError):
         study = replace(study, values=(*study.values, marked)).within(LIMITS)
-    return study.keeping([Series(only)])
+    added = (
+        ()
+        if is_pin
+        else (each for each in study.series if each.name not in (*METHODS, PHI, PHI_TILDE, PHI_HAT))
+    )
+    return study.keeping([Series(only), *added])
 
 
 def _rival(name: str, kind: str, values: Values) -> Any:

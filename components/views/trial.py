@@ -65,7 +65,7 @@ class TrialView(View):
         def inspection() -> Call:
             study = _study(values, values=(values["N"],))
             number = whole_number("trial", values["trial"], 1, study.trials) - 1
-            arguments = study, number, chosen_method(study, {"method": _method(values)}), _shown(values)
+            arguments = study, number, chosen_method(study, _method(values)), _shown(values)
             projection = 0 if study.binary else 24 * study.terms**2
             return Call(inspect_trial, arguments, study.working_bytes + projection)
 
@@ -84,7 +84,7 @@ class TrialView(View):
                     "incoherence", values, values=(values["N"],), weighted_phi=name == WEIGHTED_PHI
                 )
             else:
-                name = chosen_method(study := _study(values, values=(values["N"],)), values)
+                name = chosen_method(study := _study(values, values=(values["N"],)), name)
             return study.keeping([Series(name)])
 
         return {"trial": inspection, "history": history} | ({} if self._playing else {"point": point})

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gradl1.charts import Chart, Trace, style
-from gradl1.studies import Costs, Need, conclusion, fresh_trials, need_for, plan_table
+from gradl1.studies import ENHANCED, METHODS, Costs, Need, conclusion, fresh_trials, need_for, plan_table
 from gradl1.studies.plotting import Viewing, phase_chart
 
 from .. import specs
@@ -52,7 +52,7 @@ class TuneView(View):
     def work(self, values: Values) -> Makers:
         def phase() -> Any:
             study = specs.study("phase", {**values, "N": 1}, versus=values["versus"])
-            method = chosen_method(study, values)
+            method = chosen_method(study, _shaded(values))
             if values["top"]:
                 return study
             return specs.study(
@@ -72,10 +72,12 @@ class TuneView(View):
         }
 
     def draw(self, values: Values, jobs: Jobs) -> None:
-        phase, method = jobs["phase"], values["method"]
+        phase, method = jobs["phase"], _shaded(values)
         self._phase.controls.show(values, ["versus"])
         self._phase.show_studies([Labelled(phase)], Viewing(shaded=method), phase_chart)
-        self._shading.show(values, [method_field(phase.work) | {"label": "Shade the probability of"}])
+        self._shading.show(
+            values, [method_field(phase.work) | {"label": "Shade the probability of", "value": method}]
+        )
         self._race.draw(values, jobs)
         self._target.show(values, ["target"])
         self._controls.show(values, ["probability", "rmse", "fixed_cost", "derivative_cost"])
@@ -97,6 +99,11 @@ class TuneView(View):
 
     def act(self, values: Values, key: str, value: Any) -> None:
         self._race.act(values, key)
+
+
+def _shaded(values: Values) -> str:
+    """One trial also shows rivals and matrices, which the diagram does not have."""
+    return str(values["method"]) if values["method"].startswith(METHODS) else ENHANCED
 
 
 def _percentages(values: Values) -> list[float]:

@@ -45,7 +45,7 @@ export function marker(swatch) {
     const scaled = (values) => chart.logY ? values.map(Math.log) : values, found = interpolate(at, x, scaled(y))
     if (!Number.isFinite(found)) return null
     const text = readingText(chart.logY ? Math.exp(found) : found, chart)
-    return element("span", {title: look.label}, swatch({...look, line: false}), x.includes(at) ? text : `≈${text}`)
+    return element("span", {title: look.label}, swatch({...look, line: !look.marker}), x.includes(at) ? text : `≈${text}`)
   }
 
   function draw() {

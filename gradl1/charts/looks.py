@@ -78,7 +78,7 @@ _DEFINITIONS = {
 _WORDS = {
     "standard": "values only (standard)",
     "gradient-enhanced": "values + gradients (gradient-enhanced)",
-    "standard-double": "extra values, no gradients (standard-double)",
+    "standard-double": "extra values, as much data (standard-double)",
     "least-squares": "least squares",
     "adaptive": "adaptive learner",
     "phi": "values only (Φ)",

@@ -16,8 +16,8 @@ from .kinds.rmse import RmseStudy
 from .running.results import Summary
 from .verdicts import ROUNDING
 
-#: A logarithmic axis is refined until neighbours are within this factor, and no lower than this value.
-_CLOSE_RATIO, _LEAST_VALUE = 1.4, 1e-12
+#: A logarithmic axis is refined until neighbours are within this factor. It grows to find a limit, within these ends.
+_CLOSE_RATIO, _LEAST_VALUE, _MOST_VALUE = 1.2, 1e-12, 1000
 #: The best percentage is found to within so many points. Finer differences are luck.
 _PERCENT_STEP = 5
 
@@ -41,7 +41,7 @@ def is_refinable(study: Study) -> bool:
 
 def answer(study: Study, values: Array, estimates: Array) -> Answer | None:
     """Of one curve, if it has one."""
-    if not is_refinable(study) or len(values) < 2 or (estimates == estimates[0]).all():
+    if not is_refinable(study) or len(values) < 2:
         return None
     return (_edge if study.binary else _least)(study, values, estimates)
 
@@ -54,7 +54,9 @@ def refined(study: Study, summary: Summary) -> Study:
     return replace(study, values=(*study.values, *doubts)) if doubts else study
 
 
-def _least(study: Study, values: Array, errors: Array) -> Answer:
+def _least(study: Study, values: Array, errors: Array) -> Answer | None:
+    if (errors == errors[0]).all():
+        return None
     exact = errors <= rounding(study)
     index = int(np.argmax(exact) if exact.any() else np.argmin(errors))
     best = values[index]
@@ -69,6 +71,8 @@ def _least(study: Study, values: Array, errors: Array) -> Answer:
 
 def _edge(study: Study, values: Array, shares: Array) -> Answer | None:
     enough, axis = np.flatnonzero(shares >= 0.5), study.sweep
+    if len(enough) == len(values) and axis.logarithmic and 0 < values[-1] < _MOST_VALUE:
+        return Answer(len(values) - 1, (min(10 * float(values[-1]), _MOST_VALUE),))
     if not 0 < len(enough) < len(values):
         return None
     index, beyond = (enough[0], enough[0] - 1) if axis.more_helps else (enough[-1], enough[-1] + 1)

@@ -61,7 +61,8 @@ PARTS = {
     "CanvasView.events_el": """const view = await shown()
         let left = false
         view.model.on_event("mouseleave", () => { left = true })
-        view.canvas_view.events_el.dispatchEvent(new PointerEvent("pointermove", {isPrimary: true, clientX: 99, clientY: 99}))
+        const move = new PointerEvent("pointermove", {isPrimary: true, clientX: 99, clientY: 99})
+        view.canvas_view.events_el.dispatchEvent(move)
         internals.forgetPointer(view)
         await new Promise(requestAnimationFrame)
         return left""",

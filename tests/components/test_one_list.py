@@ -172,6 +172,11 @@ def test_rivals_and_pins_are_drawn_together_and_all_reach_the_handout(page):
     assert frame["finding"].count("At N = 6") == 1 and "adaptive" not in frame["finding"]
 
 
+def test_curves_that_were_asked_for_stay_beside_pins(page):
+    mu, recovery, _ = opened(page, f"{pinned('gradients=0')}&percentages=50&weighted_phi=on")
+    assert "weighted-phi" in drawn(mu) and "gradient-enhanced 50%" in drawn(recovery)
+
+
 def test_the_ring_is_on_the_degree_that_the_sentence_names(page):
     *_, rmse = opened(page, f"{pinned('N=30')}&N=15&against=n&method=standard")
     points = pd.DataFrame(rmse.plot["points"])

@@ -34,7 +34,7 @@ def test_among_exact_fits_the_least_degree_is_named_whatever_the_functions_size(
     assert "Best: n = 3, the least that is exact up to rounding." in sentence(study)
 
 
-@pytest.mark.parametrize("tolerance", [1e-7, 1e-3, 0.05])
+@pytest.mark.parametrize("tolerance", [1e-7, 1e-3, 2])
 def test_the_noise_limit_is_near_that_of_a_fine_sweep(tolerance):
     study = make_study("recovery", **ONE, n=8, s=4, axis="noise", tolerance=tolerance, trials=30)
     fine = run_study(replace(study, values=tolerance * np.geomspace(0.1, 30, 60)))

@@ -17,7 +17,7 @@ from .notes import advice, note
 from .yardsticks import yardsticks
 
 OUTCOME_LABELS = {
-    "mu": "likeness of terms μ (lower is better)",
+    "mu": "likeness μ (lower is better)",
     "probability": "recovery probability",
     "rmse": "error of the fit (RMSE)",
     "error": "relative error",
@@ -33,9 +33,7 @@ _NOWHERE = np.zeros(0)
 
 def study_chart(plot: Plot) -> Chart:
     """A hidden curve keeps its entry in the legend, and has no points."""
-    traces = [_trace(plot, curve) for curve in plot.offered]
-    if any(not trace.style.label for trace in traces):
-        traces.append(Trace(PAPERS, _NOWHERE, _NOWHERE))
+    traces = with_papers_entry([_trace(plot, curve) for curve in plot.offered])
     lines, words = yardsticks(plot) if plot.viewing.limits and plot.curves else ([], "")
     places, lead = np.concatenate([curve.places for curve in plot.offered]), plot.lead
     chart = bare_chart(plot.axis, plot.study.outcome, [*traces, *lines, *_best_ring(plot)], places)
@@ -47,6 +45,11 @@ def study_chart(plot: Plot) -> Chart:
         note=note(plot) + words,
         advice=advice(plot),
     )
+
+
+def with_papers_entry(curves: list[Trace]) -> list[Trace]:
+    """The faint curves of the paper's method have no labels, and share one entry of the legend."""
+    return curves + [Trace(PAPERS, _NOWHERE, _NOWHERE)] * any(not trace.style.label for trace in curves)
 
 
 def as_in_the_paper(chart: Chart) -> Chart:

@@ -106,7 +106,7 @@ class Plot:
     def study(self) -> Study:
         return self.entries[0].study
 
-    @property
+    @cached_property
     def axis(self) -> str:
         return (
             self.viewing.against if self.viewing.against and self.study.sweep.adds_points else self.study.axis
@@ -171,14 +171,14 @@ class Plot:
         own = places[study.series.index(series)]
         return own if own.any() else places.max(axis=0)  # a line that is no method's spans the others
 
-    @property
+    @cached_property
     def lead(self) -> Curve:
         """What the plot is about: the first study's curve with gradients, or else the first that is drawn."""
         curves = self.curves or self.offered
         own = (c for c in curves if c.entry is curves[0].entry and c.series.name in _WITHOUT_GRADIENTS)
         return next(own, curves[0])
 
-    @property
+    @cached_property
     def baseline(self) -> Curve | None:
         """The curve that shows what the lead's study does without gradients."""
         names = _WITHOUT_GRADIENTS.get(self.lead.series.name, ())
@@ -207,10 +207,12 @@ class Plot:
 
     def reading(self, curve: Curve) -> float | None:
         """Where the curve meets the marker. Against an effort, that may be between two of its points."""
-        x, y, at = curve.x, curve.y, self.marker
-        if at is None or not len(x) or not x[0] <= at <= x[-1] or (self.axis not in EFFORTS and at not in x):
+        x, y, at = curve.x.tolist(), curve.y, self.marker
+        if at in x:
+            return float(y[x.index(at)])
+        if at is None or self.axis not in EFFORTS or not x or not x[0] < at < x[-1]:
             return None
-        if at in x or self.study.outcome != "rmse":
+        if self.study.outcome != "rmse":
             return float(np.interp(at, x, y))
         return float(np.exp(np.interp(at, x, np.log(np.maximum(y, 1e-300)))))
 
@@ -237,6 +239,8 @@ def joined(curves: Sequence[Curve]) -> Summary:
 
 
 def _adds_nothing(study: Study, first: Study) -> bool:
+    if study == first:
+        return True
     inside = first.values[0] <= study.values[0] and study.values[-1] <= first.values[-1]
     common = next((value for value in study.values if value in first.values), None)
     return inside and study.axis == first.axis and common is not None and study.at(common) == first.at(common)

@@ -55,11 +55,11 @@ def finding(plot: Plot) -> str:
         return "Every curve is hidden. Click the legend to show one."
     if plot.study.kind not in ("incoherence", "recovery", "rmse"):
         return ""
-    first = at_the_marker(plot)
+    first = _at_the_marker(plot)
     return f"{first} {along_the_axis(plot, follows=bool(first))}".strip()
 
 
-def at_the_marker(plot: Plot) -> str:
+def _at_the_marker(plot: Plot) -> str:
     """The lead beside its baseline, or else beside the best of the others."""
     lead, baseline = plot.lead, plot.baseline
     if plot.marker is None or (value := plot.reading(lead)) is None:
@@ -94,9 +94,8 @@ def _beside_the_best(plot: Plot, value: float, others: dict[Curve, float]) -> st
     if not others:
         return words
     best = _best_of(plot, others)
-    return f"{words}, against {_figure(plot, best)} {_by(best)}" + ", the best of the rest" * (
-        len(others) > 1
-    )
+    words += f", against {_figure(plot, best)} {_by(best)}"
+    return f"{words}, the best of the rest" if len(others) > 1 else words
 
 
 def _best_of(plot: Plot, readings: dict[Curve, float]) -> Curve:
@@ -154,9 +153,8 @@ def _effect(plot: Plot, gain: int, with_them: float, without: float, baseline: C
     if plot.study.outcome != "rmse":
         if _number(plot, with_them) == _number(plot, without):
             return f"{_measured(plot, with_them)}, with them or without"
-        return f"{_measured(plot, with_them)}, against {figure} {by}" + ", which is about the same" * (
-            not gain
-        )
+        words = f"{_measured(plot, with_them)}, against {figure} {by}"
+        return words if gain else f"{words}, which is about the same"
     floor = rounding(plot.lead.study)
     if max(without, with_them) <= floor:
         return "both fits are exact up to rounding"
@@ -192,7 +190,11 @@ def _edge(curve: Curve, found: Answer, follows: bool) -> str:
     words = (
         f"Half or more are recovered{_within(curve.study) * (not follows)} {way} {_place(curve, found.point)}"
     )
-    return f"{words}, but not at {_place(curve, found.point + beyond)}" if found.doubts else words
+    if not found.doubts:
+        return words
+    if found.point + beyond == len(curve.y):
+        return f"{words}, the end of the axis"
+    return f"{words}, but not at {_place(curve, found.point + beyond)}"
 
 
 def _least(curve: Curve, found: Answer) -> str:

@@ -18,9 +18,10 @@ from ..files import make_study
 from ..kinds.moments import QUANTITIES
 from ..kinds.phase import PhaseStudy
 from ..kinds.rmse import RmseStudy
+from ..kinds.solving import ENHANCED
 from ..planner import Costs
 from ..running.results import Summary
-from .chart import OUTCOME_LABELS, bare_chart, series_trace, study_chart
+from .chart import OUTCOME_LABELS, bare_chart, series_trace, study_chart, with_papers_entry
 from .curves import Entry, Plot, Viewing
 from .legend import Naming, looks_of
 from .notes import caption
@@ -184,8 +185,9 @@ def _bare_charts(summary: Summary, viewing: Viewing) -> dict[str, Chart]:
                 (summary["label"] == label) & (summary["series"] == name) & (summary["quantity"] == quantity)
             )
             rows = np.flatnonzero(own)[np.argsort(x[own], kind="stable")]
-            traces.append(series_trace(_rows_where(summary, rows), x[rows], look, axis))
-        charts[_plain_title(outcome, only)] = bare_chart(axis, outcome, traces, x)
+            trace = series_trace(_rows_where(summary, rows), x[rows], look, axis)
+            traces.append(replace(trace, on_top=name == ENHANCED))
+        charts[_plain_title(outcome, only)] = bare_chart(axis, outcome, with_papers_entry(traces), x)
     return charts
 
 

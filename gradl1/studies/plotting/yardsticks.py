@@ -22,7 +22,7 @@ GAUSSIAN = Style(
     "",
     DOTTED,
     "Where a random Gaussian matrix with as many rows recovers half of the targets. A yardstick, not a bound.",
-    "where a random matrix gets half (Gaussian 50%)",
+    "half, for a random matrix (Gaussian)",
 )
 BEST_TERMS = Style(
     "best terms",

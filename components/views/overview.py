@@ -42,7 +42,12 @@ class Overview(View):
             Text(min_height=5),
         )
         plots = grid(
-            *self._cards.values(), fill=True, plot="190px", finding="53px", legend="57px", note="49px"
+            *self._cards.values(),
+            fill=True,
+            plot="clamp(190px, 100vh - 600px, 240px)",
+            finding="53px",
+            legend="57px",
+            note="49px",
         )
         self.layout = stack(self._toolbar.form, self._further.form, plots, self._words.prose, gap=5)
 

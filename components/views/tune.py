@@ -29,10 +29,10 @@ class TuneView(View):
         self._controls, self._race = Controls(host.receive, "grid"), RacePanel(host)
         self._heading, self._answer = Text(), Text(min_height=290)
         self._heading.show(("heading", "How many runs?"))
-        phase = stack(grid(self._phase, fill=True, plot="280px"), self._shading.form)
-        plan = stack(self._heading.prose, self._target.form, self._controls.form, self._answer.prose)
+        phase = grid(self._phase, plot="clamp(280px, 100vh - 520px, 480px)")
         cost = grid(self._cost, plot="190px", legend="0px", note="0px")
-        self.layout = columns(phase, plan, cost, self._race.layout, narrowest=420)
+        right = stack(self._heading.prose, self._target.form, self._controls.form, self._answer.prose, cost)
+        self.layout = columns(stack(phase, self._shading.form, self._race.layout), right, narrowest=420)
 
     def sidebar(self, values: Values) -> list[str | Field]:
         basis = [key for key in specs.BASIS if key != "N"]

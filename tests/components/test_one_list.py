@@ -33,6 +33,7 @@ MOVES = {
     "penalty": ["plain", "weighted"],
     "function": ["f1", "f3", "runge"],
     "percentages": ["", "50"],
+    "weighted_phi": ["on", "off"],
     "derivative_cost": [0, 0.35],
 }
 
@@ -119,7 +120,9 @@ def assert_a_double_click_opens_the_point(page, frame, chance):
     frames_when_done(page, "")
     (study, number, *rest), method = page.jobs["trial"].work.arguments, page.values["method"]
     trials = [inspect_trial(study, each, *rest) for each in range(study.trials)]
-    if method.startswith("phi"):
+    if method == "weighted-phi":  # which has no map
+        assert any(f"weighted values is {mu_text(wanted)}." in text for _, text in blocks(page))
+    elif method.startswith("phi"):
         assert np.median([trial.maps[method].mu for trial in trials]) == pytest.approx(wanted)
     elif study.binary:
         recovered = [trial.attempts[method].error <= study.tolerance for trial in trials]

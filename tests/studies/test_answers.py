@@ -34,6 +34,16 @@ def test_among_exact_fits_the_least_degree_is_named_whatever_the_functions_size(
     assert "Best: n = 3, the least that is exact up to rounding." in sentence(study)
 
 
+def test_errors_at_rounding_are_never_quoted():
+    study = make_study(
+        "rmse", methods=["standard", "standard-double"], function="f1", n=2, values=[20], trials=3
+    )
+    assert (
+        sentence(study)
+        == "At N = 20, the error is only rounding from values alone, and the same with extra values."
+    )
+
+
 @pytest.mark.parametrize("tolerance", [1e-7, 1e-3, 2])
 def test_the_noise_limit_is_near_that_of_a_fine_sweep(tolerance):
     study = make_study("recovery", **ONE, n=8, s=4, axis="noise", tolerance=tolerance, trials=30)

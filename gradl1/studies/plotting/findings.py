@@ -23,6 +23,7 @@ _BY = {
     PHI_HAT: "with rescaled gradients",
     WEIGHTED_PHI: "from rescaled values",
 }
+_ROUNDING = "only rounding"
 #: Smaller differences in μ, in a probability and in an error's ratio count as no change.
 _MU_CHANGE, _PROBABILITY_CHANGE, _ERROR_CHANGE = 0.01, 0.05, 1.25
 
@@ -75,7 +76,7 @@ def _at_the_marker(plot: Plot) -> str:
     if lead.study.gradients:
         effect = _effect(plot, gain, value, others[baseline], baseline)
         sentence = f"At {where}, gradients {('change nothing', 'help', 'hurt')[gain]}: {effect}."
-    elif _number(plot, value) == without:
+    elif _number(plot.lead, value) == without:
         sentence = f"At {where}, with no gradients, {_measured(plot, value)} either way."
     else:
         sentence = (
@@ -83,7 +84,7 @@ def _at_the_marker(plot: Plot) -> str:
         )
     best = _best_of(plot, foreign) if foreign else None
     if best and _gain(plot, value, foreign[best]) > 0:
-        sentence += f" Better is {_figure(plot, best)} {_by(best)}."
+        sentence += f" {_capitalised(_by(best))} it is better: {_figure(plot, best)}."
     return sentence
 
 
@@ -94,7 +95,9 @@ def _beside_the_best(plot: Plot, value: float, others: dict[Curve, float]) -> st
     if not others:
         return words
     best = _best_of(plot, others)
-    words += f", against {_figure(plot, best)} {_by(best)}"
+    if (figure := _figure(plot, best)) == _number(lead, value):
+        return f"{words}, and the same {_by(best)}"
+    words += f", against {figure} {_by(best)}"
     return f"{words}, the best of the rest" if len(others) > 1 else words
 
 
@@ -106,23 +109,29 @@ def _by(curve: Curve) -> str:
     if curve.entry.label == CURRENT and curve.series.name in _BY:
         return _BY[curve.series.name]
     if not curve.look.label:
-        return f"by {PAPERS.label}, {_BY.get(curve.series.name, f'for {curve.series.name}')}"
+        return f"by {PAPERS.label}, {_BY.get(curve.series.name, f'for “{curve.series.name}”')}"
     return f"for “{curve.look.legend if curve.entry.label == curve.series.name else curve.look.label}”"
 
 
-def _number(plot: Plot, value: float) -> str:
-    if plot.study.binary:
-        return f"{value:.0%}"
-    return mu_text(value, 2) if plot.study.outcome == "mu" else number_text(value)
+def _capitalised(words: str) -> str:
+    return words[0].upper() + words[1:]
+
+
+def _number(curve: Curve, value: float) -> str:
+    study = curve.study
+    if study.outcome == "rmse":
+        return _ROUNDING if value <= rounding(study) else number_text(value)
+    return f"{value:.0%}" if study.binary else mu_text(value, 2)
 
 
 def _figure(plot: Plot, curve: Curve) -> str:
     """Its reading, which against an effort may lie between two points."""
-    return "about " * (plot.marker not in curve.x) + _number(plot, plot.reading(curve) or 0.0)
+    number = _number(curve, plot.reading(curve) or 0.0)
+    return number if plot.marker in curve.x or number == _ROUNDING else f"about {number}"
 
 
 def _measured(plot: Plot, value: float) -> str:
-    study, number = plot.lead.study, _number(plot, value)
+    study, number = plot.lead.study, _number(plot.lead, value)
     if isinstance(study, RecoveryStudy):
         return f"{number} of random sparse polynomials are recovered{_within(study)}"
     return (
@@ -151,7 +160,7 @@ def _gain(plot: Plot, old: float, new: float) -> int:
 def _effect(plot: Plot, gain: int, with_them: float, without: float, baseline: Curve) -> str:
     figure, by = _figure(plot, baseline), _BY[baseline.series.name]
     if plot.study.outcome != "rmse":
-        if _number(plot, with_them) == _number(plot, without):
+        if _number(plot.lead, with_them) == _number(baseline, without):
             return f"{_measured(plot, with_them)}, with them or without"
         words = f"{_measured(plot, with_them)}, against {figure} {by}"
         return words if gain else f"{words}, which is about the same"
@@ -175,8 +184,7 @@ def along_the_axis(plot: Plot, follows: bool = False) -> str:
     pins = (curve for curve in plot.curves if curve is not lead and curve.series == lead.series)
     other = plot.baseline or next(pins, None)
     if other and other.answer and not other.answer.doubts:
-        by = _by(other)
-        words += f". {by[0].upper()}{by[1:]}, {_place(other, other.answer.point)}"
+        words += f". {_capitalised(_by(other))}, {_place(other, other.answer.point)}"
     return f"{words}."
 
 

@@ -61,18 +61,21 @@ def _translated_family(values: Values) -> dict[str, Any]:
 
 
 def _translated(kind: str, values: Values) -> dict[str, Any]:
-    divisor = TRIAL_DIVISORS.get(kind, 1)
     return _translated_family(values) | {
         "formula": values["formula"] if values["function"] == "formula" else "",
-        "trials": max(values["trials"] // divisor, min(values["trials"], 3)),
+        "trials": _share_of(values["trials"], TRIAL_DIVISORS.get(kind, 1)),
         "percentages": _percentages(values["percentages"]),
         "sigma": _sigma(values["sigma"]),
     }
 
 
+def _share_of(trials: int, divisor: int) -> int:
+    return max(trials // divisor, min(trials, 3))
+
+
 def with_rival(main: Any, name: str, *beside: str) -> Any:
     """The rival on the main study's rows, with any of its methods."""
-    trials = max(main.trials // RIVAL_DIVISORS[name][main.kind], min(main.trials, 3))
+    trials = _share_of(main.trials, RIVAL_DIVISORS[name][main.kind])
     return replace(main, methods=(*beside, name), percentages=(), trials=trials)
 
 

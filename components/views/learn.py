@@ -32,7 +32,14 @@ class LearnView(View):
         self._cards = [Card(host) for _ in range(_MOST_PICTURES)]
         self._controls, self._onward = Controls(host.receive, "bar"), Controls(host.receive, "bar")
         self._words, self._task, self._answer = Text(), Text(), Text()
-        self._plots = grid(*self._cards, fill=True, plot="200px", finding="36px", legend="19px", note="17px")
+        self._plots = grid(
+            *self._cards,
+            fill=True,
+            plot="200px",
+            finding="36px",
+            legend="19px",
+            note="17px",
+        )
         self._answer.prose.style = "flex: 1 1 300px; min-height: 42px;"
         last_line = Box(
             children=[self._answer.prose, self._onward.form],
@@ -58,13 +65,10 @@ class LearnView(View):
         self._task.show(("task", lesson.task))
         self._controls.show(values, [field(key, fold="", **_CONTROLS.get(key, {})) for key in keys])
         self._plots.children = [card.frame for card in self._cards[: len(lesson.pictures)]]
+        own, others = _lesson_values(values), list(jobs.values())
+        inputs = [name, *(values[key] for key in keys)]
         for card, picture in zip(self._cards, lesson.pictures, strict=False):
             card.title, card.aspect = picture.title, picture.aspect
-            own, inputs, others = (
-                _lesson_values(values),
-                [name, *(values[key] for key in keys)],
-                list(jobs.values()),
-            )
             if isinstance(picture, Picture):
                 make = partial(_chart, picture.chart, keys, (own, jobs))
                 card.show(jobs[picture.work], make, inputs, others=others)

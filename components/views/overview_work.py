@@ -187,10 +187,9 @@ def handout_call(values: Values) -> Call:
 
 def _planned(kind: str, state: State, values: Values, moving: Collection[str]) -> tuple[list[Entry], Viewing]:
     """One plot of one frame, under the labels that all frames share."""
-    labels = {source.slot: source.label for source in sources(kind, values, moving)}
-    own = sources(kind, state.values)
     entries = [
-        Entry(labels[each.slot], study_of(state.work[each.name(kind)]), None, each.slot) for each in own
+        Entry(each.label, study_of(state.work[each.name(kind)]), None, each.slot)
+        for each in sources(kind, values, moving)
     ]
     return entries, replace(viewing(state.values), hidden=hidden_in(values, kind), merges=True)
 

@@ -1,14 +1,14 @@
 """``gradl1 run --plot``: a picture of a study or a comparison, or a handout with sliders."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from pathlib import Path
 
 from ..charts import PICTURE_KINDS, picture
 from ..studies import Comparison, OutcomeStore, Results, with_texts
 from ..studies.plotting import Entry, Viewing, caption, chart_of, handout, parse_sliders, plots_of, positions
-from ..support import InputError, check_writable, one_of, write_atomically
+from ..support import MB, InputError, check_writable, one_of, write_atomically
 from .terminal import progress_bar, tell
 
 #: These change what the plot is of, and so cannot share its axes.
@@ -41,11 +41,14 @@ class PlotFile:
         self._viewing = Viewing(comparison.against, comparison.costs, limits=options.limits)
         self._frames = [_at(comparison, texts) for texts in positions(self._sliders)]
 
-    def write(self, store: OutcomeStore, complete: Callable[[Results], None]) -> None:
-        """``store`` has what is known already."""
+    def write(self, known: Iterable[Results], complete: Callable[[Results], None]) -> None:
+        """``known`` is what has been computed of the unvaried studies."""
         options = self._options
         if options.plot is None:
             return
+        store = OutcomeStore(200 * MB)
+        for results in known:
+            store.save(results)
 
         def computed(entry: Entry) -> Entry:
             complete(results := store.load(Results(entry.study)))

@@ -16,7 +16,6 @@ from ..studies import (
     Checkpoint,
     Cluster,
     Comparison,
-    OutcomeStore,
     Results,
     SolvingStudy,
     Study,
@@ -24,7 +23,7 @@ from ..studies import (
     stream_results,
 )
 from ..studies.plotting import MOST_FRAMES
-from ..support import MB, InputError, one_of
+from ..support import InputError, one_of
 from .plot_file import PlotFile
 from .terminal import check_target, deliver, progress_bar, tell
 
@@ -59,7 +58,7 @@ def execute(options: argparse.Namespace) -> None:
     comparison = _comparison(options)
     check_target(options.out, options.study)
     plot = PlotFile(options, comparison)
-    found, store = {label: Results(study) for label, study in comparison.items()}, OutcomeStore(200 * MB)
+    found = {label: Results(study) for label, study in comparison.items()}
     with ExitStack() as stack:
         cluster = stack.enter_context(closing(Cluster(options.scheduler))) if options.scheduler else None
         if cluster:  # a lost connection gets our message, without the libraries' tracebacks
@@ -69,10 +68,9 @@ def execute(options: argparse.Namespace) -> None:
         if options.out or not options.vary:
             for results, checkpoint in zip(found.values(), checkpoints, strict=True):
                 _complete(results, options.workers, cluster, checkpoint)
-                store.save(results)
         if options.out or not options.plot:
             deliver(comparison.table({label: each.summary() for label, each in found.items()}), options.out)
-        plot.write(store, partial(_complete, workers=options.workers, cluster=cluster, quiet=True))
+        plot.write(found.values(), partial(_complete, workers=options.workers, cluster=cluster, quiet=True))
     for checkpoint in filter(None, checkpoints):
         checkpoint.path.unlink(missing_ok=True)
     if len(rows := pd.concat([results.rows() for results in found.values()])):

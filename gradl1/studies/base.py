@@ -132,7 +132,7 @@ class Study(Settings, ABC):
         """The study of these of its curves alone."""
         used = {alias for series in wanted for alias in series.aliases}
         unwanted = (series for series in self.series if series not in wanted)
-        omit = tuple(min(series.aliases - used, key=len) for series in unwanted)
+        omit = tuple(min(sorted(series.aliases - used), key=len) for series in unwanted)
         return replace(self, omit=omit) if omit else self
 
     def methods_at(self, percent: float) -> tuple[Method, ...]:

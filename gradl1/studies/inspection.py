@@ -78,8 +78,7 @@ def inspect_trial(
     attempts, maps, names = {}, {}, [series.name for series in study.series]
     path, residuals = np.zeros((0, study.terms)), np.zeros(0)
     for row, _ in np.argwhere(experiment.by_rival):
-        trial, system, fit = experiment.rival_fit(number, row, 0)
-        error = experiment.error_of(trial, fit, experiment.layout.s[row, 0])
+        trial, system, fit, error = experiment.rival_fit(number, row, 0)
         attempts[names[row]] = Attempt(_within(study.basis, fit), error, "computed", len(system.A))
         if names[row] == method:
             chosen, surrogate = system, fit
@@ -132,8 +131,7 @@ def error_history(study: TargetStudy, number: int, store: OutcomeStore | None = 
         errors[cells] = experiment.errors(trial, experiment.solve_target(trial, system).coefficients)[size]
     for row, cell in np.argwhere(experiment.by_rival):
         check_stop()
-        trial, _, fit = experiment.rival_fit(number, row, cell)
-        errors[row, cell] = experiment.error_of(trial, fit, experiment.layout.s[row, cell])
+        errors[row, cell] = experiment.rival_fit(number, row, cell).error
     return sizes, errors
 
 

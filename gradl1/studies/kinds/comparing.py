@@ -33,6 +33,13 @@ class Solved(NamedTuple):
     scales: Array
 
 
+class RivalFit(NamedTuple):
+    trial: Trial
+    system: System
+    expansion: Expansion
+    error: float
+
+
 class SolvingExperiment(Experiment[Kind]):
     #: Whether solutions use about as many terms as there are rows. Each solve then starts from the one before.
     dense: ClassVar[bool] = False
@@ -136,16 +143,16 @@ class TargetExperiment(SolvingExperiment[Kind]):
         for row, cell in np.argwhere(wanted & self.by_rival):
             for k, number in enumerate(numbers):
                 check_stop()
-                trial, _, fit = self.rival_fit(number, row, cell)
-                outcomes[row, cell, k] = self.outcome_of(self.error_of(trial, fit, self.layout.s[row, cell]))
+                outcomes[row, cell, k] = self.outcome_of(self.rival_fit(number, row, cell).error)
         return outcomes, codes
 
-    def rival_fit(self, number: int, row: int, cell: int) -> tuple[Trial, System, Expansion]:
+    def rival_fit(self, number: int, row: int, cell: int) -> RivalFit:
         percent, N, _, s = (part[row, cell] for part in self.layout)
         trial = Trial(self.study, number, N)
         system = trial.system(percent, np.array([N]))
         data = self.noisy(trial, system, self.exact_data(trial, system, s))
-        return trial, system, RIVALS[self.study.series[row].name].fit(system, data)
+        fit = RIVALS[self.study.series[row].name].fit(system, data)
+        return RivalFit(trial, system, fit, self.error_of(trial, fit, s))
 
     def outcome_of(self, error: float) -> float:
         return error

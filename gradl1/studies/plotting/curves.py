@@ -160,8 +160,7 @@ class Plot:
         names: tuple[str, ...] = (name if entry.label in (CURRENT, name) else f"{slot}: {name}",)
         if entry.label == PAPERS.label:  # one entry of the legend stands for all its curves
             names += (PAPERS.label, name)
-        rows = {column: values[own] for column, values in summary.items()}
-        return Curve(entry, series, look, names, rows, self._places(entry.study, series))
+        return Curve(entry, series, look, names, rows_where(summary, own), self._places(entry.study, series))
 
     def _places(self, study: Study, series: Series) -> Array:
         if self.axis not in EFFORTS:
@@ -231,6 +230,10 @@ class Plot:
     def table(self) -> pd.DataFrame:
         """A row for each point that is drawn."""
         return self.comparison.table({label: joined(own) for label, own in self.by_label.items()})
+
+
+def rows_where(summary: Summary, wanted: Array) -> Summary:
+    return {name: column[wanted] for name, column in summary.items()}
 
 
 def joined(curves: Sequence[Curve]) -> Summary:

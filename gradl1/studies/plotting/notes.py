@@ -8,9 +8,10 @@ import numpy as np
 from ...charts.chart import Advice
 from ..axes import companion_degree
 from ..base import Study, setting_words
-from ..comparison import CURRENT, Comparison
+from ..comparison import CURRENT
 from ..kinds.incoherence import PHI_HAT, PHI_TILDE
 from ..kinds.solving import ENHANCED, SolvingStudy
+from ..planner import Costs
 from ..rivals import RIVALS
 from ..running.results import Summary
 from .curves import Curve, Plot, joined
@@ -32,7 +33,7 @@ def note(plot: Plot) -> str:
         *(f"{label[0].upper()}{label[1:]}: {text}" for label, text in trials.items() if text != first),
         *(f"“{label}” changes nothing here." for label in plot.repeats if label != PAPERS.label),
         _overlap_note(plot),
-        _prices(plot.comparison) if plot.axis == "cost" else "",
+        _prices(plot.viewing.costs) if plot.axis == "cost" else "",
     ]
     return " ".join(filter(None, parts))
 
@@ -69,8 +70,7 @@ def _overlap_note(plot: Plot) -> str:
     return f"Φ̃ lies under Φ̂{reason}." * (len(own) == 2 and np.array_equal(own[0], own[1]))
 
 
-def _prices(comparison: Comparison) -> str:
-    costs = comparison.costs
+def _prices(costs: Costs) -> str:
     return f"A run costs 1, its gradient {costs.fixed:g} more, and each derivative {costs.per_derivative:g} more."
 
 
@@ -86,7 +86,7 @@ def caption(plot: Plot) -> str:
     for label, study in others:
         keys = [f.name for f in fields(study) if getattr(study, f.name) != getattr(first, f.name, None)]
         lines.append(f"{label}: {setting_words(study, [k for k in keys if k not in unsaid]) or 'the same'}.")
-    return "\n".join([*lines, *[_prices(plot.comparison)] * (plot.axis == "cost")])
+    return "\n".join([*lines, *[_prices(plot.viewing.costs)] * (plot.axis == "cost")])
 
 
 def advice(plot: Plot) -> Advice | None:

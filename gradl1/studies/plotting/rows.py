@@ -22,7 +22,7 @@ from ..kinds.solving import ENHANCED
 from ..planner import Costs
 from ..running.results import Summary
 from .chart import OUTCOME_LABELS, bare_chart, series_trace, study_chart, with_papers_entry
-from .curves import Entry, Plot, Viewing
+from .curves import Entry, Plot, Viewing, rows_where
 from .legend import Naming, looks_of
 from .notes import caption
 from .phase import bare_phase_chart, phase_chart
@@ -133,23 +133,19 @@ def _plain_title(outcome: str, quantity: str) -> str:
     )
 
 
-def _rows_where(summary: Summary, wanted: Array) -> Summary:
-    return {name: column[wanted] for name, column in summary.items()}
-
-
 def _entries(attrs: Any, summary: Summary) -> list[Entry]:
     """None if the rows do not know their studies, or have been changed so that they no longer fit them."""
     with suppress(InputError, KeyError, TypeError):
         described, entries = attrs.get("studies") or {CURRENT: attrs["study"]}, []
         for label in dict.fromkeys(summary["label"].tolist()):
-            study, rows = make_study(**described[label]), _rows_where(summary, summary["label"] == label)
+            study, rows = make_study(**described[label]), rows_where(summary, summary["label"] == label)
             drawn = {
                 (name, quantity or study.outcome): Series(name, quantity) for name, quantity in study.series
             }
             present = {drawn[pair] for pair in zip(rows["series"], rows["quantity"], strict=True)}
             if not set(rows[study.swept]) <= set(study.values) or "least_squares" not in rows:
                 return []
-            in_order = _rows_where(rows, np.argsort(rows[study.swept], kind="stable"))
+            in_order = rows_where(rows, np.argsort(rows[study.swept], kind="stable"))
             entries.append(Entry(label, study.keeping(present), in_order))
         return entries
     return []
@@ -185,7 +181,7 @@ def _bare_charts(summary: Summary, viewing: Viewing) -> dict[str, Chart]:
                 (summary["label"] == label) & (summary["series"] == name) & (summary["quantity"] == quantity)
             )
             rows = np.flatnonzero(own)[np.argsort(x[own], kind="stable")]
-            trace = series_trace(_rows_where(summary, rows), x[rows], look, axis)
+            trace = series_trace(rows_where(summary, rows), x[rows], look, axis)
             traces.append(replace(trace, on_top=name == ENHANCED))
         charts[_plain_title(outcome, only)] = bare_chart(axis, outcome, with_papers_entry(traces), x)
     return charts

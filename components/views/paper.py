@@ -46,7 +46,7 @@ class PaperView(View):
         super().__init__(host)
         self._card, self._text, self._controls = Card(host), Text(), Controls(host.receive, "row")
         words = stack(self._controls.form, self._text.prose)
-        plot = grid(self._card, plot="clamp(280px, 100vh - 290px, 600px)", legend="20px")
+        plot = grid(self._card, plot="clamp(280px, min(100vh - 290px, 105vw), 600px)", legend="20px")
         self.layout = beside(plot, words)
 
     def sidebar(self, values: Values) -> list[str | Field]:

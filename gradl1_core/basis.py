@@ -36,7 +36,8 @@ class Basis:
     families : one family an input.
     degree : the degree n. The total degree gives M = C(d+n, n) terms.
     indices : (M, d), the terms themselves, in place of ``degree``.
-    index_set : the rule that picks the terms of that degree.
+    index_set : which terms that degree has: ``"total-degree"``, or ``"hyperbolic-cross"`` for ∏ₖ (jₖ + 1) ≤ n + 1.
+    q_norm : below 1, the total degree keeps only the terms with (Σₖ jₖ^q)^(1/q) ≤ n, and so fewer interactions.
 
     Raises
     ------
@@ -57,6 +58,7 @@ class Basis:
         *,
         indices: Any = None,
         index_set: str = "total-degree",
+        q_norm: float = 1.0,
     ) -> None:
         if not isinstance(families, Sequence) or not all(isinstance(f, Family) for f in families):
             raise InputError("families must be a list with one family an input, such as [Legendre()] * 2.")
@@ -67,7 +69,7 @@ class Basis:
         if degree is None:
             self.indices = _checked_indices(indices, self.dim)
         else:
-            rule = named_index_set(index_set)
+            rule = named_index_set(index_set, q_norm)
             rule.checked_size(self.dim, whole_number("degree", degree, 0), core_limits())
             self.indices = rule.indices(self.dim, degree)
         self.indices.flags.writeable = False

@@ -24,7 +24,7 @@ from ._support.limits import check_allocation
 from ._support.stopping import interruptible
 from .basis import VALUE, Basis
 from .expansion import Expansion
-from .sampling import named_sampling
+from .sampling import Sampling, named_sampling
 from .solvers import named_solver, solve_l1
 from .solvers.conditioning import svd_seconds
 from .solvers.crossvalidation import cross_validated_sigma
@@ -111,7 +111,7 @@ class Design(Measurements):
         self,
         basis: Basis,
         points: Any,
-        sampling: str = "auto",
+        sampling: str | Sampling = "auto",
         observed: Any = None,
         *,
         weighted: bool = True,

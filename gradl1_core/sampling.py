@@ -41,11 +41,18 @@ def _sobol(count: int, width: int, rng: np.random.Generator) -> Array:
     return np.asarray(qmc.Sobol(width, rng=rng).random_base2(max(int(count) - 1, 0).bit_length())[:count])
 
 
+def _latin_hypercube(count: int, width: int, rng: np.random.Generator) -> Array:
+    from scipy.stats import qmc
+
+    return np.asarray(qmc.LatinHypercube(width, rng=rng).random(count))
+
+
 #: Halton's and Sobol's are scrambled.
 SEQUENCES = {
     "random": Sequence(lambda count, width, rng: rng.random((count, width))),
     "halton": Sequence(_halton),
     "sobol": Sequence(_sobol),
+    "lhs": Sequence(_latin_hypercube, nested=False),
 }
 
 
@@ -75,6 +82,10 @@ class Sampling:
         """``count`` points from each random stream, one set after another. Several need a pointwise rule."""
         uniform = np.concatenate([self.sequence.draw(count, basis.dim + 1, stream) for stream in streams])
         return self.transform(basis, np.maximum(uniform, 2.0**-54))
+
+    def draw(self, basis: Basis, count: int, stream: np.random.Generator) -> tuple[Array, "Sampling"]:
+        """The points, and the rule that weights them."""
+        return self.points(basis, count, stream), self
 
 
 def _by_quantiles(basis: Basis, uniform: Array, arcsine: bool) -> Array:
@@ -138,7 +149,9 @@ SAMPLINGS = {
 }
 
 
-def named_sampling(name: str, families: tuple[Family, ...], sequence: str = "random") -> Sampling:
+def named_sampling(name: str | Sampling, families: tuple[Family, ...], sequence: str = "random") -> Sampling:
+    if isinstance(name, Sampling):
+        return name
     uniform = SEQUENCES[one_of("sequence", sequence, SEQUENCES)]
     rule = SAMPLINGS[one_of("sampling", name, SAMPLINGS)]
     if rule.needs_bounded_input and not any(family.bounded for family in families):
@@ -152,14 +165,15 @@ def named_sampling(name: str, families: tuple[Family, ...], sequence: str = "ran
 def sample_points(
     basis: Basis, count: int, sampling: str = "auto", rng: Any = None, sequence: str = "random"
 ) -> Array:
-    """Random points for a design. From one seed, a larger count extends a smaller one.
+    """Random points for a design. From one seed, a larger count extends a smaller one, but for a Latin hypercube.
 
     Parameters
     ----------
     basis, count : the basis that the points are for, and their number N.
     sampling : the density: ``"chebyshev"``, ``"natural"``, ``"christoffel"``, or ``"auto"`` for each family's default.
     rng : a seed or a NumPy generator.
-    sequence : ``"random"`` for independent points, or ``"halton"`` or ``"sobol"`` for evenly spread ones.
+    sequence : ``"random"`` for independent points, ``"halton"`` or ``"sobol"`` for evenly spread ones, or ``"lhs"``
+        for a Latin hypercube, which has one point in each of N equally likely intervals of every input.
 
     Returns
     -------

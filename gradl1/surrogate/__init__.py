@@ -1,5 +1,6 @@
 """Surrogates of users' own data: tables in, model selection, model files."""
 
+from ..functions.inputs import SPELLINGS, Input
 from .derivative_units import UNITS
 from .exchange.charts import charts_along, charts_of, learning_chart
 from .exchange.descriptions import Description, describe, described_inputs
@@ -29,7 +30,6 @@ from .exchange.workflow import (
     sample_table,
 )
 from .fitting import fit
-from .inputs import SPELLINGS, Input
 from .model import Surrogate
 from .next_runs import learning_curve, next_points
 from .outputs import Surrogates

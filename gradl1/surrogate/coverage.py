@@ -8,8 +8,8 @@ from scipy import special
 from gradl1_core.families import Family
 from gradl1_core.families.levels import Levels
 
+from ..functions.inputs import Input
 from ..support import Array
-from .inputs import Input
 from .method.designs import LEAST_DESIGNS
 from .method.folds import near_groups
 from .method.runs import Runs

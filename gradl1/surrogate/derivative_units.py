@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from ..functions.inputs import Input
 from ..support import Array, InputError
 from .chords import chord_error, neighbour_pairs, predicted_changes
-from .inputs import Input
 
 
 def _width(described: Input, column: Array) -> float:

@@ -13,8 +13,8 @@ from scipy import special
 from gradl1_core import Basis, Expansion, sample_points
 from gradl1_core.expansion import SobolIndices, batches, sobol_indices
 
+from ..functions.inputs import Input
 from ..support import Array, InputError, real_number
-from .inputs import Input
 from .method.blending import common_terms
 from .uncertainty import DRAWS, Estimate, Uncertainty, ends
 

@@ -10,11 +10,11 @@ import pandas as pd
 from gradl1_core.families.levels import Levels
 from gradl1_core.sampling import named_sampling
 
+from ..functions.inputs import CONSTANT, Input
 from ..support import Array, InputError, Limits, check_stop, core_limits, one_of, real_array, whole_number
 from .coverage import OUTPUT_SD, failed_region, mismatches
 from .derivative_units import UNITS, in_physical_units, unit_warnings
 from .grouping import checked_input_groups, design_notes, run_labels, stated_designs
-from .inputs import CONSTANT, Input
 from .method.designs import find_designs
 from .method.runs import Runs
 from .tables.sheet import listed_rows

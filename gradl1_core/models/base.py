@@ -32,6 +32,9 @@ class Model(ABC):
     (array([9.]), array([[6.]]))
     """
 
+    #: Whether runs should be spared, at some cost in the accuracy of reference values.
+    is_costly = False
+
     def __init__(self, dim: int) -> None:
         self.dim = whole_number("dim", dim, 1, core_limits().d)
 
@@ -47,6 +50,14 @@ class Model(ABC):
                 "Choose another function, or a family whose range avoids that point."
             )
         return values, gradients
+
+    def values(self, points: Any) -> Array:
+        """The values alone, which a subclass may have for less."""
+        return self(points)[0]
+
+    def observe(self, points: Array, observed: Array) -> tuple[Array, Array]:
+        """As a call, but only the derivatives under the mask (N, d) need be right."""
+        return self(points)
 
     @abstractmethod
     def _evaluate(self, x: Array) -> tuple[Array, Array]: ...

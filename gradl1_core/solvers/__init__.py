@@ -1,6 +1,6 @@
 """ℓ₁ minimisation (paper §2.2):
 
-    min ‖x‖₁  subject to  ‖Ax − b‖₂ ≤ σ.
+    min ‖x‖₁  subject to  ‖Ax − b‖₂ ≤ σ,    or with weights, min Σ wⱼ|xⱼ|.
 
 Each solver returns a candidate with its proof, and ``certificate.judge`` gives the status. The plain form of the
 problem is the linear programme in ``highs``, to which the tests hold the compiled solvers.
@@ -12,11 +12,11 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.linalg import blas
+from scipy.linalg import blas, null_space
 
 from .._support.checks import Array, InputError, one_of, real_array, real_number
 from .._support.stopping import check_stop
-from .certificate import Candidate
+from .certificate import Candidate, Proof
 from .conditioning import spectrum
 from .highs import solve_with_highs
 from .problem import Problem, at_unit_scale
@@ -75,8 +75,10 @@ def named_solver(name: str, needs_sigma: bool = False) -> Solver:
     return solver
 
 
-def solve_l1(A: Any, b: Any, sigma: float = 0.0, solver: str = "homotopy") -> SolveResult:
-    """Minimise ‖x‖₁ subject to ‖Ax − b‖₂ ≤ σ.
+def solve_l1(
+    A: Any, b: Any, sigma: float = 0.0, solver: str = "homotopy", weights: Any = None
+) -> SolveResult:
+    """Minimise ‖x‖₁, or Σ wⱼ|xⱼ|, subject to ‖Ax − b‖₂ ≤ σ.
 
     Parameters
     ----------
@@ -85,6 +87,7 @@ def solve_l1(A: Any, b: Any, sigma: float = 0.0, solver: str = "homotopy") -> So
     sigma : the residual allowed. If no x reaches it, the result is the least-squares solution with the
         least ℓ₁ norm, and its status is ``"least_squares"``.
     solver : ``"homotopy"`` (exact), ``"spgl1"`` (iterative) or ``"highs"`` (linear programming, σ = 0).
+    weights : (M,) the wⱼ, all 1 by default. A weight of 0 leaves that entry free.
 
     Returns
     -------
@@ -92,22 +95,51 @@ def solve_l1(A: Any, b: Any, sigma: float = 0.0, solver: str = "homotopy") -> So
 
     Raises
     ------
-    InputError : if A or b is not finite, their shapes disagree, or the solver is unknown or cannot take σ > 0.
+    InputError : if A or b is not finite, their shapes disagree, a weight is negative, or the solver is unknown or
+        cannot take σ > 0.
 
     Examples
     --------
     >>> result = solve_l1([[1, 2]], [4])
     >>> result.x.round(9), result.status
     (array([0., 2.]), 'optimal')
+    >>> solve_l1([[1, 2]], [4], weights=[1, 3]).x.round(9)
+    array([4., 0.])
     """
     A = real_array("A", A, (None, None))
     b = real_array("b", b, (len(A),))
     sigma = real_number("sigma", sigma, 0)
     if A.size == 0:
         raise InputError(f"A needs at least one row and one column, but its shape is {A.shape}.")
+    w = np.ones(A.shape[1]) if weights is None else real_array("weights", weights, (A.shape[1],))
+    if w.min() < 0:
+        raise InputError(f"weights[{w.argmin()}] is {w.min():g}. Weights must be 0 or more.")
     check_stop()
-    found = named_solver(solver, sigma > 0).solve(Problem(A, b, np.ones(A.shape[1]), sigma))
+    found = _weighted(named_solver(solver, sigma > 0), A, b, sigma, w)
     code = found.code
     condition = spectrum(A / np.abs(A).max()).condition if code == UNCERTIFIED else None
     residual = blas.dnrm2(A @ found.x - b)
     return SolveResult(found.x, STATUSES[code], residual, float(found.proof.gap), condition)
+
+
+def _weighted(solver: Solver, A: Array, b: Array, sigma: float, w: Array) -> Candidate:
+    if w.all():
+        found = solver.solve(Problem(A, b, scales := w.min() / w, sigma))
+        return found._replace(x=found.x * scales)
+    # The free entries fit all that their columns can, and the others get what is orthogonal to those.
+    free, x = w == 0, np.zeros(len(w))
+    rest = null_space(A[:, free].T).T
+    others, data = (_beyond_rounding(rest, part) for part in (A[:, ~free], b))
+    if others.any():
+        found = _weighted(solver, others, data, sigma, w[~free])
+        x[~free] = found.x
+    else:
+        found = Candidate(x, Proof(0.0, 0.0, out_of_reach=bool(np.linalg.norm(data) > sigma)))
+    x[free] = np.linalg.lstsq(A[:, free], b - A @ x)[0]
+    return found._replace(x=x)
+
+
+def _beyond_rounding(rows: Array, columns: Array) -> Array:
+    """Their product, with zeros where a whole column is only rounding."""
+    product = rows @ columns
+    return product * (np.linalg.norm(product, axis=0) > 1e-13 * np.linalg.norm(columns, axis=0))

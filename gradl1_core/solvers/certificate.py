@@ -20,7 +20,7 @@ from .._kernels.compiled import allocating, exactly_rounded, inner, kernel, plai
 from .._kernels.lanes import WIDTH, absolute, broadcast, fused, lane_copy, lane_vector, load, store
 from .._support.checks import Array
 from .factor import correlate
-from .result import FAILED, LEAST_SQUARES, OPTIMAL, UNCERTIFIED
+from .result import FAILED, LEAST_SQUARES, OPTIMAL, UNCERTIFIED, UNCHECKED
 
 EPSILON = 2.0**-52
 #: The root mean square of the rows' relative residuals. Forming b = Ax in floating point leaves about ε/2.
@@ -74,7 +74,7 @@ class Candidate(NamedTuple):
 
     @property
     def certified(self) -> bool:
-        return self.code <= LEAST_SQUARES
+        return self.code in (OPTIMAL, LEAST_SQUARES)
 
     def amended(self, **evidence: Any) -> "Candidate":
         return Candidate(self.x, self.proof._replace(**evidence))
@@ -82,6 +82,12 @@ class Candidate(NamedTuple):
     def without_feasibility(self) -> "Candidate":
         """With no claim to meet the constraint."""
         return self.amended(infeasibility=self.proof.infeasibility + np.inf, distance=np.inf)
+
+
+class Unchecked(Candidate):
+    """An answer that comes with no proof, and is not judged."""
+
+    code = UNCHECKED
 
 
 def nothing_found(terms: int) -> Candidate:

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 from .._support.checks import Array
 
 OPTIMAL, LEAST_SQUARES, UNCERTIFIED, FAILED = range(4)
+#: For the answer of a user's solver, which need not minimise ‖x‖₁ at all. It is no fault, so it ranks below the others.
+UNCHECKED = -1
 #: Indexed by those codes.
-STATUSES = ("optimal", "least_squares", "uncertified", "failed")
+STATUSES = ("optimal", "least_squares", "uncertified", "failed", "unchecked")
 _MESSAGES = (
     "Feasibility and a dual certificate prove this solution optimal.",
     "No x meets the constraint. This is the least-squares solution with the least ℓ₁ norm.",
     "The solver stopped without proof that this solution is optimal.",
     "The solver found no solution.",
+    "This solution has not been checked.",
 )
 
 

@@ -9,7 +9,7 @@ from scipy import stats
 
 from gradl1 import Basis, InputError, Legendre, SurrogateWarning, fit, load_model, sample_points, save_model
 from gradl1.functions import FormulaModel
-from gradl1.surrogate.inputs import Input
+from gradl1.functions.inputs import Input
 from tests.surrogate.problems import BOX, SMOOTH, error, points, smooth_model
 
 pytestmark = pytest.mark.filterwarnings("error::gradl1.SurrogateWarning")

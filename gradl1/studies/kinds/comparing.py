@@ -10,10 +10,10 @@ from gradl1_core import Expansion
 from gradl1_core.solvers import Problem
 from gradl1_core.solvers.crossvalidation import cross_validated_sigma
 from gradl1_core.solvers.nested import solve_nested
+from gradl1_core.solvers.reweighting import reweighted
 
 from ...support import Array, check_stop
 from ..experiment import Experiment, blank
-from ..reweighting import reweighted
 from ..rivals import RIVALS
 from ..trial import System, Trial
 from .solving import SolvingStudy

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from gradl1_core.solvers import Solver, named_solver
+from gradl1_core.solvers.reweighting import PENALTIES
 
 from ...support import Array, InputError, one_of, quoted, real_number
 from ..base import Method, Series, Study
@@ -10,7 +11,6 @@ from ..rivals import RIVALS
 from ..sizes import Size
 
 STANDARD, ENHANCED, DOUBLE = METHODS = ("standard", "gradient-enhanced", "standard-double")
-PENALTIES = ("plain", "weighted", "reweighted", "both")
 
 
 def _further(percent: float) -> Method:
@@ -84,12 +84,12 @@ class SolvingStudy(Study):
 
     @property
     def is_reweighted(self) -> bool:
-        return self.penalty in ("reweighted", "both")
+        return PENALTIES[self.penalty][1]
 
     @property
     def term_weights(self) -> Array | float:
-        """w in Σ wⱼ|ĉⱼ|, before any reweighting (Rauhut and Ward, Appl. Comput. Harmon. Anal. 40, 2016)."""
-        return self.basis.peaks if self.penalty in ("weighted", "both") else 1.0
+        """w in Σ wⱼ|ĉⱼ|, before any reweighting."""
+        return self.basis.peaks if PENALTIES[self.penalty][0] else 1.0
 
     @property
     def is_exact(self) -> bool:

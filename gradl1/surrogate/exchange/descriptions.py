@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ...functions.inputs import Input
 from ...support import InputError, one_of, quoted
-from ..inputs import Input
 from ..tables.numbers import is_missing
 
 _NAME_AND_DISTRIBUTION = re.compile(r"(.*\S)\s*[=~:]\s*([\w.]+\s*\(.*\)|[^=~:()]+|[^=~:]+$)")

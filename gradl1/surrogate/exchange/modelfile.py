@@ -18,6 +18,7 @@ import numpy as np
 from gradl1_core import Basis
 from gradl1_core.families.names import scipy_distribution
 
+from ...functions.inputs import CONSTANT, DISCRETE, LOG_UNIFORM, OWN_KINDS, Input
 from ...support import (
     Array,
     InputError,
@@ -32,7 +33,6 @@ from ...support import (
     write_atomically,
 )
 from ..grouping import checked_input_groups
-from ..inputs import CONSTANT, DISCRETE, LOG_UNIFORM, OWN_KINDS, Input
 from ..method.covariance import Covariance
 from ..model import Surrogate
 from ..outputs import Surrogates

@@ -10,9 +10,9 @@ import pandas as pd
 from gradl1_core import Basis
 from gradl1_core.sampling import named_sampling
 
+from ...functions.inputs import Input
 from ...support import Array, InputError, Limits, core_limits, one_of, quoted, whole_number
 from ..fitting import fit_outputs
-from ..inputs import Input
 from ..next_runs import best_points
 from ..outputs import Surrogates
 from ..preparation import LEAST_TERMS, SAMPLINGS, Options, Prepared, prepare

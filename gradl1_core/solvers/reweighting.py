@@ -8,10 +8,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from gradl1_core.solvers import Problem, Solver
+from .._support.checks import Array
+from .._support.stopping import check_stop
+from . import Problem, Solver
 
-from ..support import Array, check_stop
-
+#: For each penalty: whether a term is weighted by its peak (Rauhut and Ward, Appl. Comput. Harmon. Anal. 40, 2016),
+#: and whether the solution is then reweighted.
+PENALTIES = {
+    "plain": (False, False),
+    "weighted": (True, False),
+    "reweighted": (False, True),
+    "both": (True, True),
+}
 #: After the first solve. Its authors found most of the gain in the first few.
 _ROUNDS = 3
 #: ε stays above this share of the largest term, so that the weights do not make the system nearly singular.

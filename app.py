@@ -1,5 +1,5 @@
 """The dashboard: ``panel serve app.py``."""
 
-from components.session import Session
+from components import Dashboard
 
-Session().servable()
+Dashboard().servable()

@@ -6,7 +6,7 @@ Only edits do so. A link holds every setting, and so keeps its meaning.
 from collections.abc import Collection
 from typing import Any
 
-from .settings import DEFAULTS, SETTINGS, Values, terms
+from .settings import DEFAULTS, SETTINGS, Values, inputs_of, terms
 
 #: Under natural sampling these families fail at any useful degree, and the sinusoids grow too fast for them.
 _UNBOUNDED = ("hermite", "laguerre")
@@ -34,6 +34,8 @@ def brought_along(before: Values, after: Values, edited: Collection[str]) -> dic
         changes["gradient_noise"] = after["noise"]
     if before["tolerance"] == fitting_tolerance(before):
         changes["tolerance"] = fitting_tolerance({**after, **changes})
+    if after["function"] != before["function"]:
+        changes |= inputs_of(after)
     return {key: value for key, value in changes.items() if key not in edited and value != after[key]}
 
 
@@ -46,7 +48,10 @@ def remark(before: Values, after: Values, edited: Collection[str], brought: Coll
     """What changed without being asked to."""
     words = []
     if after["n"] != before["n"] and after["follow"] and "n" not in edited and "view" not in edited:
-        cause = "d" if after["d"] != before["d"] else "the family and its sampling"
+        causes = {"d": "d", "index_set": "these terms", "q_norm": "these terms"}
+        cause = next(
+            (causes[key] for key in causes if after[key] != before[key]), "the family and its sampling"
+        )
         words.append(f"n went from {before['n']} to {after['n']} to suit {cause} ({terms(after):,} terms).")
     if brought:
         settings = " and ".join(f"{key} = {SETTINGS[key].text(after[key])}" for key in brought)

@@ -42,6 +42,15 @@ def _following(values: Values) -> Field:
     return {"toggle": {"key": "follow", "label": label, "help": help, "on": values["follow"]}}
 
 
+def _with_parts(field: Field, values: Values) -> Field:
+    own = values["parts"][field["key"]]
+    return (
+        field | {"options": [*([name, f"{name} (yours)"] for name in own), *field["options"]]}
+        if own
+        else field
+    )
+
+
 class Controls:
     def __init__(self, receive: Receiver, look: str) -> None:
         self.form = Form(receive, look=look)
@@ -52,6 +61,7 @@ class Controls:
         """Show those of the controls that apply. One that is not a setting brings its own ``value``."""
         fields = [_FIELDS[entry] if isinstance(entry, str) else entry for entry in wanted]
         fields = [f for f in fields if f["key"] not in SETTINGS or SETTINGS[f["key"]].applies(values)]
+        fields = [_with_parts(f, values) for f in fields]
         if self.form.look == "stack":
             fields = [f | _following(values) if f["key"] == "n" else f for f in fields]
         texts = {

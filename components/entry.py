@@ -1,5 +1,5 @@
-"""The script that ``gradl1-app`` serves. Panel runs it outside its package, hence the full name."""
+"""The script that ``gradl1-app`` serves. Panel runs it outside its package, hence the full names."""
 
-from gradl1_ui.session import Session
+from gradl1_ui import Dashboard, launch
 
-Session().servable()
+Dashboard(*launch.plugin.given).servable()

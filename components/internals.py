@@ -12,8 +12,11 @@ from typing import Any
 
 from bokeh.core.templates import get_env
 from bokeh.server.tornado import BokehTornado
+from bokeh.util.paths import static_path
+from panel import extension, state
 from panel.command import main
 from panel.custom import JSComponent
+from panel.io.notebook import push
 from panel.models.esm import ESMEvent
 from tornado.web import GZipContentEncoding, RequestHandler
 
@@ -39,6 +42,31 @@ def is_connected(document: Any) -> bool:
     """False once the tab has closed. Bokeh itself takes half a minute to end the session."""
     session = getattr(document.session_context, "session", None)
     return bool(session and session.connection_count)
+
+
+def is_shown(component: Any, model: Any) -> bool:
+    """False once its layout has dropped it, or its notebook cell has been cleared."""
+    return any(each is model for each, _ in list(component._models.values()))
+
+
+def notebook_comm(component: Any, model: Any) -> Any:
+    """None on a server."""
+    views = (state._views.get(root) for root, (each, _) in list(component._models.items()) if each is model)
+    return next((view[3] for view in views if view), None)
+
+
+def push_to_notebook(document: Any, comm: Any) -> None:
+    push(document, comm)
+
+
+def load_in_notebook() -> None:
+    """Panel's scripts, with no network, unless the notebook has loaded them already."""
+    if not extension._loaded:
+        extension(inline=True)
+
+
+def mathjax_source() -> str:
+    return str((static_path() / "js" / "bokeh-mathjax.min.js").read_text("utf-8"))
 
 
 def page_template(source: str) -> Any:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import panel
 
+from gradl1.studies import PLUGIN_HELP, Parts, load_plugin
 from gradl1.support import InputError
 from gradl1.warmup import compile_before_forking, start_compiling
 
@@ -16,6 +17,8 @@ from .internals import keep_query_on_redirect, run_panel
 
 #: A name with a folder or an ending.
 _LIKE_A_PATH = re.compile(r"[/\\]|^~|\.[A-Za-z]\w*$")
+#: Loaded once, so that all visitors share the runs of its functions.
+plugin = Parts()
 
 
 def read_credentials(given: str) -> dict[str, str] | str:
@@ -44,17 +47,24 @@ def read_credentials(given: str) -> dict[str, str] | str:
 
 
 def main() -> None:
+    global plugin
     parser = argparse.ArgumentParser(prog="gradl1-app", add_help=False)
     parser.add_argument("--basic-auth")
     parser.add_argument("--num-procs", type=int, default=1)
+    parser.add_argument("--plugin")
     options, others = parser.parse_known_args()
+    if {"-h", "--help"} & set(others):
+        print(
+            f"gradl1-app takes --plugin FILE.py, {PLUGIN_HELP}.\nIts other options are those of panel serve:\n"
+        )
     # Panel would prefer its variable to what is set here.
     inherited = os.environ.pop("PANEL_BASIC_AUTH", None)
-    if (given := inherited if options.basic_auth is None else options.basic_auth) is not None:
-        try:
+    try:
+        if (given := inherited if options.basic_auth is None else options.basic_auth) is not None:
             panel.config.basic_auth = read_credentials(given)
-        except InputError as error:
-            parser.exit(2, f"gradl1-app: {error}\n")
+        plugin = load_plugin(options.plugin)
+    except InputError as error:
+        parser.exit(2, f"gradl1-app: {error}\n")
     if options.num_procs == 1:
         start_compiling()
     else:  # no thread may start before the fork, and --warm would start the hub's

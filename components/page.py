@@ -6,12 +6,14 @@ from copy import copy
 from typing import Any, Protocol
 from urllib.parse import parse_qsl
 
+from gradl1.studies import Parts
+
 from . import chips
 from .controls import Controls, field, options
 from .failures import explained
 from .jobs import Call, Job, Visitor, shared_hub
-from .progress import computing_text, share_done
-from .settings import PAPER_VIEWS, SETTINGS, TABS, Values
+from .progress import computing_text, runs_text, share_done
+from .settings import DEFAULTS, PAPER_VIEWS, SETTINGS, TABS, Values
 from .state import State, query
 from .views import VIEW_TYPES, View
 from .views.base import Jobs, Makers, stack
@@ -20,6 +22,7 @@ from .widgets.shell import Mirror
 
 _TABS = field("view", options=options(TABS))
 _SUBTABS = field("view", kind="segments", label="Part of the paper", options=options(PAPER_VIEWS))
+_COUNT_SECONDS = 0.5
 
 
 class Channel(Protocol):
@@ -34,14 +37,17 @@ class Channel(Protocol):
 
 
 class Page:
-    def __init__(self, channel: Channel, link: str) -> None:
+    def __init__(
+        self, channel: Channel, link: str, parts: Parts | None = None, start: Values | None = None
+    ) -> None:
+        """``start`` has the settings of a page whose link does not say them all."""
         self._channel, self._mirror = channel, Mirror()
         self._visitor = Visitor(shared_hub(), self._wake, channel.is_open)
         self._views: dict[str, View] = {}
         self._calls: dict[str, tuple[Call, Callable[[Any], None]]] = {}
         self._seen, self._asked = 0, time.monotonic()
         self._took: float | None = None
-        self._redraw_queued = False
+        self._redraw_queued = self._count_due = self._has_left = False
         #: After Stop, the jobs as they were then.
         self._stopped: dict[str, Job] | None = None
         self._tabs, self._subtabs, self._sidebar, self._chips, self._dock = (
@@ -51,9 +57,17 @@ class Page:
         self._status, self._stage = StatusBar(self.receive, children=[self._chips.form]), stack()
         main = stack(self._status, self._subtabs.form, self._stage, self._dock.form, gap=3)
         self.layout = Layout(self.receive, children=[self._tabs.form, self._sidebar.form, main])
-        self.state = State(self.plan)
-        self.state.open(_linked(link))
+        self.state, self._start = State(self.plan, parts or DEFAULTS["parts"]), dict(start or {})
+        self._open(_linked(link))
         self._refresh()
+
+    def _open(self, link: Mapping[str, Any]) -> None:
+        """The page's own links always have n, and say all that differs from the defaults."""
+        if "n" in link or not self._start:
+            return self.state.open(link)
+        self.state.open({})
+        self.state.edit(self._start | dict(link))
+        self.state.remark = ""
 
     def _view(self, name: str) -> View:
         if name not in self._views:
@@ -81,6 +95,7 @@ class Page:
             part.receive(message)
 
     def leave(self) -> None:
+        self._has_left = True
         self._visitor.want({})
 
     # What views and cards may ask
@@ -101,7 +116,7 @@ class Page:
             elif key in ("link", "reset"):
                 self._restart()
                 kept = {name: self.values[name] for name in ("view", "theme")}
-                self.state.open(kept if key == "reset" else _linked(str(value)))
+                self._open(kept if key == "reset" else _linked(str(value)))
             elif key == "stop":
                 self._stop_or_go_on()
             elif removal := chips.removal(key, self.values):
@@ -163,6 +178,10 @@ class Page:
         self._redraw_queued = False
         self._refresh()
 
+    def _count_runs(self) -> None:
+        self._count_due = False
+        self._refresh()
+
     # Drawing
 
     def _wanted(self) -> dict[str, Any]:
@@ -185,7 +204,7 @@ class Page:
                 then(job.result)
 
     def _refresh(self) -> None:
-        if self._channel.is_open():
+        if self._channel.is_open() and not self._has_left:
             with shared_hub().event_loop.serving():
                 self._draw()
                 if patch := self._mirror.patch(self.layout):
@@ -235,6 +254,9 @@ class Page:
             text = f"Stopped at {progress:.0%}. The plots show what has come."
         else:
             text = computing_text(jobs, time.monotonic() - self._asked)
+            if runs_text(jobs) and not self._count_due:
+                self._count_due = True
+                self.later(_COUNT_SECONDS, self._count_runs)
         self._status.shown = {
             "text": text,
             "progress": round(progress, 2),

@@ -3,25 +3,32 @@
 from collections.abc import Collection
 from functools import lru_cache
 from itertools import zip_longest
-from urllib.parse import parse_qsl
 
-from .settings import SETTINGS, Values
+from gradl1.studies import Parts
+
+from .settings import DEFAULTS, SETTINGS, Values
 from .specs import EXPLORER
-from .state import parsed, query
+from .state import MOST_PINS, parsed_pins, query
 
-MOST_PINS = 3
 _LONGEST_VALUE, _MOST_SETTINGS = 28, 3
 
 
+def pinned(values: Values) -> list[Values]:
+    return _pinned(values["pins"], values["parts"]) if values["pins"] else []
+
+
 @lru_cache(maxsize=64)
-def pinned(text: str) -> list[Values]:
-    links = [link for link in text.split("|") if link][:MOST_PINS]
-    return [parsed(dict(parse_qsl(link, keep_blank_values=True)))[0] for link in links]
+def _pinned(text: str, parts: Parts) -> list[Values]:
+    return [pin for pin, _ in parsed_pins(text, {**DEFAULTS, "parts": parts})]
+
+
+def is_full(values: Values) -> bool:
+    return len(pinned(values)) >= MOST_PINS
 
 
 def after(pressed: str, values: Values) -> dict[str, str]:
     """The edit that the button ``pin`` or ``unpin K`` asks for. Hidden pins come back, as their numbers may change."""
-    links = [query(pin, EXPLORER) for pin in [*pinned(values["pins"]), *[values] * (pressed == "pin")]]
+    links = [query(pin, EXPLORER) for pin in [*pinned(values), *[values] * (pressed == "pin")]]
     hidden = [name for name in values["hidden"].split("|") if pressed == "pin" or ":pin " not in name]
     kept = dict.fromkeys(link for k, link in enumerate(links) if pressed != f"unpin {k}")
     return {"pins": "|".join(kept), "hidden": "|".join(hidden)}
@@ -29,7 +36,7 @@ def after(pressed: str, values: Values) -> dict[str, str]:
 
 def labels(values: Values, moving: Collection[str] = ()) -> list[str]:
     """What differs from the current settings, or will, as those are ``moving``. No two labels are the same."""
-    pins, found = pinned(values["pins"]), []
+    pins, found = pinned(values), []
     for number, pin in enumerate(pins, 1):
         keys = [k for k in EXPLORER if (pin[k] != values[k] or k in moving) and SETTINGS[k].applies(pin)]
         keys.sort(

@@ -1,20 +1,21 @@
-"""One browser tab's connection: Panel's document, and the page that is built once the browser says hello."""
+"""The connections to browsers, from a server or from a notebook. A page is built once its browser says hello."""
 
+import asyncio
 import contextlib
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 from weakref import WeakSet
 
-import panel as pn
 from bokeh.settings import settings
 
 from gradl1.support import from_environment
 
 from . import internals
 from .jobs import shared_hub
-from .page import Page
-from .theme import TEMPLATE
+from .page import Channel, Page
+from .state import query
 from .widgets.shell import Shell
 
 _MOST_VISITORS = from_environment("GRADL1_VISITORS", 150)
@@ -22,39 +23,51 @@ _BUSY = (
     "This server is busy with as many visitors as it can serve. The page opens by itself once there is room."
 )
 _served: "WeakSet[Session]" = WeakSet()
+PageMaker = Callable[[Channel, str], Page]
+
+
+class Sessions:
+    """Panel may show one component in many documents, and each gets a page of its own."""
+
+    def __init__(self, shell: Shell, new_page: PageMaker) -> None:
+        self._shell, self._new_page = shell, new_page
+        self._by_model: dict[Any, Session] = {}
+
+    def receive(self, event: Any) -> None:
+        model = event.model
+        if model not in self._by_model:
+            kind = _InNotebook if internals.notebook_comm(self._shell, model) else Session
+            self._by_model[model] = kind(self._shell, model, self._new_page)
+            model.document.on_session_destroyed(lambda _context: self._by_model.pop(model).leave())
+        self._by_model[model].receive(event.data)
 
 
 class Session:
-    def __init__(self) -> None:
-        pn.extension()  # with none named, the page loads no extension's scripts
-        self._document = pn.state.curdoc
-        # Before the hub freezes the objects that exist, among which this searches.
-        _prepare_server(self._document)
-        shared_hub()
+    def __init__(self, shell: Shell, model: Any, new_page: PageMaker) -> None:
+        self._shell, self._model, self._document, self._new_page = shell, model, model.document, new_page
         self._page: Page | None = None
-        self._shell = Shell(margin=0)
-        self._shell.on_msg(self._receive)
 
-    def servable(self) -> None:
-        self._shell.servable(title="gradl1", location=False)  # the page keeps the address itself
-        if self._document.session_context:
-            self._document.template = TEMPLATE
-            pn.state.on_session_destroyed(self._leave)
+    def receive(self, message: Mapping[str, Any]) -> None:
+        if "mathjax" in message:
+            self.send(json.dumps({"mathjax": internals.mathjax_source()}))
+        elif "hello" in message:
+            self._greet(str(message["hello"]))
+        elif self._page:
+            self._page.deliver(message)
 
-    def _receive(self, event: Any) -> None:
-        self._model = event.model
-        if self._page:
-            self._page.deliver(event.data)
+    def _greet(self, link: str) -> None:
+        if self._page:  # the browser has drawn the component anew
+            link = query(self._page.values)
+            self.leave()
         elif sum(session.is_open() for session in _served) >= _MOST_VISITORS:
-            self.send(json.dumps({"busy": _BUSY}))
-        else:
-            _served.add(self)
-            if loop := internals.event_loop(self._document):
-                shared_hub().event_loop.adopt(loop)
-            internals.send_without_delay(self._document)
-            self._page = Page(self, str(event.data.get("hello", "")))
+            return self.send(json.dumps({"busy": _BUSY}))
+        _served.add(self)
+        if loop := internals.event_loop(self._document):
+            shared_hub().event_loop.adopt(loop)
+        internals.send_without_delay(self._document)
+        self._page = self._new_page(self, link)
 
-    def _leave(self, _context: Any) -> None:
+    def leave(self) -> None:
         if self._page:
             self._page.leave()
         self._page = None
@@ -72,10 +85,35 @@ class Session:
                 self._document.add_next_tick_callback(action)
 
     def is_open(self) -> bool:
-        return internals.is_connected(self._document)
+        return internals.is_shown(self._shell, self._model) and internals.is_connected(self._document)
 
 
-def _prepare_server(document: Any) -> None:
+class _InNotebook(Session):
+    """There is no server. The kernel's event loop does the page's work, and a comm carries its messages."""
+
+    def __init__(self, shell: Shell, model: Any, new_page: PageMaker) -> None:
+        super().__init__(shell, model, new_page)
+        self._loop, self._comm = asyncio.get_running_loop(), internals.notebook_comm(shell, model)
+
+    def receive(self, message: Mapping[str, Any]) -> None:
+        self.later(
+            0, partial(super().receive, message)
+        )  # Panel drops what is sent while it takes a message in
+
+    def send(self, text: str) -> None:
+        super().send(text)
+        internals.push_to_notebook(self._document, self._comm)
+
+    def later(self, seconds: float, action: Callable[[], None]) -> None:
+        with contextlib.suppress(RuntimeError):  # the kernel is stopping
+            self._loop.call_soon_threadsafe(self._loop.call_later, seconds, action)
+
+    def is_open(self) -> bool:
+        return internals.is_shown(self._shell, self._model)
+
+
+def prepare_server(document: Any) -> None:
+    """For a server whose page is ours."""
     internals.keep_query_on_redirect()
     if document.session_context:  # without one, the script runs under --warm, before there is a server
         internals.compress_responses()

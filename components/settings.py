@@ -1,15 +1,26 @@
 """Every setting of the page, declared once: its URL key, default, range and control."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from gradl1.functions import ALIASES
-from gradl1.studies import AXES, EFFORTS, FUNCTIONS, HIGHEST_STUDY_ORDER, PENALTIES, PRESETS, TOLERANCE
+from gradl1.functions import ALIASES, family_text
+from gradl1.studies import (
+    AXES,
+    EFFORTS,
+    FORMS,
+    FUNCTIONS,
+    HIGHEST_STUDY_ORDER,
+    PENALTIES,
+    PRESETS,
+    TOLERANCE,
+    Parts,
+    known_name,
+)
 from gradl1.support import InputError, one_of, quoted, real_number, whole_number
 from gradl1_core.families import FAMILIES, canonical_name
-from gradl1_core.indices import INDEX_SETS
+from gradl1_core.indices import INDEX_SETS, IndexSet, named_index_set
 from gradl1_core.models import MODELS
 from gradl1_core.sampling import SAMPLINGS, SEQUENCES
 from gradl1_core.solvers import EXACT, SOLVERS
@@ -43,15 +54,17 @@ class Setting:
     fold: str = ""
     applies: Callable[[Values], bool] = lambda values: True
 
-    def parse(self, text: str) -> Any:
+    def parse(self, text: str, own: Collection[str] = ()) -> Any:
+        """``own`` are the names of the user's parts for it."""
         if len(text) > LONGEST_TEXT:
             raise InputError(f"{self.key} is longer than {LONGEST_TEXT:,} characters. Shorten it.")
-        if text.strip() in self.options:  # N and n differ
+        if text.strip() in (*self.options, *own):  # N and n differ
             return text.strip()
         word = text.strip().lower()
         if self.options:
             aliased = {"function": ALIASES.get(word, word), "family": canonical_name(word, FAMILIES)}
-            return one_of(self.key, aliased.get(self.key, word), self.options)
+            check = known_name if self.key in FORMS else one_of
+            return check(self.key, aliased.get(self.key, word), [*self.options, *own])
         if isinstance(self.default, bool):
             return _SWITCH_WORDS[one_of(self.key, word, _SWITCH_WORDS)]
         if isinstance(self.default, str):
@@ -91,6 +104,20 @@ def _when(key: str, *values: str) -> Callable[[Values], bool]:
 
 def _has_shape(shape: str) -> Callable[[Values], bool]:
     return lambda settings: settings["family"] == "mixed" or shape in FAMILIES[settings["family"]].shapes
+
+
+def own_function(values: Values) -> Any:
+    """The model of the user's function, if that is the chosen one."""
+    part = values["parts"]["function"].get(values["function"])
+    return part and part.part
+
+
+def inputs_of(values: Values) -> dict[str, Any]:
+    """The settings that a user's function brings."""
+    if not (own := own_function(values)):
+        return {}
+    text = family_text(own.caller.inputs)
+    return {"d": own.dim} | ({"family": text} if text in FAMILIES else {"family": "mixed", "families": text})
 
 
 def _has_other_densities(settings: Values) -> bool:
@@ -160,9 +187,11 @@ _DECLARED = (
     _slider("beta", 0.0, "Shape β", "The exponent of 1 + x for Jacobi.", -0.5, 1000,
             reach=10, step=0.1, applies=_has_shape("beta")),
     _slider("d", 2, "Dimension d", "The number of random inputs.", 1, LIMITS.d),
-    _slider("n", 20, "Degree n", "The highest total degree of the polynomials.", 1, LIMITS.n),
-    _choice("index_set", "select", "Terms", "Which products of polynomials the basis has.",
-            {name: rule.label for name, rule in INDEX_SETS.items()}, applies=lambda _: len(INDEX_SETS) > 1),
+    _slider("n", 20, "Degree n", "The highest degree of the polynomials.", 1, LIMITS.n),
+    _choice("index_set", "select", "Terms", "The products of polynomials in the basis. A cross has few interactions.",
+            {name: rule.label for name, rule in INDEX_SETS.items()}, fold=_BEYOND),
+    _slider("q_norm", 1.0, "q-norm", "Below 1, interactions are dropped, which leaves room for a higher degree.",
+            0.1, 1, step=0.05, fold=_BEYOND, applies=_when("index_set", "total-degree")),
     _slider("N", 20, "Sample points N", "The number of simulator runs.", 1, LIMITS.points, reach=200),
     _slider("gradients", 100.0, "Gradient percentage", "The share of partial derivatives that are measured.",
             0, 100, step=5),
@@ -171,10 +200,13 @@ _DECLARED = (
     Setting("formula", "exp(-x1^2) * sin(3*x2)", "text", "Formula",
             "Use x1, x2, …, numbers, + - * / ^ and functions such as exp, sin and sqrt.",
             applies=_when("function", "formula")),
+    _number("test_points", 200, "Test points", "Your function is run once at each, to measure the RMSE.", 1, 20_000,
+            applies=lambda values: bool(own_function(values))),
     _choice("penalty", "select", "Penalty", "Weights suit smooth functions, and reweighting exactly sparse ones.",
             {name: name.capitalize() for name in PENALTIES}, fold=_BEYOND),
-    _choice("sequence", "select", "Sequence of points", "Halton and Sobol' points are spread more evenly.",
-            {name: name.capitalize() for name in SEQUENCES}, fold=_BEYOND),
+    _choice("sequence", "select", "Sequence of points", "The others are spread more evenly than random points.",
+            {name: name.capitalize() for name in SEQUENCES} | {"lhs": "Latin hypercube"}, fold=_BEYOND,
+            applies=lambda values: values["sampling"] in SAMPLINGS),
     _choice("sampling", "select", "Sampling", "The density that the points are drawn from.", _SAMPLINGS, fold=_RUNS),
     _choice("solver", "select", "Solver", "Homotopy is exact and fast; SPGL1 is the paper's.",
             _SOLVERS, fold=_RUNS),
@@ -237,7 +269,7 @@ _DECLARED = (
     _choice("case", "segments", "Function", "A sharp peak, a corner, a small fast wave, or a smooth function.",
             {"runge": "Runge", "kink": "A kink", "ripple": "A ripple", "smooth": "Sinusoids"}),
     _slider("tilt", 0.5, "Tilt of the line", "The factor of c₁ in the one equation.", -3, 3, step=0.1),
-    Setting("improve", False, "switch", "Improve on it", "Add a better penalty and sequence, beside the paper's."),
+    Setting("improve", False, "switch", "Improve on it", "Try a penalty, sequence and terms beside the paper's."),
     _number("budget", 30, "Budget, in plain runs", "Gradients are paid from it, at the costs above.", 2, LIMITS.points),
     _choice("scene", "list", "Scene", "Each makes one point.", {name: scene.label for name, scene in SCENES.items()}),
     _choice("plane", "segments", "Inputs", "A line or a square.", {"1": "One input", "2": "Two inputs"}),
@@ -249,8 +281,18 @@ _DECLARED = (
 )
 # fmt: on
 SETTINGS = {setting.key: setting for setting in _DECLARED}
-DEFAULTS: Values = {key: setting.default for key, setting in SETTINGS.items()}
+#: Beside the settings, values hold the user's parts that those may name. No link can change them.
+DEFAULTS: Values = {key: setting.default for key, setting in SETTINGS.items()} | {"parts": Parts()}
+
+
+def effective(key: str, values: Values) -> Any:
+    """A setting that does not apply is at its default."""
+    return values[key] if SETTINGS[key].applies(values) else DEFAULTS[key]
+
+
+def index_rule(values: Values) -> IndexSet:
+    return named_index_set(values["index_set"], effective("q_norm", values))
 
 
 def terms(values: Values) -> int:
-    return INDEX_SETS[values["index_set"]].size(values["d"], values["n"])
+    return index_rule(values).size(values["d"], values["n"])

@@ -5,16 +5,17 @@ from dataclasses import asdict, fields, replace
 from functools import lru_cache
 from typing import Any
 
+from gradl1.functions import described, family_text
 from gradl1.rivals import ADAPTIVE, LEAST_NORM
-from gradl1.studies import STUDIES, Costs, Study, companion_degree
+from gradl1.studies import STUDIES, Costs, Parts, Study, companion_degree
 from gradl1.support import InputError, one_of, quoted
 from gradl1_core.families import QUICK_DENSITIES, named_families
-from gradl1_core.indices import INDEX_SETS
+from gradl1_core.indices import named_index_set
 
-from .settings import DEFAULTS, LIMITS, SETTINGS, Values
+from .settings import DEFAULTS, LIMITS, Values, effective, index_rule, inputs_of, own_function
 
-BASIS = ("family", "families", "alpha", "beta", "d", "n", "index_set", "N", "gradients")
-SPARSITY, FUNCTION = ("s",), ("function", "formula")
+BASIS = ("family", "families", "alpha", "beta", "d", "n", "index_set", "q_norm", "N", "gradients")
+SPARSITY, FUNCTION = ("s",), ("function", "formula", "test_points")
 BEYOND = ("penalty", "sequence")
 RUNS = (*BEYOND, "sampling", "solver", "trials", "seed")
 SWEEP = ("top", "percentages")
@@ -35,12 +36,22 @@ def study(kind: str, values: Values, /, **overrides: Any) -> Any:
     settings = {key: values[key] for key in EXPLORER} | _translated(kind, values)
     keys = {field.name for field in fields(STUDIES[kind])}
     settings = {key: value for key, value in settings.items() if key in keys} | overrides
-    return _made(kind, 0 if "values" in overrides else values["top"], **settings)
+    if "function" in settings and not own_function(values):
+        del settings["test_points"]
+    elif "function" in settings and any(values[key] != value for key, value in inputs_of(values).items()):
+        raise InputError(
+            f"The inputs of {values['function']} are {described(own_function(values).caller.inputs)}, which fix d and "
+            "the family. Choose another test function to change those. The nearest that fits is its own.",
+            inputs_of(values),
+        )
+    return _made(kind, 0 if "values" in overrides else values["top"], **values["parts"].resolved(settings))
 
 
 @lru_cache(maxsize=512)
 def _made(kind: str, top: int, /, **settings: Any) -> Any:
-    INDEX_SETS[settings["index_set"]].checked_size(settings["d"], settings["n"], LIMITS)
+    named_index_set(settings["index_set"], settings["q_norm"]).checked_size(
+        settings["d"], settings["n"], LIMITS
+    )
     made = STUDIES[kind](**settings)
     if top and made.sweep.adds_points:
         step = -(-top // (20 if kind == "phase" else 12))
@@ -49,19 +60,13 @@ def _made(kind: str, top: int, /, **settings: Any) -> Any:
 
 
 def _translated_family(values: Values) -> dict[str, Any]:
-    family = values["family"]
-    return {
-        "family": _mixed(values["families"]) if family == "mixed" else family,
-        "alpha": values["alpha"] if SETTINGS["alpha"].applies(values) else 0,
-        "beta": values["beta"] if SETTINGS["beta"].applies(values) else 0,
-        "preconditioner": values["preconditioner"]
-        if SETTINGS["preconditioner"].applies(values)
-        else "diagonal",
-    }
+    family = _mixed(values["families"], values["parts"]) if values["family"] == "mixed" else values["family"]
+    return {"family": family, "alpha": effective("alpha", values), "beta": effective("beta", values)}
 
 
 def _translated(kind: str, values: Values) -> dict[str, Any]:
     return _translated_family(values) | {
+        **{key: effective(key, values) for key in ("preconditioner", "q_norm", "sequence")},
         "formula": values["formula"] if values["function"] == "formula" else "",
         "trials": _share_of(values["trials"], TRIAL_DIVISORS.get(kind, 1)),
         "percentages": _percentages(values["percentages"]),
@@ -82,6 +87,7 @@ def with_rival(main: Any, name: str, *beside: str) -> Any:
 def papers(values: Values) -> Values:
     """The same settings with the paper's own method."""
     keys = [*BEYOND, *["measurement"] * (values["measurement"] == "scattered")]
+    keys += [key for key in ("solver", "sampling") if values[key] in values["parts"][key]]
     return {**values, **{key: DEFAULTS[key] for key in keys}}
 
 
@@ -96,7 +102,7 @@ def companion(values: Values) -> int:
         families = named_families(named["family"], values["d"], named["alpha"], named["beta"])
     except InputError:
         return int(values["n"])
-    index_set = INDEX_SETS[values["index_set"]]
+    index_set = index_rule(values)
     degree = companion_degree(families, index_set, values["sampling"])
     return index_set.highest_degree(values["d"], min(degree, LIMITS.n), LIMITS.terms) or 1
 
@@ -107,8 +113,9 @@ def check_densities(text: str) -> None:
         one_of("density for the page", name, QUICK_DENSITIES)
 
 
-def _mixed(text: str) -> str:
-    check_densities(text)
+def _mixed(text: str, parts: Parts) -> str:
+    if all(text != family_text(own.part.caller.inputs) for own in parts["function"].values()):
+        check_densities(text)
     return text.lower()
 
 
@@ -143,7 +150,7 @@ def _sigma(text: str) -> float | str:
 def explorer_settings(source: Study) -> dict[str, Any]:
     """The settings under which the page runs the same trials as ``source``."""
     given = asdict(source)
-    settings = {key: given.get(key, DEFAULTS[key]) for key in EXPLORER}
+    settings = {key: given.get(key, DEFAULTS[key]) for key in EXPLORER if key != "test_points"}
     return settings | {
         "view": "pde" if source.kind == "pde" else "overview",
         "s": min(int(given.get("s") or DEFAULTS["s"]), source.terms),

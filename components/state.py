@@ -3,19 +3,20 @@
 from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
+from gradl1.studies import Parts
 from gradl1.support import InputError
 
 from .companions import brought_along, held_by_a_click, remark
 from .failures import explained
 from .scenes import LESSON_STARTS, starting_values
-from .settings import DEFAULTS, LIMITS, LONGEST_TEXT, SETTINGS, Values, terms
+from .settings import DEFAULTS, LIMITS, LONGEST_TEXT, SETTINGS, Values, inputs_of, own_function, terms
 from .specs import EXPLORER, companion
 
 #: For given settings, the makers of the work that the open view needs.
 Plan = Callable[[Values], Mapping[str, Callable[[], Any]]]
-_MOST_FIXES = 8
+_MOST_FIXES, MOST_PINS = 8, 3
 #: The settings that the lessons share with other views, and put aside while they are open.
 _PUT_ASIDE = tuple(
     dict.fromkeys([*EXPLORER, "follow", *(key for start in LESSON_STARTS.values() for key in start)])
@@ -30,11 +31,18 @@ def parsed(texts: Mapping[str, Any], values: Values = DEFAULTS) -> tuple[dict[st
             continue
         setting = SETTINGS[key]
         try:
-            values[key] = setting.parse(text if isinstance(text, str) else setting.text(text))
+            values[key] = setting.parse(
+                text if isinstance(text, str) else setting.text(text), values["parts"][key]
+            )
         except InputError as error:
             values[key] = type(setting.default)(error.fix.get(key, values[key]))
             messages.append(f"{error} Using {'that' if error.fix else setting.text(values[key]) or 'none'}.")
     return values, messages
+
+
+def parsed_pins(text: str, defaults: Values) -> list[tuple[dict[str, Any], list[str]]]:
+    links = [link for link in text.split("|") if link][:MOST_PINS]
+    return [parsed(dict(parse_qsl(link, keep_blank_values=True)), defaults) for link in links]
 
 
 def query(values: Values, keys: Iterable[str] = SETTINGS) -> str:
@@ -54,9 +62,9 @@ def query(values: Values, keys: Iterable[str] = SETTINGS) -> str:
 
 
 class State:
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, parts: Parts = DEFAULTS["parts"]) -> None:
         self._plan = plan
-        self.values = dict(DEFAULTS)
+        self.values = {**DEFAULTS, "parts": parts}
         #: What the open view needs by name, or the InputError that stands for it.
         self.work: dict[str, Any] = {}
         #: What was wrong with the last edit and what was done about it, and what else that edit changed.
@@ -70,13 +78,26 @@ class State:
 
     def open(self, link: Mapping[str, Any]) -> None:
         """A link's n stands, as does the default of 20 if it names none."""
-        values, messages = parsed(link)
+        defaults = {**DEFAULTS, "parts": self.values["parts"]}
+        values, messages = parsed(link, defaults)
+        messages += [
+            f"In a pin: {text}" for _, texts in parsed_pins(values["pins"], defaults) for text in texts
+        ]
         self._before_drag, self._last_move, self.remark, self._own = None, None, "", {}
-        values |= {key: value for key, value in starting_values(values).items() if key not in link}
+        values |= {
+            key: value
+            for key, value in (inputs_of(values) | starting_values(values)).items()
+            if key not in link
+        }
         if values["view"] != "learn":
             self._put_aside = {}
         follows = values["view"] != "learn" and (values["follow"] or not {"n", "follow"} & set(link))
-        self._settle(values | {"follow": follows and companion(values) == values["n"]}, messages)
+        is_free = (
+            own_function(values) and "n" not in link
+        )  # the default n suits no user's inputs in particular
+        self._settle(
+            values | {"follow": follows and bool(is_free or companion(values) == values["n"])}, messages
+        )
 
     def move(self, key: str, text: str, held: bool = False, on_a_plot: bool = False) -> None:
         """One control's edit. What a slider forces on other settings as it passes does not stay."""
@@ -103,8 +124,8 @@ class State:
         self.values = self.values | {"hidden": "|".join(hidden)}
 
     def likely_next(self) -> list[dict[str, Any]]:
-        """The work of the last slider's next step, and of its step back."""
-        if not self._last_move:
+        """The work of the last slider's next step and its step back. No guess is worth running a user's function."""
+        if not self._last_move or own_function(self.values):
             return []
         (key, way), found = self._last_move, []
         setting = SETTINGS[key]
@@ -152,6 +173,7 @@ class State:
 
     def _settle(self, values: dict[str, Any], messages: list[str]) -> None:
         """Apply the fixes that the open view's work asks for, until it asks for none."""
+        values["parts"].refresh()
         for _ in range(_MOST_FIXES):
             if values["follow"]:
                 values["n"] = companion(values)

@@ -24,6 +24,7 @@ from gradl1_core import (
 from gradl1_core.families import Family
 from gradl1_core.models import Model
 
+from .functions import Function
 from .rivals import OUR_RIVALS
 from .studies import RIVALS, Study, compare, load_study, make_study, plan_runs, run_study, stream_study
 from .studies.plotting import plot_study
@@ -42,6 +43,7 @@ __all__ = [
     "EllipticModel",
     "Expansion",
     "Family",
+    "Function",
     "Hermite",
     "InputError",
     "Jacobi",

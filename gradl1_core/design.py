@@ -24,7 +24,7 @@ from ._support.limits import check_allocation
 from ._support.stopping import interruptible
 from .basis import VALUE, Basis
 from .expansion import Expansion
-from .sampling import Sampling, named_sampling
+from .sampling import Ratio, named_sampling
 from .solvers import named_solver, solve_l1
 from .solvers.conditioning import svd_seconds
 from .solvers.crossvalidation import cross_validated_sigma
@@ -88,6 +88,7 @@ class Design(Measurements):
     basis : the terms.
     points : (N, d), drawn from the density q that ``sampling`` names.
     sampling : ``"chebyshev"``, ``"natural"``, ``"christoffel"``, or ``"auto"`` for each family's default.
+        For another density, a function of the basis and the points that gives ρ/q there.
     observed : (N, d) booleans, the derivatives that are measured. All by default.
     weighted : False sets W = I.
     preconditioner : ``"diagonal"``, ``"full"`` for the Gramian's inverse root, or ``"none"`` for P = I.
@@ -111,7 +112,7 @@ class Design(Measurements):
         self,
         basis: Basis,
         points: Any,
-        sampling: str | Sampling = "auto",
+        sampling: str | Ratio = "auto",
         observed: Any = None,
         *,
         weighted: bool = True,
@@ -121,7 +122,7 @@ class Design(Measurements):
         self.basis = basis
         self.points = points_in_support(basis, points)
         self.observed = _checked_mask(observed, self.points.shape)
-        self._sampling = named_sampling(sampling, basis.families)
+        self._ratio = sampling if callable(sampling) else named_sampling(sampling, basis.families).ratio
         self._weighted = weighted
         self._preconditioner = one_of("preconditioner", preconditioner, PRECONDITIONERS)
         self._shares = None if shares is None else _checked_shares(shares, basis.dim)
@@ -148,7 +149,7 @@ class Design(Measurements):
         ratios = np.ones((len(self.points), self.basis.dim + 1))  # the last column serves the value rows
         for family, inputs in self.basis.input_groups:
             ratios[:, inputs] = family.derivative_ratio(self.points[:, inputs])
-        ratios *= self._sampling.ratio(self.basis, self.points)[:, None]
+        ratios *= self._ratio(self.basis, self.points)[:, None]
         return np.sqrt(ratios[self.row_point, self.row_direction])
 
     @cached_property

@@ -71,7 +71,8 @@ def _affordable(cost: Callable[[Array], Array], d: int, n: int) -> Array:
 @lru_cache(maxsize=4096)
 def _count(cost: Callable[[Array], Array], d: int, n: int) -> int:
     """Their number. Input by input, indices that have spent the same are counted together."""
-    costs, spent, ways = cost(np.arange(n + 1)), np.zeros(1), np.ones(1)
+    costs, spent = cost(np.arange(n + 1)), np.zeros(1)
+    ways: Array = np.ones(1)
     for _ in range(d):
         choices = np.searchsorted(costs, costs[n] * _SLACK - spent, side="right")
         if ways @ choices > _MOST_COUNTED:

@@ -21,6 +21,9 @@ from .families import Family
 from .families.levels import Levels
 from .families.quadrature import discretise
 
+#: ρ/q at points, shape (N,). It is the square of W⁰.
+Ratio = Callable[[Basis, Array], Array]
+
 
 class Sequence(NamedTuple):
     #: Uniform numbers, shape (count, width), from a count, a width and a generator.
@@ -63,8 +66,7 @@ class Sampling:
     label: str
     #: Uniform numbers (N, d+1) to points (N, d).
     transform: Callable[[Basis, Array], Array]
-    #: ρ/q at points, shape (N,). It is the square of W⁰.
-    ratio: Callable[[Basis, Array], Array]
+    ratio: Ratio
     #: Whether each point comes from its own uniform numbers alone.
     pointwise: bool = True
     needs_bounded_input: bool = False
@@ -83,9 +85,9 @@ class Sampling:
         uniform = np.concatenate([self.sequence.draw(count, basis.dim + 1, stream) for stream in streams])
         return self.transform(basis, np.maximum(uniform, 2.0**-54))
 
-    def draw(self, basis: Basis, count: int, stream: np.random.Generator) -> tuple[Array, "Sampling"]:
-        """The points, and the rule that weights them."""
-        return self.points(basis, count, stream), self
+    def draw(self, basis: Basis, count: int, stream: np.random.Generator) -> tuple[Array, Ratio]:
+        """The points, and the ratio for any leading part of them."""
+        return self.points(basis, count, stream), self.ratio
 
 
 def _by_quantiles(basis: Basis, uniform: Array, arcsine: bool) -> Array:
@@ -149,9 +151,7 @@ SAMPLINGS = {
 }
 
 
-def named_sampling(name: str | Sampling, families: tuple[Family, ...], sequence: str = "random") -> Sampling:
-    if isinstance(name, Sampling):
-        return name
+def named_sampling(name: str, families: tuple[Family, ...], sequence: str = "random") -> Sampling:
     uniform = SEQUENCES[one_of("sequence", sequence, SEQUENCES)]
     rule = SAMPLINGS[one_of("sampling", name, SAMPLINGS)]
     if rule.needs_bounded_input and not any(family.bounded for family in families):

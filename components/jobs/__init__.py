@@ -1,6 +1,17 @@
 """Work off the event loop, shared by all visitors."""
 
 from .hub import Hub, Visitor, shared_hub
-from .job import Call, Job, Ready, Refining, Sweep, study_of
+from .job import Call, Job, Ready, Refining, Sweep, studies_in, study_of
 
-__all__ = ["Call", "Hub", "Job", "Ready", "Refining", "Sweep", "Visitor", "shared_hub", "study_of"]
+__all__ = [
+    "Call",
+    "Hub",
+    "Job",
+    "Ready",
+    "Refining",
+    "Sweep",
+    "Visitor",
+    "shared_hub",
+    "studies_in",
+    "study_of",
+]

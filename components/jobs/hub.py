@@ -20,7 +20,7 @@ from gradl1.warmup import start_compiling
 from ..failures import log
 from .cache import Cache
 from .eventloop import EventLoop
-from .job import Call, Job, Ready
+from .job import Call, Job, Ready, studies_in
 from .pool import Account, FairPool, Lane
 from .scheduler import Scheduler
 
@@ -61,6 +61,8 @@ class Hub:
         #: Finished jobs, and the outcomes behind all studies, finished or not.
         self.cache, self.outcomes = Cache(cache_bytes // 2), OutcomeStore(cache_bytes // 2)
         self._pool = FairPool(workers, memory_bytes)
+        #: Users' code may take any time. All of it shares one account, so that other plots never queue behind it.
+        self._users_code = Account()
         self.event_loop = EventLoop()
         self._scheduler = Scheduler(scheduler) if scheduler else None
         self._clusters: WeakKeyDictionary[Job, Cluster] = WeakKeyDictionary()
@@ -189,7 +191,9 @@ class Hub:
         if _is_serial(job) and any(_is_serial(o) and o.started and not o.done for o in owner.jobs.values()):
             return
         patient = isinstance(job.work, Call) and job.work.patient
-        executor: Executor = Lane(self._pool, owner.account, job.work.working_bytes, patient)
+        studies = studies_in(job.work)
+        account = self._users_code if any(study.parts for study in studies) else owner.account
+        executor: Executor = Lane(self._pool, account, job.work.working_bytes, patient)
         threads = self._pool.workers
         if self._scheduler and not isinstance(job.work, Call):
             if not (connection := self._scheduler.connection()):
@@ -198,6 +202,8 @@ class Hub:
             executor = self._clusters[job].executor
         # Among many jobs, most are replaced long before the tasks that they could queue would run.
         window = 1 if self.running > 20 * max(threads, 1) else 4 * max(threads, 1)
+        if job not in self._clusters and any(s.own_function and s.own_function.takes_turns for s in studies):
+            window = 1  # two trials that took turns would both come late
         job.start(_Announcing(executor, job, self._news), window, self.outcomes)
 
 

@@ -62,6 +62,11 @@ def study_of(work: Study | Refining) -> Study:
     return work.study if isinstance(work, Refining) else work
 
 
+def studies_in(work: Any) -> list[Study]:
+    things = work.arguments if isinstance(work, Call) else [study_of(work)]
+    return [thing for thing in things if isinstance(thing, Study)]
+
+
 class Job:
     """The hub's thread advances it. Views get copies, and read ``result``, ``progress``, ``done`` and ``error``.
 

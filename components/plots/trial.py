@@ -1,5 +1,6 @@
 """The plots of one opened trial."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -34,13 +35,14 @@ _MOST_MARKERS = 300
 def points_chart(trial: Inspection, shown: tuple[int, int]) -> Chart:
     values = np.unique(trial.points[~trial.is_derivative], axis=0)
     slopes = np.unique(trial.points[trial.is_derivative], axis=0)
+    across, up = (trial.inputs[k] for k in shown)
 
     def trace(points: Array, look: Style, **more: Any) -> Trace:
-        return Trace(look, points[:, shown[0]], points[:, shown[1]], line=False, **more)
+        return Trace(look, across.of(points[:, shown[0]]), up.of(points[:, shown[1]]), line=False, **more)
 
     return Chart(
-        f"x{shown[0] + 1}",
-        f"x{shown[1] + 1}",
+        across.label,
+        up.label,
         [
             trace(values, Style("value", BLUE, "circle"), size=5),
             trace(slopes, Style("derivatives taken", ORANGE, "square"), size=12, hollow=True),
@@ -53,9 +55,9 @@ def tangents_chart(study: TargetStudy, trial: Inspection) -> Chart:
     """For one input: the function, its samples with short tangents, and each method's curve."""
     assert trial.tangents
     (x,), at, (y, slopes), sloped = trial.axes, trial.points[:, 0], trial.tangents, trial.is_derivative
-    low, high = span(trial.exact)
+    low, high = span(y if trial.exact is None else trial.exact)
     y_range, looks = (low - 0.3 * (high - low), high + 0.3 * (high - low)), styles(list(trial.attempts))
-    traces = [Trace(Style("true function", GREY, dash=DASHED), x, trial.exact)]
+    traces = [] if trial.exact is None else [Trace(Style("true function", GREY, dash=DASHED), x, trial.exact)]
     for name, attempt in trial.attempts.items():
         curve = Expansion(study.basis, attempt.coefficients).predict(x[:, None])
         traces.append(Trace(looks[name]._replace(marker=""), x, curve))
@@ -70,7 +72,9 @@ def tangents_chart(study: TargetStudy, trial: Inspection) -> Chart:
     note = (
         f"{counted(np.sum(~sloped), 'value')} and {counted(sloped.sum(), 'derivative')}, drawn without noise."
     )
-    return Chart("x1", "value", traces, x_range=span(x), y_range=y_range, note=note)
+    (scale,) = trial.inputs
+    traces = [replace(trace, x=scale.of(trace.x)) for trace in traces]
+    return Chart(scale.label, "value", traces, x_range=span(scale.of(x)), y_range=y_range, note=note)
 
 
 def _markers(study: TargetStudy, c: Array, look: Style, **more: Any) -> Trace:
@@ -90,7 +94,7 @@ def coefficients_chart(study: TargetStudy, truth: Array, found: dict[str, Array]
     )
     traces = [stems(true.x, true.y, _TRUE)] if study.binary else []
     traces += [
-        true,
+        *[true] * bool(truth.any()),
         *(_markers(study, c, looks[name], size=5 if study.binary else 3.5) for name, c in found.items()),
     ]
     if np.count_nonzero([truth, *found.values()], axis=1).max() > _MOST_MARKERS:
@@ -116,7 +120,11 @@ def history_chart(study: TargetStudy, history: tuple[Array, Array]) -> Chart:
             )
         )
     y_label = "largest error of a coefficient" if study.binary else "RMSE"
-    note = "A larger N keeps the points of a smaller one."
+    note = (
+        "A larger N keeps the points of a smaller one."
+        if study.sampling_rule.nested
+        else "Each N has a draw of its own."
+    )
     return Chart(AXES["N"].label, y_label, traces, log_y=True, marker=study.N, note=note)
 
 
@@ -137,23 +145,25 @@ def cosine_chart(cosines: CosineMap, terms: int) -> Chart:
 
 def surface_chart(trial: Inspection, which: str, shown: tuple[int, int], method: str) -> Chart:
     """``which`` is "function", "surrogate" or "error"."""
-    error = trial.surrogate - trial.exact
+    exact = trial.surrogate if trial.exact is None else trial.exact
+    error = trial.surrogate - exact
     z, largest = (
-        {"function": trial.exact, "surrogate": trial.surrogate, "error": error}[which],
+        {"function": exact, "surrogate": trial.surrogate, "error": error}[which],
         np.abs(error).max(),
     )
     note = (
         "A slice, with the other inputs at their medians." if trial.points.shape[1] > len(trial.axes) else ""
     )
     note = f"The largest error here is {number_text(largest)}." if which == "error" else note
-    labels = [f"x{k + 1}" for k in shown]
+    labels = [trial.inputs[k].label for k in shown]
+    axes = [trial.inputs[k].of(axis) for k, axis in zip(shown, trial.axes, strict=False)]
     if len(trial.axes) == 1:
         look = (_TRUE if which == "function" else style(method)).called(which)._replace(marker="")
-        tips = [f"({x:.3g}, {y:.4g})" for x, y in zip(trial.axes[0], z, strict=True)]
-        return Chart(labels[0], which, [Trace(look, trial.axes[0], z, tips=tips)], note=note)
-    limits = span(np.array([-largest, largest])) if which == "error" else span(trial.exact)
+        tips = [f"({x:.3g}, {y:.4g})" for x, y in zip(axes[0], z, strict=True)]
+        return Chart(labels[0], which, [Trace(look, axes[0], z, tips=tips)], note=note)
+    limits = span(np.array([-largest, largest])) if which == "error" else span(exact)
     image = Image(z.T, which, limits, "signed" if which == "error" else "amount")
-    return image_chart(labels[0], labels[1], trial.axes[0], trial.axes[1], image, note=note)
+    return image_chart(labels[0], labels[1], axes[0], axes[1], image, note=note)
 
 
 def residual_chart(trial: Inspection, step: int, method: str) -> Chart:

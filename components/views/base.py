@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from gradl1.functions import described
+from gradl1.studies import CURRENT
 from gradl1.studies.plotting import PAPERS, Curve, against_the_paper
 from gradl1.support import InputError
 from gradl1_core.sampling import derivative_count
@@ -11,7 +13,7 @@ from ..cards import Card, Host, Labelled
 from ..companions import fitting_tolerance
 from ..controls import Field, field, options
 from ..jobs import Job
-from ..settings import Values, terms
+from ..settings import Values, own_function, terms
 from ..widgets import Box, Part, Prose
 from ..words import counted
 
@@ -39,7 +41,8 @@ class View:
         tolerance = fitting_tolerance(values)
         return {
             "tolerance": f"{tolerance:g} would suit this noise." * (tolerance > values["tolerance"]),
-            "n": f"M = {counted(terms(values), 'term')}",
+            **dict.fromkeys(("n", "index_set"), f"M = {counted(terms(values), 'term')}"),
+            **({"function": f"{described(own.caller.inputs)}."} if (own := own_function(values)) else {}),
             "gradients": f"{counted(N + derivatives, 'row')}: "
             f"{counted(N, 'value')} + {counted(derivatives, 'derivative')}",
         }
@@ -104,8 +107,8 @@ def beside_the_paper(job: Job, papers: Job) -> list[Labelled]:
     return [Labelled(job), Labelled(papers, PAPERS.label, "paper")]
 
 
-def gain_over_the_paper(card: Card) -> str:
-    return against_the_paper(card.plot) if card.plot and card.is_final else ""
+def gain_over_the_paper(card: Card, label: str = CURRENT) -> str:
+    return against_the_paper(card.plot, label) if card.plot and card.is_final else ""
 
 
 def trial_settings(curve: Curve, value: float, number: int) -> dict[str, Any]:

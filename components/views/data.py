@@ -26,6 +26,7 @@ from ..widgets import Columns
 from . import data_tasks as tasks
 from .base import Jobs, Text, View, stack
 from .data_columns import confirmed, preview, with_role
+from .data_method import METHOD_ANSWERS, method_fields
 from .data_results import Results
 from .data_tasks import Detail, FitOutcome, Upload
 
@@ -45,8 +46,9 @@ _INTRODUCTION = (
 )
 _ANSWERS = {"inputs": "", "outputs": "y", "count": "20", "density": "natural", "derivatives": "physical"}
 _ANSWERS |= {"keep": "off", "shown": "0", "batch": "4", "threshold": "", "missing": ""}
+_ANSWERS |= METHOD_ANSWERS
 #: A change of one of these answers changes the fit.
-_FITTED_WITH = ("inputs", "density", "derivatives", "missing", "keep")
+_FITTED_WITH = ("inputs", "density", "derivatives", "missing", "keep", *METHOD_ANSWERS)
 
 
 def _upload(key: str, label: str, help: str) -> Field:
@@ -124,6 +126,7 @@ class DataView(View):
             self._field(
                 "keep", "switch", "Keep outliers", "Fit also the entries that contradict all the others."
             ),
+            *method_fields(self._space.answers),
             self._field("outputs", "text", "Output names", "For the empty columns, with commas between."),
             self._field("count", "number", "Number of runs", "How many points to write."),
             button(

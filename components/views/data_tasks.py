@@ -20,13 +20,13 @@ from gradl1.surrogate import (
     appended,
     charts_along,
     charts_of,
+    curve_for,
     describe,
     example_table,
     fit_table,
     guess_roles,
     headline,
     index_tables,
-    learning_curve,
     missing_values,
     next_table,
     parse_models,
@@ -39,6 +39,7 @@ from gradl1.surrogate import (
 
 from ..settings import LIMITS
 from ..specs import check_densities
+from .data_method import method_of
 
 #: Room for 1,000 outputs with their derivatives by 10 inputs.
 _MOST_COLUMNS = 12_000
@@ -69,7 +70,7 @@ class FitOutcome:
     detail: Detail
     #: Along many outputs.
     charts: dict[str, Chart]
-    #: The learning curve, unless the models are from a file.
+    #: The learning curve, unless the models are from a file or by the paper's method.
     curve: tuple[Array, Array] | None = None
     notice: str = ""
 
@@ -158,7 +159,9 @@ def fit_bytes(table: Table) -> int:
 
 
 def _options(answers: Answers) -> Options:
-    return Options(answers["density"], answers["derivatives"], answers["keep"] == "on", LIMITS)
+    return Options(
+        answers["density"], answers["derivatives"], answers["keep"] == "on", LIMITS, method_of(answers)
+    )
 
 
 def _prepared(upload: Upload, answers: Answers) -> dict[str, Prepared]:
@@ -169,7 +172,7 @@ def _prepared(upload: Upload, answers: Answers) -> dict[str, Prepared]:
 def fit(upload: Upload, answers: Answers, progress: Callable[[float], None]) -> FitOutcome:
     prepared, unused = _prepared(upload, answers), _described(upload.table, answers)[1]
     models = fit_table(prepared, _options(answers), 1, lambda share: progress(0.9 * share))
-    curve = learning_curve(list(prepared.values())) if any(data.scale for data in prepared.values()) else None
+    curve = curve_for(list(prepared.values()), _options(answers))
     notice = f"These inputs are described, but the table has no such columns: {', '.join(unused)}."
     return _outcome(upload.source, models, curve, notice * bool(unused))
 

@@ -35,7 +35,7 @@ class LearnView(View):
         self._plots = grid(
             *self._cards,
             fill=True,
-            plot="clamp(200px, 100vh - 600px, 240px)",
+            plot="clamp(200px, 100cqh - 600px, 240px)",
             finding="36px",
             legend="19px",
             note="17px",

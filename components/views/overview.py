@@ -6,13 +6,13 @@ from typing import Any
 
 from gradl1.charts import Advice, Chart, style
 from gradl1.studies import CURRENT, METHODS
-from gradl1.studies.plotting import Curve, Plot, study_chart, uncertified_note
+from gradl1.studies.plotting import Curve, Plot, gradient_warnings, study_chart, uncertified_note
 
 from .. import pins, specs
 from ..cards import Card, Host, Labelled
 from ..companions import is_unbounded
 from ..controls import Controls, Field, button, field, options
-from ..settings import DEFAULTS, HANDOUT, SETTINGS, Values
+from ..settings import DEFAULTS, HANDOUT, SETTINGS, Values, own_function
 from .base import Jobs, Makers, Text, View, gain_over_the_paper, grid, stack, trial_settings
 from .overview_work import KINDS, Source, compared, handout_call, indifference, sources, studies, viewing
 
@@ -44,7 +44,7 @@ class Overview(View):
         plots = grid(
             *self._cards.values(),
             fill=True,
-            plot="clamp(190px, 100vh - 600px, 240px)",
+            plot="clamp(190px, 100cqh - 600px, 240px)",
             finding="53px",
             legend="57px",
             note="49px",
@@ -54,7 +54,11 @@ class Overview(View):
     def sidebar(self, values: Values) -> list[str | Field]:
         older_axes = [key for key in ("mu_axis", "recovery_axis") if values[key] != DEFAULTS[key]]
         handout = button("handout", "Download a handout", "These three plots with sliders, as one HTML file.")
-        controls = [field(key, picture=self._heights) if key == "function" else key for key in specs.EXPLORER]
+        pictured = not own_function(values) or values["limits"]
+        controls = [
+            field(key, picture=self._heights) if key == "function" and pictured else key
+            for key in specs.EXPLORER
+        ]
         return [
             *controls,
             *older_axes,
@@ -67,19 +71,23 @@ class Overview(View):
 
     def notes(self, values: Values) -> dict[str, str]:
         inputs = ", seen along x₁ and x₂" * (values["d"] > 2)
-        return super().notes(values) | {"function": f"The RMSE plot fits this{inputs}."}
+        return {"function": f"The RMSE plot fits this{inputs}."} | super().notes(values)
 
     def work(self, values: Values) -> Makers:
         return studies(values)
 
     def draw(self, values: Values, jobs: Jobs) -> None:
         self._show_controls(values, pins.labels(values))
-        heights, limit, problems = jobs["function"].result, jobs.get("rmse limit"), set()
+        heights, limit, problems = (
+            jobs["function"].result if "function" in jobs else None,
+            jobs.get("rmse limit"),
+            set(),
+        )
         self._heights = None if heights is None else heights.tolist()
         function = (
             "your formula"
             if values["function"] == "formula"
-            else SETTINGS["function"].options[values["function"]]
+            else SETTINGS["function"].options.get(values["function"], values["function"])
         )
         self._cards["rmse"].title = f"RMSE of {function}"
         for kind, card in self._cards.items():
@@ -104,7 +112,7 @@ class Overview(View):
         )
 
     def _show_controls(self, values: Values, labels: list[str]) -> None:
-        full = len(labels) >= pins.MOST_PINS
+        full = pins.is_full(values)
         pin = button("pin", "Pin these curves", "Keep them in view while you change settings.", disabled=full)
         self._toolbar.show(values, [field("against", named=True), "limits", "rivals", pin])
         further: list[str | Field] = ["fixed_cost", "derivative_cost"] * (values["against"] == "cost")
@@ -136,12 +144,17 @@ class Overview(View):
         self.host.borrow(settings, remark * (source.label not in (CURRENT, curve.series.name)))
 
 
+def _advice(text: str) -> Advice | None:
+    return Advice(text, []) if text else None
+
+
 def _chart(aside: str, n_follows_d: bool, plot: Plot) -> Chart:
     chart, doubt = study_chart(plot), uncertified_note(plot.curves)
+    warning = " ".join(gradient_warnings(plot))
     assert chart.handle
     return replace(
         chart,
         finding=f"{chart.finding} {aside}".strip(),
-        advice=chart.advice or (Advice(doubt, []) if doubt else None),  # the note is out of sight
+        advice=_advice(warning) or chart.advice or _advice(doubt),  # the note is out of sight
         handle=chart.handle._replace(is_steady=not (n_follows_d and chart.handle.key == "d")),
     )

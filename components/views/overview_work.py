@@ -41,7 +41,7 @@ from gradl1.support import InputError, one_of
 from .. import pins, specs
 from ..cards import hidden_in
 from ..jobs import Call, Refining, shared_hub, study_of
-from ..settings import DEFAULTS, LIMITS, SETTINGS, Values
+from ..settings import DEFAULTS, LIMITS, SETTINGS, Values, own_function
 from ..state import State
 from .base import Makers
 
@@ -68,9 +68,7 @@ class Source(NamedTuple):
 def sources(kind: str, values: Values, moving: Collection[str] = ()) -> list[Source]:
     """All that one plot draws. ``moving`` are the settings that a handout's sliders will change."""
     found = [Source("", CURRENT, values, partial(_work, kind, values, values))]
-    for k, (pin, label) in enumerate(
-        zip(pins.pinned(values["pins"]), pins.labels(values, moving), strict=True)
-    ):
+    for k, (pin, label) in enumerate(zip(pins.pinned(values), pins.labels(values, moving), strict=True)):
         found.append(
             Source(f"pin {k + 1}", f"pinned: {label}", pin, partial(_unfixed, _work, kind, pin, values, True))
         )
@@ -87,6 +85,8 @@ def studies(values: Values) -> Makers:
     }
     if values["limits"]:
         makers["rmse limit"] = lambda: limit_call(_study("rmse", values, values))
+    if own_function(values) and not values["limits"]:  # its picture takes runs that no curve needs
+        return makers
     return makers | {"function": partial(_unfixed, _picture_call, values)}
 
 
@@ -95,7 +95,7 @@ def limit_call(study: Any) -> Call:
 
 
 def _picture_call(values: Values) -> Call:
-    own = {key: values[key] for key in ("family", "families", "alpha", "beta", "d", *specs.FUNCTION)}
+    own = {key: values[key] for key in ("family", "families", "alpha", "beta", "d", "parts", *specs.FUNCTION)}
     study = specs.study("rmse", {**DEFAULTS, **own, "n": 1}, values=(1,))
     return Call(function_picture, (study, _PICTURE_SIDE), patient=True)
 
@@ -133,7 +133,7 @@ def _study(kind: str, values: Values, current: Values) -> Any:
 
 def _work(kind: str, values: Values, current: Values, is_pin: bool = False) -> Study | Refining:
     study = _study(kind, values, current)
-    if pins.pinned(current["pins"]):
+    if pins.pinned(current):
         only = _MATRIX_OF[compared(current)] if kind == "incoherence" else compared(current)
         study = _beside_pins(study, only, current[study.swept], is_pin)
     return Refining(study) if is_refinable(study) else study

@@ -8,15 +8,15 @@ from typing import Any
 import pandas as pd
 
 from gradl1.charts import Chart
-from gradl1.studies import PRESETS, SolvingStudy
+from gradl1.studies import ENHANCED, PRESETS, SolvingStudy, of_equal_size
 from gradl1.studies.plotting import Curve, Plot, as_in_the_paper, study_chart
 from gradl1.support import InputError
 
 from .. import specs
-from ..cards import Card, Host
+from ..cards import Card, Host, Labelled
 from ..controls import Controls, Field, button, field
 from ..jobs import Job
-from ..settings import LIMITS, Values
+from ..settings import LIMITS, Values, index_rule
 from .base import (
     Jobs,
     Makers,
@@ -46,7 +46,7 @@ class PaperView(View):
         super().__init__(host)
         self._card, self._text, self._controls = Card(host), Text(), Controls(host.receive, "row")
         words = stack(self._controls.form, self._text.prose)
-        plot = grid(self._card, plot="clamp(280px, min(100vh - 290px, 105vw), 600px)", legend="20px")
+        plot = grid(self._card, plot="clamp(280px, min(100cqh - 290px, 105cqw), 600px)", legend="20px")
         self.layout = beside(plot, words)
 
     def sidebar(self, values: Values) -> list[str | Field]:
@@ -61,7 +61,13 @@ class PaperView(View):
         return {name: study for name, study in _panels().items() if name not in _holds}
 
     def work(self, values: Values) -> Makers:
-        return {"figure": partial(_study, values), "paper": partial(_study, {**values, "improve": False})}
+        main: Makers = {
+            "figure": partial(_study, values),
+            "paper": partial(_study, {**values, "improve": False}),
+        }
+        return main | {
+            label: partial(_with_terms, values, terms) for label, terms in _other_terms(values).items()
+        }
 
     def draw(self, values: Values, jobs: Jobs) -> None:
         name, job, papers = values["preset"], jobs["figure"], jobs["paper"]
@@ -73,7 +79,8 @@ class PaperView(View):
                 )
         self._card.name, self._card.title = name, f"Fig. {name[3]}, {name[5:]}: {preset.title}"
         on_open = None if preset.kind == "pde" else self._open
-        self._card.show_studies(beside_the_paper(job, papers), None, _chart, on_open=on_open)
+        others = [Labelled(jobs[label], label) for label in _other_terms(values)]
+        self._card.show_studies([*beside_the_paper(job, papers), *others], None, _chart, on_open=on_open)
         controls = [
             button("open", "Open in the explorer", "Load these settings into the controls.", primary=True)
         ]
@@ -96,6 +103,11 @@ class PaperView(View):
             ("lead", preset.claim),
             *_verdict(name, papers),
             *_improved(preset.improvement, gain_over_the_paper(self._card)),
+            *(
+                ("text", f"And with {label}, at no more terms. {gain}")
+                for _, label, _ in others
+                if (gain := gain_over_the_paper(self._card, label))
+            ),
             ("heading", "Settings"),
             ("text", "" if job.error else job.work.description),
             ("small", f"Without a browser: {_command(name, job.work)}"),
@@ -126,10 +138,30 @@ def _chart(plot: Plot) -> Chart:
 def _study(values: Values) -> Any:
     study = PRESETS[values["preset"]].study
     if isinstance(study, SolvingStudy) and values["solver"] != study.solver:
-        study = replace(study, solver=values["solver"], trials=study.trials // _SLOW_SOLVER_DIVISOR)
+        study = replace(
+            study,
+            **values["parts"].resolved({"solver": values["solver"]}),
+            trials=study.trials // _SLOW_SOLVER_DIVISOR,
+        )
     if values["improve"]:
         study = replace(study, **PRESETS[values["preset"]].improvement)  # type: ignore[arg-type]
     return study.within(LIMITS)
+
+
+def _other_terms(values: Values) -> dict[str, dict[str, Any]]:
+    """The index sets that "Improve on it" tries, by label. A sparse target is made of its basis, so it has none."""
+    preset = PRESETS[values["preset"]]
+    if not values["improve"] or preset.kind not in ("rmse", "pde"):
+        return {}
+    return {
+        f"{index_rule(terms).label.lower()}, n = {terms['n']}": terms
+        for terms in of_equal_size(preset.study, LIMITS)[1:]
+    }
+
+
+def _with_terms(values: Values, terms: dict[str, Any]) -> Any:
+    study = replace(_study(values), **terms)
+    return study.keeping([series for series in study.series if series.name == ENHANCED])
 
 
 def _command(name: str, study: Any) -> str:

@@ -38,13 +38,15 @@ class PdeView(View):
             )
         )
         fields = grid(*self._fields.values(), narrowest=300, most=2, plot="250px", legend="0px")
-        errors = grid(*self._errors.values(), most=2, plot="clamp(240px, 100vh - 600px, 480px)")
+        errors = grid(*self._errors.values(), most=2, plot="clamp(240px, 100cqh - 600px, 480px)")
         self.layout = stack(text.prose, self._gains.prose, errors, fields)
 
     def sidebar(self, values: Values) -> tuple[str, ...]:
         return (
             "d",
             "n",
+            "index_set",
+            "q_norm",
             "N",
             "gradients",
             "reference",

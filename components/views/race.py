@@ -10,7 +10,7 @@ from .. import specs
 from ..cards import Host
 from ..controls import Controls, button
 from ..jobs import Call
-from ..settings import LIMITS, Values
+from ..settings import DEFAULTS, LIMITS, Values
 from .base import Jobs, Text, stack
 
 #: A winner stands for as long as these settings do.
@@ -37,8 +37,8 @@ class RacePanel:
         load = button("load", "Load it", "Open the Overview with these settings.", primary=True)
         self._controls.show(values, ["budget", start, *[load] * bool(winner)])
         idle = (
-            "It races ℓ₁, with each penalty, sequence, sampling, degree and choice of derivatives, and the adaptive "
-            "learner, on the test function at equal cost."
+            "It races ℓ₁, with each penalty, sequence, sampling, index set, degree and choice of derivatives, and the "
+            "adaptive learner, on the test function at equal cost."
         )
         self._text.show(*(_verdict(winner) if winner else [("small", "Racing…" if racing else idle)]))
 
@@ -61,8 +61,9 @@ class RacePanel:
 
 def _verdict(winner: Winner) -> list[tuple[str, str]]:
     chosen = ", ".join(
-        f"{key} = {value:g}" if key == "gradients" else f"{key} = {value}"
+        f"{key} = {value:g}" if isinstance(value, float) else f"{key} = {value}"
         for key, value in winner.settings.items()
+        if key not in ("index_set", "q_norm") or value != DEFAULTS[key]
     )
     gain = max(winner.papers_error, ROUNDING) / max(winner.error, ROUNDING)
     method = "the adaptive learner" if winner.is_adaptive else "ℓ₁"

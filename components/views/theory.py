@@ -19,7 +19,7 @@ class TheoryView(View):
         super().__init__(host)
         self._cards = {kind: Card(host, title) for kind, title in _TITLES.items()}
         self._text = Text()
-        plots = grid(*self._cards.values(), plot="clamp(250px, 100vh - 470px, 520px)", legend="74px")
+        plots = grid(*self._cards.values(), plot="clamp(250px, 100cqh - 470px, 520px)", legend="74px")
         self.layout = stack(plots, self._text.prose)
 
     def sidebar(self, values: Values) -> tuple[str, ...]:

@@ -28,13 +28,19 @@ from ..cards import Card, Host
 from ..controls import Controls, Field, button, field, options
 from ..jobs import Call, Job, Sweep, shared_hub
 from ..plots import trial as plots
-from ..settings import DEFAULTS, Values
+from ..settings import DEFAULTS, Values, own_function
 from ..words import counted
 from .base import Jobs, Makers, Text, View, chosen_method, grid, stack
 
 _FRAME_SECONDS = 0.3
+_STATUS_WORDS = {"least_squares": "least squares", "unchecked": "not checked"}
 #: A curve of μ opens with the method that has its rows.
 _METHOD_OF = {PHI: STANDARD, WEIGHTED_PHI: STANDARD, PHI_TILDE: ENHANCED, PHI_HAT: ENHANCED}
+_FURTHER_RUNS = field(
+    "limits",
+    label="Show the truth",
+    help="The function's own coefficients and a slice of it. They take further runs.",
+)
 
 
 class TrialView(View):
@@ -65,7 +71,13 @@ class TrialView(View):
         def inspection() -> Call:
             study = _study(values, values=(values["N"],))
             number = whole_number("trial", values["trial"], 1, study.trials) - 1
-            arguments = study, number, chosen_method(study, _method(values)), _shown(values)
+            arguments = (
+                study,
+                number,
+                chosen_method(study, _method(values)),
+                _shown(values),
+                _spares_runs(values),
+            )
             projection = 0 if study.binary else 24 * study.terms**2
             return Call(inspect_trial, arguments, study.working_bytes + projection)
 
@@ -108,12 +120,19 @@ class TrialView(View):
         )
         is_of_mu = values["method"] in _METHOD_OF
         failing = [failure] * (values["target"] == "recovery" and not is_of_mu)
-        self._controls.show(values, ["target", stepper, *failing, _curve_field(study, values), play])
+        further = [_FURTHER_RUNS] * _has_own_function(values)
+        self._controls.show(
+            values, ["target", stepper, *failing, _curve_field(study, values), play, *further]
+        )
         self._verdicts.show(
             ("lead", _verdicts(study, values["trial"], job)),
             ("text", _over_all(point, values["trial"]) if point else ""),
+            ("warning", study and study.own_function and study.own_function.warning),
         )
-        self._steps.visible = method not in specs.RIVAL_DIVISORS  # a rival takes no path
+        # Neither a rival nor a user's solver takes our path.
+        self._steps.visible = (
+            method not in specs.RIVAL_DIVISORS and values["solver"] not in values["parts"]["solver"]
+        )
         rows = (self._images, self._fit) if is_of_mu else (self._fit, self._images)
         self.layout.children = [self._controls.form, self._verdicts.prose, *rows, self._steps]
 
@@ -131,6 +150,8 @@ class TrialView(View):
         for name, card in self._maps.items():
             card.show(job, lambda trial, name=name: plots.cosine_chart(trial.maps[name], len(trial.truth)))  # type: ignore[misc]
         for name, card in self._surfaces.items():
+            card.frame.visible = name == "surrogate" or not _spares_runs(values)
+        for name, card in ((name, card) for name, card in self._surfaces.items() if card.frame.visible):
             card.show(job, partial(plots.surface_chart, which=name, shown=shown, method=method))
         if self._steps.visible:
             self._draw_path(study, job, values)
@@ -175,6 +196,14 @@ class TrialView(View):
             self.host.edit({"N": later[0]} if later else {})
 
 
+def _has_own_function(values: Values) -> bool:
+    return values["target"] == "rmse" and bool(own_function(values))
+
+
+def _spares_runs(values: Values) -> bool:
+    return _has_own_function(values) and not values["limits"]
+
+
 def _method(values: Values) -> str:
     return str(_METHOD_OF.get(values["method"], values["method"]))
 
@@ -214,7 +243,9 @@ def _shown(values: Values) -> tuple[int, int]:
 def _coefficients(study: Any, trial: Inspection) -> Any:
     found = {name: attempt.coefficients for name, attempt in trial.attempts.items()}
     note = "A recovered coefficient sits in its ring."
-    if not study.binary:
+    if np.isinf(trial.floor):
+        note = "The true coefficients take further runs: switch on “Show the truth”."
+    elif not study.binary:
         note = f"True: the function's projection, known down to {number_text(trial.floor, 1)}."
     return plots.coefficients_chart(study, trial.truth, found, note)
 
@@ -228,6 +259,10 @@ def _verdicts(study: Any, number: int, job: Job) -> str:
         if study.binary:
             verb = "recovers" if attempt.error <= study.tolerance else "misses"
             outcome = f"{verb} (error {number_text(attempt.error)})"
-        status = "" if attempt.status in ("optimal", "computed") else f", {attempt.status.replace('_', ' ')}"
+        status = (
+            ""
+            if attempt.status in ("optimal", "computed")
+            else f", {_STATUS_WORDS.get(attempt.status, attempt.status)}"
+        )
         parts.append(f"{name} {outcome} with {counted(attempt.rows, 'row')}{status}")
     return f"Trial {number} of {study.trials} at N = {study.N:,}: {'; '.join(parts)}."

@@ -7,7 +7,7 @@ import numpy as np
 
 from gradl1.charts import Chart, Trace, style
 from gradl1.studies import ENHANCED, METHODS, Costs, Need, conclusion, fresh_trials, need_for, plan_table
-from gradl1.studies.plotting import Viewing, phase_chart
+from gradl1.studies.plotting import Viewing, phase_chart, solver_note
 
 from .. import specs
 from ..cards import Card, Host, Labelled
@@ -29,7 +29,7 @@ class TuneView(View):
         self._controls, self._race = Controls(host.receive, "grid"), RacePanel(host)
         self._heading, self._answer = Text(), Text(min_height=290)
         self._heading.show(("heading", "How many runs?"))
-        phase = grid(self._phase, plot="clamp(280px, 100vh - 520px, 480px)")
+        phase = grid(self._phase, plot="clamp(280px, 100cqh - 520px, 480px)")
         cost = grid(self._cost, plot="190px", legend="0px", note="0px")
         right = stack(self._heading.prose, self._target.form, self._controls.form, self._answer.prose, cost)
         self.layout = columns(stack(phase, self._shading.form, self._race.layout), right, narrowest=420)
@@ -47,7 +47,9 @@ class TuneView(View):
         ]
 
     def notes(self, values: Values) -> dict[str, str]:
-        return {"n": super().notes(values)["n"]}
+        return {
+            key: text for key, text in super().notes(values).items() if key not in ("gradients", "tolerance")
+        }
 
     def work(self, values: Values) -> Makers:
         def phase() -> Any:
@@ -117,7 +119,7 @@ def _method_note(study: Any, target: float, needs: list[Need]) -> str:
         f"From {study.trials} trials at each N tried. The N to run is the first at which "
         f"{fresh_trials(study, target)} fresh trials show, with 95% confidence, that the target is met; "
         f"their share {share} stands beside it."
-    ) + (f" {uncertified:,} solves were not certified." if uncertified else "")
+    ) + f" {solver_note(study.parts.get('solver', ''), uncertified)}".rstrip()
 
 
 def _cost_chart(needs: list[Need], costs: Costs, d: int) -> Chart:

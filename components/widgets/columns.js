@@ -12,12 +12,12 @@ function listenForDrops(model) {
   const over = (event) => { if (event.dataTransfer.types.includes("Files")) event.preventDefault() }
   const drop = (event) => {
     const [file] = event.dataTransfer.files
-    if (!file || new URLSearchParams(location.search).get("view") !== "data") return
+    if (!file || !shell.isOpen("data")) return
     event.preventDefault()
     readFile(file, model.limit, (value) => send(model, {key: /\.json$/i.test(file.name) ? "model" : "table", value}))
   }
-  document.addEventListener("dragover", over)
-  document.addEventListener("drop", drop)
+  shell.surface.addEventListener("dragover", over)
+  shell.surface.addEventListener("drop", drop)
 }
 
 // The server keeps this tab's uploads under a secret that survives a reload.

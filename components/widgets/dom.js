@@ -1,5 +1,9 @@
 // Shared by all components.
 
+// Each shell loads the scripts anew, and tells them of itself. `app` carries its parts' events and counters.
+let shell, app
+export function join(given) { [shell, app] = [given, given.app] }
+
 function element(tag, attributes = {}, ...children) {
   const node = document.createElement(tag)
   for (const [name, value] of Object.entries(attributes)) {
@@ -18,18 +22,18 @@ function place(parent, nodes) {
 
 // Edits are numbered, so that an answer to an older one is never taken for the current state.
 function send(model, message) {
-  window.gradl1Edits = (window.gradl1Edits ?? 0) + 1
-  model.send_msg({...message, serial: window.gradl1Edits})
-  window.dispatchEvent(new Event("gradl1-edit"))
-  return window.gradl1Edits
+  app.gradl1Edits = (app.gradl1Edits ?? 0) + 1
+  model.send_msg({...message, serial: app.gradl1Edits})
+  app.dispatchEvent(new Event("gradl1-edit"))
+  return app.gradl1Edits
 }
 
 // Work that the browser has yet to finish. The status line does not say "Done" while there is any.
 function drawing(work) {
-  window.gradl1Drawing = (window.gradl1Drawing ?? 0) + 1
+  app.gradl1Drawing = (app.gradl1Drawing ?? 0) + 1
   return work.catch(reportError).finally(() => {
-    window.gradl1Drawing -= 1
-    window.dispatchEvent(new Event("gradl1-drawn"))
+    app.gradl1Drawing -= 1
+    app.dispatchEvent(new Event("gradl1-drawn"))
   })
 }
 

@@ -39,15 +39,15 @@ function dragging(key, edit) {
   return {
     move(value) {
       const detail = {key, value: Number(value), followed: []}
-      window.gradl1Dragging = true
-      window.dispatchEvent(new CustomEvent("gradl1-drag", {detail}))
+      app.gradl1Dragging = true
+      app.dispatchEvent(new CustomEvent("gradl1-drag", {detail}))
       unsent = detail.followed.length && detail.followed.every(Boolean) ? null : value
       if (!timer) flush()
     },
     end() {
       clearTimeout(timer)
       timer = unsent = null
-      window.gradl1Dragging = false
+      app.gradl1Dragging = false
     },
   }
 }
@@ -148,7 +148,7 @@ export function render({model, el}) {
     return built.get(field.key).node
   }
 
-  const phone = matchMedia("(max-width: 600px)")
+  const phone = shell.narrow
   phone.addEventListener("change", arrange)
 
   function arrange() {

@@ -30,14 +30,14 @@ export function render({model}) {
   const control = element("div", {class: "control"}, element("slot"))
   const enlarge = element("button", {class: "enlarge", title: "Enlarge", "aria-pressed": false, onclick: () => setEnlarged(!root.popover)}, "⤢")
   const more = element("button", {class: "more", title: "Readings, trials and certificates", "aria-pressed": false, onclick: () => {
-    window.dispatchEvent(new CustomEvent("gradl1-details", {detail: more.ariaPressed !== "true"}))
+    app.dispatchEvent(new CustomEvent("gradl1-details", {detail: more.ariaPressed !== "true"}))
   }}, "⋯")
   const soFar = element("p", {class: "so-far"})
   const stage = element("div", {class: "stage"}, plot, error)
   const root = element("section", {}, element("header", {}, title, control, more, enlarge, menu), subtitle, finding, legend, mark.readings,
     stage, advice, soFar, note)
   // Cards side by side share their rows, so they open together.
-  window.addEventListener("gradl1-details", ({detail}) => { more.ariaPressed = detail })
+  app.addEventListener("gradl1-details", ({detail}) => { more.ariaPressed = detail })
 
   function setEnlarged(on) {
     root.popover = on ? "manual" : null
@@ -56,14 +56,14 @@ export function render({model}) {
     const message = messages[Math.max(event.detail, 1) - 1]
     if (message) send(model, message)
   })
-  window.addEventListener("gradl1-drag", ({detail}) => {
+  app.addEventListener("gradl1-drag", ({detail}) => {
     if (!root.isConnected) return
     detail.followed.push(mark.follow(detail.key, detail.value))
     finding.classList.toggle("outdated", detail.followed.at(-1))
   })
   // The marker is put back by the answer to the last edit, whether or not that changes the plot.
-  window.addEventListener("gradl1-current", () => {
-    if (!model.plot || window.gradl1Dragging) return
+  app.addEventListener("gradl1-current", () => {
+    if (!model.plot || app.gradl1Dragging) return
     mark.show(model.plot)
     finding.classList.remove("outdated")
   })

@@ -3,13 +3,16 @@
 
 // The page
 
-export function pageLoaded() {
-  const [page] = window.Bokeh.documents
+export function documentOf(view) {
+  return view.model.document
+}
+
+export function pageLoaded(page) {
   return new Promise((resolve) => page.is_idle ? resolve() : page.idle.connect(() => setTimeout(resolve)))
 }
 
-export function onConnectionLost(listener) {
-  window.Bokeh.documents[0]?.on_event("connection_lost", listener)
+export function onConnectionLost(page, listener) {
+  page.on_event("connection_lost", listener)
 }
 
 // It exists once Bokeh's MathJax script has loaded.

@@ -1,9 +1,9 @@
 // The page's frame. On a small screen the sidebar is a drawer, which lies over the plots and starts closed.
 
 export function render({model}) {
-  const small = matchMedia("(max-width: 600px)"), slot = (name) => element("slot", {name})
+  const small = shell.narrow, slot = (name) => element("slot", {name})
   const menu = element("button", {"aria-label": "Settings", "aria-controls": "settings", onclick: () => open(sidebar.hidden)}, "☰")
-  const shade = () => send(model, {key: "theme", value: document.documentElement.dataset.shade === "dark" ? "light" : "dark"})
+  const shade = () => send(model, {key: "theme", value: shell.root.dataset.shade === "dark" ? "light" : "dark"})
   const sidebar = element("div", {id: "settings", class: "settings", "aria-label": "Settings"}, slot("sidebar"))
   const main = element("main", {}, slot("main"))
   const header = element("header", {}, menu, element("h1", {}, "gradl1"), element("nav", {}, slot("tabs")),

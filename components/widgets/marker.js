@@ -72,7 +72,7 @@ export function marker(swatch) {
     readings,
     show(next) {
       chart = next
-      if (!window.gradl1Dragging) held = null
+      if (!app.gradl1Dragging) held = null
       draw()
     },
     painted(next) {

@@ -73,7 +73,7 @@ function build(first) {
 
   const named = ["", ""]
   function draw(chart) {
-    const look = getComputedStyle(document.documentElement), [ink, muted, line, font] = ["ink", "muted", "line", "font"].map((name) => look.getPropertyValue(`--${name}`))
+    const look = getComputedStyle(shell.root), [ink, muted, line, font] = ["ink", "muted", "line", "font"].map((name) => look.getPropertyValue(`--${name}`))
     for (const [k, {axis, grid}] of axes.entries()) {
       axis.setv({axis_label: chart.labels[k], axis_label_text_color: ink, major_label_text_color: muted, axis_label_text_font: font, major_label_text_font: font})
       grid.grid_line_color = line
@@ -123,8 +123,8 @@ export function livePlot(onPaint) {
     latest = chart
     queue = drawing(queue.then(() => chart === latest && paint()))
   }
-  new MutationObserver(() => latest && show(latest)).observe(document.documentElement, {attributeFilter: ["data-shade"]})
+  new MutationObserver(() => latest && show(latest)).observe(shell.root, {attributeFilter: ["data-shade"]})
   // Bokeh keeps a tip outside the plot, where it would stay when the plot leaves the page under the pointer.
-  window.addEventListener("gradl1-rearranging", () => view && forgetPointer(view))
+  app.addEventListener("gradl1-rearranging", () => view && forgetPointer(view))
   return {node, show}
 }

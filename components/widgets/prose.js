@@ -6,10 +6,12 @@ function table([head, ...rows]) {
 
 // MathJax is 1.8 MB, so it is fetched only when there is a formula. Bokeh's server has a copy.
 function mathJax() {
-  return window.gradl1MathJax ??= new Promise((resolve, onerror) => {
+  return window.gradl1MathJax ??= new Promise(async (resolve, onerror) => {
     const bokeh = [...document.scripts].map((script) => script.src).find((src) => /\/bokeh(-[\d.]+)?(\.min)?\.js/.test(src))
     const onload = () => resolve(mathJaxModule())
-    document.head.append(element("script", {src: bokeh.replace(/\/bokeh(?=[^/]*$)/, "/bokeh-mathjax"), onload, onerror}))
+    // Where Bokeh's scripts stand in the page itself, as in a notebook, Python sends this one too.
+    const src = bokeh?.replace(/\/bokeh(?=[^/]*$)/, "/bokeh-mathjax") ?? await shell.mathJaxAddress()
+    document.head.append(element("script", {src, onload, onerror}))
   })
 }
 

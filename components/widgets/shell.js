@@ -1,13 +1,15 @@
 // Builds the page's parts from the server's messages, and carries their edits back. shell.py is the other end.
 
-const RETRY_MILLISECONDS = 5000
+const RETRY_MILLISECONDS = 5000, NARROW_PIXELS = 600
 
-async function loadKinds({script, style, scripts, styles}) {
+async function loadKinds({script, style, scripts, styles}, shell) {
   const load = async ([kind, source]) => {
     const url = URL.createObjectURL(new Blob([script, source], {type: "text/javascript"}))
     const sheet = new CSSStyleSheet()
     sheet.replaceSync(style + styles[kind])
-    return [kind, {sheet, render: (await import(url)).render}]
+    const module = await import(url)
+    module.join(shell)
+    return [kind, {sheet, render: module.render}]
   }
   return Object.fromEntries(await Promise.all(Object.entries(scripts).map(load)))
 }
@@ -22,7 +24,7 @@ class Part {
   emit(name, value) { for (const [heard, listener] of this.#listeners) if (heard === name) listener(value) }
 }
 
-function updater(model, kinds, container) {
+function updater(model, kinds, container, shell) {
   const parts = new Map()
   return ({root, parts: changes, files}) => {
     const changed = Object.entries(changes).map(([key, values]) => {
@@ -30,7 +32,7 @@ function updater(model, kinds, container) {
       if (!parts.has(id)) parts.set(id, new Part((message) => model.send_msg({...message, part: id})))
       return [Object.assign(parts.get(id), values), values]
     })
-    if (changed.some(([, values]) => values.children)) window.dispatchEvent(new Event("gradl1-rearranging"))
+    if (changed.some(([, values]) => values.children)) shell.app.dispatchEvent(new Event("gradl1-rearranging"))
     for (const [part, values] of changed) {
       if (kinds[values.kind]) {
         const shadow = part.host.attachShadow({mode: "open"})
@@ -48,15 +50,41 @@ function updater(model, kinds, container) {
   }
 }
 
-export function render({model}) {
-  const container = document.createElement("div")
-  const hello = () => model.send_msg({hello: location.search.slice(1)})
+// Whether the box is as narrow as a phone, in the form of a media query.
+function narrowness(box) {
+  const narrow = Object.assign(new EventTarget(), {matches: false})
+  new ResizeObserver(() => {
+    const before = narrow.matches
+    if (box.clientWidth) narrow.matches = box.clientWidth <= NARROW_PIXELS
+    if (narrow.matches !== before) narrow.dispatchEvent(new Event("change"))
+  }).observe(box)
+  return narrow
+}
+
+// What the parts may use of their surroundings. Within another page, that is the shell's own box and no more.
+function surroundings(model, view, box) {
+  const [app, surface, root] = model.is_whole_page ? [window, document, document.documentElement] : [new EventTarget(), box, box]
+  return {
+    app, surface, root, isWholePage: model.is_whole_page, narrow: narrowness(box), document: documentOf(view), query: "",
+    isOpen(name) { return new URLSearchParams(this.query).get("view") === name },
+    mathJaxAddress() {
+      model.send_msg({mathjax: true})
+      return new Promise((resolve) => { this.onMathJax = (text) => resolve(URL.createObjectURL(new Blob([text], {type: "text/javascript"}))) })
+    },
+  }
+}
+
+export function render({model, view}) {
+  const sources = JSON.parse(model.sources), container = element("div", {class: model.is_whole_page ? "shell" : "shell own-box"})
+  const shell = surroundings(model, view, container)
+  const hello = () => model.send_msg({hello: model.is_whole_page ? location.search.slice(1) : ""})
   // Panel drops what is sent before its page has loaded.
-  const loaded = pageLoaded()
-  loadKinds(JSON.parse(model.sources)).then(async (kinds) => {
-    const update = updater(model, kinds, container)
+  const loaded = pageLoaded(shell.document)
+  loadKinds(sources, shell).then(async (kinds) => {
+    const update = updater(model, kinds, container, shell)
     model.on("msg:custom", (text) => {
       const message = JSON.parse(text)
+      if (message.mathjax) return shell.onMathJax(message.mathjax)
       if (!message.busy) return update(message)
       const words = Object.assign(document.createElement("p"), {role: "status", textContent: message.busy})
       words.style.cssText = "margin: 20vh auto; padding: 20px; max-width: 30em; font: 18px/1.5 var(--font)"
@@ -66,5 +94,5 @@ export function render({model}) {
     await loaded
     hello()
   })
-  return container
+  return element("div", {style: "display: contents"}, element("style", {}, sources.shell), container)
 }

@@ -29,6 +29,7 @@ def _encoded(value: Any) -> bytes:
 _SOURCES = {
     "script": _text(*_SHARED),
     "style": _text("base.css"),
+    "shell": _text("shell.css"),
     "scripts": {kind: _text(*_HELPERS.get(kind, ()), f"{kind}.js") for kind in _KINDS},
     "styles": {kind: _text(f"{kind}.css") for kind in _KINDS},
 }
@@ -36,6 +37,9 @@ _SOURCES = {
 
 class Shell(BareComponent):
     sources = param.String(_encoded(_SOURCES).decode(), doc="The parts' scripts and style sheets, as JSON.")
+    is_whole_page = param.Boolean(
+        False, doc="Whether the window, its address and its theme are the page's own."
+    )
 
     _esm = _text(*_SHARED, "shell.js")
 

@@ -83,13 +83,13 @@ export function render({model}) {
   handles.addEventListener("touchstart", (event) => event.preventDefault(), {passive: false})
   board.addEventListener("pointermove", (event) => {
     if (dragged == null) return
-    window.gradl1Dragging = true
+    app.gradl1Dragging = true
     points[dragged].splice(0, d(), ...place(event))
     commit()
   })
   const release = (event) => {
-    const moved = window.gradl1Dragging
-    window.gradl1Dragging = false
+    const moved = app.gradl1Dragging
+    app.gradl1Dragging = false
     if (moved) commit()
     else if (dragged == null && event.type === "pointerup" && event.button === 0 && board.pressed) add(place(event))
     dragged = null

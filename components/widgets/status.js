@@ -38,8 +38,8 @@ async function reloadOncePossible(report) {
 // A change of view is a step in the browser's history. Any other change rewrites the present step.
 function showInAddress(query) {
   const view = (text) => new URLSearchParams(text).get("view")
-  if (query == null || location.search.slice(1) === query || window.gradl1Dragging) return
-  const step = window.gradl1Addressed && view(query) !== view(location.search)
+  if (query == null || location.search.slice(1) === query || app.gradl1Dragging) return
+  const step = app.gradl1Addressed && view(query) !== view(location.search)
   history[step ? "pushState" : "replaceState"](null, "", `?${query}`)
 }
 
@@ -59,9 +59,9 @@ export function render({model}) {
   let noticed = null, lost = ""
   function show() {
     const {text = "Starting…", progress = 0, notice: words = "", query, seen = 0} = model.shown
-    if (document.documentElement.dataset.shade !== model.shown.theme) document.documentElement.dataset.shade = model.shown.theme
-    const current = seen >= (window.gradl1Edits ?? 0)
-    const state = !current ? "Computing…" : progress >= 1 && window.gradl1Drawing ? "Drawing…" : text
+    if (shell.root.dataset.shade !== model.shown.theme) shell.root.dataset.shade = model.shown.theme
+    const current = seen >= (app.gradl1Edits ?? 0)
+    const state = !current ? "Computing…" : progress >= 1 && app.gradl1Drawing ? "Drawing…" : text
     if (line.textContent !== (lost || state)) line.textContent = lost || state
     remark.textContent = model.shown.remark ?? ""
     action.textContent = model.shown.action || "Stop"
@@ -74,10 +74,11 @@ export function render({model}) {
       notice.hidden = !words
     }
     if (current) {
-      showInAddress(query)
-      window.dispatchEvent(new Event("gradl1-current"))
+      shell.query = query
+      if (shell.isWholePage) showInAddress(query)
+      app.dispatchEvent(new Event("gradl1-current"))
     }
-    window.gradl1Addressed ||= query != null
+    app.gradl1Addressed ||= query != null
   }
 
   model.on("file", ({name, content}) => {
@@ -86,11 +87,14 @@ export function render({model}) {
     setTimeout(() => URL.revokeObjectURL(href), 60000)
   })
   model.on("shown", show)
-  window.addEventListener("gradl1-edit", show)
-  window.addEventListener("gradl1-drawn", show)
-  window.addEventListener("popstate", () => send(model, {key: "link", value: location.search.slice(1)}))
-  onConnectionLost(() => {
-    if (!lost) reloadOncePossible((words) => { lost = words; show() })
+  app.addEventListener("gradl1-edit", show)
+  app.addEventListener("gradl1-drawn", show)
+  app.addEventListener("popstate", () => send(model, {key: "link", value: location.search.slice(1)}))
+  link.hidden = !shell.isWholePage
+  onConnectionLost(shell.document, () => {
+    const report = (words) => { lost = words; show() }
+    if (!shell.isWholePage) report("The connection was lost. Reload the page.")
+    else if (!lost) reloadOncePossible(report)
   })
   return element("div", {class: "status"}, element("div", {class: "settings"}, element("slot"), remark), line, action, reset, link, element("div", {class: "track"}, bar), welcome(model), notice)
 }

@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 
 from .. import __version__
@@ -24,7 +25,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="replace", encoding=None if stream.isatty() else "utf-8")
     options = parser.parse_args(arguments)
     try:
-        _COMMANDS[options.command].execute(options)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(
+                f"gradl1: warning: {message}", file=sys.stderr
+            )
+            _COMMANDS[options.command].execute(options)
         sys.stdout.flush()
     except KeyboardInterrupt:
         print("gradl1: interrupted.", file=sys.stderr)

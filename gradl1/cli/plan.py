@@ -2,7 +2,8 @@
 
 import argparse
 
-from ..studies import Costs, conclusion, plan_runs, plan_table
+from ..studies import PLUGIN_HELP, Costs, conclusion, load_plugin, plan_runs, plan_table
+from ..studies.plotting import solver_note
 from .run import named_comparison
 from .terminal import progress_bar, show, tell
 
@@ -26,10 +27,11 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--derivative-cost", type=float, default=0.0, help="of each derivative; a finite difference costs 1"
     )
+    parser.add_argument("--plugin", metavar="FILE.py", help=PLUGIN_HELP)
 
 
 def execute(options: argparse.Namespace) -> None:
-    (label, study), *others = named_comparison(options.study).items()
+    (label, study), *others = named_comparison(options.study, load_plugin(options.plugin)).items()
     if others:
         tell(f"The file holds several studies. This plan is for the first, {label!r}.")
     costs, needs = Costs(options.fixed_cost, options.derivative_cost), []
@@ -38,5 +40,5 @@ def execute(options: argparse.Namespace) -> None:
             needs += plan_runs(study, options.target, [percent])
             progress(len(needs) / len(options.percentages))
     show([("table", plan_table(needs, costs, study.d)), ("lead", conclusion(needs, costs, study.d))])
-    if uncertified := sum(need.uncertified for need in needs):
-        tell(f"{uncertified:,} solves were not certified.")
+    if doubts := solver_note(study.parts.get("solver", ""), sum(need.uncertified for need in needs)):
+        tell(doubts)

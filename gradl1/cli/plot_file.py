@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from ..charts import PICTURE_KINDS, picture
-from ..studies import Comparison, OutcomeStore, Results, with_texts
+from ..studies import Comparison, OutcomeStore, Parts, Results, with_texts
 from ..studies.plotting import Entry, Viewing, caption, chart_of, handout, parse_sliders, plots_of, positions
 from ..support import MB, InputError, check_writable, one_of, write_atomically
 from .terminal import progress_bar, tell
@@ -16,7 +16,7 @@ _FIXED = ("kind", "axis", "values", "versus", "levels", "methods", "percentages"
 
 
 class PlotFile:
-    def __init__(self, options: argparse.Namespace, comparison: Comparison) -> None:
+    def __init__(self, options: argparse.Namespace, comparison: Comparison, parts: Parts) -> None:
         """Everything that can be refused is refused here, before any work."""
         self._options, path = options, options.plot
         self._kind = Path(path or "").suffix.lower().removeprefix(".")
@@ -39,7 +39,7 @@ class PlotFile:
                 f"--vary cannot change {fixed[0]}. Vary a single setting, such as gradients or s."
             )
         self._viewing = Viewing(comparison.against, comparison.costs, limits=options.limits)
-        self._frames = [_at(comparison, texts) for texts in positions(self._sliders)]
+        self._frames = [_at(comparison, texts, parts) for texts in positions(self._sliders)]
 
     def write(self, known: Iterable[Results], complete: Callable[[Results], None]) -> None:
         """``known`` is what has been computed of the unvaried studies."""
@@ -72,13 +72,13 @@ def _text(value: object) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value).removesuffix(".0")
 
 
-def _at(comparison: Comparison, texts: dict[str, str]) -> list[Entry]:
+def _at(comparison: Comparison, texts: dict[str, str], parts: Parts) -> list[Entry]:
     """A slider moves the studies that share its setting with the first. What sets the others apart stays."""
     entries, first = [], asdict(comparison.first)
     for label, study in comparison.items():
         shared = {key: text for key, text in texts.items() if getattr(study, key, None) == first.get(key)}
         try:
-            entries.append(Entry(label, with_texts(study, shared), None))
+            entries.append(Entry(label, with_texts(study, shared, parts), None))
         except InputError as error:
             raise InputError(f"--vary {' and '.join(map('='.join, texts.items()))}: {error}") from None
     return entries

@@ -2,27 +2,28 @@
 
 import argparse
 import logging
+from collections import Counter
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-import pandas as pd
-
 from gradl1_core.solvers import SOLVERS
 
 from ..studies import (
+    PLUGIN_HELP,
     PRESETS,
     Checkpoint,
     Cluster,
     Comparison,
+    Parts,
     Results,
     SolvingStudy,
-    Study,
-    load_study,
+    load_plugin,
+    read_study,
     stream_results,
 )
-from ..studies.plotting import MOST_FRAMES
+from ..studies.plotting import MOST_FRAMES, solver_note
 from ..support import InputError, one_of
 from .plot_file import PlotFile
 from .terminal import check_target, deliver, progress_bar, tell
@@ -45,7 +46,8 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--limits", action="store_true", help="also draw how good a curve could be")
     parser.add_argument("--trials", type=int, metavar="K", help="in place of the study's own number")
     parser.add_argument("--seed", type=int, help="in place of the study's own seed")
-    parser.add_argument("--solver", help=f"one of: {', '.join(SOLVERS)}")
+    parser.add_argument("--solver", help=f"one of: {', '.join(SOLVERS)}, or of the plugin's")
+    parser.add_argument("--plugin", metavar="FILE.py", help=PLUGIN_HELP)
     parser.add_argument("--workers", type=int, help="threads; default: all cores")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="send the tasks to this Dask scheduler")
     parser.add_argument("--restart", action="store_true", help="discard the checkpoint of an earlier run")
@@ -55,9 +57,10 @@ def execute(options: argparse.Namespace) -> None:
     if options.list:
         print("\n".join(f"{name:<11} {preset.title}" for name, preset in PRESETS.items()))
         return
-    comparison = _comparison(options)
-    check_target(options.out, options.study)
-    plot = PlotFile(options, comparison)
+    parts = load_plugin(options.plugin)
+    comparison = _comparison(options, parts)
+    check_target(options.out, options.study, options.plugin)
+    plot = PlotFile(options, comparison, parts)
     found = {label: Results(study) for label, study in comparison.items()}
     with ExitStack() as stack:
         cluster = stack.enter_context(closing(Cluster(options.scheduler))) if options.scheduler else None
@@ -73,19 +76,20 @@ def execute(options: argparse.Namespace) -> None:
         plot.write(found.values(), partial(_complete, workers=options.workers, cluster=cluster, quiet=True))
     for checkpoint in filter(None, checkpoints):
         checkpoint.path.unlink(missing_ok=True)
-    if len(rows := pd.concat([results.rows() for results in found.values()])):
-        _comment(options.study, comparison.first, rows)
+    _comment(options.study, list(found.values()))
 
 
-def named_comparison(name: str | None) -> Comparison:
+def named_comparison(name: str | None, parts: Parts) -> Comparison:
     if name is None:
         raise InputError("Name a preset or a study file. gradl1 run --list names the presets.")
     is_file = name not in PRESETS and (Path(name).suffix or Path(name).exists())
-    return Comparison.of(load_study(name) if is_file else PRESETS[one_of("preset", name, PRESETS)].study)
+    return Comparison.of(
+        read_study(name, parts) if is_file else PRESETS[one_of("preset", name, PRESETS)].study
+    )
 
 
-def _comparison(options: argparse.Namespace) -> Comparison:
-    named = named_comparison(options.study)
+def _comparison(options: argparse.Namespace, parts: Parts) -> Comparison:
+    named = named_comparison(options.study, parts)
     for study in named.values():
         if options.solver and not isinstance(study, SolvingStudy):
             raise InputError(f"A study of {study.kind} solves nothing, so it takes no --solver.")
@@ -93,7 +97,9 @@ def _comparison(options: argparse.Namespace) -> Comparison:
         key: value for key in ("trials", "seed", "solver") if (value := getattr(options, key)) is not None
     }
     return Comparison(
-        {k: replace(study, **changes) for k, study in named.items()}, named.against, named.costs
+        {k: replace(study, **parts.resolved(changes)) for k, study in named.items()},
+        named.against,
+        named.costs,
     )
 
 
@@ -136,13 +142,18 @@ def _complete(
             raise
 
 
-def _comment(name: str, study: Study, rows: pd.DataFrame) -> None:
-    if uncertified := rows["uncertified"].sum():
+def _comment(name: str, found: list[Results]) -> None:
+    counts = Counter[str]()
+    for results in found:
+        counts[str(results.study.parts.get("solver", ""))] += int(results.summary()["uncertified"].sum())
+    if uncertified := counts.pop("", 0):
         tell(
             f"{uncertified:,} results were not certified. They are included, and counted in the column 'uncertified'."
         )
+    for solver, failures in counts.items():
+        tell(solver_note(solver, failures))
     if name in PRESETS:
-        verdict = PRESETS[name].verdict(study, rows)
+        verdict = PRESETS[name].verdict(found[0].study, found[0].rows())
         tell(
             f"Claim: {PRESETS[name].claim}\n{'Borne out' if verdict.holds else 'Not borne out'} here. {verdict.figures}"
         )

@@ -100,6 +100,15 @@ class Input:
             return (ends[0] + ends[-1]) / 2, (ends[-1] - ends[0]) / 2
         return (0.5, 0.5) if isinstance(self.family, Jacobi) and self.kind != CONSTANT else (0.0, 1.0)
 
+    @property
+    def linear_scale(self) -> tuple[str, float, float]:
+        """What the standard coordinate z is a linear function of: its label, and a and b for a + b·z."""
+        centre, width = self._map
+        if not self.is_logarithmic:
+            return self.name, self.loc + self.scale * centre, self.scale * width
+        label = f"log₁₀({self.name} − {self.loc:g})" if self.loc else f"log₁₀ {self.name}"
+        return label, (np.log(self.scale) + centre) / np.log(10), width / np.log(10)
+
     def standard(self, x: Array) -> Array:
         t = (x - self.loc) / self.scale
         if self.is_logarithmic and (t <= 0).any():

@@ -3,8 +3,9 @@
 from .answers import is_refinable, refined
 from .axes import AXES, axes_of, companion_degree, has_no_effect
 from .base import Series, Study
+from .bases import of_equal_size
 from .comparison import CURRENT, EFFORTS, Comparison
-from .files import load_study, make_study, study_snippet, study_toml, with_texts
+from .files import load_study, make_study, read_study, study_snippet, study_toml, with_texts
 from .illustrations import (
     MiddleTrial,
     legendre_curves,
@@ -18,7 +19,9 @@ from .kinds.incoherence import PHI, PHI_HAT, PHI_TILDE, WEIGHTED_PHI
 from .kinds.moments import Fields, moment_fields
 from .kinds.solving import DOUBLE, ENHANCED, METHODS, PENALTIES, STANDARD, SolvingStudy, TargetStudy
 from .kinds.transition import TOLERANCE
+from .parts import FORMS, Parts, checked_part, known_name
 from .planner import Costs, Need, conclusion, fresh_trials, need_for, plan_runs, plan_table
+from .plugin import PLUGIN_HELP, load_plugin
 from .presets import PRESETS
 from .race import FRESH_TRIALS, Winner, best_method
 from .rivals import RIVALS

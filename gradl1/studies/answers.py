@@ -6,12 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gradl1_core import Basis, sample_points
-from gradl1_core.families import Family
-from gradl1_core.models import Model
-
 from ..support import Array
 from .base import Study
+from .holdout import Holdout
 from .kinds.rmse import RmseStudy
 from .running.results import Summary
 from .verdicts import ROUNDING
@@ -90,10 +87,10 @@ def _edge(study: Study, values: Array, shares: Array) -> Answer | None:
 
 def rounding(study: Study) -> float:
     """Errors up to this are rounding, which goes with the size of the function."""
-    return ROUNDING * (_size(study.model, study.families) if isinstance(study, RmseStudy) else 1)
+    return ROUNDING * (_size(study.holdout) if isinstance(study, RmseStudy) else 1)
 
 
 @lru_cache(maxsize=64)
-def _size(model: Model, families: tuple[Family, ...]) -> float:
-    values = model(sample_points(Basis(families, 1), 32, "natural", 0))[0]
-    return float(np.sqrt(np.mean(values**2)))
+def _size(holdout: Holdout) -> float:
+    """From a few of the test points, where a user's function has run already."""
+    return float(np.sqrt(np.mean(holdout.model.values(holdout.points[:32]) ** 2)))

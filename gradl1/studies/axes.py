@@ -162,6 +162,6 @@ def companion_degree(families: Sequence[Family], index_set: IndexSet, sampling: 
     """A degree that is quick and instructive with these inputs. It gives the paper's own pairs of d and n."""
     # The paper has M = 231 and 286 up to d = 3, and at most 462 beyond.
     most_terms = 300 if len(families) <= 3 else 462
-    least = _DEGREE_WITH_TAILS * SAMPLINGS[sampling].reaches_tails
+    least = _DEGREE_WITH_TAILS * (sampling in SAMPLINGS and SAMPLINGS[sampling].reaches_tails)
     highest = min(max(family.comfortable_degree, least * (not family.bounded)) for family in families)
     return _degree_within(highest, most_terms, families, index_set)

@@ -10,8 +10,10 @@ import numpy as np
 
 from gradl1_core.sampling import derivative_count
 
+from ..functions import RunOnce
 from ..support import Array, InputError, Limits, core_limits, one_of, whole_number
 from .axes import AXES, Axis, axes_of, has_no_effect
+from .parts import as_it_stands
 from .settings import Settings
 from .sizes import Size, SweepLimits
 
@@ -116,6 +118,16 @@ class Study(Settings, ABC):
         self._set(omit=tuple(sorted({one_of("omit", name, known) for name in self._listed("omit")})))
         if not any(self.kept):
             raise InputError("omit leaves no curve. Take one out of it.")
+
+    @property
+    def own_function(self) -> RunOnce | None:
+        """The user's function, if the study runs one."""
+        return None
+
+    def as_it_stands(self) -> Self:
+        """With the user's parts as their code now stands."""
+        parts = {key: as_it_stands(key, part) for key, part in self.parts.items()}
+        return self if parts == self.parts else replace(self, **parts)  # type: ignore[arg-type]
 
     # The curves
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from gradl1_core import Design
 from gradl1_core.design import diagonal_preconditioner
+from gradl1_core.sampling import named_sampling
 
 from ..support import Array, core_limits
 from .base import Study
@@ -41,7 +42,8 @@ class Batch:
     @cached_property
     def _points(self) -> Array:
         study, streams = self.study, [trial.stream(POINTS) for trial in self.trials]
-        points = study.sampling_rule.points(study.basis, self._count, *streams)
+        rule = named_sampling(study.sampling, study.families, study.sequence)
+        points = rule.points(study.basis, self._count, *streams)
         return points.reshape(len(streams), self._count, study.d)
 
     def rows(self, percent: float, count: int) -> Rows:

@@ -19,6 +19,8 @@ CURRENT = "current"
 EFFORTS = {"rows": "rows: values + derivatives", "cost": "cost, in plain runs"}
 #: These settings list a study's rows, and so have no place in one.
 _LISTS = ("values", "levels", "methods", "percentages", "quantities", "omit")
+#: Not every release knows these settings, so they are written only where they differ from their defaults.
+OPTIONAL = ("index_set", "q_norm", "test_points", "omit")
 
 
 class Comparison(dict[str, Study]):
@@ -62,7 +64,7 @@ class Comparison(dict[str, Study]):
             parts.append(
                 pd.DataFrame({"label": label, **places, **rows} | {k: spent[k] for k in ("points", *EFFORTS)})
             )
-        table = pd.concat(parts, ignore_index=True)
+        table = self._joined(parts)
         described = {label: {"kind": study.kind, **asdict(study)} for label, study in self.items()}
         table.attrs = {
             "studies": described,
@@ -81,8 +83,15 @@ class Comparison(dict[str, Study]):
             if "gradients" not in rows:
                 columns["gradients"] = spent["gradients_observed"]
             parts.append(pd.DataFrame(columns | spent | self.costs.settings | {"label": label}))
-        table = pd.concat(parts, ignore_index=True)
+        table = self._joined(parts)
         return table if len(self) == 1 else table[["label", *table.columns.drop("label")]]
+
+    def _joined(self, parts: list[pd.DataFrame]) -> pd.DataFrame:
+        """A column that only some of the studies write gets its plain value for the others."""
+        for key in {key for part in parts for key in part} & {"unchecked", *OPTIONAL}:
+            for part, study in zip(parts, self.values(), strict=True):
+                part[key] = part.get(key, getattr(study, key, 0 if key == "unchecked" else np.nan))
+        return pd.concat(parts, ignore_index=True)
 
 
 def check_effort(against: str, study: Study) -> None:
@@ -111,6 +120,6 @@ def efforts(study: Study, rows: Summary, costs: Costs) -> dict[str, Array]:
 
 
 def written(study: Study) -> dict[str, Any]:
-    """Every setting, so that a file does not lean on defaults. Not every release knows the two that may be left out."""
-    unused = [key for key in ("index_set", "omit") if getattr(study, key) == getattr(type(study), key)]
+    """Every setting, so that a file does not lean on defaults."""
+    unused = [key for key in OPTIONAL if getattr(study, key, None) == getattr(type(study), key, None)]
     return {key: value for key, value in asdict(study).items() if key not in unused}

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from math import ceil
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,7 +25,7 @@ from .running.store import OutcomeStore
 from .trial import System
 
 _MAP_CELLS = 120
-_GRID = 48
+_GRID, _COSTLY_GRID = 48, 15
 _HISTORY_SECONDS = 0.2
 _MOST_PATH_ENTRIES = 1_000_000
 
@@ -47,6 +48,15 @@ class CosineMap:
     names: tuple[str, str]
 
 
+class Scale(NamedTuple):
+    label: str
+    offset: float = 0.0
+    factor: float = 1.0
+
+    def of(self, standard: Array) -> Array:
+        return self.offset + self.factor * standard
+
+
 @dataclass(frozen=True)
 class Inspection:
     """Everything about one trial. The path and the surfaces are those of one chosen method."""
@@ -54,7 +64,7 @@ class Inspection:
     #: The point of each of that method's rows, and whether the row is a derivative.
     points: Array
     is_derivative: Array
-    #: The true coefficients, and the size under which they are not known.
+    #: The true coefficients, and the size under which they are not known. That is infinite if runs were spared.
     truth: Array
     floor: float
     attempts: dict[str, Attempt]
@@ -64,16 +74,25 @@ class Inspection:
     residuals: Array
     #: Positions along the inputs shown, and the function and surrogate there. Other inputs sit at their medians.
     axes: tuple[Array, ...]
-    exact: Array
+    exact: Array | None
     surrogate: Array
     #: In one dimension: the function's value and slope at each of the points.
     tangents: tuple[Array, Array] | None
+    #: What each input is called, and the offset and factor that give it in its own units.
+    inputs: list[Scale]
 
 
 def inspect_trial(
-    study: TargetStudy, number: int, method: str = ENHANCED, shown: tuple[int, int] = (0, 1)
+    study: TargetStudy,
+    number: int,
+    method: str = ENHANCED,
+    shown: tuple[int, int] = (0, 1),
+    spare_runs: bool = False,
 ) -> Inspection:
-    """Trial ``number`` (from 0) at the study's own N and s, by the code that the curves use."""
+    """Trial ``number`` (from 0) at the study's own N and s, by the code that the curves use.
+
+    ``spare_runs`` leaves out what the curves did not need: the true coefficients, and the function on a grid.
+    """
     experiment = experiment_of(replace(study, axis="N", values=(study.N,)))
     attempts, maps, names = {}, {}, [series.name for series in study.series]
     path, residuals = np.zeros((0, study.terms)), np.zeros(0)
@@ -96,8 +115,8 @@ def inspect_trial(
                 chosen, b = one, experiment.noisy(trial, system, experiment.exact_data(trial, system))
                 path, residuals = _path(one, b[: len(one.A)], solved.sigmas[t], solved.scales[t])
                 surrogate = Expansion(study.basis, solved.coefficients[t])
-    truth, floor = experiment.true_coefficients(trial)
-    axes, grid = _slice(study, shown)
+    truth, floor = (np.zeros(study.terms), np.inf) if spare_runs else experiment.true_coefficients(trial)
+    axes, grid = _slice(study, shown, _COSTLY_GRID if study.own_function and not spare_runs else _GRID)
     shape = [len(axis) for axis in axes]
     points = chosen.design.points[
         chosen.order if study.is_directional and chosen.slot.any() else chosen.point
@@ -112,10 +131,19 @@ def inspect_trial(
         path,
         residuals,
         axes,
-        experiment.exact_slopes(trial, grid)[0].reshape(shape),
+        None
+        if spare_runs
+        else experiment.exact_slopes(trial, grid, np.zeros(len(grid), bool))[0].reshape(shape),
         surrogate.predict(grid).reshape(shape),
-        experiment.exact_slopes(trial, points) if study.d == 1 else None,
+        experiment.exact_slopes(trial, points, chosen.slot > 0) if study.d == 1 else None,
+        _scales(study),
     )
+
+
+def _scales(study: Study) -> list[Scale]:
+    if not study.own_function:
+        return [Scale(f"x{k + 1}") for k in range(study.d)]
+    return [Scale(*each.linear_scale) for each in study.own_function.caller.inputs]
 
 
 def error_history(study: TargetStudy, number: int, store: OutcomeStore | None = None) -> tuple[Array, Array]:
@@ -123,6 +151,8 @@ def error_history(study: TargetStudy, number: int, store: OutcomeStore | None = 
     top = study.values[-1]
     affordable = int(np.clip(_HISTORY_SECONDS / SolvingExperiment.seconds(experiment_of(study))[-1], 6, 60))
     sizes = np.arange(top, 0, -ceil(top / affordable))[::-1]
+    if study.own_function and not study.sampling_rule.nested:  # any other size would take runs of its own
+        sizes = np.array(study.values)
     swept = replace(study, axis="N", values=tuple(sizes), trials=number + 1)
     if not study.binary:  # these errors are the outcomes that the curves have too
         return sizes, one_trial(swept, number, store)
@@ -178,10 +208,10 @@ def _path(system: System, b: Array, sigma: float, scales: Array) -> tuple[Array,
 def function_picture(study: RmseStudy, side: int) -> Array:
     """The test function along its first two inputs, or along its only one."""
     axes, grid = _slice(study, (0, 1), side)
-    return np.asarray(study.model(grid)[0]).reshape([len(axis) for axis in axes])
+    return np.asarray(study.model.values(grid)).reshape([len(axis) for axis in axes])
 
 
-def _slice(study: TargetStudy, shown: tuple[int, int], side: int = _GRID) -> tuple[tuple[Array, ...], Array]:
+def _slice(study: TargetStudy, shown: tuple[int, int], side: int) -> tuple[tuple[Array, ...], Array]:
     """The centres of a grid of cells over the inputs shown, and its points."""
     inputs = list(dict.fromkeys(min(k, study.d - 1) for k in shown))
     families, count = study.families, side if len(inputs) > 1 else 4 * side

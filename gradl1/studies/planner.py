@@ -113,7 +113,7 @@ def plan_runs(
         raise InputError("Only a study of the kind recovery or rmse can be planned for.")
     goal = (0.9 if study.binary else 1e-3) if target is None else target
     with threadpool_limits(1):  # the matrices are small, and threads only wait for each other
-        return [need_for(study, goal, percent, limits) for percent in percentages]
+        return [need_for(study.as_it_stands(), goal, percent, limits) for percent in percentages]
 
 
 def plan_table(needs: Sequence[Need], costs: Costs, d: int) -> list[list[str]]:

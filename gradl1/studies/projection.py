@@ -14,7 +14,7 @@ from gradl1_core.solvers.conditioning import svd_seconds
 from ..support import Array, check_stop, interruptible
 
 #: A tensor Gauss rule is used if it gets at least this many nodes an input beyond the degree, within this many points.
-_SPARE_NODES, _MOST_POINTS = 4, 120_000
+_SPARE_NODES, _MOST_POINTS, _MOST_COSTLY_POINTS = 4, 120_000, 1100
 #: The recurrence is known to this degree, and so gives rules of this many nodes.
 _MOST_NODES = 100
 #: Least squares takes seconds beyond this many terms, which a reference line is not worth.
@@ -23,9 +23,11 @@ _MOST_TERMS_OF_A_LINE = 2000
 _ACCURATE = 0.1
 
 
-def _gauss_nodes(basis: Basis, wanted: int) -> int:
+def _gauss_nodes(model: Model, basis: Basis, wanted: int) -> int:
     """How many an input to use, or 0 if a tensor rule with enough of them is too large."""
     most = min(wanted, int(_MOST_POINTS ** (1 / basis.dim)))
+    if model.is_costly:  # neighbouring degrees share a rule
+        most = min(8 * (basis.degree // 8 + 2), int(_MOST_COSTLY_POINTS ** (1 / basis.dim)))
     nodes = min(family.highest_degree(most) for family in set(basis.families))
     return nodes if nodes >= basis.degree + _SPARE_NODES else 0
 
@@ -33,7 +35,7 @@ def _gauss_nodes(basis: Basis, wanted: int) -> int:
 @lru_cache(maxsize=512)
 def best_term_errors(model: Model, basis: Basis) -> Array:
     """Entry m is the least RMSE of any m terms of the basis. It is NaN where it is not known accurately."""
-    if nodes := _gauss_nodes(basis, min(20 * (basis.degree // 10 + 2), _MOST_NODES)):
+    if nodes := _gauss_nodes(model, basis, min(20 * (basis.degree // 10 + 2), _MOST_NODES)):
         fine, coarse = (_errors_by_gauss_rule(model, basis, count) for count in (nodes, nodes - 2))
         # The rule's own rounding is about 10⁻¹⁵ of the function's size.
         return np.where((np.abs(fine - coarse) <= _ACCURATE * fine) & (fine > 3e-14 * fine[0]), fine, np.nan)
@@ -62,7 +64,7 @@ def _errors_by_gauss_rule(model: Model, basis: Basis, count: int) -> Array:
 @lru_cache(maxsize=32)
 def projection(model: Model, basis: Basis) -> tuple[Array, float]:
     """The coefficients, and the floor: the size of their own error. Coefficients under it are set to zero."""
-    if nodes := _gauss_nodes(basis, _MOST_NODES):
+    if nodes := _gauss_nodes(model, basis, _MOST_NODES):
         c, other = (_by_gauss_rule(model, basis.families, k)[*basis.indices.T] for k in (nodes, nodes - 2))
         floor = float(np.abs(c - other).max())
     else:
@@ -83,7 +85,7 @@ def _by_gauss_rule(model: Model, families: tuple[Family, ...], count: int) -> Ar
     values = np.empty(len(points))
     for batch in batches(len(points), 50):
         check_stop()
-        values[batch] = model(points[batch])[0]
+        values[batch] = model.values(points[batch])
     sums = values.reshape([count] * len(families))
     for family, x in zip(families, nodes, strict=True):
         table = family.evaluate(x, count - 1)
@@ -100,7 +102,7 @@ def _by_least_squares(model: Model, basis: Basis) -> tuple[Array, Array]:
         Design(basis, points[start : start + 1000], "christoffel", observed=False)
         for start in range(0, len(points), 1000)
     ]
-    data = [part.W * model(part.points)[0] for part in parts]
+    data = [part.W * model.values(part.points) for part in parts]
     gram, moments = np.zeros((M, M)), np.zeros(M)
     for part, b in zip(parts, data, strict=True):
         check_stop()

@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from gradl1_core.indices import TOTAL_DEGREE
 from gradl1_core.sampling import SEQUENCES
 
 from ..support import InputError, Limits, core_limits, largest_fitting, real_number
+from .bases import of_equal_size
 from .kinds.rmse import RmseStudy
 from .kinds.solving import ENHANCED, PENALTIES
 from .planner import Costs
@@ -20,7 +22,7 @@ from .verdicts import ROUNDING
 #: The trials that each round has had in all, and how many methods it leaves.
 _ROUNDS = ((1, 80), (3, 20), (8, 6), (20, 1))
 FRESH_TRIALS = 20
-RACED = ("penalty", "sequence", "sampling", "n", "gradients", "measurement")
+RACED = ("penalty", "sequence", "sampling", "index_set", "q_norm", "n", "gradients", "measurement")
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,8 @@ class Winner:
     @property
     def settings(self) -> dict[str, Any]:
         """Those that have a part in it."""
-        unused = ("penalty", "n") * self.is_adaptive + ("measurement",) * (self.study.gradients in (0, 100))
+        unused = ("penalty", "index_set", "q_norm", "n") * self.is_adaptive
+        unused += ("measurement",) * (self.study.gradients in (0, 100))
         return {key: getattr(self.study, key) for key in (*RACED, "N") if key not in unused}
 
     @property
@@ -74,7 +77,8 @@ def best_method(
         "sequence": "random",
         "sampling": "auto",
         "measurement": _unscattered(study),
-    }
+        "solver": "homotopy" if "solver" in study.parts else study.solver,
+    } | of_equal_size(study, limits)[0]
     papers = _at_cost(study, budget, costs, limits, **as_printed) or entrants[0]
     fresh = range(_ROUNDS[-1][0], _ROUNDS[-1][0] + FRESH_TRIALS)
     winners, theirs = (np.array([_error(each, number) for number in fresh]) for each in (running[0], papers))
@@ -112,23 +116,32 @@ def _at_cost(
 
 
 def _entrants(study: RmseStudy, budget: float, costs: Costs, limits: Limits) -> list[RmseStudy]:
-    # The study's own degree, and those with about a half and a fifth of its terms.
-    degrees = [
-        study.index_rule.highest_degree(study.d, study.n, share * study.terms) for share in (1, 0.5, 0.2)
+    # Each index set with about the study's terms, and the total degree also with a half and a fifth of them.
+    total, *others = of_equal_size(study, limits)
+    smaller = [
+        total | {"n": TOTAL_DEGREE.highest_degree(study.d, total["n"], k * study.terms)} for k in (0.5, 0.2)
     ]
+    own = {key: getattr(study, key) for key in total}
+    bases = dict.fromkeys(tuple(basis.values()) for basis in (total, *smaller, own, *others) if basis["n"])
     samplings = ["auto", *["natural"] * any(family.bounded for family in study.families), "christoffel"]
+    supplied = [study.sampling] * ("sampling" in study.parts)
     # Scattering changes nothing where a point has all its derivatives, or none.
     rows = [(percent, _unscattered(study)) for percent in (100, 50, 0)]
     rows += [(50, "scattered")] * (study.d > 1 and not study.is_directional)
-    l1 = product([ENHANCED], PENALTIES, SEQUENCES, samplings, dict.fromkeys(filter(None, degrees)), rows)
+    l1 = product([ENHANCED], PENALTIES, SEQUENCES, [*samplings, *supplied], bases, rows)
     # A learner has no penalty and chooses its own degrees. Its fits are slow, so it takes even points alone.
     learners = [name for name, rival in RIVALS.items() if rival.chooses_terms]
-    adaptive = product(learners, ["plain"], ["sobol"], samplings[:2], [study.n], rows)
+    adaptive = product(learners, ["plain"], ["sobol"], samplings[:2], [tuple(own.values())], rows)
     made = (
         _at_cost(
-            study, budget, costs, limits, methods=(method,), **dict(zip(RACED, [*choice, *row], strict=True))
+            study,
+            budget,
+            costs,
+            limits,
+            methods=(method,),
+            **dict(zip(RACED, [*choice, *basis, *row], strict=True)),
         )
-        for method, *choice, row in chain(l1, adaptive)
+        for method, *choice, basis, row in chain(l1, adaptive)
     )
     if not (entrants := list(filter(None, made))):
         raise InputError(

@@ -12,6 +12,7 @@ from gradl1_core.indices import IndexSet, named_index_set
 from gradl1_core.sampling import Sampling, named_sampling
 
 from ..support import InputError, core_limits, one_of, quoted, real_number, whole_number
+from .parts import FORMS, OwnSampling, Supplied, checked_part
 from .sizes import Size
 
 #: The paper's directions, each point's own, and the two kinds of the paper's §4.
@@ -37,6 +38,7 @@ class Settings:
     use_p: bool = True
     preconditioner: str = "diagonal"
     index_set: str = "total-degree"
+    q_norm: float = 1.0
 
     def _set(self, **settings: Any) -> None:
         for name, value in settings.items():
@@ -48,7 +50,13 @@ class Settings:
             raise InputError(f"{name} must be a list, not {quoted(value)}.")
         return list(value)
 
+    @property
+    def parts(self) -> dict[str, Supplied]:
+        """The settings that hold a user's own part."""
+        return {key: value for key in FORMS if isinstance(value := getattr(self, key, None), Supplied)}
+
     def _check(self) -> None:
+        self._set(**{key: checked_part(key, getattr(self, key)) for key in FORMS if hasattr(self, key)})
         for field in fields(self):
             value = getattr(self, field.name)
             if field.type in (str, bool) and not isinstance(value, field.type):  # type: ignore[arg-type]
@@ -64,9 +72,14 @@ class Settings:
             order=whole_number("order", self.order, 1, HIGHEST_STUDY_ORDER),
         )
         self.index_rule.checked_size(self.d, self.n, core_limits())
+        self._set(q_norm=float(self.q_norm))
         one_of("measurement", self.measurement, MEASUREMENTS)
         one_of("preconditioner", self.preconditioner, ("diagonal", "full"))
-        named_sampling(self.sampling, self.families, self.sequence)
+        if isinstance(self.sampling_rule, OwnSampling) and self.sequence != "random":
+            raise InputError(
+                f"The sampling {self.sampling} draws its own numbers. The nearest that fits is sequence = random.",
+                {"sequence": "random"},
+            )
         for family in set(self.families):
             family.recurrence(self.n)
         if self.preconditioner == "full" and self.is_directional:
@@ -85,15 +98,17 @@ class Settings:
 
     @property
     def index_rule(self) -> IndexSet:
-        return named_index_set(self.index_set)
+        return named_index_set(self.index_set, self.q_norm)
 
     @property
-    def sampling_rule(self) -> Sampling:
+    def sampling_rule(self) -> Sampling | OwnSampling:
+        if isinstance(self.sampling, Supplied):
+            return self.sampling.part  # type: ignore[no-any-return]
         return named_sampling(self.sampling, self.families, self.sequence)
 
     @property
     def basis(self) -> Basis:
-        return _basis(self.family, self.alpha, self.beta, self.d, self.n, self.index_set)
+        return _basis(self.family, self.alpha, self.beta, self.d, self.n, self.index_set, self.q_norm)
 
     @property
     def terms(self) -> int:
@@ -110,5 +125,5 @@ class Settings:
 
 
 @lru_cache(maxsize=128)
-def _basis(family: str, alpha: float, beta: float, d: int, n: int, index_set: str) -> Basis:
-    return Basis(named_families(family, d, alpha, beta), n, index_set=index_set)
+def _basis(family: str, alpha: float, beta: float, d: int, n: int, index_set: str, q_norm: float) -> Basis:
+    return Basis(named_families(family, d, alpha, beta), n, index_set=index_set, q_norm=q_norm)

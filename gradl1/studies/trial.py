@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from gradl1_core import Design, DirectionalDesign, sample_points
+from gradl1_core import Design, DirectionalDesign
 from gradl1_core._kernels.compiled import kernel
 from gradl1_core.design import Measurements, times
 from gradl1_core.models import Model
-from gradl1_core.sampling import derivative_count, observed_mask
+from gradl1_core.sampling import Ratio, derivative_count, observed_mask
 
 from ..support import Array
 from .base import Study
@@ -65,14 +65,16 @@ class System:
     def measure(self, model: Model) -> Array:
         """The model's data f̃, one entry a row, and further axes if it has several outputs."""
         design = self.design
-        values, gradients = model(design.points)
         if isinstance(design, DirectionalDesign):
-            slopes = design.orders > 0
+            data, slopes = np.zeros(len(design.points)), design.orders > 0
+            data[~slopes] = model.values(design.points[~slopes])
             if slopes.any():
-                values[slopes] = model.along(
+                data[slopes] = model.along(
                     design.points[slopes], design.directions[slopes], design.orders.max()
                 )
-            return values[self.order]
+            return data[self.order]
+        assert isinstance(design, Design)
+        values, gradients = model.observe(design.points, design.observed)
         return np.concatenate([values[..., None], gradients], axis=-1)[self.point, ..., self.slot]
 
 
@@ -99,11 +101,12 @@ class Trial:
         self._most_points = most_points
 
     @cached_property
+    def _drawn(self) -> tuple[Array, Ratio]:
+        return self.study.sampling_rule.draw(self.basis, self._most_points, self.stream(POINTS))
+
+    @property
     def points(self) -> Array:
-        study = self.study
-        return sample_points(
-            self.basis, self._most_points, study.sampling, self.stream(POINTS), study.sequence
-        )
+        return self._drawn[0]
 
     @cached_property
     def _direction_order(self) -> tuple[Array, np.random.Generator]:
@@ -146,7 +149,7 @@ class Trial:
         return Design(
             self.basis,
             self.points[:count],
-            study.sampling,
+            self._drawn[1],
             self.observed(percent, count) if percent else False,
             weighted=study.use_w,
             preconditioner=study.preconditioner if study.use_p and percent else "none",
@@ -171,10 +174,11 @@ class Trial:
         frames = np.linalg.qr(self.stream(DIRECTIONS).standard_normal((count, d, d)))[0]
         points, order = self.points[point], 1
         if study.measurement == "independent":
-            points[slot > 0] = sample_points(
-                self.basis, observed.sum(), study.sampling, self.stream(DERIVATIVE_POINTS), study.sequence
-            )
             order = study.order
+            if others := int(observed.sum()):
+                points[slot > 0] = study.sampling_rule.draw(
+                    self.basis, others, self.stream(DERIVATIVE_POINTS)
+                )[0]
         design = DirectionalDesign(
             self.basis,
             points,

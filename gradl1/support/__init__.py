@@ -1,4 +1,4 @@
-"""What all parts need: the core's checks, limits and cancellation, safe files, and the number of cores."""
+"""What all parts need: the core's checks, limits and cancellation, safe files, cores, and watched code."""
 
 from gradl1_core._support.checks import (
     Array,
@@ -24,3 +24,4 @@ from .storage import (
     read_limited,
     write_atomically,
 )
+from .watching import Watched

@@ -30,8 +30,9 @@ from .exchange.workflow import (
     sample_table,
 )
 from .fitting import fit
+from .method.paper import METHODS, chosen_method, number_or_word
 from .model import Surrogate
-from .next_runs import learning_curve, next_points
+from .next_runs import curve_for, learning_curve, next_points
 from .outputs import Surrogates
 from .predictor import FEW_OUTPUTS, SurrogateWarning
 from .preparation import SAMPLINGS, Options, Prepared

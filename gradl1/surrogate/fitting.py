@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 from ..support import InputError, available_cores, whole_number
 from .components import fit_together, screened_alike
 from .consistency import contradictions
+from .method.paper import L1, chosen_method
 from .method.projection import rms
 from .method.selection import Mapper
 from .model import Surrogate
@@ -43,6 +44,12 @@ def fit(
     input_groups: Mapping[str, Sequence[str]] | None = None,
     progress: Callable[[float], None] | None = None,
     workers: int | None = None,
+    method: str = "auto",
+    degree: int | None = None,
+    index_set: str = "total-degree",
+    q_norm: float = 1.0,
+    penalty: str = "plain",
+    sigma: float | str = "cv",
 ) -> Surrogate | Surrogates:
     """A polynomial chaos expansion of simulator runs, chosen by cross-validation over whole designs.
 
@@ -63,6 +70,10 @@ def fit(
     input_groups : lists of inputs by name, such as ``{"shape": ["x1", "x2"]}``, for the model's ``group_sobol()``.
     progress : called with the share of the work that is done.
     workers : threads; by default all cores, up to four. The result does not depend on it.
+    method : ``"auto"`` blends the best of several fits. ``"l1"`` is the paper's estimator, with the settings below.
+    degree, index_set, q_norm : its terms, as in :class:`Basis`. By default there are up to three for each row.
+    penalty : ``"plain"``, ``"weighted"``, ``"reweighted"`` or ``"both"``.
+    sigma : the norm that the weighted residuals may have, in the output's units, or ``"cv"`` to cross-validate it.
 
     Returns
     -------
@@ -82,7 +93,10 @@ def fit(
     >>> print(f"{model.predict(1.5):.3f} {model.mean:.3f}")
     2.250 1.333
     """
-    options = Options(sampling, derivatives, keep_outliers)
+    l1 = chosen_method(
+        method, degree=degree, index_set=index_set, q_norm=q_norm, penalty=penalty, sigma=sigma
+    )
+    options = Options(sampling, derivatives, keep_outliers, l1=l1)
     names = pandas_names(x) if names is None else names
     prepared = prepare(x, y, gradients, inputs, names, options, groups=groups, input_groups=input_groups)
     outputs = _output_names(pandas_names(y) or "y" if output is None else output, len(prepared))
@@ -120,7 +134,7 @@ def fit_outputs(
 
     with threads(workers) as mapper:
         for (_, varies), group in patterns.items():
-            if varies and len(group) > FEW_OUTPUTS:
+            if varies and len(group) > FEW_OUTPUTS and not options.l1:
                 alike = [prepared[k] for k in group]
                 alike = alike if options.keep_outliers else screened_alike(alike, mapper)
                 if fits := fit_together(alike, mapper, step(len(group))):
@@ -132,13 +146,13 @@ def fit_outputs(
                     continue
             for k in group:
                 data = prepared[k] if options.keep_outliers else screened(prepared[k], outputs[k])
-                models[k] = _alone(data, outputs[k], mapper, step(1))
+                models[k] = _alone(data, outputs[k], mapper, step(1), options.l1)
     progress(1.0)
     return [models[k] for k in range(len(prepared))]
 
 
-def _alone(data: Prepared, output: str, mapper: Mapper, progress: Progress) -> Surrogate:
-    found = fit_output(data, mapper, progress)
+def _alone(data: Prepared, output: str, mapper: Mapper, progress: Progress, l1: L1 | None) -> Surrogate:
+    found = fit_output(data, mapper, progress, l1)
     expansion, error = found.result.expansion, max(found.error, rms(found.result.errors))
     if data.scale:
         messages = contradictions(data.runs, expansion, error, data.varying_names, data.stretch)

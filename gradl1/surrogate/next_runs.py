@@ -115,6 +115,11 @@ def best_points(prepared: Sequence[Prepared], count: int) -> Array:
     return data.physical(points[chosen])
 
 
+def curve_for(prepared: Sequence[Prepared], options: Options) -> tuple[Array, Array] | None:
+    """The learning curve, where it says something about the model."""
+    return learning_curve(prepared) if any(data.scale for data in prepared) and not options.l1 else None
+
+
 def learning_curve(prepared: Sequence[Prepared]) -> tuple[Array, Array]:
     """Numbers of runs, and the adaptive fit's held-out error with each. Many outputs give their first component's."""
     runs = _leading(prepared).runs

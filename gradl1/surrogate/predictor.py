@@ -16,6 +16,7 @@ from gradl1_core.expansion import SobolIndices, batches, sobol_indices
 from ..functions.inputs import Input
 from ..support import Array, InputError, real_number
 from .method.blending import common_terms
+from .method.paper import PAPERS_L1
 from .uncertainty import DRAWS, Estimate, Uncertainty, ends
 
 #: Quantiles and probabilities come from this many points. The error of that is part of their intervals.
@@ -176,9 +177,17 @@ class Predictor(Expansion):
     def moments(self, level: float = 0.9) -> tuple[Estimate, Estimate]:
         """The mean and the standard deviation, each with its interval."""
         C = self._drawn_coefficients()[1]
-        return _estimate(self.mean, C[:, 0], level), _estimate(
-            self.std, np.linalg.norm(C[:, 1:], axis=1), level
+        mean, std = (
+            _estimate(self.mean, C[:, 0], level),
+            _estimate(self.std, np.linalg.norm(C[:, 1:], axis=1), level),
         )
+        if PAPERS_L1 not in self.validation.blend:
+            return mean, std
+        # ℓ₁ shrinks the coefficients, which no draw around them shows. The held-out runs do.
+        predicted = self.validation.predicted
+        missed, centred = self.validation.actual - predicted, predicted - predicted.mean()
+        shrinkage = max(np.mean(missed * centred) / (centred.std() or 1), -std.low)
+        return mean.reaching(missed.mean()), std.reaching(shrinkage)
 
     def sobol_interval(self, level: float = 0.9) -> tuple[SobolIndices, SobolIndices]:
         """The low and the high ends for every index of :meth:`sobol`."""

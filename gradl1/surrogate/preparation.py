@@ -16,6 +16,7 @@ from .coverage import OUTPUT_SD, failed_region, mismatches
 from .derivative_units import UNITS, in_physical_units, unit_warnings
 from .grouping import checked_input_groups, design_notes, run_labels, stated_designs
 from .method.designs import find_designs
+from .method.paper import L1
 from .method.runs import Runs
 from .tables.sheet import listed_rows
 
@@ -35,6 +36,8 @@ class Options:
     derivatives: str = "physical"
     keep_outliers: bool = False
     limits: Limits = field(default_factory=core_limits)
+    #: The paper's method, in place of the cross-validated blend.
+    l1: L1 | None = None
 
     def __post_init__(self) -> None:
         one_of("sampling", self.sampling, SAMPLINGS)

@@ -12,6 +12,7 @@ from .method.accuracy import PosteriorDeviations, error_from_distances, error_fr
 from .method.blending import BlendFit, fit_blend, probe_points
 from .method.covariance import Covariance
 from .method.learner import learn
+from .method.paper import L1, fit_l1
 from .method.projection import rms
 from .method.runs import Runs
 from .method.selection import Mapper
@@ -45,7 +46,7 @@ class Fit(NamedTuple):
     components: str = ""
 
 
-def fit_output(data: Prepared, mapper: Mapper, progress: Progress) -> Fit:
+def fit_output(data: Prepared, mapper: Mapper, progress: Progress, l1: L1 | None = None) -> Fit:
     runs = data.runs
     if data.scale == 0:
         constant = Expansion(Basis(runs.families, 0), [0.0])
@@ -57,6 +58,10 @@ def fit_output(data: Prepared, mapper: Mapper, progress: Progress) -> Fit:
             zeros + 1,
         )
     probes = probe_points(runs, data.representative)
+    if l1:
+        return _as_held_out(
+            runs, fit_l1(l1, runs, data.offset, data.scale, probes, mapper, progress), probes, mapper
+        )
     result = fit_blend(runs, probes, mapper, progress)
     covariance, posterior_sd = _covariance(runs, result, probes[:_COVARIANCE_PROBES], mapper)
     misfit = rms(result.expansion.predict(runs.points) - runs.values)
@@ -69,6 +74,18 @@ def fit_output(data: Prepared, mapper: Mapper, progress: Progress) -> Fit:
     )
     unseen = np.sqrt(max(seen**2 - rms(result.errors) ** 2, 0) + beside**2)
     return Fit(result, covariance, posterior_sd.at_held, error, max(float(plain), error), float(unseen))
+
+
+def _as_held_out(runs: Runs, result: BlendFit, probes: Array, mapper: Mapper) -> Fit:
+    """The posterior gives the intervals their shape alone. It cannot say what ℓ₁ gains from the last fold's runs."""
+    covariance, posterior_sd = _covariance(runs, result, probes[:_COVARIANCE_PROBES], mapper)
+    gains = posterior_sd.without_folds[np.unique(result.folds, return_inverse=True)[1]] / posterior_sd.overall
+    # Two fits that err alike are √2 errors apart. Any more is the final fit's own, as where its rows reach M.
+    strayed = np.sqrt(max(np.median(result.distances) ** 2 - 2 * rms(result.errors) ** 2, 0))
+    unseen = float(np.hypot(result.gap, strayed))
+    error = float(np.hypot(rms(result.errors), unseen))
+    plain = float(np.hypot(rms(result.plain_errors), result.plain_gap))
+    return Fit(result, covariance, posterior_sd.at_held / gains, error, plain, unseen)
 
 
 def _covariance(
@@ -103,7 +120,11 @@ def full_basis(data: Prepared, basis: Basis) -> Basis:
 
 
 def make_surrogate(data: Prepared, fit: Fit, basis: Basis, output: str) -> Surrogate:
-    result, notes, warnings = fit.result, list(data.notes), list(data.warnings)
+    result, notes, warnings = (
+        fit.result,
+        [*fit.result.notes, *data.notes],
+        [*data.warnings, *fit.result.warnings],
+    )
     derivatives = int(np.sum(~np.isnan(data.runs.gradients)))
     if fit.error > _POOR:
         warnings.append(

@@ -23,6 +23,10 @@ class Estimate(NamedTuple):
     low: float
     high: float
 
+    def reaching(self, bias: float) -> "Estimate":
+        """With an interval that also holds what is left when this bias is made up for."""
+        return Estimate(self.value, self.low + min(float(bias), 0), self.high + max(float(bias), 0))
+
     def __str__(self) -> str:
         """To the digits that the interval supports: two of its width."""
         width, size = self.high - self.low, max(abs(self.low), abs(self.high))

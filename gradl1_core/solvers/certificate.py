@@ -74,7 +74,7 @@ class Candidate(NamedTuple):
 
     @property
     def certified(self) -> bool:
-        return self.code in (OPTIMAL, LEAST_SQUARES)
+        return UNCHECKED < self.code <= LEAST_SQUARES
 
     def amended(self, **evidence: Any) -> "Candidate":
         return Candidate(self.x, self.proof._replace(**evidence))

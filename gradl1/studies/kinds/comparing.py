@@ -169,8 +169,8 @@ class TargetExperiment(SolvingExperiment[Kind]):
         """W f̃, without noise. A sparse target has s terms, or by default as many as the study says."""
 
     @abstractmethod
-    def exact_slopes(self, trial: Trial, points: Array) -> tuple[Array, Array]:
-        """Values (N,) and gradients (N, d)."""
+    def exact_slopes(self, trial: Trial, points: Array, sloped: Array) -> tuple[Array, Array]:
+        """Values (N,), and gradients (N, d) at least at the points under the mask ``sloped``."""
 
     @abstractmethod
     def true_coefficients(self, trial: Trial) -> tuple[Array, float]:

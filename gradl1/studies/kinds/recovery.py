@@ -89,7 +89,7 @@ class RecoveryExperiment(TargetExperiment[RecoveryStudy]):
         same = np.unique(terms, axis=0, return_inverse=True)[1].ravel()
         return float(np.abs(np.bincount(same, np.append(fit.coefficients, -amplitudes))).max())
 
-    def exact_slopes(self, trial: Trial, points: Array) -> tuple[Array, Array]:
+    def exact_slopes(self, trial: Trial, points: Array, sloped: Array) -> tuple[Array, Array]:
         target = Expansion(self.study.basis, trial.target(self.study.s))
         return target.predict(points), target.gradient(points)
 

@@ -7,6 +7,7 @@ from gradl1_core.solvers.reweighting import PENALTIES
 
 from ...support import Array, InputError, one_of, quoted, real_number
 from ..base import Method, Series, Study
+from ..parts import Supplied
 from ..rivals import RIVALS
 from ..sizes import Size
 
@@ -76,6 +77,8 @@ class SolvingStudy(Study):
 
     @property
     def l1_solver(self) -> Solver:
+        if isinstance(self.solver, Supplied):
+            return self.solver.part  # type: ignore[no-any-return]
         return named_solver(self.solver, self.is_noisy if self.sigma == "auto" else self.sigma != 0)
 
     @property

@@ -132,7 +132,7 @@ class GuaranteeExperiment(SolvingExperiment[GuaranteeStudy]):
 
     def _largest_recovered(self, trial: Trial, system: System) -> tuple[int, int]:
         """Bisection is exact here: whatever recovers a target recovers any part of it."""
-        codes = [0]
+        codes: list[int] = []
 
         def recovers(s: int) -> bool:
             target = trial.target(s)

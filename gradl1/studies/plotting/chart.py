@@ -85,6 +85,7 @@ def series_trace(rows: Summary, x: Array, look: Style, axis: str, name: str = ""
     tips = [
         f"{name or look.label}, {axis} = {at:g}: {text(mid)} ({text(lo)} to {text(hi)}), {count} trials"
         + (f", {unsure} not certified" if unsure else "")
+        + ", not checked" * bool(np.any(rows.get("unchecked", 0)))
         for at, mid, lo, hi, count, unsure in zip(
             *(part.tolist() for part in (x, y, low, high, trials, uncertified)), strict=True
         )

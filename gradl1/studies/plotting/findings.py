@@ -216,14 +216,14 @@ def _least(curve: Curve, found: Answer) -> str:
     return f"{words}, with {number_text(curve.y[found.point])}"
 
 
-def against_the_paper(plot: Plot) -> str:
-    """What the gradient-enhanced curve gains over the paper's method, if both are drawn and final."""
+def against_the_paper(plot: Plot, label: str = CURRENT) -> str:
+    """What this label's gradient-enhanced curve gains over the paper's method, if both are drawn and final."""
     found = {
         c.entry.label: c
         for c in plot.curves
         if c.series.name == ENHANCED and c.fewest_trials == c.study.trials
     }
-    if not {CURRENT, PAPERS.label} <= found.keys():
+    if not {label, PAPERS.label} <= found.keys():
         return ""
-    ours, papers = (pd.Series(found[label].y, found[label].values) for label in (CURRENT, PAPERS.label))
+    ours, papers = (pd.Series(found[each].y, found[each].values) for each in (label, PAPERS.label))
     return on_improvement(plot.study, *ours.align(papers, join="inner"))

@@ -32,6 +32,7 @@ def note(plot: Plot) -> str:
         certificate_note(plot.curves),
         *(f"{label[0].upper()}{label[1:]}: {text}" for label, text in trials.items() if text != first),
         *(f"“{label}” changes nothing here." for label in plot.repeats if label != PAPERS.label),
+        *gradient_warnings(plot),
         _overlap_note(plot),
         _prices(plot.viewing.costs) if plot.axis == "cost" else "",
     ]
@@ -52,16 +53,40 @@ def unfinished_note(plot: Plot) -> str:
 
 
 def certificate_note(curves: Sequence[Curve]) -> str:
-    if not any(isinstance(c.study, SolvingStudy) and c.series.name not in RIVALS for c in curves):
-        return ""
-    fitted = sum(curve.rows["least_squares"].sum() for curve in curves)
-    inexact = f" {fitted:,} had no exact fit, and are least-squares fits." if fitted else ""
-    return (uncertified_note(curves) or "All ℓ₁ solves certified.") + inexact
+    solved = [c for c in curves if isinstance(c.study, SolvingStudy) and c.series.name not in RIVALS]
+    ours = [curve for curve in solved if "solver" not in curve.study.parts]
+    fitted = _count(ours, "least_squares")
+    proved = f"All {'other' if len(ours) < len(solved) else 'ℓ₁'} solves certified."
+    parts = uncertified_note(solved), proved * (bool(ours) and not _count(ours, "uncertified"))
+    inexact = f"{fitted:,} had no exact fit, and are least-squares fits." * bool(fitted)
+    return " ".join(filter(None, [*parts, inexact]))
 
 
 def uncertified_note(curves: Sequence[Curve]) -> str:
-    count = int(sum(curve.rows["uncertified"].sum() for curve in curves))
-    return f"{count:,} result{'s' * (count != 1)} not certified, but included." if count else ""
+    by_solver: dict[str, list[Curve]] = {}
+    for curve in (curve for curve in curves if curve.series.name not in RIVALS):
+        by_solver.setdefault(str(curve.study.parts.get("solver", "")), []).append(curve)
+    return " ".join(
+        filter(None, (solver_note(name, _count(own, "uncertified")) for name, own in by_solver.items()))
+    )
+
+
+def solver_note(own_solver: str, uncertified: int) -> str:
+    """``own_solver`` is the name of a user's, or "" for ours."""
+    results = f"{uncertified:,} result{'s' * (uncertified != 1)}"
+    if not own_solver:
+        return f"{results} not certified, but included." * bool(uncertified)
+    failures = f" It failed in {results}, which count as fits of zero." * bool(uncertified)
+    return f"The results of the solver {own_solver} are not checked.{failures}"
+
+
+def _count(curves: Sequence[Curve], column: str) -> int:
+    return int(sum(curve.rows[column].sum() for curve in curves))
+
+
+def gradient_warnings(plot: Plot) -> list[str]:
+    functions = (curve.study.own_function for curve in plot.curves)
+    return list(dict.fromkeys(own.warning for own in functions if own and own.warning))
 
 
 def _overlap_note(plot: Plot) -> str:
@@ -86,7 +111,11 @@ def caption(plot: Plot) -> str:
     for label, study in others:
         keys = [f.name for f in fields(study) if getattr(study, f.name) != getattr(first, f.name, None)]
         lines.append(f"{label}: {setting_words(study, [k for k in keys if k not in unsaid]) or 'the same'}.")
-    return "\n".join([*lines, *[_prices(plot.viewing.costs)] * (plot.axis == "cost")])
+    lines += [_prices(plot.viewing.costs)] * (plot.axis == "cost")
+    lines += [uncertified_note(plot.curves)] * any(
+        "solver" in study.parts for study in plot.comparison.values()
+    )
+    return "\n".join([*lines, *gradient_warnings(plot)])
 
 
 def advice(plot: Plot) -> Advice | None:

@@ -1,6 +1,6 @@
 """Finished tasks on disk, so that a killed run goes on where it stopped.
 
-The file is JSON lines: a header with the study, then one task a line.
+The file is JSON lines: a header with the study and a digest of any code of the user's, then one task a line.
 """
 
 import json
@@ -20,7 +20,8 @@ class Checkpoint:
         """Load into ``results`` what the file holds, or start the file."""
         self.path = path
         study = results.study
-        header = json.dumps({"version": FORMAT_VERSION, "kind": study.kind, **asdict(study)})
+        code = {f"the code of {part}": part.digest for part in study.parts.values()}
+        header = json.dumps({"version": FORMAT_VERSION, "kind": study.kind, **asdict(study), **code})
         lines = path.read_text(errors="replace").splitlines() if path.is_file() else []
         if lines:
             # Settings that a release has added since were then at their defaults.
@@ -46,7 +47,7 @@ class Checkpoint:
             )
 
     def add(self, block: Block) -> None:
-        cells, trials, outcomes, codes = block
+        cells, trials, outcomes, codes, _ = block
         record = [cells.tolist(), trials.start, trials.stop, outcomes.tolist(), codes.tolist()]
         with self.path.open("a") as file:
             file.write(json.dumps(record) + "\n")

@@ -38,7 +38,7 @@ def stream_study(
     >>> last.trials.tolist()
     [5, 5, 5]
     """
-    with closing(stream_results(Results(study), executor, workers)) as updates:
+    with closing(stream_results(Results(study.as_it_stands()), executor, workers)) as updates:
         for results in updates:
             yield results.rows()
 
@@ -62,11 +62,13 @@ def run_study(
     -------
     A DataFrame with a row for each curve and point. ``estimate``, ``low`` and ``high`` are a probability with its 95%
     Wilson interval, or a median with its quartiles. With ``per_trial``, it has a row for each ``trial``, counted from
-    1, with its ``value`` and its solver's ``status``. The value of a recovery is 1 or 0.
+    1, with its ``value`` and its solver's ``status``. The value of a recovery is 1 or 0. A solver of your own
+    also gets its ``seconds``, and then runs on one thread unless ``workers`` says otherwise.
 
     Raises
     ------
-    InputError : if ``workers`` is no positive whole number, or the function is not finite at a point.
+    InputError : if ``workers`` is no positive whole number, the function is not finite at a point, or a part of
+        your own fails.
 
     Examples
     --------
@@ -77,10 +79,17 @@ def run_study(
     """
     if isinstance(study, Mapping):
         return compare(study, executor, workers, per_trial)
-    results = Results(study)
-    for _ in stream_results(results, executor, workers):
-        pass
+    results = Results(study.as_it_stands(), timed=per_trial and "solver" in study.parts)
+    _complete(results, executor, workers)
     return pd.DataFrame(results.trials()) if per_trial else results.rows()
+
+
+def _complete(results: Results, executor: Executor | None, workers: int | None) -> None:
+    alone = (
+        results.seconds is not None and workers is None
+    )  # solves that share the cores would be timed wrongly
+    for _ in stream_results(results, executor, 1 if alone else workers):
+        pass
 
 
 def compare(
@@ -103,7 +112,7 @@ def compare(
     Returns
     -------
     One DataFrame for :func:`plot_study`: the columns of :func:`run_study`, with ``label``, and the ``points``, ``rows``
-    and ``cost`` behind each row.
+    and ``cost`` behind each row. If any solver is your own, the rows of all studies' trials have ``seconds``.
 
     Raises
     ------
@@ -118,12 +127,13 @@ def compare(
     [['all', 12], ['half', 8]]
     """
     stored = studies if isinstance(studies, Comparison) else Comparison(studies)
-    comparison = Comparison(stored, stored.against, stored.costs.changed(fixed_cost, derivative_cost))
-    store, found = OutcomeStore(200 * MB), {}
+    current = {label: study.as_it_stands() for label, study in stored.items()}
+    comparison = Comparison(current, stored.against, stored.costs.changed(fixed_cost, derivative_cost))
+    timed = per_trial and any("solver" in study.parts for study in current.values())
+    store, found = OutcomeStore(0 if timed else 200 * MB), {}
     for label, study in comparison.items():
-        results = store.load(Results(study))
-        for _ in stream_results(results, executor, workers):
-            pass
+        results = store.load(Results(study, timed))
+        _complete(results, executor, workers)
         store.save(results)
         found[label] = results.trials() if per_trial else results.summary()
     return comparison.rows(found)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gradl1_core.solvers.result import LEAST_SQUARES, STATUSES
+from gradl1_core.solvers.result import LEAST_SQUARES, STATUSES, UNCHECKED
 
 from ...support import Array
 from ..base import Study
@@ -26,6 +26,8 @@ class Block(NamedTuple):
     trials: range
     outcomes: Array
     codes: Array
+    #: The solver's, if they were asked for.
+    seconds: Array | None = None
 
 
 def wilson(successes: Any, trials: Any) -> tuple[Array, Array]:
@@ -39,11 +41,12 @@ def wilson(successes: Any, trials: Any) -> tuple[Array, Array]:
 class Results:
     """Every trial's outcome, in arrays of shape (series, cells, trials). NaN marks what is still to come."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, timed: bool = False) -> None:
         self.study = study
         shape = (len(study.series), study.cells, study.trials)
         self.outcomes = np.full(shape, np.nan)
         self.codes = np.zeros(shape, np.int8)
+        self.seconds = np.full(shape, np.nan) if timed else None
         self._kept = np.array(study.kept)[:, None, None]
         self._summary: dict[str, Array] | None = None
 
@@ -52,6 +55,8 @@ class Results:
         new = ~np.isnan(block.outcomes)
         self.outcomes[place] = np.where(new, block.outcomes, self.outcomes[place])
         self.codes[place] = np.where(new, block.codes, self.codes[place])
+        if self.seconds is not None and block.seconds is not None:
+            self.seconds[place] = np.where(new, block.seconds, self.seconds[place])
         self._summary = None
 
     @property
@@ -73,6 +78,7 @@ class Results:
 
         ``estimate``, ``low`` and ``high`` are a probability with its 95% Wilson interval, or a median with
         its quartiles. ``uncertified`` and ``least_squares`` count trials, which are included all the same.
+        So does ``unchecked``, which a study has if its solver is a user's.
         """
         rows = pd.DataFrame(self.summary())
         rows.attrs["study"] = {"kind": self.study.kind, **asdict(self.study)}  # for plot_study
@@ -89,6 +95,11 @@ class Results:
             "trial": place[2] + 1,
             "value": self.outcomes[place],
             "status": np.where(solved[place[0]], np.array(STATUSES)[self.codes[place]], "computed"),
+            **(
+                {}
+                if self.seconds is None
+                else {"seconds": np.where(solved[place[0]], self.seconds[place], np.nan)}
+            ),
         }
 
     def _places(self, series: Array, cell: Array) -> dict[str, Array]:
@@ -119,6 +130,7 @@ class Results:
             "trials": trials,
             "uncertified": np.sum(codes > LEAST_SQUARES, axis=1),
             "least_squares": np.sum(codes == LEAST_SQUARES, axis=1),
+            **({"unchecked": np.sum(codes == UNCHECKED, axis=1)} if "solver" in study.parts else {}),
         }
 
 

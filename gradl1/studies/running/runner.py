@@ -1,27 +1,42 @@
 """Cuts a study into tasks, hands them to an executor, and gathers what comes back."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
-from itertools import islice
+from functools import partial
+from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from ...functions import Runs
 from ...support import Array, StopSignal, available_cores, whole_number
 from ..base import Study
+from ..kinds.rmse import RmseStudy
+from ..kinds.solving import SolvingStudy
+from ..layout import layout_of
 from .cells import run_trials
 from .cluster import stopped_when_cancelled
 from .results import Block, Results
 from .store import OutcomeStore
 from .tasks import Task, cut
+from .timing import timed_trials
+
+#: A user's function gets its test points in so many tasks.
+_TEST_TASKS = 16
+Outcome = tuple[Block | None, Runs]
 
 
-def run_task(study: Study, task: Task) -> Block:
+def run_task(study: Study, task: Task, timed: bool = False) -> Block:
+    found = (
+        timed_trials(study, task.trials, task.wanted)
+        if timed and isinstance(study, SolvingStudy)
+        else run_trials(study, task.trials, task.wanted)
+    )
     cells = task.cells
-    outcomes, codes = (part[:, cells] for part in run_trials(study, task.trials, task.wanted))
+    outcomes, codes, *seconds = (part[:, cells] for part in found)
     outcomes = np.where(task.wanted[:, cells, None], np.where(np.isnan(outcomes), np.inf, outcomes), np.nan)
-    return Block(cells, task.trials, outcomes, codes.astype(np.int8))
+    return Block(cells, task.trials, outcomes, codes.astype(np.int8), *seconds)
 
 
 def fill_trials(results: Results, numbers: range) -> None:
@@ -55,9 +70,30 @@ def summary_here(study: Study, store: OutcomeStore) -> dict[str, Array]:
     return results.summary()
 
 
-def _run_watched(study: Study, task: Task, signal: StopSignal) -> Block:
+def _run_watched(study: Study, work: Callable[[Any], Block | None], signal: StopSignal) -> Outcome:
+    """In another process, the runs of a user's function go back with the result."""
     with stopped_when_cancelled(signal), signal.watched():
-        return run_task(study, task)
+        return work(study), study.own_function.new_runs() if study.own_function else {}
+
+
+def _run_tests(part: slice, with_gradients: bool, study: RmseStudy) -> None:
+    study.holdout.run(part, with_gradients)
+
+
+def _work(results: Results) -> Iterator[Callable[[Any], Block | None] | None]:
+    """What each task does with the study. None stands where all before it must have finished."""
+    study = results.study
+    if isinstance(study, RmseStudy) and study.own_function and results.missing.any():
+        # Every trial needs the test set, and workers that lack it would each run it.
+        with_gradients = bool(layout_of(study).percents[results.missing.any(axis=2)].any())
+        step = -(-study.test_points // _TEST_TASKS)
+        for start in range(0, study.test_points, step):
+            yield partial(_run_tests, slice(start, start + step), with_gradients)
+        yield None
+        if with_gradients:
+            study.holdout.check_gradient()
+    for task in cut(study, results.missing):
+        yield partial(run_task, task=task, timed=results.seconds is not None)
 
 
 class StudyExecution:
@@ -65,15 +101,23 @@ class StudyExecution:
 
     def __init__(self, results: Results, executor: Executor, window: int = 32) -> None:
         self.results = results
-        self.pending: list[Future[Block]] = []
+        self.pending: list[Future[Outcome]] = []
         self._executor, self._window = executor, window
         self._signal = StopSignal()
-        self._tasks = cut(results.study, results.missing)
+        self._work, self._waits = _work(results), False
         self._submit()
 
     def _submit(self) -> None:
-        for task in islice(self._tasks, self._window - len(self.pending)):
-            self.pending.append(self._executor.submit(_run_watched, self.results.study, task, self._signal))
+        while len(self.pending) < self._window and not (self._waits and self.pending):
+            try:
+                work = next(self._work)
+            except StopIteration:
+                return
+            self._waits = work is None
+            if work:
+                self.pending.append(
+                    self._executor.submit(_run_watched, self.results.study, work, self._signal)
+                )
 
     def poll(self) -> list[Block]:
         """Take in finished tasks and start more. A task's exception cancels the run and is raised here."""
@@ -82,10 +126,14 @@ class StudyExecution:
         finished = [future for future in self.pending if future.done()]
         self.pending = [future for future in self.pending if future not in finished]
         try:
-            blocks = [future.result() for future in finished]
+            outcomes = [future.result() for future in finished]
         except BaseException:
             self.cancel()
             raise
+        if own := self.results.study.own_function:
+            for _, runs in outcomes:
+                own.learn(runs)
+        blocks = [block for block, _ in outcomes if block]
         for block in blocks:
             self.results.add(block)
         self._submit()

@@ -29,6 +29,10 @@ class Task(NamedTuple):
 def cut(study: Study, missing: Array) -> Iterator[Task]:
     """Tasks for ``missing``, which is (series, cells, trials) booleans."""
     costs, start, batch = cell_seconds(study), 0, 1
+    if study.own_function:  # its runs are the cost, and all of a trial's cells share them
+        trials = np.flatnonzero(missing.any(axis=(0, 1))).tolist()
+        yield from (Task(missing[:, :, k], range(k, k + 1)) for k in trials)
+        return
     lacking = np.count_nonzero(missing, axis=(0, 1))
     while start < study.trials:
         wanted, stop = missing[:, :, start], start + 1

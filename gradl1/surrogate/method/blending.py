@@ -41,6 +41,9 @@ class BlendFit:
     plain_gap: float = 0.0
     #: The runs of a fold that collapsed.
     set_aside: int = 0
+    #: What the user should be told of how it was made.
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def probe_points(runs: Runs, representative: bool) -> Array:

@@ -46,17 +46,21 @@ class Session:
     def __init__(self, shell: Shell, model: Any, new_page: PageMaker) -> None:
         self._shell, self._model, self._document, self._new_page = shell, model, model.document, new_page
         self._page: Page | None = None
+        #: Tells a repeated greeting from that of a component which the browser has drawn anew.
+        self._drawn: Any = None
 
     def receive(self, message: Mapping[str, Any]) -> None:
         if "mathjax" in message:
             self.send(json.dumps({"mathjax": internals.mathjax_source()}))
-        elif "hello" in message:
+        elif "hello" not in message:
+            if self._page:
+                self._page.deliver(message)
+        elif not self._page or message.get("drawn") != self._drawn:
+            self._drawn = message.get("drawn")
             self._greet(str(message["hello"]))
-        elif self._page:
-            self._page.deliver(message)
 
     def _greet(self, link: str) -> None:
-        if self._page:  # the browser has drawn the component anew
+        if self._page:
             link = query(self._page.values)
             self.leave()
         elif sum(session.is_open() for session in _served) >= _MOST_VISITORS:

@@ -103,7 +103,12 @@ def _when(key: str, *values: str) -> Callable[[Values], bool]:
 
 
 def _has_shape(shape: str) -> Callable[[Values], bool]:
-    return lambda settings: settings["family"] == "mixed" or shape in FAMILIES[settings["family"]].shapes
+    def applies(settings: Values) -> bool:
+        text = settings["families"].lower() if settings["family"] == "mixed" else settings["family"]
+        entries = (FAMILIES.get(canonical_name(name.strip(), FAMILIES)) for name in text.split(","))
+        return any(entry and shape in entry.shapes for entry in entries)
+
+    return applies
 
 
 def own_function(values: Values) -> Any:

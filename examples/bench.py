@@ -4,6 +4,7 @@ python examples/bench.py prints a comparison, and panel serve examples/bench.py 
 """
 
 import numpy as np
+import panel as pn
 from numpy.typing import NDArray
 from scipy import stats
 from scipy.integrate import solve_ivp
@@ -48,5 +49,5 @@ if __name__ == "__main__":
     }
     trials = gradl1.compare(studies, per_trial=True).rename(columns={"value": "rmse"})
     print(trials.groupby(["N", "label"])[["rmse", "seconds"]].median())
-elif __name__.startswith("bokeh_app"):  # under panel serve
+elif pn.state.served:
     Dashboard(FUNCTIONS, SOLVERS, function="spring", solver="greedy", n=8, N=10, trials=40).servable()

@@ -35,6 +35,10 @@ class ChaosRegressor(RegressorMixin, BaseEstimator):
     ----------
     model_ : the ``Surrogate``, with its intervals, moments and Sobol' indices.
 
+    Raises
+    ------
+    ValueError : from ``fit``, for what ``gradl1.fit`` refuses.
+
     Examples
     --------
     >>> from sklearn.model_selection import cross_val_score

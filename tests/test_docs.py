@@ -14,24 +14,30 @@ import pytest
 import yaml
 
 import gradl1
+from components import Dashboard
 from components.settings import SETTINGS
 from gradl1 import load_study
 from gradl1.cli import main
-from gradl1.studies import STUDIES
+from gradl1.sklearn import ChaosRegressor
+from gradl1.studies import STUDIES, load_plugin
 from tests.processes import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PUBLIC = {name: getattr(gradl1, name) for name in gradl1.__all__}
+PUBLIC |= {"Dashboard": Dashboard, "ChaosRegressor": ChaosRegressor}
 pytestmark = pytest.mark.filterwarnings("ignore::gradl1.SurrogateWarning")
 
 
 @pytest.fixture(autouse=True)
 def in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "lab", raising=False)
 
 
-@pytest.mark.parametrize("name", gradl1.__all__)
+@pytest.mark.parametrize("name", PUBLIC)
 def test_each_public_name_has_an_example_that_runs(name):
-    thing = getattr(gradl1, name)
+    thing = PUBLIC[name]
     example = doctest.DocTestParser().get_doctest(
         thing.__doc__, vars(sys.modules[thing.__module__]).copy(), name, None, 0
     )
@@ -39,12 +45,14 @@ def test_each_public_name_has_an_example_that_runs(name):
     assert tried and not failed
 
 
-@pytest.mark.parametrize("name", gradl1.__all__)
+@pytest.mark.parametrize("name", PUBLIC)
 def test_each_public_name_explains_its_parameters_its_result_and_its_errors(name):
-    thing = getattr(gradl1, name)
+    thing = PUBLIC[name]
     _, *parts = re.split(r"\n(\w+)\n-+\n", inspect.cleandoc(thing.__doc__))
     sections = dict(zip(parts[::2], parts[1::2], strict=True))
-    if "Attributes" in sections or name == "SurrogateWarning":  # users get these, and do not make them
+    if (
+        sections.keys() & {"Attributes", "Parameters"} == {"Attributes"} or name == "SurrogateWarning"
+    ):  # users get these, and do not make them
         return
     signature = inspect.signature(thing)
     wanted = set(signature.parameters)
@@ -64,13 +72,14 @@ def without_numbers(text):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_pages_code_and_commands_run_and_print_what_it_shows(page, capsys):
     """A block marked with a file's name is saved. Commands that serve, install or need a cluster have own tests."""
-    scope, printed = {}, ""
+    scope, printed, parts = {}, "", load_plugin(None)
     for kind, name, text in re.findall(
         r"^```(\w*) ?(\S*)\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE
     ):
         if name:
             Path(name).write_text(text, "utf-8")
-            assert kind != "toml" or load_study(name)
+            parts = load_plugin(name) if kind == "python" else parts
+            assert kind != "toml" or load_study(name, *parts.given)
         elif kind == "python":
             exec(text, scope)
         elif kind == "sh":
@@ -112,7 +121,7 @@ def test_links_lead_somewhere_and_no_table_of_figures_is_empty(page):
 
 
 def test_the_docs_name_every_export_and_every_url_key():
-    for page, names in (("api", gradl1.__all__), ("page", SETTINGS)):
+    for page, names in (("api", PUBLIC), ("page", SETTINGS)):
         text = (ROOT / "docs" / f"{page}.md").read_text("utf-8")
         assert [name for name in names if not re.search(rf"`{name}\b", text)] == []
 

@@ -8,7 +8,6 @@ from urllib.parse import urlencode
 import numpy as np
 import pytest
 from scipy import stats
-from scipy.stats import qmc
 
 from gradl1 import Basis, Density, InputError, Legendre, Model, load_study, make_study, run_study, solve_l1
 from gradl1.studies import AXES, inspect_trial, study_toml
@@ -19,7 +18,7 @@ from gradl1_core import Expansion
 from gradl1_core.families.names import FAMILIES, NamedFamily
 from gradl1_core.indices import INDEX_SETS, IndexSet
 from gradl1_core.models import MODELS
-from gradl1_core.sampling import SAMPLINGS, SEQUENCES, Sampling, Sequence
+from gradl1_core.sampling import SAMPLINGS, Sampling
 from gradl1_core.solvers import SOLVERS, Solver, plain
 from gradl1_core.solvers.certificate import Candidate
 from tests.processes import python
@@ -37,7 +36,6 @@ class Cubes(Model):
 RAMP = Sampling(
     "Ramp", lambda basis, u: 2 * np.sqrt(u[:, :-1]) - 1, lambda basis, x: 1 / np.prod(1 + x, axis=1)
 )
-LATIN = Sequence(lambda count, width, rng: qmc.LatinHypercube(width, rng=rng).random(count), nested=False)
 TENSOR = IndexSet(
     "Tensor", lambda d, n: np.array([*product(range(n + 1), repeat=d)]), lambda d, n: (n + 1) ** d
 )
@@ -52,7 +50,6 @@ def register(add):
     add(FAMILIES, "semicircle", NamedFamily("Semicircle", lambda: Density(stats.semicircular())))
     add(MODELS, "cubes", Cubes)
     add(SAMPLINGS, "ramp", RAMP)
-    add(SEQUENCES, "latin", LATIN)
     add(INDEX_SETS, "tensor", TENSOR)
     add(SOLVERS, "least-norm", LEAST_NORM)
     add(AXES, "alpha", SHAPE)
@@ -86,14 +83,14 @@ def test_a_sampling_rule_brings_its_weights():
 
 @pytest.mark.parametrize("kind", ["incoherence", "recovery", "rmse", "nullspace", "guarantee", "pde"])
 def test_points_that_are_not_nested_are_drawn_afresh_for_each_size(kind):
-    study = make_study(kind, d=2, n=5, values=[3, 5, 8], trials=4, sequence="latin")
+    study = make_study(kind, d=2, n=5, values=[3, 5, 8], trials=4, sequence="lhs")
     rows = run_study(study)
     for N in study.values:
         np.testing.assert_allclose(rows["mean"][rows.N == N], run_study(replace(study, values=[N]))["mean"])
 
 
 def test_each_method_gets_a_whole_latin_hypercube():
-    study = make_study("rmse", n=4, N=5, sampling="natural", sequence="latin")
+    study = make_study("rmse", n=4, N=5, sampling="natural", sequence="lhs")
     for method, count in (("standard", 5), ("standard-double", 15)):
         strata = np.floor((inspect_trial(study, 0, method).points + 1) / 2 * count)
         assert (np.sort(strata, axis=0) == np.arange(count)[:, None]).all()
@@ -132,7 +129,7 @@ def open_them_on_the_page():
     from tests.components.pages import frames_when_done, new_page
 
     link = {"family": "jacobi", "solver": "least-norm", "function": "cubes", "against": "alpha"}
-    link |= {"sampling": "ramp", "sequence": "latin", "index_set": "tensor"}
+    link |= {"sampling": "ramp", "sequence": "lhs", "index_set": "tensor"}
     page = new_page()
     frames = frames_when_done(page, urlencode(link | {"view": "overview", "n": 3, "trials": 5}))
     state, studies = page.state, [page.state.work[kind] for kind in ("recovery", "rmse")]

@@ -22,7 +22,7 @@ from gradl1.charts import (
     style,
     styles,
 )
-from gradl1.studies import AXES, CosineMap, Inspection, TargetStudy
+from gradl1.studies import AXES, CosineMap, Inspection, TargetStudy, usual_size
 from gradl1.support import Array
 from gradl1_core.indices import term_name
 
@@ -104,6 +104,7 @@ def coefficients_chart(study: TargetStudy, truth: Array, found: dict[str, Array]
         "coefficient" if study.binary else "size of the coefficient",
         traces,
         log_y=not study.binary,
+        y_size=usual_size(study),
         x_range=(-0.02 * len(truth), 1.02 * len(truth) + 1),
         note=note.strip(),
     )
@@ -125,7 +126,9 @@ def history_chart(study: TargetStudy, history: tuple[Array, Array]) -> Chart:
         if study.sampling_rule.nested
         else "Each N has a draw of its own."
     )
-    return Chart(AXES["N"].label, y_label, traces, log_y=True, marker=study.N, note=note)
+    return Chart(
+        AXES["N"].label, y_label, traces, log_y=True, marker=study.N, note=note, y_size=usual_size(study)
+    )
 
 
 def cosine_chart(cosines: CosineMap, terms: int) -> Chart:

@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from gradl1.charts import number_text
-from gradl1.studies import ENHANCED, FRESH_TRIALS, ROUNDING, Winner, best_method, times_text
+from gradl1.studies import ENHANCED, FRESH_TRIALS, Winner, best_method, rounding, times_text
 
 from .. import specs
 from ..cards import Host
@@ -65,9 +65,10 @@ def _verdict(winner: Winner) -> list[tuple[str, str]]:
         for key, value in winner.settings.items()
         if key not in ("index_set", "q_norm") or value != DEFAULTS[key]
     )
-    gain = max(winner.papers_error, ROUNDING) / max(winner.error, ROUNDING)
+    floor = max(rounding(winner.study), 1e-300)
+    gain = max(winner.papers_error, floor) / max(winner.error, floor)
     method = "the adaptive learner" if winner.is_adaptive else "ℓ₁"
-    than = "exact up to rounding, beside" if winner.error <= ROUNDING else times_text(gain)
+    than = "exact up to rounding, beside" if winner.error <= floor else times_text(gain)
     return [
         (
             "lead",

@@ -48,7 +48,7 @@ export function render({model}) {
   const close = (event) => { if (!event.composedPath().includes(menu)) menu.open = false }
   const escape = (event) => { if (event.key === "Escape") { menu.open = false; setEnlarged(false) } }
   document.addEventListener("pointerdown", close)
-  document.addEventListener("keydown", escape)
+  shell.surface.addEventListener("keydown", escape)
   // One click sets the plotted setting, which may redraw the plot. A second opens the point that the first one hit.
   let messages = []
   stage.addEventListener("click", (event) => {

@@ -18,7 +18,7 @@ export function render({model}) {
 
   model.on("children", () => ["tabs", "sidebar", "main"].forEach((name, i) => { model.host.children[i].slot = name }))
   small.addEventListener("change", () => open(!small.matches))
-  document.addEventListener("keydown", (event) => {
+  shell.surface.addEventListener("keydown", (event) => {
     if (event.key !== "Escape" || !main.hidden) return
     open(false)
     menu.focus()

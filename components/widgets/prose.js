@@ -6,13 +6,24 @@ function table([head, ...rows]) {
 
 // MathJax is 1.8 MB, so it is fetched only when there is a formula. Bokeh's server has a copy.
 function mathJax() {
-  return window.gradl1MathJax ??= new Promise(async (resolve, onerror) => {
-    const bokeh = [...document.scripts].map((script) => script.src).find((src) => /\/bokeh(-[\d.]+)?(\.min)?\.js/.test(src))
+  const bokeh = [...document.scripts].map((script) => script.src).find((src) => /\/bokeh(-[\d.]+)?(\.min)?\.js/.test(src))
+  if (!bokeh || !shell.isWholePage) return window.gradl1MathJax ??= shell.mathJaxSource().then(besideAnotherMathJax)
+  return window.gradl1MathJax ??= new Promise((resolve, onerror) => {
     const onload = () => resolve(mathJaxModule())
-    // Where Bokeh's scripts stand in the page itself, as in a notebook, Python sends this one too.
-    const src = bokeh?.replace(/\/bokeh(?=[^/]*$)/, "/bokeh-mathjax") ?? await shell.mathJaxAddress()
-    document.head.append(element("script", {src, onload, onerror}))
+    document.head.append(element("script", {src: bokeh.replace(/\/bokeh(?=[^/]*$)/, "/bokeh-mathjax"), onload, onerror}))
   })
+}
+
+// JupyterLab has a MathJax of its own, which Bokeh's must not see while it starts.
+function besideAnotherMathJax(source) {
+  const theirs = window.MathJax
+  window.MathJax = undefined
+  try {
+    document.head.append(element("script", {}, source))
+    return mathJaxModule()
+  } finally {
+    if (theirs) window.MathJax = theirs
+  }
 }
 
 // Formulas stand between double dollar signs. Only the page's own text is of this kind, never a user's.

@@ -1,6 +1,6 @@
 // Builds the page's parts from the server's messages, and carries their edits back. shell.py is the other end.
 
-const RETRY_MILLISECONDS = 5000, NARROW_PIXELS = 600
+const RETRY_MILLISECONDS = 5000, GREETING_MILLISECONDS = 700, NARROW_PIXELS = 600
 
 async function loadKinds({script, style, scripts, styles}, shell) {
   const load = async ([kind, source]) => {
@@ -67,9 +67,9 @@ function surroundings(model, view, box) {
   return {
     app, surface, root, isWholePage: model.is_whole_page, narrow: narrowness(box), document: documentOf(view), query: "",
     isOpen(name) { return new URLSearchParams(this.query).get("view") === name },
-    mathJaxAddress() {
+    mathJaxSource() {
       model.send_msg({mathjax: true})
-      return new Promise((resolve) => { this.onMathJax = (text) => resolve(URL.createObjectURL(new Blob([text], {type: "text/javascript"}))) })
+      return new Promise((resolve) => { this.onMathJax = resolve })
     },
   }
 }
@@ -77,12 +77,16 @@ function surroundings(model, view, box) {
 export function render({model, view}) {
   const sources = JSON.parse(model.sources), container = element("div", {class: model.is_whole_page ? "shell" : "shell own-box"})
   const shell = surroundings(model, view, container)
-  const hello = () => model.send_msg({hello: model.is_whole_page ? location.search.slice(1) : ""})
-  // Panel drops what is sent before its page has loaded.
-  const loaded = pageLoaded(shell.document)
+  // JupyterLab cannot see the field within the shadow trees, and would take what is typed for its shortcuts.
+  if (!shell.isWholePage) container.addEventListener("keydown", (event) => event.stopPropagation())
+  const drawn = Math.random(), hello = () => model.send_msg({hello: shell.isWholePage ? location.search.slice(1) : "", drawn})
+  // Panel drops what is sent before its page has loaded. Another page may never say so, and is greeted until it answers.
+  const loaded = shell.isWholePage && pageLoaded(shell.document)
+  let greeting = null
   loadKinds(sources, shell).then(async (kinds) => {
     const update = updater(model, kinds, container, shell)
     model.on("msg:custom", (text) => {
+      clearInterval(greeting)
       const message = JSON.parse(text)
       if (message.mathjax) return shell.onMathJax(message.mathjax)
       if (!message.busy) return update(message)
@@ -93,6 +97,7 @@ export function render({model, view}) {
     })
     await loaded
     hello()
+    if (!shell.isWholePage) greeting = setInterval(hello, GREETING_MILLISECONDS)
   })
   return element("div", {style: "display: contents"}, element("style", {}, sources.shell), container)
 }

@@ -100,6 +100,8 @@ class Chart:
     handle: Handle | None = None
     #: What the chart shows, in a sentence or two.
     finding: str = ""
+    #: The size of what the y are errors of. Where that is small, a logarithmic axis reaches further down.
+    y_size: float = 1.0
 
     def without(self, hidden: Collection[str]) -> "Chart":
         """Less the traces of these names."""
@@ -131,7 +133,7 @@ class Chart:
 
     def drawable(self, y: Array) -> Array:
         y = np.where(np.isfinite(y), y, np.nan)
-        return np.maximum(y, LOG_FLOOR) if self.log_y else y
+        return np.maximum(y, LOG_FLOOR * min(1e3 * self.y_size or 1, 1)) if self.log_y else y
 
     def x_limits(self) -> tuple[float, float]:
         return self.x_range or _padded(np.concatenate([[], *(trace.x for trace in self.traces)]))

@@ -1,6 +1,6 @@
 """Frozen experiments, and all that runs them, plans with them and judges them."""
 
-from .answers import is_refinable, refined
+from .answers import is_refinable, refined, rounding, usual_size
 from .axes import AXES, axes_of, companion_degree, has_no_effect
 from .base import Series, Study
 from .bases import of_equal_size
@@ -33,4 +33,4 @@ from .running.runner import StudyExecution, stream_results, summary_here
 from .running.store import OutcomeStore
 from .sandbox import EDGE, FUNCTIONS, Picture, picture
 from .settings import HIGHEST_STUDY_ORDER
-from .verdicts import ROUNDING, crossing, times_text
+from .verdicts import crossing, times_text

@@ -87,7 +87,12 @@ def _edge(study: Study, values: Array, shares: Array) -> Answer | None:
 
 def rounding(study: Study) -> float:
     """Errors up to this are rounding, which goes with the size of the function."""
-    return ROUNDING * (_size(study.holdout) if isinstance(study, RmseStudy) else 1)
+    return ROUNDING * usual_size(study)
+
+
+def usual_size(study: Study) -> float:
+    """Of what the study fits. A user's function has units."""
+    return _size(study.holdout) if isinstance(study, RmseStudy) else 1.0
 
 
 @lru_cache(maxsize=64)

@@ -1,5 +1,6 @@
 """Users' own functions, solvers and sampling rules. Each becomes the same record as one of ours, behind a name."""
 
+import threading
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from typing import Any, NamedTuple, Self
@@ -113,7 +114,9 @@ def as_it_stands(key: str, value: Supplied) -> Supplied:
     return supplied(key, value.source, str(value))
 
 
-@cached(LRUCache(64), key=id)  # an entry holds its callable, so that no other gets its id
+@cached(
+    LRUCache(64), key=id, lock=threading.Lock()
+)  # an entry holds its callable, so that no other gets its id
 def _watching(source: Callable[..., Any]) -> Watched:
     return Watched(source)
 

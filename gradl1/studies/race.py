@@ -11,13 +11,13 @@ from gradl1_core.indices import TOTAL_DEGREE
 from gradl1_core.sampling import SEQUENCES
 
 from ..support import InputError, Limits, core_limits, largest_fitting, real_number
+from .answers import rounding
 from .bases import of_equal_size
 from .kinds.rmse import RmseStudy
 from .kinds.solving import ENHANCED, PENALTIES
 from .planner import Costs
 from .rivals import RIVALS
 from .running.runner import one_trial
-from .verdicts import ROUNDING
 
 #: The trials that each round has had in all, and how many methods it leaves.
 _ROUNDS = ((1, 80), (3, 20), (8, 6), (20, 1))
@@ -68,7 +68,7 @@ def best_method(
     for trials, left in _ROUNDS:
         for entrant in running:
             for number in range(len(logs[entrant]), trials):
-                logs[entrant].append(np.log(max(_error(entrant, number), ROUNDING)))
+                logs[entrant].append(np.log(max(_error(entrant, number), rounding(study), 1e-300)))
                 progress(0.95 * (done := done + 1) / total)
         # The sort is stable, so among methods that are all exact the plainest wins.
         running = sorted(running, key=lambda entrant: np.mean(logs[entrant]))[:left]

@@ -20,8 +20,8 @@ import numpy as np
 Place = tuple[Any, ...]
 #: So many of a callable's first calls show what it changes itself.
 _LEARNING_CALLS = 3
-#: Larger collections are compared as a whole.
-_MOST_ENTRIES = 300
+#: Larger collections are compared as a whole. Of all values, so many of the nearest are looked at.
+_MOST_ENTRIES, _MOST_PLACES = 300, 50_000
 
 
 class Watched:
@@ -73,12 +73,15 @@ def _state(things: tuple[Any, ...], skipped: Collection[Place]) -> dict[Place, s
     state: dict[Place, str] = {}
     seen: dict[int, Any] = {}  # it holds them, so that no id is used twice
     queue: deque[tuple[Place, Any]] = deque(((k,), thing) for k, thing in enumerate(things))
-    while queue:
+    while queue and len(state) < _MOST_PLACES:
         place, thing = queue.popleft()
         if place in skipped:
             seen[id(thing)] = thing
             continue
-        text, inner = _described(thing)
+        try:
+            text, inner = _described(thing)
+        except Exception:  # an object may refuse to be looked at
+            continue
         if not inner and not isinstance(thing, list | dict | set | deque | np.ndarray):
             state[place] = text
         elif id(thing) not in seen:

@@ -1,7 +1,12 @@
+import shutil
+import subprocess
+import sys
+import zipfile
+
 import pytest
 
 from tests.browser.driver import Tab, chromium
-from tests.processes import server
+from tests.processes import ROOT, server
 
 
 @pytest.fixture(scope="session")
@@ -14,6 +19,20 @@ def browser():
 def app(tmp_path_factory):
     with server(tmp_path_factory.mktemp("server") / "log") as process:
         yield process
+
+
+@pytest.fixture(scope="session")
+def wheel(tmp_path_factory):
+    """The folder of an unpacked wheel. It is built from a copy, where the builds of two workers cannot meet."""
+    folder = tmp_path_factory.mktemp("wheel")
+    source = shutil.copytree(
+        ROOT, folder / "source", ignore=shutil.ignore_patterns(".*", "__pycache__", "docs")
+    )
+    build = [sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, source]
+    subprocess.run(build, check=True, capture_output=True)
+    with zipfile.ZipFile(next(folder.glob("*.whl"))) as archive:
+        archive.extractall(folder / "site")
+    return folder / "site"
 
 
 @pytest.fixture

@@ -37,6 +37,7 @@ TOOLS = """async (source) => {
 #: For each part, the body of a function that is true while the part does what is asked of it.
 PARTS = {
     "Bokeh.documents": "return Bokeh.documents[0].roots().length > 0",
+    "Model.document": "const view = await shown(); return internals.documentOf(view).roots()[0] === view.model",
     "Document.is_idle": 'return typeof Bokeh.documents[0].is_idle === "boolean"',
     "Document.idle": 'return typeof Bokeh.documents[0].idle.connect === "function"',
     "Document.on_event": 'return typeof Bokeh.documents[0].on_event === "function"',

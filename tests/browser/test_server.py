@@ -1,13 +1,11 @@
 """Faults of the server, and the installed copy."""
 
+import shutil
 import signal
-import subprocess
-import sys
-import zipfile
 
 import psutil
 
-from tests.processes import ROOT, python, server, until
+from tests.processes import python, server, until
 
 KEEP_SOCKET = (
     "WebSocket = class extends WebSocket { constructor(...all) { super(...all); window.socket = this } }"
@@ -58,12 +56,10 @@ def test_the_bare_address_keeps_its_settings(visit, app):
     visit("view=learn&lesson=mu", app.url.removesuffix("app")).shows("The two closest columns")
 
 
-def test_the_wheel_serves_the_page_from_elsewhere_with_a_damaged_cache_and_nowhere_to_write(visit, tmp_path):
-    build = [sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT]
-    subprocess.run(build, check=True, capture_output=True)
-    site = tmp_path / "site"
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        wheel.extractall(site)
+def test_the_wheel_serves_the_page_from_elsewhere_with_a_damaged_cache_and_nowhere_to_write(
+    visit, wheel, tmp_path
+):
+    site = shutil.copytree(wheel, tmp_path / "site")
     assert {path.name for path in site.iterdir() if path.suffix != ".dist-info"} == {
         "gradl1",
         "gradl1_core",

@@ -18,8 +18,8 @@ class NoBrowser:
         return True
 
 
-def new_page():
-    return Page(NoBrowser(), "view=data")
+def new_page(parts=None):
+    return Page(NoBrowser(), "view=data", parts)
 
 
 def frames_when_done(page, link):

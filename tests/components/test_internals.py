@@ -151,6 +151,37 @@ def _(live):
     assert [change.msg_data.data for change in sent] == ["text"]
 
 
+@part("Viewable._models")
+def _(live):
+    component, _document, model = rendered()
+    assert internals().is_shown(component, model) and not internals().is_shown(rendered()[0], model)
+
+
+@part("panel.state._views")
+def _(live):
+    component, comm = rendered()[0], mock.Mock()
+    assert internals().notebook_comm(component, component.get_root(Document(), comm)) is comm
+
+
+@part("panel.io.notebook.push")
+def _(live):
+    (_component, document, model), comm = rendered(), mock.Mock()
+    document.hold()
+    internals().send_text(document, model, "some text")
+    internals().push_to_notebook(document, comm)
+    assert "some text" in str(comm.send.call_args_list)
+
+
+@part("panel.extension._loaded")
+def _(live):
+    assert isinstance(pn.extension._loaded, bool)
+
+
+@part("Bokeh's file bokeh-mathjax.min.js")
+def _(live):
+    assert "tex2svg" in internals().mathjax_source()
+
+
 @part("bokeh.core.templates.get_env")
 def _(live):
     from bokeh.core.templates import FILE, get_env
@@ -255,7 +286,7 @@ def test_what_the_page_can_do_without_fails_soft(monkeypatch):
 PRIVATE = {
     ".py": r"(?:from|import) (?:panel|bokeh)\.(?!settings\b)[\w.]+|\b(?:pn|panel)\.(?:io|models|command)\b"
     r"|\b(?:_get_properties|_server_event|_process_event|ESMEvent|send_event|connection_count|BokehTornado"
-    r"|_subscribed_connections|_socket|server_context|io_loop|RootHandler|get_env)\b|session_context[.,]",
+    r"|_models|_subscribed_connections|_socket|server_context|io_loop|RootHandler|get_env)\b|session_context[.,]",
     ".js": r"window\.Bokeh|\bBokeh\.\w|\brequire\(|\bview\??\.\w+"
     r"|\b(?:is_idle|repainted|request_repaint|bbox)\b|\b[xy]_scale\.",
 }

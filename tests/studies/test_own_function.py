@@ -148,6 +148,16 @@ def test_the_planner_the_race_and_one_trial_take_it():
     assert trial.truth[0] == pytest.approx(np.exp(-0.3 + 0.05**2 / 2) * (np.cos(1) - np.cos(3)) / 2)
 
 
+def test_tiny_units_change_no_choice_and_no_plot():
+    plain, tiny = (
+        make_study("rmse", function=Function(lambda x, s=s: s * wave(x), INPUTS, "cs"), **SMALL | {"n": 3})
+        for s in (1, 2.0**-70)
+    )
+    assert best_method(plain, 8, Costs()).settings == best_method(tiny, 8, Costs()).settings
+    chart = chart_of(tiny, run_study(tiny))
+    assert all((chart.drawable(trace.y) == trace.y).all() for trace in chart.traces)
+
+
 #: A notebook's first cell, and a second that doubles the function.
 CELLS = {
     "global": ("gain = 1\ndef f(x): return gain * wave(x)", "gain = 2"),

@@ -1,5 +1,6 @@
 """Users' solvers and sampling rules, and how files and commands name them."""
 
+import sys
 import time
 from dataclasses import replace
 
@@ -160,6 +161,7 @@ test_points = 20
 def lab(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "lab", raising=False)
     (tmp_path / "lab.py").write_text(f"LOG = {str(tmp_path / 'runs')!r}{LAB}")
     (tmp_path / "study.toml").write_text(STUDY)
     return tmp_path

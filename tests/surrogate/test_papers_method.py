@@ -149,11 +149,12 @@ def test_the_regressor_passes_scikit_learns_checks():
 
 @pytest.mark.parametrize("routing", [False, True])
 def test_gradients_go_through_cross_validation(routing):
-    X = np.random.default_rng(0).uniform(-1, 1, (24, 3))
-    (y, G), regressor = MODELS["f3"](3)(X), ChaosRegressor(["uniform(-1, 1)"] * 3, degree=4, sigma=0)
+    X = np.random.default_rng(0).uniform(-1, 1, (16, 3))
+    y, G = np.sum(X**3, axis=1), 3 * X**2
+    regressor = ChaosRegressor(["uniform(-1, 1)"] * 3, degree=3, sigma=0)
     with config_context(enable_metadata_routing=routing):
         without, with_them = (
             cross_val_score(regressor, X, y, params=p, cv=2) for p in ({}, {"gradients": G})
         )
-        search = GridSearchCV(regressor, {"degree": [1, 4]}, cv=2).fit(X, y, gradients=G)
-    assert without.max() < 0.9 < with_them.min() and search.best_params_ == {"degree": 4}
+        search = GridSearchCV(regressor, {"degree": [1, 3]}, cv=2).fit(X, y, gradients=G)
+    assert without.max() < 0.9 and with_them == pytest.approx(1) and search.best_params_ == {"degree": 3}

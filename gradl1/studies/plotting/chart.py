@@ -7,6 +7,7 @@ import numpy as np
 from ...charts.chart import Chart, Handle, Trace
 from ...charts.looks import Style
 from ...support import Array
+from ..answers import usual_size
 from ..axes import AXES
 from ..comparison import EFFORTS
 from ..running.results import Summary
@@ -40,6 +41,7 @@ def study_chart(plot: Plot) -> Chart:
     return replace(
         _told_apart(chart) if _crowds_under_one(plot) else chart,
         marker=plot.marker,
+        y_size=usual_size(plot.study),
         handle=Handle(plot.study.swept, np.array(lead.study.values), lead.places, place_words(plot)),
         finding=finding(plot),
         note=note(plot) + words,

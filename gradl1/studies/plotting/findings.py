@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...charts.looks import number_text
-from ..answers import Answer, rounding
+from ..answers import Answer, rounding, usual_size
 from ..axes import Axis
 from ..comparison import CURRENT, EFFORTS
 from ..kinds.incoherence import PHI, PHI_HAT, PHI_TILDE, WEIGHTED_PHI
@@ -226,4 +226,5 @@ def against_the_paper(plot: Plot, label: str = CURRENT) -> str:
     if not {label, PAPERS.label} <= found.keys():
         return ""
     ours, papers = (pd.Series(found[each].y, found[each].values) for each in (label, PAPERS.label))
-    return on_improvement(plot.study, *ours.align(papers, join="inner"))
+    size = usual_size(plot.study) or 1
+    return on_improvement(plot.study, *(ours / size).align(papers / size, join="inner"))

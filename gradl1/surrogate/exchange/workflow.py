@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gradl1_core import Basis
-from gradl1_core.sampling import named_sampling
+from gradl1_core.sampling import SEQUENCES, named_sampling
 
 from ...functions.inputs import Input
 from ...support import Array, InputError, Limits, core_limits, one_of, quoted, whole_number
@@ -33,8 +33,6 @@ def sample_table(
     seed: int = 0,
 ) -> pd.DataFrame:
     """A Latin hypercube in physical units, with empty columns for the results."""
-    from scipy.stats import qmc
-
     if not inputs:
         raise InputError("Describe at least one input, such as: mach = uniform(0.3, 0.8)")
     names = [each.name for each in inputs]
@@ -45,7 +43,7 @@ def sample_table(
         raise InputError("Every input and output needs a name of its own.")
     core_limits().check_matrix(whole_number("N", count, 1), 4 * (len(names) + len(results)))
     basis = Basis([each.family for each in inputs], 0)
-    uniform = qmc.LatinHypercube(len(inputs), rng=whole_number("seed", seed, 0)).random(count)
+    uniform = SEQUENCES["lhs"].draw(count, len(inputs), np.random.default_rng(whole_number("seed", seed, 0)))
     points = named_sampling(one_of("sampling", sampling, SAMPLINGS), basis.families).transform(basis, uniform)
     columns = {each.name: each.physical(z) for each, z in zip(inputs, points.T, strict=True)}
     return pd.DataFrame(columns | dict.fromkeys(results, np.nan))

@@ -1,7 +1,5 @@
 """A dashboard of your own, from plain Panel widgets and HoloViews: panel serve examples/panel_app.py"""
 
-import asyncio
-
 import holoviews as hv
 import panel as pn
 
@@ -23,12 +21,12 @@ PLOTS = {"incoherence": "Mutual incoherence", "recovery": "Recovery probability"
 MOST_TERMS = 1000
 
 
-async def plot(kind: str, **settings: object) -> pn.viewable.Viewable:
+def plot(kind: str, **settings: object) -> pn.viewable.Viewable:
     try:
         study = gradl1.make_study(kind, trials=20, **settings)
         if study.terms > MOST_TERMS:
             raise gradl1.InputError(f"M = {study.terms:,} terms are too many to be live. Lower d or n.")
-        rows = await asyncio.to_thread(gradl1.run_study, study)  # the page stays responsive meanwhile
+        rows = gradl1.run_study(study)
     except gradl1.InputError as error:
         return pn.pane.Alert(str(error), alert_type="warning", width=420)
     # gradl1.plot_study(rows) would draw all this too. The rows are a plain DataFrame, so any library can.

@@ -29,7 +29,7 @@ class ChaosRegressor(RegressorMixin, BaseEstimator):
     ----------
     inputs, sampling, keep_outliers : as in ``gradl1.fit``.
     method : ``"l1"`` for the paper's estimator, or ``"auto"`` for the blend.
-    degree, index_set, q_norm, penalty, sigma : the settings of ``"l1"``, as in ``gradl1.fit``.
+    degree, index_set, q_norm, penalty, sigma : the settings of ``"l1"``, as in ``gradl1.fit``. The blend ignores them.
 
     Attributes
     ----------
@@ -70,9 +70,9 @@ class ChaosRegressor(RegressorMixin, BaseEstimator):
     def fit(self, X: Any, y: Any, gradients: Any = None) -> Self:
         """``gradients`` is (N, d), with NaN where a derivative is not observed."""
         X, y = validate_data(self, X, y, y_numeric=True, ensure_min_samples=3)
-        self.model_ = fit(
-            X, y, gradients, names=getattr(self, "feature_names_in_", None), **self.get_params(deep=False)
-        )
+        unused = () if self.method == "l1" else ("degree", "index_set", "q_norm", "penalty", "sigma")
+        settings = {key: value for key, value in self.get_params(deep=False).items() if key not in unused}
+        self.model_ = fit(X, y, gradients, names=getattr(self, "feature_names_in_", None), **settings)
         return self
 
     def predict(self, X: Any) -> Array:

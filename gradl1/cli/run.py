@@ -6,6 +6,7 @@ from collections import Counter
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
+from hashlib import sha256
 from pathlib import Path
 
 from gradl1_core.solvers import SOLVERS
@@ -109,7 +110,11 @@ def _checkpoint(options: argparse.Namespace, number: int, results: Results) -> C
     path = Path(f"{options.out}{f'.{number}' * (number > 1)}.checkpoint")
     if options.restart:
         path.unlink(missing_ok=True)
-    checkpoint = Checkpoint(path, results)
+    checkpoint = Checkpoint(
+        path,
+        results,
+        sha256(Path(options.plugin).expanduser().read_bytes()).hexdigest() if options.plugin else "",
+    )
     if results.progress:
         tell(f"Going on from {path}: {results.progress:.0%} was done.")
     return checkpoint
@@ -134,12 +139,17 @@ def _complete(
         try:
             for _ in updates:
                 show(results.progress)
+                if checkpoint:
+                    checkpoint.add_runs()
                 if cluster:
                     cluster.check()
         except Exception:
             if cluster:  # a lost scheduler shows first as cancelled tasks
                 cluster.check(patience=2)
             raise
+        finally:
+            if checkpoint:
+                checkpoint.add_runs()
 
 
 def _comment(name: str, found: list[Results]) -> None:

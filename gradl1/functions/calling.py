@@ -1,13 +1,15 @@
 """Calls a user's function for values and for derivatives, in physical units, and checks what it returns."""
 
+import traceback
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..support import Array, InputError, Stopped, Watched, check_stop, quoted
+from ..support import Array, InputError, Stopped, Watched, check_stop, is_library, quoted
 from .inputs import Input
 
 #: Each scheme's step, as a share of the input's width. Those of the differences balance truncation and rounding.
@@ -21,6 +23,8 @@ class Caller:
     name: str
     f: Callable[..., Any]
     jac: Callable[..., Any] | bool | str
+    #: Of a scheme.
+    step: float
     inputs: Sequence[Input]
     vectorized: bool
     watched: Watched
@@ -59,7 +63,7 @@ class Caller:
         found = np.full(x.shape, np.nan)
         for k in np.flatnonzero(wanted.any(axis=0)).tolist():
             rows = wanted[:, k]
-            found[rows, k] = self._partial(k, x[rows], STEPS[str(self.jac)] * widths[rows, k], values[rows])
+            found[rows, k] = self._partial(k, x[rows], self.step * widths[rows, k], values[rows])
         return found
 
     def _partial(self, k: int, x: Array, step: Array, values: Array) -> Array:
@@ -92,7 +96,12 @@ class Caller:
             for half in np.array_split(x, 2) if len(x) > 1 else ():  # to name the very point
                 self._call(code, half)
             who = self.name if code is self.f else f"The jac of {self.name}"
-            way_out = "Correct it, or narrow its inputs."
+            form = (
+                f"an array (N, {len(self.inputs)})"
+                if self.vectorized
+                else f"one array of {len(self.inputs)} numbers"
+            )
+            way_out = f"It is called with {form}. Correct it, or narrow its inputs."
             if np.iscomplexobj(x):
                 way_out = 'With jac="cs" it must take complex numbers. If it cannot, use jac="3-point".'
             raise InputError(
@@ -144,4 +153,8 @@ def numbers_in(found: Any, may_be_complex: bool = False) -> Array | None:
 
 
 def failure_text(error: BaseException) -> str:
-    return f"{type(error).__name__} ({str(error)[:200].strip() or 'no message'})"
+    """With the last line of the user's own code that it came through."""
+    frames = traceback.walk_tb(error.__traceback__)
+    own = [(f.f_code, line) for f, line in frames if not is_library(f.f_globals.get("__name__", ""))]
+    place = f" in line {own[-1][1]} of {Path(own[-1][0].co_filename).name}" if own else ""
+    return f"{type(error).__name__} ({str(error)[:200].strip() or 'no message'}){place}"

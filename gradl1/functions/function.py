@@ -5,7 +5,7 @@ from typing import Any
 
 from gradl1_core import Hermite, Jacobi, Laguerre, Legendre
 
-from ..support import InputError, Watched, core_limits, one_of, quoted, whole_number
+from ..support import InputError, Watched, core_limits, one_of, quoted, real_number, whole_number
 from .calling import STEPS, Caller
 from .inputs import DISCRETE, Input
 from .runs import RunOnce
@@ -14,8 +14,8 @@ from .runs import RunOnce
 class Function:
     """Your own function, for ``make_study("rmse", function=…)`` and the dashboard.
 
-    It remembers its runs, so no study runs it twice at a point. It forgets them when its code changes, or any Python
-    value that the code reads. It cannot see a change in a file or in another program: make a new ``Function`` then.
+    It remembers its runs, so no study runs it twice at a point. It forgets them when a global, an attribute or a
+    helper changes that its code reads. After redefining ``f`` itself, or changing a file, make a new ``Function``.
 
     Parameters
     ----------
@@ -24,6 +24,8 @@ class Function:
         The inputs of a plain list are called x1, x2, …
     jac : True if ``f`` returns the value and the gradient, a callable that returns the gradient, ``"cs"`` for the
         complex step, or ``"3-point"`` or by default ``"2-point"`` for finite differences.
+    step : of a finite difference, as a share of half an input's range, or of its standard deviation. The default suits
+        values with 16 digits, so rounded or noisy ones need a larger one, such as 0.01.
     vectorized : whether ``f`` and ``jac`` take points (N, d), and return (N,) and (N, d).
     thread_safe : whether several runs may go on at once. By default they take turns.
     name : what messages, plots and files call it. By default, the name of ``f``.
@@ -48,6 +50,7 @@ class Function:
         inputs: Mapping[str, Any] | Sequence[Any],
         jac: Callable[..., Any] | bool | str | None = None,
         *,
+        step: float | None = None,
         vectorized: bool = False,
         thread_safe: bool = False,
         name: str | None = None,
@@ -56,8 +59,11 @@ class Function:
             raise InputError(f"f must be a function of one point, not {quoted(f)}.")
         if not (jac is True or callable(jac)):
             jac = one_of("jac", "2-point" if jac is None or jac is False else jac, STEPS)
+        step = STEPS.get(str(jac), 0.0) if step is None else real_number("step", step, 1e-300, 0.5)
         self.name, self.inputs = str(name or name_of(f, "function")), _inputs(inputs)
-        caller = Caller(self.name, f, jac, self.inputs, bool(vectorized), Watched(f, jac, repr(self.inputs)))
+        caller = Caller(
+            self.name, f, jac, step, self.inputs, bool(vectorized), Watched(f, jac, step, repr(self.inputs))
+        )
         self._model = RunOnce(caller, takes_turns=bool(vectorized or not thread_safe))
 
     def __repr__(self) -> str:

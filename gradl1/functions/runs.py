@@ -28,7 +28,7 @@ class RunOnce(Model):
 
     def __init__(self, caller: Caller, takes_turns: bool) -> None:
         super().__init__(len(caller.inputs))
-        self.caller, self.takes_turns, self.digest = caller, takes_turns, caller.watched.digest()
+        self.caller, self.takes_turns, self.version = caller, takes_turns, caller.watched.version()
         #: What the check of its gradient has found. None until it is made.
         self.warning: str | None = None
         self._runs: dict[bytes, bytes] = {}
@@ -36,14 +36,19 @@ class RunOnce(Model):
 
     def current(self) -> "RunOnce":
         """Itself, or one without runs if the function has changed."""
-        return self if self.caller.watched.digest() == self.digest else RunOnce(self.caller, self.takes_turns)
+        return (
+            self if self.caller.watched.version() == self.version else RunOnce(self.caller, self.takes_turns)
+        )
 
     @property
     def points_run(self) -> int:
         return len(self._runs)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_runs": dict(self._runs), "_new": {}}
+        return vars(self) | {"_runs": self.all_runs(), "_new": {}}
+
+    def all_runs(self) -> Runs:
+        return dict(self._runs)
 
     def new_runs(self) -> Runs:
         """Of a copy."""

@@ -10,6 +10,7 @@ import pandas as pd
 from ..support import Array, InputError, one_of, quoted
 from .base import Study
 from .layout import layout_of
+from .parts import Record
 from .planner import Costs
 from .running.results import Summary
 
@@ -65,7 +66,7 @@ class Comparison(dict[str, Study]):
                 pd.DataFrame({"label": label, **places, **rows} | {k: spent[k] for k in ("points", *EFFORTS)})
             )
         table = self._joined(parts)
-        described = {label: {"kind": study.kind, **asdict(study)} for label, study in self.items()}
+        described = {label: Record(kind=study.kind, **asdict(study)) for label, study in self.items()}
         table.attrs = {
             "studies": described,
             "against": self.against,

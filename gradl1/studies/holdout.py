@@ -19,6 +19,12 @@ _STEP = 2e-3
 #: A difference may miss the gradient by this share of it, and by the second share of the function's spread over that
 #: range. An ODE solved to three digits passes.
 _TOLERANCE, _FLOOR = 0.01, 0.002
+_CAUSES = {
+    "given": "Check that it is by the inputs in their order and physical units, and that the function is not noisy.",
+    "cs": 'The complex step fails for abs, real and comparisons, so try jac="3-point".',
+    "2-point": 'Its values seem too rough for so small a step. Try jac="3-point" with step=0.01.',
+    "3-point": "Its values seem too rough for its step. Try another, such as step=0.01.",
+}
 
 
 class Holdout(NamedTuple):
@@ -44,7 +50,7 @@ class Holdout(NamedTuple):
     def run(self, part: slice, with_gradients: bool) -> None:
         """Have a user's function run at these of the points."""
         observed = np.zeros(self.points.shape, bool)
-        observed[: 2 * self.pairs] = self._moved.repeat(2, axis=0) & with_gradients & self._is_checked
+        observed[: 2 * self.pairs] = self._moved.repeat(2, axis=0) & with_gradients
         self.model.observe(self.points[part], observed[part])
 
     @property
@@ -52,14 +58,10 @@ class Holdout(NamedTuple):
         """The inputs in which each pair differs, (pairs, d)."""
         return self.points[: 2 * self.pairs : 2] != self.points[1 : 2 * self.pairs : 2]
 
-    @property
-    def _is_checked(self) -> bool:
-        return isinstance(self.model, RunOnce) and self.model.caller.jac not in ("2-point", "3-point")
-
     def check_gradient(self) -> None:
         """Once for each function, warn if its gradient disagrees with the difference within a pair."""
         model = self.model
-        if isinstance(model, RunOnce) and model.warning is None and self._is_checked and self.pairs:
+        if isinstance(model, RunOnce) and model.warning is None and self.pairs:
             model.warning = self._disagreement(model)
             if model.warning:
                 warnings.warn(model.warning, stacklevel=2)
@@ -78,11 +80,7 @@ class Holdout(NamedTuple):
         names = " and ".join(
             each.name for each, is_moved in zip(caller.inputs, moved[pair], strict=True) if is_moved
         )
-        cause = (
-            'The complex step fails for abs, real and comparisons, so try jac="3-point".'
-            if caller.jac == "cs"
-            else "Check that it is by the inputs in their order and physical units, and that the function is not noisy."
-        )
+        cause = _CAUSES[caller.jac if isinstance(caller.jac, str) else "given"]
         return (
             f"The gradient of {caller.name} disagrees with a finite difference at "
             f"{caller.where(caller.physical(points)[0][2 * pair])}: a small step in {names} changes the value by "

@@ -36,9 +36,9 @@ class Supplied(str):
     #: What the user gave, and the Model, Solver or Sampling that was made of it.
     source: Any
     part: Any
-    #: Of the code and all that it reads, which another process finds too. The serial is for this object alone.
+    #: As a ``Watched`` has them.
+    version: str
     digest: str
-    serial: str
 
     def __new__(cls, name: str, **attributes: Any) -> Self:
         made = super().__new__(cls, name)
@@ -46,7 +46,7 @@ class Supplied(str):
         return made
 
     def __repr__(self) -> str:
-        return f"<{self} {self.serial} {self.digest}>"
+        return f"<{self} {self.version}>"
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Supplied) and repr(self) == repr(other)
@@ -59,6 +59,18 @@ class Supplied(str):
 
     def __deepcopy__(self, memo: Any) -> Self:
         return self
+
+
+class Record(dict[str, Any]):
+    """A study's settings, as its rows keep them. A pickle of the rows has the parts' names alone."""
+
+    def __deepcopy__(self, memo: Any) -> "Record":
+        return Record(self)
+
+    def __reduce__(self) -> Any:
+        return dict, (
+            {key: str(value) if isinstance(value, Supplied) else value for key, value in self.items()},
+        )
 
 
 def _ours(key: str) -> Collection[str]:
@@ -94,11 +106,11 @@ def known_name(key: str, name: str, options: Collection[str]) -> str:
 def supplied(key: str, source: Any, name: str) -> Supplied:
     """As its code now stands."""
     if not (isinstance(source, Function) if key == "function" else callable(source)):
-        raise InputError(f"A {key} must be one of our names or {FORMS[key]}, not {quoted(source)}.")
+        raise InputError(f"The {key} {name} must be {FORMS[key]}, not {quoted(source)}.")
     if key == "function":
         model = model_of(source, name)
         return Supplied(
-            name, source=source, part=model, digest=model.digest, serial=model.caller.watched.serial
+            name, source=source, part=model, version=model.version, digest=model.caller.watched.digest
         )
     watched = _watching(source)
     run = partial(_called, f"The {key} {name}", FORMS[key], watched, source)
@@ -107,7 +119,7 @@ def supplied(key: str, source: Any, name: str) -> Supplied:
         if key == "solver"
         else OwnSampling(partial(_draw, name, run))
     )
-    return Supplied(name, source=source, part=part, digest=watched.digest(), serial=watched.serial)
+    return Supplied(name, source=source, part=part, version=watched.version(), digest=watched.digest)
 
 
 def as_it_stands(key: str, value: Supplied) -> Supplied:
@@ -139,13 +151,15 @@ def _solve(name: str, run: Callable[..., Any], problem: Problem) -> Candidate:
     (m, M), sigma = problem.A.shape, float(problem.sigma)
     where = f"for a {m} × {M} matrix with sigma = {sigma:g}"
     found = run(where, problem.A * problem.scales, problem.b.copy(), sigma)
-    x = np.full(M, np.nan) if found is None else numbers_in(found)
+    x = np.full(1, np.nan) if found is None else numbers_in(found)
+    if x is not None and not np.isfinite(x).all():
+        return nothing_found(M)
     if x is None or x.squeeze().shape != (M,):
         got = quoted(found) if x is None else f"an array of shape {x.shape}"
         raise InputError(
             f"The solver {name} returned {got} {where}. It must return x, which is {M} real numbers."
         )
-    return Unchecked(x.ravel()) if np.isfinite(x).all() else nothing_found(M)
+    return Unchecked(x.ravel())
 
 
 class OwnSampling(NamedTuple):
@@ -169,8 +183,8 @@ def _draw(
     points, W = found if isinstance(found, tuple) and len(found) == 2 else (found, np.ones(count))
     try:
         points = points_in_support(basis, real_array("points", points, (count, basis.dim)))
-        if (W := real_array("W⁰", W, (count,))).min() < 0:
-            raise InputError("W⁰ must not be negative.")
+        if (W := real_array("W⁰", W, (count,))).min() < 0 or not W.any():
+            raise InputError("W⁰ must not be negative, nor all zero.")
     except InputError as error:
         raise InputError(f"The sampling {name}, {where}: {error}") from None
     return points, W

@@ -2,7 +2,6 @@
 
 import runpy
 import sys
-import traceback
 from pathlib import Path
 
 from ..functions import failure_text
@@ -22,13 +21,12 @@ def load_plugin(file: str | None) -> Parts:
         # It is no importable module, so Dask sends its code along, and workers need no copy of the file.
         found = runpy.run_path(str(path))
     except (Exception, SystemExit) as error:
-        lines = [
-            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
-        ]
-        cause = error if isinstance(error, InputError) else f"{failure_text(error)}. Correct that."
-        raise InputError(
-            f"The plugin {file} failed{f' in line {lines[-1]}' if lines else ''}: {cause}"
-        ) from error
+        cause = (
+            f"failed: {error}"
+            if isinstance(error, InputError)
+            else f"raised {failure_text(error)}. Correct that."
+        )
+        raise InputError(f"The plugin {file} {cause}") from error
     dicts = [found.get(f"{key.upper()}S") for key in FORMS]
     if all(each is None for each in dicts):
         raise InputError(

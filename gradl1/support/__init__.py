@@ -24,4 +24,4 @@ from .storage import (
     read_limited,
     write_atomically,
 )
-from .watching import Watched
+from .watching import Watched, is_library

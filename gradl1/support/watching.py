@@ -22,6 +22,9 @@ Place = tuple[Any, ...]
 _LEARNING_CALLS = 3
 #: Larger collections are compared as a whole. Of all values, so many of the nearest are looked at.
 _MOST_ENTRIES, _MOST_PLACES = 300, 50_000
+#: The step to a dict's keys.
+_KEYS = ...
+_PLAIN = str | bytes | int | float | complex | np.generic | None
 
 
 class Watched:
@@ -29,21 +32,32 @@ class Watched:
         self._things, self._own = things, frozenset[Place]()
         self._calls: dict[int, int] = {}
         self._learning: list[None] = []
-        self._state = _state(things, self._own)
-        self._digest = _digest(repr(self._state).encode())
+        self._state, self._changes = _state(things, self._own), 0
         #: Tells it from others that watch the same.
         self.serial = uuid4().hex
 
-    def digest(self) -> str:
-        """Of the things as the user last left them. It is the same in another process."""
+    def version(self) -> str:
+        """It is new whenever the user has changed something, and no other object has it."""
         if not self._learning:
             now = _state(self._things, self._own)
-            if any(self._is_users(place) for place in _differences(self._state, now)):
-                self._state, self._digest = now, _digest(repr(now).encode())
-        return self._digest
+            places = _differences(self._state, now)
+            if any(self._is_users(place, place in now and place in self._state) for place in places):
+                self._state, self._changes = now, self._changes + 1
+        return f"{self.serial}-{self._changes}"
 
-    def _is_users(self, place: Place) -> bool:
-        return not any(place[: length + 1] in self._own for length in range(len(place)))
+    @property
+    def digest(self) -> str:
+        """Of the latest version. Another process finds the same."""
+        return _digest(
+            repr([(place, text.partition("@")[0]) for place, text in self._state.items()]).encode()
+        )
+
+    def _is_users(self, place: Place, is_in_both: bool) -> bool:
+        """In a dict that the code adds to, the entries that stay are still the user's."""
+        heads = [place[:length] for length in range(1, len(place) + 1)]
+        return self._own.isdisjoint(
+            heads if is_in_both else [*heads, *((*head, _KEYS) for head in heads[:-1])]
+        )
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
         if self._calls.get(id(function), 0) >= _LEARNING_CALLS:
@@ -71,35 +85,48 @@ def _digest(data: Any) -> str:
 def _state(things: tuple[Any, ...], skipped: Collection[Place]) -> dict[Place, str]:
     """A short text for everything that can be reached from the things."""
     state: dict[Place, str] = {}
-    seen: dict[int, Any] = {}  # it holds them, so that no id is used twice
+    seen: dict[int, tuple[Place, Any]] = {}  # it holds them, so that no id is used twice
+    modules: dict[str, ModuleType] = {}
+    names, taken = set[str](), set[Place]()
     queue: deque[tuple[Place, Any]] = deque(((k,), thing) for k, thing in enumerate(things))
     while queue and len(state) < _MOST_PLACES:
         place, thing = queue.popleft()
         if place in skipped:
-            seen[id(thing)] = thing
-            continue
-        try:
-            text, inner = _described(thing)
-        except Exception:  # an object may refuse to be looked at
-            continue
-        if not inner and not isinstance(thing, list | dict | set | deque | np.ndarray):
-            state[place] = text
-        elif id(thing) not in seen:
-            state[place], seen[id(thing)] = text, thing
-            queue.extend(((*place, step), value) for step, value in inner.items())
+            if not isinstance(thing, _PLAIN):
+                seen[id(thing)] = place, thing
+        elif id(thing) in seen:
+            state[place] = f"as at {seen[id(thing)][0]}"
+        else:
+            with suppress(Exception):  # an object may refuse to be looked at
+                state[place], inner = _described(thing)
+                queue.extend(((*place, step), value) for step, value in inner.items())
+                if inner or isinstance(thing, list | set | deque | np.ndarray):
+                    seen[id(thing)] = place, thing
+        if isinstance(thing, CodeType):
+            names.update(thing.co_names)
+        elif isinstance(thing, ModuleType) and not is_library(thing.__name__):
+            modules[thing.__name__] = thing
+        if not queue:  # of the user's own modules, whatever goes by a name that any of the code uses
+            used = {(key, name) for key, module in modules.items() for name in names & vars(module).keys()}
+            queue.extend(((key, name), vars(modules[key])[name]) for key, name in sorted(used - taken))
+            taken |= used
     return state
 
 
 def _described(thing: Any) -> tuple[str, dict[Any, Any]]:
     """What it is, and what it holds."""
-    if isinstance(thing, str | bytes | int | float | complex | np.generic | None):
+    if isinstance(thing, _PLAIN):
         return _digest(repr(thing).encode()), {}
     if isinstance(thing, np.ndarray) and thing.size <= _MOST_ENTRIES:
         return str(thing.shape), dict(enumerate(np.ravel(thing).tolist()))
     if isinstance(thing, list | tuple | deque) and len(thing) <= _MOST_ENTRIES:
         return str(len(thing)), dict(enumerate(list(thing)))
-    if isinstance(thing, dict) and len(entries := dict(thing)) <= _MOST_ENTRIES:
-        return repr(list(entries)), dict(enumerate(entries.values()))
+    if isinstance(thing, dict):
+        if len(entries := dict(thing)) > _MOST_ENTRIES:
+            return "dict", {_KEYS: list(entries.items())}
+        return "dict", {_KEYS: list(map(repr, entries))} | {
+            repr(key): value for key, value in entries.items()
+        }
     if isinstance(thing, set | frozenset):
         return _digest(repr(sorted(map(repr, list(thing)))).encode()), {}
     if isinstance(thing, CodeType):
@@ -112,34 +139,28 @@ def _described(thing: Any) -> tuple[str, dict[Any, Any]]:
     if isinstance(thing, ModuleType):
         return thing.__name__, {}
     if isinstance(thing, type):
-        if _is_library(thing.__module__):
+        if is_library(thing.__module__):
             return thing.__qualname__, {}
         own = {k: v for k, v in vars(thing).items() if not k.startswith("__") or isinstance(v, FunctionType)}
         return thing.__qualname__, own | {"__bases__": thing.__bases__}
     attributes = dict(getattr(thing, "__dict__", {}))
     if "__wrapped__" in attributes:
         return "wrapper", {"__wrapped__": attributes["__wrapped__"]}
-    if isinstance(thing, SimpleNamespace) or not _is_library(type(thing).__module__):
+    if isinstance(thing, SimpleNamespace) or not is_library(type(thing).__module__):
         slots = {name: getattr(thing, name, None) for name in getattr(thing, "__slots__", ())}
         return "object", attributes | slots | {"__class__": type(thing)}
-    return _pickled(thing), {}
+    return _pickled(thing)
 
 
 def _read_by(function: FunctionType) -> dict[Any, Any]:
     found = {name: getattr(function, name) for name in ("__code__", "__defaults__", "__kwdefaults__")}
+    found |= {("attribute", name): value for name, value in vars(function).items()}
     cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
     found |= {name: cell.cell_contents for name, cell in cells if cell != CellType()}
-    if _is_library(function.__globals__.get("__name__", "")):
+    if is_library(function.__globals__.get("__name__", "")):
         return found
     names = sorted(set(_names(function.__code__)))
-    found |= {name: function.__globals__[name] for name in names if name in function.__globals__}
-    # Of the user's own modules, whatever goes by a name that the code uses.
-    modules = list(dict.fromkeys(value for value in found.values() if isinstance(value, ModuleType)))
-    for module in modules:
-        used = {} if _is_library(module.__name__) else vars(module)
-        found |= {(module.__name__, name): used[name] for name in names if name in used}
-        modules += [v for name in names if isinstance(v := used.get(name), ModuleType) and v not in modules]
-    return found
+    return found | {name: function.__globals__[name] for name in names if name in function.__globals__}
 
 
 def _names(code: CodeType) -> Iterator[str]:
@@ -149,22 +170,37 @@ def _names(code: CodeType) -> Iterator[str]:
             yield from _names(constant)
 
 
-def _is_library(module: str) -> bool:
+def is_library(module: str) -> bool:
     file = str(getattr(sys.modules.get(module), "__file__", ""))
     installed = module != "__main__" and ("site-packages" in file or "dist-packages" in file)
     return installed or module.partition(".")[0] in (*sys.stdlib_module_names, "gradl1", "gradl1_core")
 
 
-class _WithoutRandomState(pickle.Pickler):
-    """Each of SciPy's distributions holds NumPy's global generator, which anybody may advance."""
+class _Digester(pickle.Pickler):
+    """Sets the user's code aside, of which a pickle has only the name. Nothing is ever unpickled."""
+
+    def __init__(self) -> None:
+        self.digest, self.code = hashlib.sha256(), list[Any]()
+        super().__init__(SimpleNamespace(write=self.digest.update), 4)
 
     def reducer_override(self, thing: Any) -> Any:
+        if isinstance(thing, ModuleType) or (
+            isinstance(thing, FunctionType | type)
+            and ("<" in thing.__qualname__ or not is_library(thing.__module__))
+        ):
+            self.code.append(thing)
+            return int, ()
+        # Each of SciPy's distributions holds NumPy's global generator, which anybody may advance.
         return (int, ()) if isinstance(thing, np.random.RandomState) else NotImplemented
 
 
-def _pickled(thing: Any) -> str:
-    """A digest of a library's object, as far as it can be pickled. Nothing is ever unpickled."""
-    digest = hashlib.sha256()
-    with suppress(Exception):
-        _WithoutRandomState(SimpleNamespace(write=digest.update), 4).dump(thing)
-    return type(thing).__name__ + digest.hexdigest()[:16]
+def _pickled(thing: Any) -> tuple[str, dict[Any, Any]]:
+    """A library's object. One that cannot be pickled goes by its identity, which stands after an @."""
+    digester, identity = _Digester(), ""
+    try:
+        digester.dump(thing)
+    except Exception:
+        identity = f"@{id(thing)}" * (not isinstance(thing, list))
+    return f"{type(thing).__name__} {digester.digest.hexdigest()[:16]}{identity}", dict(
+        enumerate(digester.code)
+    )

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ..support import InputError, available_cores, whole_number
+from ..support import InputError, available_cores, one_of, whole_number
 from .components import fit_together, screened_alike
 from .consistency import contradictions
 from .method.paper import L1, chosen_method
@@ -33,7 +33,7 @@ def fit(
     x: Any,
     y: Any,
     gradients: Any = None,
-    inputs: Sequence[Any] | None = None,
+    inputs: Sequence[Any] | Mapping[str, Any] | None = None,
     *,
     sampling: str = "natural",
     names: Sequence[str] | None = None,
@@ -59,7 +59,7 @@ def fit(
     y : (N,) values, or (N, K) for K outputs. NaN marks a failed run, which is reported and left out.
     gradients : (N, d) derivatives ∂y/∂xₖ, or (N, K, d). NaN marks one that is not observed.
     inputs : one ``scipy.stats`` distribution an input, or text such as ``"normal(0, 0.1)"``.
-        None, for all or for one, means uniform over the data's range.
+        None, for all or for one, means uniform over the data's range. A dict has them by name.
     sampling : ``"natural"`` if the points were drawn from those distributions, or ``"chebyshev"``.
     names, output : what the inputs and the outputs are called in messages and files.
     derivatives : ``"physical"``, or what else they are by: ``"scaled"`` for inputs scaled to [−1, 1], ``"unit"``
@@ -98,6 +98,9 @@ def fit(
     )
     options = Options(sampling, derivatives, keep_outliers, l1=l1)
     names = pandas_names(x) if names is None else names
+    if isinstance(inputs, Mapping):
+        names = list(inputs) if names is None else names
+        inputs = [inputs[one_of("input", name, inputs)] for name in names]
     prepared = prepare(x, y, gradients, inputs, names, options, groups=groups, input_groups=input_groups)
     outputs = _output_names(pandas_names(y) or "y" if output is None else output, len(prepared))
     models = Surrogates(fit_outputs(prepared, outputs, options, workers, progress or (lambda share: None)))

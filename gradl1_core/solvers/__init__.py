@@ -117,7 +117,11 @@ def solve_l1(
     check_stop()
     found = _weighted(named_solver(solver, sigma > 0), A, b, sigma, w)
     code = found.code
-    condition = spectrum(A / np.abs(A).max()).condition if code == UNCERTIFIED else None
+    condition = (
+        spectrum(A / np.abs(A).max() / np.where(w > 0, w, w.max() or 1)).condition
+        if code == UNCERTIFIED
+        else None
+    )
     residual = blas.dnrm2(A @ found.x - b)
     return SolveResult(found.x, STATUSES[code], residual, float(found.proof.gap), condition)
 

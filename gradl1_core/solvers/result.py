@@ -28,7 +28,7 @@ class SolveResult:
     status : ``"optimal"`` or ``"least_squares"`` when certified, else ``"uncertified"`` or ``"failed"``.
     residual : ‖Ax − b‖₂.
     gap : the duality gap, relative to ‖x‖₁.
-    condition : of A with rows of unit length. It is computed only for an uncertified answer.
+    condition : of A, with columns over their weights and rows of unit length. Only an uncertified answer has it.
 
     Examples
     --------

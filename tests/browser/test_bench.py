@@ -64,7 +64,9 @@ def test_a_slow_function_leaves_the_page_alive_and_can_be_stopped(visit, tmp_pat
         assert runs() == stopped_at < 1000
 
         choice.select_option("broken")
-        tab.done().shows(re.compile(r"broken raised KeyError \('mesh'\) at k = 1\.\d+, c = 3\.\d+"))
+        tab.done().shows(
+            re.compile(r"broken raised KeyError \('mesh'\) in line \d+ of lab.py at k = 1\.\d+, c = 3\.\d+")
+        )
         assert tab.plotted()["Recovery probability"]
         tab.follow("function=spring&n=4&trials=5").shows("FUNCTIONS of a file for --plugin")
         assert "Traceback" not in app.log.read_text()

@@ -1,5 +1,6 @@
 """A user's function: how often it is run, that it is never stale, and what is said when it is wrong."""
 
+import pickle
 import threading
 import time
 import warnings
@@ -75,7 +76,7 @@ def test_a_scheme_finds_the_observed_derivatives_alone(jac, runs, within):
     calls, settings = [], {"gradients": 50, "methods": ["gradient-enhanced"]}
     found = errors(Function(counted(wave, calls), INPUTS, jac), **settings)
     np.testing.assert_allclose(found, errors(Function(wave, INPUTS, slope), **settings), atol=within)
-    assert len(calls) == 30 + 3 * 6 * (1 + runs) + 6 * (jac == "cs")
+    assert len(calls) == 30 + 3 * 6 * (1 + runs) + 6 * runs
 
 
 @pytest.mark.parametrize("jac", ["2-point", "3-point"])
@@ -177,6 +178,20 @@ CELLS = {
     ),
     "partial": ("p = SimpleNamespace(gain=1)\nf = partial(lambda p, x: p.gain * wave(x), p)", "p.gain = 2"),
     "module": ("lab = ModuleType('lab')\nlab.gain = 1\ndef f(x): return lab.gain * wave(x)", "lab.gain = 2"),
+    "in a dict that it adds to": (
+        "p = {'gain': 1}\ndef f(x):\n p.update(x=x)\n return p['gain'] * wave(p['x'])",
+        "p['gain'] = 2",
+    ),
+    "of the function": ("def f(x): return f.gain * wave(x)\nf.gain = 1", "f.gain = 2"),
+    "handed on": (
+        "lab = ModuleType('lab')\nlab.gain = 1\ndef g(m): return m.gain\ndef f(x): return g(lab) * wave(x)",
+        "lab.gain = 2",
+    ),
+    "within a library's": ("k = 1\ng = np.vectorize(lambda t: k)\ndef f(x): return g(0) * wave(x)", "k = 2"),
+    "not to be pickled": (
+        "v = memoryview(b'\\1')\ndef f(x): return v[0] * wave(x)",
+        "v = memoryview(b'\\2')",
+    ),
     "library": ("s = Spline([0, 1], [1, 1])\ndef f(x): return s(0) * wave(x)", "s = Spline([0, 1], [2, 2])"),
 }
 
@@ -213,6 +228,7 @@ def test_functions_of_one_name_are_not_mixed_up(monkeypatch):
         (wave, lambda x: slope(x) * [1.05, 1], "a small step in k"),
         (wave, lambda x: slope(x)[::-1], "in their order"),
         (lambda x: np.abs(x[0]) * x[1], "cs", "complex step fails"),
+        (lambda x: round(wave(x), 6), None, "step=0.01"),
     ],
 )
 def test_a_wrong_gradient_gets_a_warning_and_its_plot_says_so(f, jac, named):
@@ -222,6 +238,23 @@ def test_a_wrong_gradient_gets_a_warning_and_its_plot_says_so(f, jac, named):
     ):
         rows = run_study(study)
     assert "disagrees" in chart_of(study, rows).note
+
+
+def test_a_larger_step_suits_rounded_values():
+    with warnings.catch_warnings(action="error"):
+        rounded = errors(Function(lambda x: round(wave(x), 7), INPUTS, "3-point", step=0.01))
+    np.testing.assert_allclose(rounded, errors(Function(wave, INPUTS, slope)), atol=1e-4)
+
+
+def test_its_own_memo_is_no_change_and_its_rows_pickle_without_it():
+    memo = {}
+    study = make_study(
+        "rmse", function=Function(lambda x: memo.setdefault(x.tobytes(), wave(x)), INPUTS), **SMALL
+    )
+    for test_points in (30, 400):
+        rows = run_study(replace(study, test_points=test_points))
+        assert study.as_it_stands() is study
+    assert plot_study(pickle.loads(pickle.dumps(rows)))
 
 
 def rough_decay(x):
@@ -278,7 +311,11 @@ def rows_fail(x):
         ),
         (wave, {"jac": beyond(lambda x: [1, np.inf], slope)}, "gradient of mine is not finite"),
         (wave, {"jac": beyond(lambda x: {}[1], slope)}, "The jac of mine raised KeyError"),
-        (rows_fail, {"vectorized": True}, r"mine raised RuntimeError \(no mesh\)"),
+        (
+            rows_fail,
+            {"vectorized": True},
+            r"mine raised RuntimeError \(no mesh\) in line \d+ of test_own_function.py",
+        ),
     ],
 )
 def test_a_failed_run_names_the_function_and_the_point(f, options, message):

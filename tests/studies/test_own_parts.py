@@ -115,7 +115,7 @@ def test_points_without_weights_are_not_weighted():
     [
         ({"solver": lambda A, b: b}, r"solver my_solver raised TypeError.*\(A, b, sigma\)"),
         ({"solver": lambda A, b, sigma: b}, r"my_solver returned an array of shape.*45 real numbers"),
-        ({"solver": 3}, "A solver must be one of our names or a function"),
+        ({"solver": 3}, "must be a function of"),
         ({"solver": "mine"}, "SOLVERS of a file for --plugin"),
         ({"sampling": lambda basis, count, rng: 1 / 0}, "sampling my_sampling raised ZeroDivisionError"),
         ({"sampling": lambda basis, count, rng: np.zeros((1, 2))}, "my_sampling.*points must have shape"),
@@ -198,8 +198,22 @@ def test_a_checkpoint_belongs_to_its_code(lab):
     list(stream_results(results, on_block=checkpoint.add))
     assert opened()[0].progress == 1
     (lab / "lab.py").write_text((lab / "lab.py").read_text().replace("GAIN = 1", "GAIN = 2"))
-    with pytest.raises(InputError, match=r"the code of Spring.*--restart"):
+    with pytest.raises(InputError, match=r"belongs to other code.*--restart"):
         opened()
+
+
+def test_a_run_that_failed_goes_on_without_repeating_a_point_unless_the_plugin_has_changed(lab, capsys):
+    text = (lab / "lab.py").read_text()
+    failing = 'def f(x):\n    assert not os.path.exists("full") or len(open(LOG).readlines()) < 35\n'
+    (lab / "lab.py").write_text(text := "import os\n" + text.replace("def f(x):\n", failing))
+    (lab / "full").touch(), (lab / "runs").touch()
+    command = ["run", "study.toml", "--plugin", "lab.py", "--out", "rows.csv"]
+    assert main(command) == 2
+    (lab / "full").unlink()
+    (lab / "lab.py").write_text(text + "# edited")
+    assert main(command) == 2 and "the plugin has changed" in capsys.readouterr().err
+    (lab / "lab.py").write_text(text)
+    assert main(command) == 0 and len((lab / "runs").read_text().splitlines()) == 20 + 3 * 12
 
 
 def test_they_run_on_dask_with_one_run_at_each_point(lab):
@@ -219,7 +233,7 @@ def test_they_run_on_dask_with_one_run_at_each_point(lab):
         (None, "does not exist"),
         ("x = 1", "supplies nothing"),
         ("x = (", "SyntaxError"),
-        ("\nimport nowhere_at_all", "failed in line 2: ModuleNotFoundError"),
+        ("\nimport nowhere_at_all", "in line 2 of bad.py"),
         ("SOLVERS = [len]", "must be a dict by name"),
         ("SOLVERS = {'highs': len}", "the name of one of our solvers"),
         ("FUNCTIONS = {'mine': len}", "gradl1.Function"),

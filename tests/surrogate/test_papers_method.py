@@ -134,6 +134,12 @@ def test_bad_settings(settings, message):
         fit([0, 1, 2, 3], [1, 3, 5, 8], **{"method": "l1"} | settings)
 
 
+def test_inputs_may_be_given_by_name_as_for_a_function():
+    x = pd.DataFrame(np.random.default_rng(0).uniform(1, 2, (8, 2)), columns=["a", "b"])
+    model = fit(x, x.a * x.b, inputs={"b": "uniform(0, 3)", "a": "uniform(1, 2)"}, method="l1", degree=2)
+    assert [str(each) for each in model.inputs] == ["uniform(1, 2)", "uniform(0, 3)"]
+
+
 def test_constant_and_discrete_inputs_and_points_at_the_ends():
     x = np.array([[t, level, 4.0] for t in (0, 0.3, 0.6, 1) for level in (1, 2)])
     gradients = np.c_[3 * x[:, 0] ** 2 * x[:, 1], np.full((8, 2), np.nan)]

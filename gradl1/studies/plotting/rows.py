@@ -69,7 +69,7 @@ def plot_study(
     """
     if not isinstance(rows, pd.DataFrame) or rows.empty or not set(_NEEDED) <= set(rows):
         raise InputError(
-            f"rows must be what run_study returns: a DataFrame with rows and {', '.join(_NEEDED)}."
+            f"rows must be what run_study returns without per_trial: a DataFrame with rows and {', '.join(_NEEDED)}."
         )
     against = (
         rows.attrs.get("against", "") if against is None else one_of("against", against, ("N", *EFFORTS))

@@ -12,6 +12,7 @@ from gradl1_core.solvers.result import LEAST_SQUARES, STATUSES, UNCHECKED
 from ...support import Array
 from ..base import Study
 from ..kinds.solving import SolvingStudy
+from ..parts import Record
 from ..rivals import RIVALS
 
 #: A study's rows, as columns.
@@ -81,7 +82,7 @@ class Results:
         So does ``unchecked``, which a study has if its solver is a user's.
         """
         rows = pd.DataFrame(self.summary())
-        rows.attrs["study"] = {"kind": self.study.kind, **asdict(self.study)}  # for plot_study
+        rows.attrs["study"] = Record(kind=self.study.kind, **asdict(self.study))  # for plot_study
         return rows
 
     def trials(self) -> dict[str, Array]:

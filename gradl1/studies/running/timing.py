@@ -29,9 +29,7 @@ def timed_trials(study: SolvingStudy, numbers: range, wanted: Array) -> tuple[Ar
         return found
 
     stopwatch = replace(solver, solve=solve, warm_starts=False)
-    timed = replace(
-        study, solver=Supplied("timed", source=solve, part=stopwatch, digest="", serial=uuid4().hex)
-    )
+    timed = replace(study, solver=Supplied("timed", source=solve, part=stopwatch, version=uuid4().hex))
     outcomes, codes = blank((*wanted.shape, len(numbers)))
     seconds = np.zeros(outcomes.shape)
     for row, cell, k in np.argwhere(np.broadcast_to(wanted[..., None], outcomes.shape)):

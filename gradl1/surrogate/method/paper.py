@@ -169,7 +169,7 @@ def _described(method: L1, basis: Basis, final: Solution, scale: float) -> str:
     sigma = f"σ = {scale * final.sigma:.3g}" + " (cross-validated)" * (method.sigma == "cv")
     outcome = {
         OPTIMAL: " The solution is certified optimal.",
-        LEAST_SQUARES: " No polynomial of this basis fits within σ, so this is the least-squares fit of least norm.",
+        LEAST_SQUARES: " So small a σ cannot be met, which gives the least-squares fit of least norm.",
     }
     return (
         f"Fitted by the paper's ℓ₁ method: {method.index_rule.label.lower()}, {degree}, {method.penalty} penalty, "

@@ -10,9 +10,9 @@ from gradl1.studies import FORMS, Parts, checked_part
 from gradl1.support import InputError, one_of
 
 from . import internals
+from .connection import Connections, prepare_server
 from .jobs import shared_hub
 from .page import Page
-from .session import Sessions, prepare_server
 from .settings import DEFAULTS, SETTINGS
 from .state import parsed
 from .theme import TEMPLATE
@@ -67,7 +67,7 @@ class Dashboard(pn.viewable.Viewer):
 
     def _shell(self, **params: Any) -> Shell:
         shell = Shell(**params)
-        shell.on_msg(Sessions(shell, self._new_page).receive)
+        shell.on_msg(Connections(shell, self._new_page).receive)
         return shell
 
     def __panel__(self) -> Shell:

@@ -96,6 +96,14 @@ def test_two_dashboards_in_a_layout_keep_to_their_own_boxes(visit, tmp_path):
         page.close()
 
 
+def test_a_script_that_serves_a_session_still_shows_the_page(visit, tmp_path):
+    (tmp_path / "app.py").write_text("from gradl1_ui.session import Session\nSession().servable()")
+    with serving(tmp_path / "app.py") as app:
+        tab = visit("n=4&trials=5", app.url).done()
+        assert tab.plotted()["Recovery probability"]
+        tab.page.close()
+
+
 def test_it_shows_in_jupyterlab(browser, tmp_path):
     cells = [
         "import gradl1\nfrom gradl1_ui import Dashboard\ngain = 1\n"

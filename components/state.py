@@ -92,9 +92,8 @@ class State:
         if values["view"] != "learn":
             self._put_aside = {}
         follows = values["view"] != "learn" and (values["follow"] or not {"n", "follow"} & set(link))
-        is_free = (
-            own_function(values) and "n" not in link
-        )  # the default n suits no user's inputs in particular
+        # The default n suits no user's inputs in particular.
+        is_free = own_function(values) and "n" not in link
         self._settle(
             values | {"follow": follows and bool(is_free or companion(values) == values["n"])}, messages
         )

@@ -50,10 +50,8 @@ def test_each_public_name_explains_its_parameters_its_result_and_its_errors(name
     thing = PUBLIC[name]
     _, *parts = re.split(r"\n(\w+)\n-+\n", inspect.cleandoc(thing.__doc__))
     sections = dict(zip(parts[::2], parts[1::2], strict=True))
-    if (
-        sections.keys() & {"Attributes", "Parameters"} == {"Attributes"} or name == "SurrogateWarning"
-    ):  # users get these, and do not make them
-        return
+    if sections.keys() & {"Attributes", "Parameters"} == {"Attributes"} or name == "SurrogateWarning":
+        return  # users get these, and do not make them
     signature = inspect.signature(thing)
     wanted = set(signature.parameters)
     if name == "make_study":

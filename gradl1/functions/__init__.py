@@ -7,7 +7,7 @@ from gradl1_core.families import Family
 from gradl1_core.models import MODELS, Model
 
 from ..support import InputError, one_of
-from .calling import failure_text, numbers_in
+from .calling import failure_text, numbers_in, result_text
 from .formula import FormulaModel
 from .function import Function, described, family_text, model_of, name_of
 from .runs import RunOnce, Runs

@@ -82,9 +82,8 @@ class Caller:
             return np.asarray(rise / a)
         behind = x[:, k] - step
         b, other = moved(np.where(np.clip(behind, *self._ends[:, k]) == behind, -step, 2 * step))
-        return np.asarray(
-            (rise * b / a - other * a / b) / (b - a)
-        )  # the slope of the parabola through all three
+        # The slope of the parabola through all three.
+        return np.asarray((rise * b / a - other * a / b) / (b - a))
 
     def _call(self, code: Callable[..., Any], x: Array) -> Any:
         check_stop()
@@ -114,18 +113,11 @@ class Caller:
         wanted = shape if self.vectorized else shape[1:]
         array = numbers_in(found, np.iscomplexobj(x))
         if array is None or array.squeeze().shape != tuple(n for n in wanted if n != 1):
-            got = (
-                quoted(found)
-                if array is None
-                else f"an array of shape {array.shape}"
-                if array.ndim
-                else "one number"
-            )
             hint = " If it returns its gradient too, add jac=True." * (
                 isinstance(found, tuple) and what == "value"
             )
             raise InputError(
-                f"{self.name} gave {got} as its {what} at {self.where(x[0])}. It must be "
+                f"{self.name} gave {result_text(found)} as its {what} at {self.where(x[0])}. It must be "
                 f"{f'real numbers of shape {wanted}' if wanted else 'one real number'}.{hint}"
             )
         array = array.reshape(shape)
@@ -150,6 +142,13 @@ def numbers_in(found: Any, may_be_complex: bool = False) -> Array | None:
     if array.dtype.kind not in "biuf" + "c" * may_be_complex:
         return None
     return array.astype(complex if may_be_complex else float)
+
+
+def result_text(found: Any) -> str:
+    """For a message that it has the wrong form."""
+    if (array := numbers_in(found)) is None:
+        return quoted(found)
+    return f"an array of shape {array.shape}" if array.ndim else "one number"
 
 
 def failure_text(error: BaseException) -> str:

@@ -15,7 +15,7 @@ from gradl1_core.sampling import SAMPLINGS, Ratio
 from gradl1_core.solvers import SOLVERS, Problem, Solver
 from gradl1_core.solvers.certificate import Candidate, Unchecked, nothing_found
 
-from ..functions import ALIASES, Function, failure_text, model_of, name_of, numbers_in
+from ..functions import ALIASES, Function, failure_text, model_of, name_of, numbers_in, result_text
 from ..support import Array, InputError, Stopped, Watched, one_of, quoted, real_array
 
 #: The settings that take a user's part, each with the form of that.
@@ -126,10 +126,9 @@ def as_it_stands(key: str, value: Supplied) -> Supplied:
     return supplied(key, value.source, str(value))
 
 
-@cached(
-    LRUCache(64), key=id, lock=threading.Lock()
-)  # an entry holds its callable, so that no other gets its id
+@cached(LRUCache(64), key=id, lock=threading.Lock())
 def _watching(source: Callable[..., Any]) -> Watched:
+    """An entry holds its callable, so that no other gets its id."""
     return Watched(source)
 
 
@@ -155,9 +154,8 @@ def _solve(name: str, run: Callable[..., Any], problem: Problem) -> Candidate:
     if x is not None and not np.isfinite(x).all():
         return nothing_found(M)
     if x is None or x.squeeze().shape != (M,):
-        got = quoted(found) if x is None else f"an array of shape {x.shape}"
         raise InputError(
-            f"The solver {name} returned {got} {where}. It must return x, which is {M} real numbers."
+            f"The solver {name} returned {result_text(found)} {where}. It must return x, which is {M} real numbers."
         )
     return Unchecked(x.ravel())
 

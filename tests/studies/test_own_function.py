@@ -65,9 +65,8 @@ def test_gradients_are_asked_for_only_where_they_are_used():
     function = Function(counted(wave, values), INPUTS, jac=counted(slope, gradients))
     errors(function, methods=["standard", "standard-double"])
     assert (len(values), gradients) == (30 + 3 * 18, [])
-    errors(
-        function, gradients=25
-    )  # half of the points have one derivative, and three pairs check the gradient
+    # Half of the points have one derivative, and three pairs check the gradient.
+    errors(function, gradients=25)
     assert (len(values), len(gradients)) == (30 + 3 * 18, 3 * 3 + 6)
 
 

@@ -71,10 +71,8 @@ def test_a_solver_gets_the_papers_matrix_and_may_spoil_it():
 def test_its_results_are_not_checked_and_no_system_is_blamed():
     study = make_study("rmse", solver=highs, n=4, values=[3, 9], trials=3, methods=["gradient-enhanced"])
     rows = run_study(study)
-    assert (rows.unchecked.tolist(), rows.uncertified.tolist()) == (
-        [3, 0],
-        [0, 3],
-    )  # 27 rows have no exact fit
+    # 27 rows have no exact fit.
+    assert (rows.unchecked.tolist(), rows.uncertified.tolist()) == ([3, 0], [0, 3])
     chart = chart_of(study, rows)
     assert "my_highs are not checked. It failed in 3 results" in chart.note
     assert chart.advice is None and "certified." not in chart.note

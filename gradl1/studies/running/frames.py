@@ -85,9 +85,8 @@ def run_study(
 
 
 def _complete(results: Results, executor: Executor | None, workers: int | None) -> None:
-    alone = (
-        results.seconds is not None and workers is None
-    )  # solves that share the cores would be timed wrongly
+    # Solves that share the cores would be timed wrongly.
+    alone = results.seconds is not None and workers is None
     for _ in stream_results(results, executor, 1 if alone else workers):
         pass
 

@@ -126,5 +126,9 @@ export function livePlot(onPaint) {
   new MutationObserver(() => latest && show(latest)).observe(shell.root, {attributeFilter: ["data-shade"]})
   // Bokeh keeps a tip outside the plot, where it would stay when the plot leaves the page under the pointer.
   app.addEventListener("gradl1-rearranging", () => view && forgetPointer(view))
+  app.addEventListener("gradl1-removed", () => {
+    latest = null
+    queue.then(() => view && unmountPlot(view))
+  })
   return {node, show}
 }

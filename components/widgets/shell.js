@@ -82,10 +82,17 @@ export function render({model, view}) {
   const drawn = Math.random(), hello = () => model.send_msg({hello: shell.isWholePage ? location.search.slice(1) : "", drawn})
   // Panel drops what is sent before its page has loaded. Another page may never say so, and is greeted until it answers.
   const loaded = shell.isWholePage && pageLoaded(shell.document)
-  let greeting = null
+  let greeting = null, isRemoved = false
+  // A view that a layout has dropped would go on hearing the server, beside the one that takes its place.
+  model.on("remove", () => {
+    isRemoved = true
+    clearInterval(greeting)
+    shell.app.dispatchEvent(new Event("gradl1-removed"))
+  })
   loadKinds(sources, shell).then(async (kinds) => {
     const update = updater(model, kinds, container, shell)
     model.on("msg:custom", (text) => {
+      if (isRemoved) return
       clearInterval(greeting)
       const message = JSON.parse(text)
       if (message.mathjax) return shell.onMathJax(message.mathjax)
@@ -96,6 +103,7 @@ export function render({model, view}) {
       setTimeout(hello, RETRY_MILLISECONDS)
     })
     await loaded
+    if (isRemoved) return
     hello()
     if (!shell.isWholePage) greeting = setInterval(hello, GREETING_MILLISECONDS)
   })

@@ -29,6 +29,11 @@ small = {"n": 4, "trials": 5}
 pair = pn.Row(Dashboard(**small, theme="dark"), Dashboard(**small, d=3, width=500, height=600))
 pn.Column("# My own page", pair, "The end", sizing_mode="stretch_width").servable()
 """
+TABS = """
+import panel as pn
+from gradl1_ui import Dashboard
+pn.Tabs(("Words", "Some words"), ("Bench", Dashboard(n=4, trials=5)), dynamic=True, width=1300).servable()
+"""
 SERVE = "-m", "panel", "serve"
 
 
@@ -93,6 +98,20 @@ def test_two_dashboards_in_a_layout_keep_to_their_own_boxes(visit, tmp_path):
         )
         assert above["y"] < box["y"] and box["y"] + 720 <= below["y"] and box["height"] == 720
         assert "Traceback" not in app.log.read_text()
+        page.close()
+
+
+def test_a_tab_that_draws_it_anew_keeps_its_settings_and_none_of_the_old_plots(visit, tmp_path):
+    (tmp_path / "app.py").write_text(TABS)
+    with serving(tmp_path / "app.py") as app:
+        page = (tab := visit("", app.url)).page
+        for d, terms in (2, 35), (3, 70):
+            page.get_by_text("Bench", exact=True).click()
+            expect(page.get_by_role("slider", name="Dimension d")).to_have_value(str(d), timeout=60_000)
+            tab.slide("Dimension d", d + 1).shows(f"M = {terms} terms").done()
+            assert page.evaluate("Bokeh.index.roots.filter(({model}) => model.type === 'Plot').length") == 3
+            page.get_by_text("Words", exact=True).click()
+            tab.shows("Some words")
         page.close()
 
 

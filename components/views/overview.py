@@ -44,7 +44,7 @@ class Overview(View):
         plots = grid(
             *self._cards.values(),
             fill=True,
-            plot="clamp(190px, 100cqh - 600px, 240px)",
+            plot="clamp(215px, 100cqh - 600px, 240px)",
             finding="53px",
             legend="57px",
             note="49px",

@@ -141,7 +141,7 @@ def _called(
         raise
     except (Exception, SystemExit) as error:
         raise InputError(
-            f"{who} raised {failure_text(error)} {where}. Correct it: it must be {form}."
+            f"{who} raised {failure_text(error)} {where}. It is called as {form}. Correct it."
         ) from error
 
 

@@ -214,6 +214,15 @@ def test_a_run_that_failed_goes_on_without_repeating_a_point_unless_the_plugin_h
     assert main(command) == 0 and len((lab / "runs").read_text().splitlines()) == 20 + 3 * 12
 
 
+def test_a_plugin_that_failed_at_its_first_run_can_be_corrected(lab):
+    text = (lab / "lab.py").read_text()
+    (lab / "lab.py").write_text(text.replace("def f(x):\n", "def f(x):\n    misspelt\n"))
+    command = ["run", "study.toml", "--plugin", "lab.py", "--out", "rows.csv"]
+    assert main(command) == 2
+    (lab / "lab.py").write_text(text)
+    assert main(command) == 0
+
+
 def test_they_run_on_dask_with_one_run_at_each_point(lab):
     with dask_cluster() as (address, *_):
         assert (

@@ -5,6 +5,7 @@ function also has lines with its runs.
 """
 
 import json
+from contextlib import suppress
 from dataclasses import asdict, fields
 from pathlib import Path
 
@@ -25,22 +26,23 @@ class Checkpoint:
         code = {"code": digests} if study.parts else {}
         header = json.dumps({"version": FORMAT_VERSION, "kind": study.kind, **asdict(study), **code})
         lines = path.read_text(errors="replace").splitlines() if path.is_file() else []
-        if lines:
+        found = self._header(lines[0]) if lines else {}
+        if lines[1:]:  # a header alone is no work to protect
             # Settings that a release has added since were then at their defaults.
             defaults = json.loads(json.dumps({field.name: field.default for field in fields(study)}))
-            self._check_header(lines[0], json.loads(header), defaults)
+            self._check_header(defaults | found, json.loads(header))
         # A line that the kill cut short is dropped, and its task is run again.
         intact = [line for line in lines[1:] if _restore(line, results)]
         write_atomically(path, "".join(f"{line}\n" for line in [header, *intact]))
         self._written = self._function.all_runs() if self._function else {}
 
-    def _check_header(self, line: str, wanted: dict[str, object], defaults: dict[str, object]) -> None:
-        try:
-            found = defaults | dict(json.loads(line))
-        except (ValueError, TypeError):
-            raise InputError(
-                f"{self.path} is not a checkpoint. Delete it, or choose another --out."
-            ) from None
+    def _header(self, line: str) -> dict[str, object]:
+        with suppress(ValueError, TypeError):
+            if "kind" in (found := dict(json.loads(line))):
+                return found
+        raise InputError(f"{self.path} is not a checkpoint. Delete it, or choose another --out.")
+
+    def _check_header(self, found: dict[str, object], wanted: dict[str, object]) -> None:
         if different := [
             f"{k} = {found.get(k)!r}, now {v!r}"
             for k, v in wanted.items()
@@ -53,7 +55,7 @@ class Checkpoint:
         if found.get("code") != wanted.get("code"):
             raise InputError(
                 f"The checkpoint {self.path} belongs to other code: the plugin has changed, or something that it "
-                "reads. Undo that, choose another --out, or add --restart to discard it."
+                "reads. Add --restart to discard it, or choose another --out to keep it."
             )
 
     def add_runs(self) -> None:

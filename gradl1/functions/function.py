@@ -14,8 +14,8 @@ from .runs import RunOnce
 class Function:
     """Your own function, for ``make_study("rmse", function=…)`` and the dashboard.
 
-    It remembers its runs, so no study runs it twice at a point. It forgets them when a global, an attribute or a
-    helper changes that its code reads. After redefining ``f`` itself, or changing a file, make a new ``Function``.
+    It remembers its runs, so no study runs it twice at a point. It forgets them when something changes that its code
+    reads, such as a global or a helper. After redefining ``f`` itself, or changing a file, make a new ``Function``.
 
     Parameters
     ----------

@@ -58,9 +58,10 @@ export function render({model}) {
     const box = board.getBoundingClientRect()
     return scales.inverse(event.clientX - box.x, event.clientY - box.y).slice(0, d()).map(inside)
   }
-  const add = (at) => { if (points.length < model.shown.most) { selected = points.push([...at, 1]) - 1; commit() } }
+  const focus = () => handles.children[selected]?.focus({preventScroll: true})
+  const add = (at) => { if (points.length < model.shown.most) { selected = points.push([...at, 1]) - 1; commit(); focus() } }
   const toggle = () => { if (points[selected]) { points[selected][d()] ^= 1; commit() } }
-  const remove = () => { points.splice(selected, 1); selected = Math.max(selected - 1, 0); commit(); handles.children[selected]?.focus() }
+  const remove = () => { points.splice(selected, 1); selected = Math.max(selected - 1, 0); commit(); focus() }
   // Where it is furthest from the others.
   const gap = () => {
     const tries = Array.from({length: 200}, () => Array.from({length: d()}, () => inside(2 * Math.random() - 1)))
@@ -100,9 +101,10 @@ export function render({model}) {
   board.addEventListener("pointercancel", release)
   handles.addEventListener("focusin", (event) => { selected = [...handles.children].indexOf(event.target); draw() })
   handles.addEventListener("keydown", (event) => {
+    if (event.ctrlKey || event.metaKey || event.altKey) return
     const [axis, by] = {ArrowLeft: [0, -1], ArrowRight: [0, 1], ArrowDown: [d() - 1, -1], ArrowUp: [d() - 1, 1]}[event.key] ?? []
     if (by) { points[selected][axis] = inside(points[selected][axis] + by * (event.shiftKey ? 0.1 : 0.02)); commit() }
-    else if (["g", " ", "Enter"].includes(event.key)) toggle()
+    else if (["g", "G", " ", "Enter"].includes(event.key)) toggle()
     else if (["Delete", "Backspace"].includes(event.key)) remove()
     else return
     event.preventDefault()

@@ -46,4 +46,10 @@ def test_keys_move_switch_and_remove_a_point(visit):
     assert points(tab) == [[-0.5, 1], [0.52, 0]] and figures(tab)[0] == "3"
     for _ in range(2):
         tab.page.keyboard.press("Delete")
-    tab.shows("Add a point to begin.")
+    tab.shows("Add a point to begin.").press("Add a point").page.keyboard.press("G")
+    assert [gradient for _, gradient in points(tab)] == [0]
+    box = tab.page.get_by_role("group", name="Sample points").bounding_box()
+    tab.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + 20)
+    assert len(points(tab)) == 2
+    tab.page.keyboard.press("Delete")
+    assert [gradient for _, gradient in points(tab)] == [0]

@@ -17,6 +17,9 @@ from .verdicts import ROUNDING
 _CLOSE_RATIO, _LEAST_VALUE, _MOST_VALUE = 1.2, 1e-12, 1000
 #: The best percentage is found to within so many points. Finer differences are luck.
 _PERCENT_STEP = 5
+#: Where errors reach rounding, those within this factor of the lowest count as equal, as do all under this share of
+#: the function's size.
+_ROUNDING_SCATTER, _FINEST_ROUNDING = 10, 2e-15
 
 
 class Answer(NamedTuple):
@@ -26,8 +29,8 @@ class Answer(NamedTuple):
     point: int
     #: The values that could still change it.
     doubts: tuple[float, ...]
-    #: Whether it is the first of errors that are all at rounding.
-    is_exact: bool = False
+    #: If the errors reach rounding, the level under which it is the first.
+    floor: float | None = None
 
 
 def is_refinable(study: Study) -> bool:
@@ -54,7 +57,8 @@ def refined(study: Study, summary: Summary) -> Study:
 def _least(study: Study, values: Array, errors: Array) -> Answer | None:
     if (errors == errors[0]).all():
         return None
-    exact = errors <= rounding(study)
+    floor = min(rounding(study), max(_ROUNDING_SCATTER * errors.min(), _FINEST_ROUNDING * usual_size(study)))
+    exact = errors <= floor
     index = int(np.argmax(exact) if exact.any() else np.argmin(errors))
     best = values[index]
     if study.sweep.highest:
@@ -63,7 +67,7 @@ def _least(study: Study, values: Array, errors: Array) -> Answer | None:
     else:
         # Odd and even degrees can differ tenfold, and one degree alone can be exact, so none can be ruled out.
         wanted = np.arange(1, best if exact.any() else values[-1])
-    return Answer(index, tuple(np.setdiff1d(wanted, values).tolist()), bool(exact.any()))
+    return Answer(index, tuple(np.setdiff1d(wanted, values).tolist()), floor if exact.any() else None)
 
 
 def _edge(study: Study, values: Array, shares: Array) -> Answer | None:

@@ -34,6 +34,14 @@ def test_among_exact_fits_the_least_degree_is_named_whatever_the_functions_size(
     assert "Best: n = 3, the least that is exact up to rounding." in sentence(study)
 
 
+def test_no_degree_is_plainly_better_than_the_ringed_one_and_the_level_that_decides_is_drawn():
+    study = make_study("rmse", **ONE, axis="n", N=100, values=range(14, 20), trials=3)
+    chart = chart_of(study, rows := run_study(study))
+    _, level, ring = chart.traces
+    assert ring.y[0] <= level.y[0] < 20 * rows.estimate.min() and ring.y[0] < 10 * rows.estimate.min()
+    assert (rows.estimate[rows.n < ring.x[0]] > level.y[0]).all() and level.style.label == "rounding"
+
+
 def test_errors_at_rounding_are_never_quoted():
     study = make_study(
         "rmse", methods=["standard", "standard-double"], function="f1", n=2, values=[20], trials=3

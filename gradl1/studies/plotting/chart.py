@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...charts.chart import Chart, Handle, Trace
-from ...charts.looks import Style
+from ...charts.looks import DASHED, GREY, Style
 from ...support import Array
 from ..answers import usual_size
 from ..axes import AXES
@@ -30,6 +30,9 @@ OUTCOME_LABELS = {
 _CROWDED_MU = 0.8
 _LOGARITHMIC = ("rmse", "error", "coherence")
 _NOWHERE = np.zeros(0)
+_ROUNDING = Style(
+    "rounding", GREY, "", DASHED, "Errors under this line count as equal, so the first of them is best."
+)
 
 
 def study_chart(plot: Plot) -> Chart:
@@ -109,12 +112,18 @@ def _best_ring(plot: Plot) -> list[Trace]:
     lead = plot.lead
     if not (plot.curves and lead.answer) or plot.study.binary:
         return []
-    x, y, ring = (
-        lead.x[[lead.answer.point]],
-        lead.y[[lead.answer.point]],
-        Style("", lead.look.colour, "circle"),
+    (point, _, floor), look = lead.answer, Style("", lead.look.colour, "circle")
+    ring = Trace(
+        look,
+        lead.x[[point]],
+        lead.y[[point]],
+        line=False,
+        size=17,
+        hollow=True,
+        tips=["The best"],
+        on_top=True,
     )
-    return [Trace(ring, x, y, line=False, size=17, hollow=True, tips=["The best"], on_top=True)]
+    return [Trace(_ROUNDING, lead.x[[0, -1]], np.full(2, floor), faint=True), ring] if floor else [ring]
 
 
 def _crowds_under_one(plot: Plot) -> bool:

@@ -120,8 +120,13 @@ def _capitalised(words: str) -> str:
 def _number(curve: Curve, value: float) -> str:
     study = curve.study
     if study.outcome == "rmse":
-        return _ROUNDING if value <= rounding(study) else number_text(value)
+        return _ROUNDING if value <= _floor(curve) else number_text(value)
     return f"{value:.0%}" if study.binary else mu_text(value, 2)
+
+
+def _floor(curve: Curve) -> float:
+    """Up to here its errors are rounding. A sweep that reaches that level shows where it lies."""
+    return (curve.answer and curve.answer.floor) or rounding(curve.study)
 
 
 def _figure(plot: Plot, curve: Curve) -> str:
@@ -152,7 +157,7 @@ def _gain(plot: Plot, old: float, new: float) -> int:
     elif plot.study.outcome == "mu":  # near 1, what counts is the distance from it
         change, least = old - new, max(min(_MU_CHANGE, 0.25 * (1 - min(old, new))), 1e-12)
     else:
-        floor = max(rounding(plot.lead.study), 1e-300)
+        floor = max(_floor(plot.lead), 1e-300)
         change, least = np.log(max(old, floor)) - np.log(max(new, floor)), np.log(_ERROR_CHANGE)
     return int(np.sign(change)) if abs(change) >= least else 0
 
@@ -164,7 +169,7 @@ def _effect(plot: Plot, gain: int, with_them: float, without: float, baseline: C
             return f"{_measured(plot, with_them)}, with them or without"
         words = f"{_measured(plot, with_them)}, against {figure} {by}"
         return words if gain else f"{words}, which is about the same"
-    floor = rounding(plot.lead.study)
+    floor = _floor(plot.lead)
     if max(without, with_them) <= floor:
         return "both fits are exact up to rounding"
     if with_them <= floor:
@@ -209,7 +214,7 @@ def _least(curve: Curve, found: Answer) -> str:
     study = curve.study
     is_settled = not found.doubts and len(curve.y) == study.cells
     words = f"{'Best' if is_settled else 'Best of these'}: {_place(curve, found.point)}"
-    if found.is_exact:
+    if found.floor is not None:
         return f"{words}, the least that is exact up to rounding"
     if study.sweep.highest is None and curve.values[found.point] == study.values[-1]:
         words += ", the end of the axis"

@@ -27,7 +27,9 @@ def cosines(A: Array, start: int = 0, stop: int | None = None) -> Array:
 
 
 def mutual_incoherence(A: Any) -> float:
-    """μ(A), the largest |cosine| between two columns. μ < 1/(2s−1) guarantees the recovery of s terms.
+    """μ(A), the largest |cosine| between two columns.
+
+    If the columns have unit length, μ < 1/(2s−1) guarantees the recovery of any s terms.
 
     Parameters
     ----------

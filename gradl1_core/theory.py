@@ -2,7 +2,8 @@
 
     μ_L ≤ B = ∏ₖ 2e (2 + √(αₖ² + βₖ²)),    β_L ≤ C·B,    P·null(Φ̂) ⊂ null(Φ).
 
-And what mutual incoherence guarantees (§2.2): any s terms are recovered if μ < 1 / (2s − 1).
+And what mutual incoherence guarantees (§2.2): from columns of unit length, any s terms are recovered if
+μ < 1 / (2s − 1). For other columns, that takes their lengths as the weights of the ℓ₁ norm.
 """
 
 from collections.abc import Sequence

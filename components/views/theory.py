@@ -52,10 +52,13 @@ class TheoryView(View):
             ),
             (
                 "text",
-                "Each derivative row shrinks the null space. W and P are invertible, so Φ̃ and Φ̂ coincide there.",
+                "Each row takes at most one dimension from the null space. W and P are invertible, so the null "
+                "spaces of Φ̃ and Φ̂ have the same dimension.",
             ),
             (
                 "text",
-                "μ < 1/(2s − 1) guarantees that every s-sparse target is recovered. A random target does far better.",
+                "If all columns have length 1, μ < 1/(2s − 1) guarantees that every s-sparse target is recovered. "
+                "The methods do not scale their columns so, and with very few points they can fall short of that "
+                "bound. With more, a random target does far better.",
             ),
         )

@@ -101,7 +101,7 @@ class NullspaceExperiment(Experiment[NullspaceStudy]):
 
 @dataclass(frozen=True, kw_only=True)
 class GuaranteeStudy(SolvingStudy):
-    """The sparsity that μ guarantees, beside the largest sparsity that each trial really recovers."""
+    """The sparsity that μ guarantees for columns of unit length, beside the largest that each trial recovers."""
 
     kind = "guarantee"
     outcome = "sparsity"

@@ -11,6 +11,7 @@ from ..kinds.solving import ENHANCED
 PAPERS = Style(
     "the paper's method", GREY, "", PAPERS_DASH, "Faint curves with this dash, in each method's colour."
 )
+_GUARANTEE = "What μ guarantees if all columns are first scaled to length 1. The methods do not do that, so they can fall short."
 
 
 class Naming(NamedTuple):
@@ -43,7 +44,7 @@ def looks_of(curves: Sequence[Naming]) -> list[Style]:
 
 def _of_the_method(curve: Naming, look: Style) -> Style:
     if curve.series.quantity == "guaranteed":
-        return look.called(f"{look.label}, guaranteed by μ")._replace(marker="", dash=DASHED)
+        return Style(f"{look.label}, μ's bound for unit columns", look.colour, "", DASHED, _GUARANTEE)
     if curve.series.name == ENHANCED and curve.percent != 100:
         named = style(f"{ENHANCED} {curve.percent:g}%")
         return look.called(named.label, named.words)

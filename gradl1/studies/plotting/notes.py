@@ -91,8 +91,7 @@ def gradient_warnings(plot: Plot) -> list[str]:
 
 def _overlap_note(plot: Plot) -> str:
     own = [c.y.round(12) for c in plot.by_label.get(CURRENT, ()) if c.series.name in (PHI_TILDE, PHI_HAT)]
-    reason = ": W changes no cosine here" * (plot.study.outcome == "mu")
-    return f"Φ̃ lies under Φ̂{reason}." * (len(own) == 2 and np.array_equal(own[0], own[1]))
+    return "Φ̃ and Φ̂ give the same curve." * (len(own) == 2 and np.array_equal(own[0], own[1]))
 
 
 def _prices(costs: Costs) -> str:

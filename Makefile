@@ -13,7 +13,7 @@ test: browser
 
 # For a second Python: the server, the Overview and the sandbox in Chromium, and every view without it.
 test-page: browser
-	$(PYTEST) tests/browser tests/components -k 'not (test_views or test_habits or test_teaching or wheel or printed)' $(ARGS)
+	$(PYTEST) tests/browser tests/components -k 'not (test_views or test_habits or test_teaching or test_course or wheel or printed)' $(ARGS)
 
 browser: compiled
 	$(BIN)/python -m tests.browser.install

@@ -12,7 +12,9 @@ dependencies:
       - defusedxml>=0.7
       - holoviews>=1.23
       - llvmlite>=0.44
+      - markdown-it-py>=3
       - matplotlib>=3.9
+      - mdit-py-plugins>=0.4
       - numba>=0.61,<0.63; sys_platform == 'darwin' and platform_machine == 'x86_64'
       - numba>=0.61,<0.69; sys_platform != 'darwin' or platform_machine != 'x86_64'
       - numpy>=2.0
@@ -22,6 +24,7 @@ dependencies:
       - panel>=1.9,<1.12
       - param>=2.2
       - platformdirs>=4
+      - pyyaml>=6
       - scipy>=1.15
       - spgl1>=0.0.3
       - threadpoolctl>=3.5

@@ -11,8 +11,8 @@ import numpy as np
 import psutil
 
 from components import specs
+from components.sources import studies
 from components.state import State
-from components.views.overview_work import studies
 from gradl1 import run_study
 from gradl1_core.families import FAMILIES
 from tests.processes import server

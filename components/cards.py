@@ -14,7 +14,7 @@ from gradl1.support import InputError, csv_file
 from .controls import Controls
 from .failures import explained
 from .jobs import Call, Job, study_of
-from .plots.live import legend_entry, plot_data
+from .plots.live import plot_data, words_of
 from .settings import Values
 from .widgets import Frame
 
@@ -123,11 +123,11 @@ class Card:
         on_open: Opener | None = None,
     ) -> None:
         """Draw them as one list of curves, which is also what the downloads and a double click go by."""
-        viewing = replace(viewing or Viewing(), hidden=self.hidden, merges=True)
+        viewing = replace(viewing or Viewing(), hidden=self.hidden)
         first, *later = (each.job for each in studies)
 
         def chart(_: Any) -> Chart:
-            self.plot = Plot(_entries(studies), viewing)
+            self.plot = plot_of(studies, viewing)
             self._open = partial(_open_point, self.plot, studies, on_open) if on_open else None
             return make(self.plot)
 
@@ -160,12 +160,10 @@ class Card:
         self._chart = visible if final else None
         exports = _PLOT_EXPORTS + _STUDY_EXPORTS * bool(self.plot and self.plot.curves)
         self.frame.plot = plot_data(visible, opens=bool(self._open))
-        self.frame.shown = self._heading | {
-            "legend": [legend_entry(trace) for trace in chart.traces if trace.style.label],
-            "finding": chart.finding,
-            "note": chart.note,
+        self.frame.shown = {
+            **self._heading,
+            **words_of(chart),
             "soFar": unfinished_note(self.plot) if self.plot and self._brief else "",
-            "advice": chart.advice and chart.advice._asdict(),
             "exports": exports if final else [],
         }
 
@@ -209,12 +207,13 @@ def hidden_in(values: Values, card: str) -> frozenset[str]:
     return frozenset(name.removeprefix(f"{card}:") for name in names if name.startswith(f"{card}:"))
 
 
-def _entries(studies: Sequence[Labelled]) -> list[Entry]:
-    """One that has failed, or has no rows yet, holds its place, so that the others keep their looks."""
+def plot_of(studies: Sequence[Labelled], viewing: Viewing) -> Plot:
+    """A study that has failed, or has no rows yet, holds its place, so that the others keep their looks."""
     first = studies[0].job.result.study
-    return [
+    entries = [
         Entry(label, job.result.study, job.result.summary, slot)
         if job.result
         else Entry(label, first if isinstance(job.work, InputError) else study_of(job.work), None, slot)
         for job, label, slot in studies
     ]
+    return Plot(entries, replace(viewing, merges=True))

@@ -51,7 +51,7 @@ class Connection:
 
     def receive(self, message: Mapping[str, Any]) -> None:
         if "mathjax" in message:
-            self.send(json.dumps({"mathjax": internals.mathjax_source()}))
+            self.send(json.dumps({"mathjax": internals.bokeh_source("bokeh-mathjax")}))
         elif "hello" not in message:
             if self._page:
                 self._page.deliver(message)

@@ -1,12 +1,14 @@
 """Forms for settings, and for a view's own buttons and fields."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from .settings import SETTINGS, Setting, Values
 from .widgets import Form, Receiver
 
 Field = dict[str, Any]
+_NUMBER = re.compile(r"-?[\d.]+(e[-+]?\d+)?")
 
 
 def field(key: str, **changes: Any) -> Field:
@@ -20,6 +22,17 @@ def button(key: str, label: str, help: str, **more: Any) -> Field:
 
 def options(labels: Mapping[str, str]) -> list[list[str]]:
     return [list(pair) for pair in labels.items()]
+
+
+def with_positions(field: Field, texts: Sequence[str]) -> Field:
+    """The control with these values alone, if any are given. A slider's box still takes others."""
+    if not texts or field["kind"] == "switch":
+        return field
+    if field.get("options") or field["kind"] == "text" or not all(map(_NUMBER.fullmatch, texts)):
+        labels = dict(field.get("options", ()))
+        kind = field["kind"] if labels else "select"
+        return field | {"kind": kind, "options": options({text: labels.get(text, text) for text in texts})}
+    return field | {"kind": "slider", "stops": sorted(texts, key=float)}
 
 
 def _field(setting: Setting) -> Field:
@@ -43,7 +56,7 @@ def _following(values: Values) -> Field:
 
 
 def _with_parts(field: Field, values: Values) -> Field:
-    own = values["parts"][field["key"]]
+    own = {} if "settled" in field else values["parts"][field["key"]]
     return (
         field | {"options": [*([name, f"{name} (yours)"] for name in own), *field["options"]]}
         if own
@@ -58,9 +71,16 @@ class Controls:
     def show(
         self, values: Values, wanted: Iterable[str | Field], notes: Mapping[str, str] | None = None
     ) -> None:
-        """Show those of the controls that apply. One that is not a setting brings its own ``value``."""
+        """Show those of the controls that apply. One that is not a setting brings its own ``value``.
+
+        Of one that is ``settled``, the view has decided that it applies, and what it offers.
+        """
         fields = [_FIELDS[entry] if isinstance(entry, str) else entry for entry in wanted]
-        fields = [f for f in fields if f["key"] not in SETTINGS or SETTINGS[f["key"]].applies(values)]
+        fields = [
+            f
+            for f in fields
+            if "settled" in f or f["key"] not in SETTINGS or SETTINGS[f["key"]].applies(values)
+        ]
         fields = [_with_parts(f, values) for f in fields]
         if self.form.look == "stack":
             fields = [f | _following(values) if f["key"] == "n" else f for f in fields]

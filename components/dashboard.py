@@ -1,18 +1,20 @@
 """The page as a Panel component."""
 
 from collections.abc import Mapping
-from functools import partial
+from pathlib import Path
 from typing import Any
 
 import panel as pn
 
+from gradl1.course import Course
 from gradl1.studies import FORMS, Parts, checked_part
 from gradl1.support import InputError, one_of
 
 from . import internals
 from .connection import Connections, prepare_server
+from .course import served_course
 from .jobs import shared_hub
-from .page import Page
+from .page import Channel, Page
 from .settings import DEFAULTS, SETTINGS
 from .state import parsed
 from .theme import TEMPLATE
@@ -30,12 +32,13 @@ class Dashboard(pn.viewable.Viewer):
     functions : ``gradl1.Function`` objects by name.
     solvers : functions of ``(A, b, sigma)`` by name.
     samplings : functions of ``(basis, count, rng)`` by name.
+    course : a folder of lessons, in place of ours. Each visitor gets them as they then stand.
     settings : what it starts with, under the keys of its links, such as ``d=3`` or ``function="spring"``. Panel's
         ``height``, ``width``, ``sizing_mode`` and ``margin`` shape its box.
 
     Raises
     ------
-    InputError : for a part of the wrong form, or a setting that is unknown or out of range.
+    InputError : for a part of the wrong form, a mistake in a lesson, or a setting that is unknown or out of range.
 
     Examples
     --------
@@ -50,6 +53,7 @@ class Dashboard(pn.viewable.Viewer):
         functions: Mapping[str, Any] | None = None,
         solvers: Mapping[str, Any] | None = None,
         samplings: Mapping[str, Any] | None = None,
+        course: str | Path | None = None,
         **settings: Any,
     ) -> None:
         super().__init__()
@@ -63,7 +67,16 @@ class Dashboard(pn.viewable.Viewer):
                 )
                 settings[key], named[name] = name, part
         parts = Parts(*given)
-        self._new_page = partial(Page, parts=parts, start=_checked(settings, parts))
+        self._parts, self._course = parts, course
+        self._start = _checked(settings, parts, served_course(course, parts)[0])
+
+    def _new_page(self, channel: Channel, link: str) -> Page:
+        course, mistake = served_course(self._course, self._parts)
+        page = Page(channel, link, self._parts, self._start, course)
+        if mistake:
+            page.notify(mistake)
+            page.refresh()
+        return page
 
     def _shell(self, **params: Any) -> Shell:
         shell = Shell(**params)
@@ -103,13 +116,13 @@ def _default_box(box: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _checked(settings: Mapping[str, Any], parts: Parts) -> dict[str, Any]:
+def _checked(settings: Mapping[str, Any], parts: Parts, course: Course) -> dict[str, Any]:
     texts = {
         one_of("setting", key, SETTINGS): ", ".join(map(str, value))
         if isinstance(value, list | tuple)
         else value
         for key, value in settings.items()
     }
-    if messages := parsed(texts, {**DEFAULTS, "parts": parts})[1]:
+    if messages := parsed(texts, {**DEFAULTS, "parts": parts, "course": course})[1]:
         raise InputError(messages[0].rpartition(" Using ")[0])
     return texts

@@ -2,4 +2,4 @@
 
 from gradl1_ui import Dashboard, launch
 
-Dashboard(*launch.plugin.given).servable()
+Dashboard(*launch.plugin.given, course=launch.course).servable()

@@ -65,8 +65,9 @@ def load_in_notebook() -> None:
         extension(inline=True)
 
 
-def mathjax_source() -> str:
-    return str((static_path() / "js" / "bokeh-mathjax.min.js").read_text("utf-8"))
+def bokeh_source(bundle: str) -> str:
+    """The script ``bokeh`` or ``bokeh-mathjax``."""
+    return str((static_path() / "js" / f"{bundle}.min.js").read_text("utf-8"))
 
 
 def page_template(source: str) -> Any:

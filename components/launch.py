@@ -13,12 +13,15 @@ from gradl1.studies import PLUGIN_HELP, Parts, load_plugin
 from gradl1.support import InputError
 from gradl1.warmup import compile_before_forking, start_compiling
 
+from .course import served_course
 from .internals import keep_query_on_redirect, run_panel
 
 #: A name with a folder or an ending.
 _LIKE_A_PATH = re.compile(r"[/\\]|^~|\.[A-Za-z]\w*$")
 #: Loaded once, so that all visitors share the runs of its functions.
 plugin = Parts()
+#: The folder of --course, if any. Each visitor gets its lessons as they then stand.
+course: str | None = None
 
 
 def read_credentials(given: str) -> dict[str, str] | str:
@@ -47,22 +50,26 @@ def read_credentials(given: str) -> dict[str, str] | str:
 
 
 def main() -> None:
-    global plugin
+    global plugin, course
     parser = argparse.ArgumentParser(prog="gradl1-app", add_help=False)
     parser.add_argument("--basic-auth")
     parser.add_argument("--num-procs", type=int, default=1)
     parser.add_argument("--plugin")
+    parser.add_argument("--course")
     options, others = parser.parse_known_args()
     if {"-h", "--help"} & set(others):
         print(
-            f"gradl1-app takes --plugin FILE.py, {PLUGIN_HELP}.\nIts other options are those of panel serve:\n"
+            f"gradl1-app takes --plugin FILE.py, {PLUGIN_HELP}.\n"
+            "It takes --course FOLDER, your own lessons in place of ours.\n"
+            "Its other options are those of panel serve:\n"
         )
     # Panel would prefer its variable to what is set here.
     inherited = os.environ.pop("PANEL_BASIC_AUTH", None)
     try:
         if (given := inherited if options.basic_auth is None else options.basic_auth) is not None:
             panel.config.basic_auth = read_credentials(given)
-        plugin = load_plugin(options.plugin)
+        plugin, course = load_plugin(options.plugin), options.course
+        served_course(course, plugin)
     except InputError as error:
         parser.exit(2, f"gradl1-app: {error}\n")
     if options.num_procs == 1:

@@ -6,10 +6,12 @@ from copy import copy
 from typing import Any, Protocol
 from urllib.parse import parse_qsl
 
+from gradl1.course import Course
 from gradl1.studies import Parts
 
 from . import chips
 from .controls import Controls, field, options
+from .course import our_course
 from .failures import explained
 from .jobs import Call, Job, Visitor, shared_hub
 from .progress import computing_text, runs_text, share_done
@@ -23,6 +25,8 @@ from .widgets.shell import Mirror
 _TABS = field("view", options=options(TABS))
 _SUBTABS = field("view", kind="segments", label="Part of the paper", options=options(PAPER_VIEWS))
 _COUNT_SECONDS = 0.5
+#: What stored links to Learn mean if they name no lesson.
+_UNNAMED_LESSON = "sparsity"
 
 
 class Channel(Protocol):
@@ -38,7 +42,12 @@ class Channel(Protocol):
 
 class Page:
     def __init__(
-        self, channel: Channel, link: str, parts: Parts | None = None, start: Values | None = None
+        self,
+        channel: Channel,
+        link: str,
+        parts: Parts | None = None,
+        start: Values | None = None,
+        course: Course | None = None,
     ) -> None:
         """``start`` has the settings of a page whose link does not say them all."""
         self._channel, self._mirror = channel, Mirror()
@@ -57,9 +66,22 @@ class Page:
         self._status, self._stage = StatusBar(self.receive, children=[self._chips.form]), stack()
         main = stack(self._status, self._subtabs.form, self._stage, self._dock.form, gap=3)
         self.layout = Layout(self.receive, children=[self._tabs.form, self._sidebar.form, main])
-        self.state, self._start = State(self.plan, parts or DEFAULTS["parts"]), dict(start or {})
-        self._open(_linked(link))
-        self._refresh()
+        self.state, self._start = (
+            State(self.plan, parts or DEFAULTS["parts"], course or our_course()),
+            dict(start or {}),
+        )
+        self._open(self._linked(link))
+        self.refresh()
+
+    def _linked(self, link: str) -> dict[str, str]:
+        texts = dict(parse_qsl(link, keep_blank_values=True))
+        if (
+            texts.get("view") == "learn"
+            and _UNNAMED_LESSON in self.values["course"]
+            and "lesson" not in self._start
+        ):
+            texts.setdefault("lesson", _UNNAMED_LESSON)
+        return {"view": "paper", **texts} if "preset" in texts else texts
 
     def _open(self, link: Mapping[str, Any]) -> None:
         """The page's own links always have n, and say all that differs from the defaults."""
@@ -115,8 +137,8 @@ class Page:
                 self.state.move(key, str(value), bool(message.get("held")), bool(message.get("clicked")))
             elif key in ("link", "reset"):
                 self._restart()
-                kept = {name: self.values[name] for name in ("view", "theme")}
-                self._open(kept if key == "reset" else _linked(str(value)))
+                kept = {name: self.values[name] for name in ("view", "theme", "embed", self.view.place)}
+                self._open(kept if key == "reset" else self._linked(str(value)))
             elif key == "stop":
                 self._stop_or_go_on()
             elif removal := chips.removal(key, self.values):
@@ -125,12 +147,12 @@ class Page:
                 self.view.act(self.values, key, value)
         except Exception as error:
             self.notify(explained(error))
-        self._refresh()
+        self.refresh()
 
     def edit(self, changes: Mapping[str, Any]) -> None:
         self._restart()
         self.state.edit(changes)
-        self._refresh()
+        self.refresh()
 
     def borrow(self, changes: Mapping[str, Any], remark: str) -> None:
         self._restart()
@@ -176,11 +198,11 @@ class Page:
 
     def _queued_redraw(self) -> None:
         self._redraw_queued = False
-        self._refresh()
+        self.refresh()
 
     def _count_runs(self) -> None:
         self._count_due = False
-        self._refresh()
+        self.refresh()
 
     # Drawing
 
@@ -203,7 +225,7 @@ class Page:
             else:
                 then(job.result)
 
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
         if self._channel.is_open() and not self._has_left:
             with shared_hub().event_loop.serving():
                 self._draw()
@@ -226,10 +248,11 @@ class Page:
             self._show_tabs(values)
             self._sidebar.show(values, controls, view.notes(values))
             self._chips.show(values, chips.buttons(values, controls))
-            self._dock.show(values, view.docked)
+            self._dock.show(values, view.docked(values))
         except Exception as error:
             self.notify(explained(error))
         self._stage.children = [view.layout]
+        self.layout.shown = {"place": f"{values['view']} {values[view.place]}", "embed": values["embed"]}
         if done and self._took is None:
             self._took = time.monotonic() - self._asked
             shared_hub().expect(self.state.likely_next)
@@ -267,8 +290,3 @@ class Page:
             "query": query(self.values),
             "theme": self.values["theme"],
         }
-
-
-def _linked(link: str) -> dict[str, str]:
-    texts = dict(parse_qsl(link, keep_blank_values=True))
-    return {"view": "paper", **texts} if "preset" in texts else texts

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gradl1.course import Course, Lesson
 from gradl1.studies import EDGE
 from gradl1.support import InputError, quoted
 
@@ -37,22 +38,10 @@ SCENES = {
         "Noise", "No fit is exact now. Change the noise, and see how both errors follow.", noise=0.1
     ),
 }
-#: ℓ₁ can get worse with one more equation. These are placed so that each slope shows a gain, from either end.
+#: ℓ₁ can get worse with one more equation. With these, each slope shows a gain if they are taken from either end.
 _BUMP_POINTS = {
     1: [[-0.88], [-0.54], [-0.21], [0.11], [0.34], [0.94]],
     2: [[-0.61, -0.95], [-0.56, 0.78], [0.26, 0.59], [0.45, 0.44], [0.84, -0.44]],
-}
-
-#: Each lesson's controls, with their first values. Nothing else has a part in it.
-LESSON_STARTS: dict[str, dict[str, Any]] = {
-    "sparsity": {"N": 20, "s": 8, "tilt": 0.5},
-    "mu": {"N": 20, "n": 10},
-    "raw": {"n": 20, "gradients": 100.0},
-    "weights": {"use_w": True, "use_p": True},
-    "cost": {"derivative_cost": 0.0, "gradients": 100.0, "s": 8},
-    "failure": {"case": "runge", "n": 10},
-    "degree": {"N": 20},
-    "beyond": {"case": "smooth", "penalty": "plain", "sequence": "random"},
 }
 
 
@@ -69,7 +58,13 @@ def starting_values(values: Mapping[str, Any]) -> dict[str, Any]:
     """What a link means where it is silent, besides the defaults. With points of its own, it means the wave."""
     scene = SCENES[values["scene"]]
     starts = {"scatter": scene.noise, "curve": "wave" if values["points"] else scene.curve}
-    return starts | (LESSON_STARTS[values["lesson"]] if values["view"] == "learn" else {})
+    return starts | (lesson_of(values).start if values["view"] == "learn" else {})
+
+
+def lesson_of(values: Mapping[str, Any]) -> Lesson:
+    """The chosen one, or else the first."""
+    course: Course = values["course"]
+    return course.get(values["lesson"]) or next(iter(course.values()))
 
 
 def parse_points(text: str, d: int) -> Points:

@@ -55,13 +55,13 @@ class Setting:
     applies: Callable[[Values], bool] = lambda values: True
 
     def parse(self, text: str, own: Collection[str] = ()) -> Any:
-        """``own`` are the names of the user's parts for it."""
+        """``own`` are the names of the user's parts for it, or of the course's lessons."""
         if len(text) > LONGEST_TEXT:
             raise InputError(f"{self.key} is longer than {LONGEST_TEXT:,} characters. Shorten it.")
         if text.strip() in (*self.options, *own):  # N and n differ
             return text.strip()
         word = text.strip().lower()
-        if self.options:
+        if self.options or own:
             aliased = {"function": ALIASES.get(word, word), "family": canonical_name(word, FAMILIES)}
             check = known_name if self.key in FORMS else one_of
             return check(self.key, aliased.get(self.key, word), [*self.options, *own])
@@ -162,16 +162,6 @@ _MEASUREMENTS = {
     "directional": "Along random directions",
     "independent": "Higher order, at other points",
 }
-_LESSONS = {
-    "sparsity": "1. Sparsity and ℓ₁",
-    "mu": "2. What μ measures",
-    "raw": "3. Why raw gradients spoil it",
-    "weights": "4. What W and P each do",
-    "cost": "5. What gradients cost",
-    "failure": "6. When the method fails",
-    "degree": "7. Choosing the degree",
-    "beyond": "8. Beyond the paper",
-}
 _PANELS = {name: f"{name[3]} {name[5:]}: {preset.title}" for name, preset in PRESETS.items()}
 _RUNS, _NOISE, _ROWS = "Sampling, solver and trials", "Noise", "Derivatives and weights"
 _BEYOND, HANDOUT = "Beyond the paper", "Handout"
@@ -183,6 +173,7 @@ _AGAINST = {key: key for key in ("N", *EFFORTS, *AXES) if key not in _IMPLIED_AX
 _DECLARED = (
     _choice("view", "tabs", "View", "Each view computes only while it is open.", VIEWS, default="overview"),
     _choice("theme", "", "", "", {"light": "", "default": "", "dark": ""}),
+    Setting("embed", False, ""),
     _choice("family", "select", "Polynomial family", "The inputs' density, and its polynomials.", _FAMILIES),
     Setting("families", "legendre, hermite", "text", "Family of each input",
             "Names such as hermite or scipy.logistic(0, 0.2), with commas between; a short list repeats.",
@@ -282,12 +273,15 @@ _DECLARED = (
     _slider("degree", 14, "Degree n", "The highest degree of the polynomials.", 1, 20),
     _slider("scatter", 0.0, "Noise", "Its standard deviation, on values and slopes.", 0, 0.5, step=0.01),
     Setting("points", "", ""),
-    _choice("lesson", "list", "Lesson", "Eight short lessons.", _LESSONS),
+    Setting("lesson", "", "list", "Lesson", "The lessons of the course."),
 )
 # fmt: on
 SETTINGS = {setting.key: setting for setting in _DECLARED}
-#: Beside the settings, values hold the user's parts that those may name. No link can change them.
-DEFAULTS: Values = {key: setting.default for key, setting in SETTINGS.items()} | {"parts": Parts()}
+#: Beside the settings, values hold the user's parts and the course, which those may name. No link can change them.
+DEFAULTS: Values = {key: setting.default for key, setting in SETTINGS.items()} | {
+    "parts": Parts(),
+    "course": {},
+}
 
 
 def effective(key: str, values: Values) -> Any:

@@ -23,6 +23,11 @@ NOISE = ("noise", "gradient_noise", "tolerance", "sigma")
 WEIGHTS = ("use_w", "use_p", "preconditioner")
 ROWS = ("measurement", "order", *WEIGHTS)
 EXPLORER = (*BASIS, *SPARSITY, *FUNCTION, *RUNS, *SWEEP, *NOISE, *ROWS, "weighted_phi")
+#: What shapes the matrices, and what else has a part in a solve.
+MATRIX = (*BASIS, "sampling", "sequence", "seed", *ROWS)
+SOLVING = ("penalty", "solver", "noise", "gradient_noise", "sigma")
+#: What a lesson may set.
+OF_LESSONS = (*EXPLORER, "against", "limits", "rivals", "fixed_cost", "derivative_cost", "case", "tilt")
 
 #: Costlier studies run one trial in so many.
 TRIAL_DIVISORS = {"rmse": 5, "phase": 4, "pde": 10, "coherence": 5, "guarantee": 10, "nullspace": 33}
@@ -45,6 +50,15 @@ def study(kind: str, values: Values, /, **overrides: Any) -> Any:
             inputs_of(values),
         )
     return _made(kind, 0 if "values" in overrides else values["top"], **values["parts"].resolved(settings))
+
+
+def on_a_line(values: Values, /, **overrides: Any) -> Any:
+    """The study of a function of one input."""
+    if values["d"] != 1:
+        raise InputError(
+            f"This picture is of one input, not {values['d']}. The nearest that fits is d = 1.", {"d": 1}
+        )
+    return study("rmse", values, **overrides)
 
 
 @lru_cache(maxsize=512)

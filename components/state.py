@@ -5,22 +5,21 @@ from copy import copy
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
+from gradl1.course import Course
 from gradl1.studies import Parts
 from gradl1.support import InputError
 
 from .companions import brought_along, held_by_a_click, remark
 from .failures import explained
-from .scenes import LESSON_STARTS, starting_values
+from .scenes import lesson_of, starting_values
 from .settings import DEFAULTS, LIMITS, LONGEST_TEXT, SETTINGS, Values, inputs_of, own_function, terms
-from .specs import EXPLORER, companion
+from .specs import OF_LESSONS, companion
 
 #: For given settings, the makers of the work that the open view needs.
 Plan = Callable[[Values], Mapping[str, Callable[[], Any]]]
 _MOST_FIXES, MOST_PINS = 8, 3
 #: The settings that the lessons share with other views, and put aside while they are open.
-_PUT_ASIDE = tuple(
-    dict.fromkeys([*EXPLORER, "follow", *(key for start in LESSON_STARTS.values() for key in start)])
-)
+_PUT_ASIDE = (*OF_LESSONS, "follow", "hidden")
 
 
 def parsed(texts: Mapping[str, Any], values: Values = DEFAULTS) -> tuple[dict[str, Any], list[str]]:
@@ -31,9 +30,8 @@ def parsed(texts: Mapping[str, Any], values: Values = DEFAULTS) -> tuple[dict[st
             continue
         setting = SETTINGS[key]
         try:
-            values[key] = setting.parse(
-                text if isinstance(text, str) else setting.text(text), values["parts"][key]
-            )
+            own = values["course"] if key == "lesson" else values["parts"][key]
+            values[key] = setting.parse(text if isinstance(text, str) else setting.text(text), own)
         except InputError as error:
             values[key] = type(setting.default)(error.fix.get(key, values[key]))
             messages.append(f"{error} Using {'that' if error.fix else setting.text(values[key]) or 'none'}.")
@@ -62,9 +60,11 @@ def query(values: Values, keys: Iterable[str] = SETTINGS) -> str:
 
 
 class State:
-    def __init__(self, plan: Plan, parts: Parts = DEFAULTS["parts"]) -> None:
+    def __init__(
+        self, plan: Plan, parts: Parts = DEFAULTS["parts"], course: Course = DEFAULTS["course"]
+    ) -> None:
         self._plan = plan
-        self.values = {**DEFAULTS, "parts": parts}
+        self.values = {**DEFAULTS, "parts": parts, "course": course}
         #: What the open view needs by name, or the InputError that stands for it.
         self.work: dict[str, Any] = {}
         #: What was wrong with the last edit and what was done about it, and what else that edit changed.
@@ -78,7 +78,7 @@ class State:
 
     def open(self, link: Mapping[str, Any]) -> None:
         """A link's n stands, as does the default of 20 if it names none."""
-        defaults = {**DEFAULTS, "parts": self.values["parts"]}
+        defaults = {**DEFAULTS, "parts": self.values["parts"], "course": self.values["course"]}
         values, messages = parsed(link, defaults)
         messages += [
             f"In a pin: {text}" for _, texts in parsed_pins(values["pins"], defaults) for text in texts
@@ -143,9 +143,10 @@ class State:
         if values["view"] != before["view"]:
             before, self._own = before | self._own, {}
         if (values["view"], values["lesson"]) != (before["view"], before["lesson"]):
-            before = self._around_lessons(before, values["view"], values["lesson"])
+            before = self._around_lessons(before, values)
             values = parsed(texts, before)[0]
-        values |= (brought := brought_along(before, values, texts))
+        # A lesson brings settings along by itself.
+        values |= (brought := {} if values["view"] == "learn" else brought_along(before, values, texts))
         if "against" in texts:  # one control turns all three plots
             values |= {key: DEFAULTS[key] for key in ("mu_axis", "recovery_axis") if key not in texts}
         if "scene" in texts or "plane" in texts:  # the sandbox then starts afresh
@@ -160,12 +161,12 @@ class State:
         self._settle(values, messages)
         self.remark = remark(before, self.values, texts, brought)
 
-    def _around_lessons(self, values: dict[str, Any], view: str, lesson: str) -> dict[str, Any]:
+    def _around_lessons(self, values: dict[str, Any], after: Values) -> dict[str, Any]:
         """A lesson starts the same for everyone, and the visitor's own settings are back when they leave."""
-        if view == "learn":
+        if after["view"] == "learn":
             if values["view"] != "learn":
                 self._put_aside = {key: values[key] for key in _PUT_ASIDE}
-            return values | {key: DEFAULTS[key] for key in _PUT_ASIDE} | LESSON_STARTS[lesson]
+            return values | {key: DEFAULTS[key] for key in _PUT_ASIDE} | lesson_of(after).start
         if values["view"] == "learn":
             return values | (self._put_aside or {key: DEFAULTS[key] for key in _PUT_ASIDE} | {"follow": True})
         return values
@@ -173,6 +174,8 @@ class State:
     def _settle(self, values: dict[str, Any], messages: list[str]) -> None:
         """Apply the fixes that the open view's work asks for, until it asks for none."""
         values["parts"].refresh()
+        if values["view"] == "learn":
+            values["lesson"] = lesson_of(values).name
         for _ in range(_MOST_FIXES):
             if values["follow"]:
                 values["n"] = companion(values)

@@ -75,6 +75,7 @@ def test_a_pages_code_and_commands_run_and_print_what_it_shows(page, capsys):
         r"^```(\w*) ?(\S*)\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE
     ):
         if name:
+            Path(name).parent.mkdir(exist_ok=True)
             Path(name).write_text(text, "utf-8")
             parts = load_plugin(name) if kind == "python" else parts
             assert kind != "toml" or load_study(name, *parts.given)

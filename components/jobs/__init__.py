@@ -1,12 +1,14 @@
 """Work off the event loop, shared by all visitors."""
 
 from .hub import Hub, Visitor, shared_hub
-from .job import Call, Job, Ready, Refining, Sweep, studies_in, study_of
+from .job import Call, Job, Jobs, Makers, Ready, Refining, Sweep, studies_in, study_of
 
 __all__ = [
     "Call",
     "Hub",
     "Job",
+    "Jobs",
+    "Makers",
     "Ready",
     "Refining",
     "Sweep",

@@ -1,7 +1,7 @@
 """A piece of work in progress: a study, or one function call."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass
 from functools import partial
@@ -56,6 +56,8 @@ class Sweep(NamedTuple):
 
 
 Work = Study | Refining | Call
+#: For each name, what makes a piece of work.
+Makers = dict[str, Callable[[], Any]]
 
 
 def study_of(work: Study | Refining) -> Study:
@@ -175,3 +177,6 @@ class Job:
     def fail(self, error: BaseException) -> None:
         self.cancel()
         self.error, self.result, self.done = explained(error), None, True
+
+
+Jobs = Mapping[str, Job]

@@ -52,7 +52,7 @@ def plot_data(chart: Chart, opens: bool = False) -> dict[str, Any]:
                 "x": paths[t][0],
                 "y": paths[t][1],
                 "values": t.values,
-                "look": legend_entry(t),
+                "look": _legend_entry(t),
                 "onTop": t.on_top,
             }
             for t in chart.traces
@@ -61,7 +61,17 @@ def plot_data(chart: Chart, opens: bool = False) -> dict[str, Any]:
     }
 
 
-def legend_entry(trace: Trace) -> dict[str, Any]:
+def words_of(chart: Chart) -> dict[str, Any]:
+    """What its frame shows around the plot."""
+    return {
+        "legend": [_legend_entry(trace) for trace in chart.traces if trace.style.label],
+        "finding": chart.finding,
+        "note": chart.note,
+        "advice": chart.advice and chart.advice._asdict(),
+    }
+
+
+def _legend_entry(trace: Trace) -> dict[str, Any]:
     return {**trace.style._asdict(), "name": trace.name, "line": trace.line, "hollow": trace.hollow}
 
 

@@ -1,6 +1,6 @@
 """What a view is, and the pieces that views are laid out with."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from gradl1.functions import described
@@ -12,26 +12,27 @@ from gradl1_core.sampling import derivative_count
 from ..cards import Card, Host, Labelled
 from ..companions import fitting_tolerance
 from ..controls import Field, field, options
-from ..jobs import Job
+from ..jobs import Job, Jobs, Makers
 from ..settings import Values, own_function, terms
 from ..widgets import Box, Part, Prose
 from ..words import counted
-
-Jobs = Mapping[str, Job]
-Makers = dict[str, Callable[[], Any]]
 
 
 class View:
     """Says which controls and which work it needs, and draws what has come of that work so far."""
 
     layout: Part
-    #: The controls that stay in view on a phone.
-    docked: tuple[str | Field, ...] = ()
+    #: The setting that says where in the view a visitor is. Reset keeps it, and a change of it turns a page.
+    place = "view"
 
     def __init__(self, host: Host) -> None:
         self.host = host
 
     def sidebar(self, values: Values) -> Sequence[str | Field]:
+        return ()
+
+    def docked(self, values: Values) -> Sequence[str | Field]:
+        """The controls that stay in view on a phone, and without the page's frame."""
         return ()
 
     def notes(self, values: Values) -> dict[str, str]:
@@ -85,13 +86,19 @@ def columns(*parts: Part, narrowest: int) -> Box:
     return Box(children=list(parts), style=_columns(narrowest, most=2))
 
 
-def grid(*cards: Card, narrowest: int = 290, most: int = 3, fill: bool = False, **heights: str) -> Box:
+def grid(*cards: Card, **looks: Any) -> Box:
+    return grid_of([card.frame for card in cards], **looks)
+
+
+def grid_of(
+    frames: Sequence[Part], narrowest: int = 290, most: int = 3, fill: bool = False, **heights: str
+) -> Box:
     """``heights`` are the least of the cards' plot, finding, legend and note. With ``fill``, plots take all room."""
     rules = _columns(narrowest, most) + "".join(
         f" --{name}-height: {size};" for name, size in heights.items()
     )
     rules += " row-gap: 0; margin-bottom: -10px; grid-auto-rows: auto auto auto auto auto 1fr auto auto;"
-    return Box(children=[card.frame for card in cards], style=rules + " flex: 1 0 auto;" * fill)
+    return Box(children=list(frames), style=rules + " flex: 1 0 auto;" * fill)
 
 
 def beside(wide: Part, narrow: Part) -> Box:

@@ -1,44 +1,36 @@
-"""Short lessons. Each is one question, a picture that answers it, and one thing to try."""
+"""A lesson: one question, pictures that answer it, and one thing to try."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from gradl1.charts import Chart
+from gradl1.course import Lesson, filled_in
 
-from ..cards import Card, Host, Labelled
-from ..controls import Controls, button, field
-from ..scenes import LESSON_STARTS
-from ..settings import DEFAULTS, Values
+from ..cards import Card, Host
+from ..controls import Controls, Field, button, field, options, with_positions
+from ..course import figures, jobs_of, lesson_values, lesson_work
+from ..pictures import PICTURES
+from ..scenes import lesson_of
+from ..settings import SETTINGS, Values
 from ..widgets import Box
 from .base import Jobs, Makers, Text, View, grid, stack
-from .lessons import LESSONS, Picture
 
-_ORDER = list(LESSONS)
-#: Where a lesson wants another control than the setting's usual one.
-_CONTROLS: dict[str, dict[str, Any]] = {
-    "derivative_cost": {"kind": "slider", "label": "Price of a derivative", "reach": 2, "step": 0.05},
-    "gradients": {"label": "Gradients, %"},
-}
-_MOST_PICTURES = 3
+#: Where a setting's usual label is too long for a lesson, or means nothing there.
+_LABELS = {"derivative_cost": "Price of a derivative", "gradients": "Gradients, %", "noise": "Noise"}
 
 
 class LearnView(View):
-    docked = (field("lesson", kind="select"),)
+    place = "lesson"
 
     def __init__(self, host: Host) -> None:
         super().__init__(host)
-        self._cards = [Card(host) for _ in range(_MOST_PICTURES)]
-        self._controls, self._onward = Controls(host.receive, "bar"), Controls(host.receive, "bar")
+        self._cards: list[Card] = []
+        self._controls, self._onward = Controls(host.receive, "bar undocked"), Controls(host.receive, "bar")
         self._words, self._task, self._answer = Text(), Text(), Text()
         self._plots = grid(
-            *self._cards,
-            fill=True,
-            plot="clamp(200px, 100cqh - 600px, 240px)",
-            finding="36px",
-            legend="19px",
-            note="17px",
+            fill=True, plot="clamp(175px, 100cqh - 600px, 240px)", finding="36px", legend="19px", note="33px"
         )
         self._answer.prose.style = "flex: 1 1 300px; min-height: 42px;"
         last_line = Box(
@@ -49,46 +41,69 @@ class LearnView(View):
             self._words.prose, self._task.prose, self._controls.form, self._plots, last_line, gap=5
         )
 
-    def sidebar(self, values: Values) -> tuple[str, ...]:
-        return ("lesson",)
+    def sidebar(self, values: Values) -> Sequence[Field]:
+        return [_lessons(values)]
+
+    def docked(self, values: Values) -> Sequence[Field]:
+        lesson = lesson_of(values)
+        return [
+            _lessons(values) | {"kind": "select", "framing": True},
+            *_controls(lesson, lesson_values(lesson, values)),
+        ]
 
     def work(self, values: Values) -> Makers:
-        return {
-            name: partial(make, _lesson_values(values))
-            for name, make in LESSONS[values["lesson"]].work.items()
-        }
+        return lesson_work(lesson := lesson_of(values), lesson_values(lesson, values))
 
     def draw(self, values: Values, jobs: Jobs) -> None:
-        name, keys = values["lesson"], LESSON_STARTS[values["lesson"]]
-        lesson = LESSONS[name]
-        self._words.show(("heading", f"{_ORDER.index(name) + 1}. {lesson.question}"), ("maths", lesson.text))
-        self._task.show(("task", lesson.task))
-        self._controls.show(values, [field(key, fold="", **_CONTROLS.get(key, {})) for key in keys])
+        lesson, order = lesson_of(values), list(values["course"])
+        own = lesson_values(lesson, values)
+        known, texts = figures(lesson, own, jobs)
+        text, task, answer = (
+            filled_in(part, known, texts) for part in (lesson.text, lesson.task, lesson.answer)
+        )
+        self._words.show(("heading", f"{order.index(lesson.name) + 1}. {lesson.question}"), ("markup", text))
+        reached = lesson.goal and lesson.goal.holds(known)
+        goal = (
+            ("reached", "Goal reached") if reached else ("goal", "Goal not reached yet" * bool(lesson.goal))
+        )
+        self._task.show(("task", task), goal)
+        self._controls.show(own, _controls(lesson, own))
+        self._cards += [Card(self.host) for _ in lesson.pictures[len(self._cards) :]]
         self._plots.children = [card.frame for card in self._cards[: len(lesson.pictures)]]
-        own, others = _lesson_values(values), list(jobs.values())
-        inputs = [name, *(values[key] for key in keys)]
-        for card, picture in zip(self._cards, lesson.pictures, strict=False):
-            card.title, card.aspect = picture.title, picture.aspect
-            if isinstance(picture, Picture):
-                make = partial(_chart, picture.chart, keys, (own, jobs))
-                card.show(jobs[picture.work], make, inputs, others=others)
-            else:
-                studies = [Labelled(jobs[work], label) for label, work in picture.studies.items()]
-                make = partial(_chart, picture.chart, keys, (own,))
-                card.show_studies(studies, picture.viewing(own, jobs), make, inputs, others=others)
-        self._answer.show(("answer", lesson.answer))
-        self._onward.show(values, [button("next", "Next lesson", "Go on.", disabled=name == _ORDER[-1])])
+        for card, name in zip(self._cards, lesson.pictures, strict=False):
+            picture = PICTURES[name]
+            picture.show(card, picture.own(own), jobs_of(name, jobs), partial(_within, lesson), lesson.name)
+        self._answer.show(("answer", answer))
+        onward = button("next", "Next lesson", "Go on.", disabled=lesson.name == order[-1], framing=True)
+        self._onward.show(values, [onward])
 
     def act(self, values: Values, key: str, value: Any) -> None:
-        self.host.edit({"lesson": _ORDER[min(_ORDER.index(values["lesson"]) + 1, len(_ORDER) - 1)]})
+        order = list(values["course"])
+        self.host.edit({"lesson": order[min(order.index(values["lesson"]) + 1, len(order) - 1)]})
 
 
-def _lesson_values(values: Values) -> Values:
-    """Only a lesson's own controls count, so that its link shows everyone the same."""
-    return {**DEFAULTS, **{key: values[key] for key in LESSON_STARTS[values["lesson"]]}}
+def _lessons(values: Values) -> Field:
+    titles = {name: f"{k}. {lesson.title}" for k, (name, lesson) in enumerate(values["course"].items(), 1)}
+    return field("lesson", options=options(titles))
 
 
-def _chart(make: Callable[..., Chart], keys: Collection[str], more: tuple[Any, ...], result: Any) -> Chart:
-    chart = replace(make(result, *more), advice=None)
-    # A click may set only what the lesson has a control for.
-    return chart if chart.handle and chart.handle.key in keys else replace(chart, handle=None)
+def _controls(lesson: Lesson, own: Values) -> list[Field]:
+    """Whether they apply goes by the lesson's settings, which the visitor's values do not hold."""
+    return [
+        with_positions(
+            field(key, fold="", label=_LABELS.get(key, SETTINGS[key].label)),
+            list(map(SETTINGS[key].text, positions)),
+        )
+        | {"named": True, "settled": True}
+        for key, positions in lesson.controls.items()
+        if SETTINGS[key].applies(own)
+    ]
+
+
+def _within(lesson: Lesson, chart: Chart) -> Chart:
+    """A click, or a button under the plot, may set only what the lesson has a control for."""
+    advice = chart.advice and chart.advice._replace(
+        cures=[c for c in chart.advice.cures if c[1] in lesson.controls]
+    )
+    handle = chart.handle if chart.handle and chart.handle.key in lesson.controls else None
+    return replace(chart, advice=advice, handle=handle)

@@ -1,5 +1,6 @@
 """Incoherence, recovery probability and RMSE together, against any setting."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -13,8 +14,9 @@ from ..cards import Card, Host, Labelled
 from ..companions import is_unbounded
 from ..controls import Controls, Field, button, field, options
 from ..settings import DEFAULTS, HANDOUT, SETTINGS, Values, own_function
+from ..sources import KINDS, Source, compared, indifference, sources, studies, viewing
 from .base import Jobs, Makers, Text, View, gain_over_the_paper, grid, stack, trial_settings
-from .overview_work import KINDS, Source, compared, handout_call, indifference, sources, studies, viewing
+from .handout import handout_call
 
 _TITLES = {"incoherence": "Mutual incoherence", "recovery": "Recovery probability", "rmse": "RMSE"}
 _SUBTITLES = {
@@ -24,12 +26,11 @@ _SUBTITLES = {
 }
 #: What Hermite and Laguerre do under the settings that suit a bounded family.
 _FAILURE = {"sampling": "natural", "function": "f3"}
+MAIN_CONTROLS = ("family", "d", "n", "N", "gradients")
 _PARAGRAPH = field("handout_text", wraps=True)
 
 
 class Overview(View):
-    docked = ("family", "d", "n", "N", "gradients")
-
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self._cards = {kind: Card(host, title, brief=True) for kind, title in _TITLES.items()}
@@ -68,6 +69,9 @@ class Overview(View):
             _PARAGRAPH,
             handout | {"fold": HANDOUT},
         ]
+
+    def docked(self, values: Values) -> Sequence[str | Field]:
+        return MAIN_CONTROLS
 
     def notes(self, values: Values) -> dict[str, str]:
         inputs = ", seen along x₁ and x₂" * (values["d"] > 2)

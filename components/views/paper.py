@@ -40,7 +40,7 @@ _MARKS = {True: "✓", False: "✗", None: "…"}
 
 
 class PaperView(View):
-    docked = (field("preset", kind="select"),)
+    place = "preset"
 
     def __init__(self, host: Host) -> None:
         super().__init__(host)
@@ -48,6 +48,9 @@ class PaperView(View):
         words = stack(self._controls.form, self._text.prose)
         plot = grid(self._card, plot="clamp(280px, min(100cqh - 290px, 105cqw), 600px)", legend="20px")
         self.layout = beside(plot, words)
+
+    def docked(self, values: Values) -> tuple[Field, ...]:
+        return (field("preset", kind="select", framing=True),)
 
     def sidebar(self, values: Values) -> list[str | Field]:
         return [field("preset", marks={name: _MARKS[_holds.get(name)] for name in PRESETS})]

@@ -26,6 +26,8 @@ _HELP = (
 
 
 class SandboxView(View):
+    place = "scene"
+
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self._lesson, self._figures = Text(min_height=44), Text()

@@ -47,7 +47,7 @@ class Box(Part):
 class Layout(Part):
     """The page's frame. Its children are the tabs, the sidebar and the main column."""
 
-    kind, sent = "layout", ()
+    kind = "layout"
 
 
 @dataclass(eq=False)
@@ -56,7 +56,7 @@ class Form(Part):
 
     kind, sent = "form", ("look", "fields", "answers")
 
-    #: stack, row, bar, grid, chips, nav or dock.
+    #: stack, row, bar, grid, chips, nav or dock. With "undocked" after it, the form gives way to the dock.
     look: str = "stack"
     #: One dict a control: key, kind, label, help and what the kind needs.
     fields: list[dict[str, Any]] = field(default_factory=list)
@@ -77,7 +77,8 @@ class Frame(Part):
 class Prose(Part):
     kind, sent = "prose", ("blocks",)
 
-    #: Pairs of a kind (heading, lead, text, task, small, warning, maths, answer, table) and its content.
+    #: Pairs of a kind and its content: a text (title, heading, lead, text, small, warning, goal, reached), rows (table)
+    #: or a lesson's markup (markup, task, answer).
     blocks: list[tuple[str, Any]] = field(default_factory=list)
 
 

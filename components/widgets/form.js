@@ -40,6 +40,7 @@ function dragging(key, edit) {
     move(value) {
       const detail = {key, value: Number(value), followed: []}
       app.gradl1Dragging = true
+      if (shell.isRecording) return edit(value, {held: true})
       app.dispatchEvent(new CustomEvent("gradl1-drag", {detail}))
       unsent = detail.followed.length && detail.followed.every(Boolean) ? null : value
       if (!timer) flush()
@@ -60,18 +61,22 @@ const BUILDERS = {
   slider(field, edit, id) {
     const number = box(field, edit, {type: "number", step: "any", "aria-label": `${field.label}, typed`})
     const drag = dragging(field.key, edit)
+    // With stops, the range counts them.
+    const {stops} = field, chosen = () => stops?.[range.value] ?? range.value
+    const stopFor = (value) => Math.min(stops.filter((stop) => stop - value < 0).length, stops.length - 1)
     // A slider that is let go where it began fires no change, but the server may have heard of other values.
-    const release = () => { if (range.held) { range.held = false; drag.end(); edit(range.value) } }
+    const release = () => { if (range.held) { range.held = false; drag.end(); edit(chosen()) } }
     const lift = () => { range.pressed = false; release() }
     const range = input(field, {
-      id, type: "range", step: field.step,
+      id, type: "range", step: stops ? 1 : field.step,
       onpointerdown: () => { range.pressed = true },
-      oninput: () => { number.value = range.value; range.held = true; if (range.pressed) drag.move(range.value) },
+      oninput: () => { number.value = chosen(); range.held = true; if (range.pressed) drag.move(chosen()) },
       onchange: lift, onpointerup: lift, onblur: lift,
     })
     return [[labelled(field, id), number, range], (value, {low, reach}) => {
       if (range.held) return
-      Object.assign(range, {min: low, max: Math.max(reach, Number(value)), value})
+      if (stops) Object.assign(range, {min: 0, max: stops.length - 1, value: stopFor(value), ariaValueText: value})
+      else Object.assign(range, {min: low, max: Math.max(reach, Number(value)), value})
       number.show(value)
     }]
   },
@@ -135,7 +140,7 @@ export function render({model, el}) {
   let sent = 0
 
   function control(field) {
-    const shape = JSON.stringify([field.kind, field.options, field.kind === "button" || field.label, "picture" in field])
+    const shape = JSON.stringify([field.kind, field.options, field.stops, field.kind === "button" || field.label, "picture" in field])
     if (built.get(field.key)?.shape !== shape) {
       const edit = (value, more) => { sent = send(model, {key: field.key, value, ...more}) }
       const [nodes, show] = BUILDERS[field.kind](field, edit, `field-${field.key}`)
@@ -150,11 +155,14 @@ export function render({model, el}) {
 
   const phone = shell.narrow
   phone.addEventListener("change", arrange)
+  app.addEventListener("gradl1-embedded", arrange)
 
   function arrange() {
-    if (model.look === "dock" && !phone.matches) return root.replaceChildren()
+    const docks = phone.matches || shell.isEmbedded
+    if (docks ? model.look.endsWith(" undocked") : model.look === "dock") return root.replaceChildren()
+    const fields = model.fields.filter((field) => !(field.framing && shell.isEmbedded))
     const groups = new Map([["", []]])
-    for (const field of model.fields) groups.set(field.fold ?? "", [...groups.get(field.fold ?? "") ?? [], control(field)])
+    for (const field of fields) groups.set(field.fold ?? "", [...groups.get(field.fold ?? "") ?? [], control(field)])
     const nodes = [...groups].flatMap(([title, members]) => {
       if (!title) return members
       if (!folds.has(title)) folds.set(title, element("details", {}, element("summary", {}, title), element("div")))

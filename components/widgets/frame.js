@@ -86,6 +86,7 @@ export function render({model}) {
     enlarge.setAttribute("aria-label", `Enlarge ${name}`)
     more.setAttribute("aria-label", `Details of ${name}`)
     more.hidden = !shown.brief
+    menu.hidden = shell.isRecording && !shown.exports
     finding.replaceChildren(...typeset(shown.finding ?? ""))
     note.replaceChildren(...typeset(shown.note ?? ""))
     soFar.textContent = shown.soFar ?? ""

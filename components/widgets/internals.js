@@ -38,6 +38,13 @@ export async function mountPlot(plot, node) {
   return views.get_one(plot)
 }
 
+// Bokeh asks the style sheets for every colour and font at every use, which is a quarter of a repaint. Ours set none.
+// This holds for all plots in the window.
+export function ignoreCssLooks() {
+  const looks = window.Bokeh.require("core/visuals/visual").VisualProperties.prototype
+  Object.assign(looks, {_get_css_value: () => ""})
+}
+
 // A plot's view
 
 export function unmountPlot(view) {

@@ -1,4 +1,5 @@
 // The page's frame. On a small screen the sidebar is a drawer, which lies over the plots and starts closed.
+// An embedded view has neither the header nor the sidebar.
 
 export function render({model}) {
   const small = shell.narrow, slot = (name) => element("slot", {name})
@@ -10,6 +11,7 @@ export function render({model}) {
     element("button", {"aria-label": "Toggle theme", onclick: shade}, "◐"))
 
   function open(on) {
+    on &&= !shell.isEmbedded
     sidebar.hidden = !on
     menu.ariaExpanded = on
     main.hidden = on && small.matches
@@ -17,6 +19,19 @@ export function render({model}) {
   }
 
   model.on("children", () => ["tabs", "sidebar", "main"].forEach((name, i) => { model.host.children[i].slot = name }))
+  let current = null
+  model.on("shown", () => {
+    if (current !== model.shown.place) {
+      current = model.shown.place
+      main.scrollTop = 0
+      app.dispatchEvent(new Event("gradl1-turned"))
+    }
+    if (shell.isEmbedded === model.shown.embed) return
+    shell.isEmbedded = model.shown.embed
+    header.hidden = shell.isEmbedded
+    app.dispatchEvent(new Event("gradl1-embedded"))
+    open(!small.matches)
+  })
   small.addEventListener("change", () => open(!small.matches))
   shell.surface.addEventListener("keydown", (event) => {
     if (event.key !== "Escape" || !main.hidden) return

@@ -53,6 +53,7 @@ function addImage(plot) {
 }
 
 function build(first) {
+  if (shell.isWholePage) ignoreCssLooks()
   const plot = makeModel("Plot", {
     x_range: makeModel("Range1d"), y_range: makeModel("Range1d"),
     x_scale: makeModel(first.logX ? "LogScale" : "LinearScale"), y_scale: makeModel(first.logY ? "LogScale" : "LinearScale"),

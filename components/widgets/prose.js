@@ -26,27 +26,47 @@ function besideAnotherMathJax(source) {
   }
 }
 
-// Formulas stand between double dollar signs. Only the page's own text is of this kind, never a user's.
-function maths(text) {
-  const parts = text.split("$$"), display = parts.length === 3 && !parts[0] && !parts[2]
-  return element("p", {class: display ? "maths display" : "maths"}, ...parts.map((part, i) => {
-    if (i % 2 === 0) return part
-    const place = element("span", {role: "math", "aria-label": part})
-    const formula = element("span", {"aria-hidden": true})
-    place.append(formula)
-    drawing(mathJax().then(({tex2svg}) => formula.append(tex2svg(part, {display}))))
-    return place
+const formulas = new Map()
+
+function formula({display}, tex) {
+  const key = `${display} ${tex}`, drawn = element("span", {"aria-hidden": true})
+  if (!formulas.has(key)) formulas.set(key, mathJax().then(({tex2svg}) => tex2svg(tex, {display})))
+  drawing(formulas.get(key).then((made) => {
+    drawn.append(made.cloneNode(true))
+    for (const link of drawn.querySelectorAll("a")) link.replaceWith(...link.childNodes)
   }))
+  return element("span", {role: "math", "aria-label": tex, class: display ? "display" : null}, drawn)
 }
 
-const answer = (text) => element("details", {}, element("summary", {}, "Show the answer"), element("p", {}, ...typeset(text)))
+// gradl1/course/markup.py makes these nodes. Their texts go in as texts.
+const markup = (nodes) => nodes.flatMap((node) => {
+  if (typeof node === "string") return typeset(node)
+  const [tag, attributes, ...children] = node
+  if (tag === "math") return formula(attributes, ...children)
+  return element(tag, tag === "a" ? {...attributes, target: "_blank", rel: "noopener"} : attributes, ...markup(children))
+})
 
-const BUILDERS = {table, maths, answer}
+const BUILDERS = {
+  table,
+  markup: (nodes) => element("div", {class: "markup"}, ...markup(nodes)),
+  task: (nodes) => element("div", {class: "markup task"}, ...markup(nodes)),
+  answer: (nodes) => element("details", {}, element("summary", {}, "Show the answer"), BUILDERS.markup(nodes)),
+}
+const TAGS = {title: "h1", heading: "h2"}
 
 export function render({model}) {
   const root = element("div", {class: "prose"})
-  const show = () => root.replaceChildren(...model.blocks.map(([kind, content]) =>
-    BUILDERS[kind]?.(content) ?? element(kind === "heading" ? "h2" : "p", {class: kind}, ...typeset(content))))
-  model.on("blocks", show)
+  let built = new Map()
+  // An open answer stays open as its numbers change, until the page is turned.
+  app.addEventListener("gradl1-turned", () => root.querySelector("details")?.removeAttribute("open"))
+  model.on("blocks", () => {
+    const before = built, answer = root.querySelector("details")
+    built = new Map(model.blocks.map(([kind, content], k) => {
+      const key = JSON.stringify([k, kind, content])
+      return [key, before.get(key) ?? BUILDERS[kind]?.(content) ?? element(TAGS[kind] ?? "p", {class: kind, role: kind === "reached" ? "alert" : null}, ...typeset(content))]
+    }))
+    place(root, [...built.values()])
+    root.querySelector("details")?.toggleAttribute("open", !!answer?.open)
+  })
   return root
 }

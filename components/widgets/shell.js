@@ -65,7 +65,8 @@ function narrowness(box) {
 function surroundings(model, view, box) {
   const [app, surface, root] = model.is_whole_page ? [window, document, document.documentElement] : [new EventTarget(), box, box]
   return {
-    app, surface, root, isWholePage: model.is_whole_page, narrow: narrowness(box), document: documentOf(view), query: "",
+    app, surface, root, isWholePage: model.is_whole_page, isRecording: !!model.is_recording, isEmbedded: false,
+    narrow: narrowness(box), document: documentOf(view), query: "",
     isOpen(name) { return new URLSearchParams(this.query).get("view") === name },
     mathJaxSource() {
       model.send_msg({mathjax: true})

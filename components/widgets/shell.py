@@ -21,22 +21,32 @@ def _text(*names: str) -> str:
     return "\n".join((_HERE / name).read_text("utf-8") for name in names)
 
 
-def _encoded(value: Any) -> bytes:
+def encoded(value: Any) -> bytes:
     """NaN becomes null."""
     return orjson.dumps(value, default=lambda array: array.tolist(), option=orjson.OPT_SERIALIZE_NUMPY)
 
 
-_SOURCES = {
-    "script": _text(*_SHARED),
-    "style": _text("base.css"),
-    "shell": _text("shell.css"),
-    "scripts": {kind: _text(*_HELPERS.get(kind, ()), f"{kind}.js") for kind in _KINDS},
-    "styles": {kind: _text(f"{kind}.css") for kind in _KINDS},
-}
+def values_of(part: Part) -> dict[str, Any]:
+    """All that the browser gets of it."""
+    values = {name: getattr(part, name) for name in ("kind", "style", *part.sent)}
+    return values | {"children": [child.id for child in part.children if child.visible]}
+
+
+SOURCES = encoded(
+    {
+        "script": _text(*_SHARED),
+        "style": _text("base.css"),
+        "shell": _text("shell.css"),
+        "scripts": {kind: _text(*_HELPERS.get(kind, ()), f"{kind}.js") for kind in _KINDS},
+        "styles": {kind: _text(f"{kind}.css") for kind in _KINDS},
+    }
+).decode()
+#: The script of a page that has no server.
+REPLAY = _text(*_SHARED, "shell.js", "replay.js")
 
 
 class Shell(BareComponent):
-    sources = param.String(_encoded(_SOURCES).decode(), doc="The parts' scripts and style sheets, as JSON.")
+    sources = param.String(SOURCES, doc="The parts' scripts and style sheets, as JSON.")
     is_whole_page = param.Boolean(
         False, doc="Whether the window, its address and its theme are the page's own."
     )
@@ -62,15 +72,13 @@ class Mirror:
         changes: dict[str, dict[str, Any]] = {}
         for part in root.tree():
             self.parts[part.id] = part
-            values = {name: getattr(part, name) for name in ("kind", "style", *part.sent)}
-            values["children"] = [child.id for child in part.children if child.visible]
-            for name, value in values.items():
+            for name, value in values_of(part).items():
                 before, text = self._values.get((part.id, name), (self, b""))
                 if value is not before:  # values are replaced, never changed in place
-                    self._values[part.id, name] = value, (encoded := _encoded(value))
-                    if encoded != text:
-                        changes.setdefault(str(part.id), {})[name] = orjson.Fragment(encoded)
+                    self._values[part.id, name] = value, (new := encoded(value))
+                    if new != text:
+                        changes.setdefault(str(part.id), {})[name] = orjson.Fragment(new)
         files, self._files = self._files, []
         return (
-            _encoded({"root": root.id, "parts": changes, "files": files}).decode() if changes or files else ""
+            encoded({"root": root.id, "parts": changes, "files": files}).decode() if changes or files else ""
         )

@@ -19,7 +19,9 @@ function welcome(model) {
     element("span", {}, "gradl1 shows how derivatives help to fit a polynomial to few simulator runs: play in ",
       go("sandbox", "the sandbox"), ", or take ", go("learn", "the lessons"), "."),
     element("button", {class: "link", "aria-label": "Dismiss the welcome", onclick: dismiss}, "✕"))
-  line.hidden = !!remembered("localStorage", "gradl1-welcomed")
+  const show = () => { line.hidden = shell.isRecording || shell.isEmbedded || !!remembered("localStorage", "gradl1-welcomed") }
+  app.addEventListener("gradl1-embedded", show)
+  show()
   return line
 }
 
@@ -35,17 +37,22 @@ async function reloadOncePossible(report) {
   }
 }
 
-// A change of view is a step in the browser's history. Any other change rewrites the present step.
+// A change of view or of lesson is a step in the browser's history. Any other change rewrites the present step.
 function showInAddress(query) {
-  const view = (text) => new URLSearchParams(text).get("view")
+  const view = (text) => ["view", "lesson"].map((key) => new URLSearchParams(text).get(key)).join()
   if (query == null || location.search.slice(1) === query || app.gradl1Dragging) return
   const step = app.gradl1Addressed && view(query) !== view(location.search)
-  history[step ? "pushState" : "replaceState"](null, "", `?${query}`)
+  try {
+    history[step ? "pushState" : "replaceState"](null, "", `?${query}`)
+  } catch {
+    // A file that another site previews may have no address of its own.
+  }
 }
 
 export function render({model}) {
   const line = element("span", {role: "status"}), bar = element("div", {class: "bar"})
   const message = element("span", {role: "alert"}), remark = element("span", {class: "remark", "aria-live": "polite"})
+  const chips = element("slot")
   const notice = element("div", {class: "notice"}, message,
     element("button", {"aria-label": "Dismiss the message", onclick: () => { notice.hidden = true }}, "✕"))
   const link = element("button", {title: "The link holds every setting.", onclick: async () => {
@@ -90,11 +97,16 @@ export function render({model}) {
   app.addEventListener("gradl1-edit", show)
   app.addEventListener("gradl1-drawn", show)
   app.addEventListener("popstate", () => send(model, {key: "link", value: location.search.slice(1)}))
-  link.hidden = !shell.isWholePage
+  const frame = () => {
+    link.hidden = !shell.isWholePage || shell.isEmbedded
+    chips.hidden = shell.isEmbedded
+  }
+  app.addEventListener("gradl1-embedded", frame)
+  frame()
   onConnectionLost(shell.document, () => {
     const report = (words) => { lost = words; show() }
     if (!shell.isWholePage) report("The connection was lost. Reload the page.")
     else if (!lost) reloadOncePossible(report)
   })
-  return element("div", {class: "status"}, element("div", {class: "settings"}, element("slot"), remark), line, action, reset, link, element("div", {class: "track"}, bar), welcome(model), notice)
+  return element("div", {class: "status"}, element("div", {class: "settings"}, chips, remark), line, action, reset, link, element("div", {class: "track"}, bar), welcome(model), notice)
 }

@@ -8,9 +8,17 @@ from collections.abc import Sequence
 
 from .. import __version__
 from ..support import InputError
-from . import fit, next, plan, predict, run, sample
+from . import fit, next, plan, predict, run, sample, site
 
-_COMMANDS = {"run": run, "plan": plan, "sample": sample, "fit": fit, "next": next, "predict": predict}
+_COMMANDS = {
+    "run": run,
+    "plan": plan,
+    "sample": sample,
+    "fit": fit,
+    "next": next,
+    "predict": predict,
+    "site": site,
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

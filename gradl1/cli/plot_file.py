@@ -7,8 +7,18 @@ from pathlib import Path
 
 from ..charts import PICTURE_KINDS, picture
 from ..studies import Comparison, OutcomeStore, Parts, Results, with_texts
-from ..studies.plotting import Entry, Viewing, caption, chart_of, handout, parse_sliders, plots_of, positions
+from ..studies.plotting import (
+    Entry,
+    Viewing,
+    caption,
+    chart_of,
+    handout_frames,
+    parse_sliders,
+    plots_of,
+    positions,
+)
 from ..support import MB, InputError, check_writable, one_of, write_atomically
+from .offline import from_the_page
 from .terminal import progress_bar, tell
 
 #: These change what the plot is of, and so cannot share its axes.
@@ -59,7 +69,8 @@ class PlotFile:
         if self._kind == "html":
             with progress_bar("frames", quiet=not self._sliders) as progress:
                 frames = [[(entries, self._viewing)] for entries in self._frames]
-                content = handout(self._sliders, frames, computed, options.title, options.text, progress)
+                drawn = handout_frames(self._sliders, frames, computed, progress)
+                content = from_the_page("handout")(self._sliders, drawn, options.title, options.text)
         else:
             plots = plots_of(list(map(computed, self._frames[0])), self._viewing)
             charts = {title: chart_of(plot) for title, plot in plots.items()}

@@ -6,13 +6,6 @@ from .base import Series, Study
 from .bases import of_equal_size
 from .comparison import CURRENT, EFFORTS, Comparison
 from .files import load_study, make_study, read_study, study_snippet, study_toml, with_texts
-from .illustrations import (
-    MiddleTrial,
-    legendre_curves,
-    middle_trial,
-    nearest_solutions,
-    row_and_column_lengths,
-)
 from .inspection import CosineMap, Inspection, error_history, function_picture, inspect_trial, telling_trial
 from .kinds import STUDIES
 from .kinds.incoherence import PHI, PHI_HAT, PHI_TILDE, WEIGHTED_PHI

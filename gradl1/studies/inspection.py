@@ -181,14 +181,14 @@ def _within(basis: Basis, fit: Expansion) -> Array:
 
 def _cosine_maps(system: System) -> dict[str, CosineMap]:
     raw = system.phi_tilde()
-    maps = {}
-    for name, A in ((PHI, raw[system.slot == 0]), (PHI_TILDE, raw), (PHI_HAT, system.phi_hat(0))):
-        mu, i, j = worst_pair(A)
-        indices = system.design.basis.indices
-        maps[name] = CosineMap(
-            cosine_map(A, _MAP_CELLS), mu, (i, j), (term_name(indices[i]), term_name(indices[j]))
-        )
-    return maps
+    matrices = {PHI: raw[system.slot == 0], PHI_TILDE: raw, PHI_HAT: system.phi_hat(0)}
+    return {name: cosines_of(A, system.design.basis) for name, A in matrices.items()}
+
+
+def cosines_of(A: Array, basis: Basis) -> CosineMap:
+    mu, i, j = worst_pair(A)
+    names = term_name(basis.indices[i]), term_name(basis.indices[j])
+    return CosineMap(cosine_map(A, _MAP_CELLS), mu, (i, j), names)
 
 
 def _path(system: System, b: Array, sigma: float, scales: Array) -> tuple[Array, Array]:

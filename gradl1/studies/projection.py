@@ -56,7 +56,7 @@ def _dropped_squares(c: Array) -> Array:
 
 
 def _errors_by_gauss_rule(model: Model, basis: Basis, count: int) -> Array:
-    others = _by_gauss_rule(model, basis.families, count).copy()
+    others = gauss_coefficients(model, basis.families, count).copy()
     c, others[*basis.indices.T] = others[*basis.indices.T], 0
     return np.asarray(np.sqrt(_dropped_squares(c) + np.sum(others**2)))
 
@@ -65,7 +65,9 @@ def _errors_by_gauss_rule(model: Model, basis: Basis, count: int) -> Array:
 def projection(model: Model, basis: Basis) -> tuple[Array, float]:
     """The coefficients, and the floor: the size of their own error. Coefficients under it are set to zero."""
     if nodes := _gauss_nodes(model, basis, _MOST_NODES):
-        c, other = (_by_gauss_rule(model, basis.families, k)[*basis.indices.T] for k in (nodes, nodes - 2))
+        c, other = (
+            gauss_coefficients(model, basis.families, k)[*basis.indices.T] for k in (nodes, nodes - 2)
+        )
         floor = float(np.abs(c - other).max())
     else:
         c, residuals = _by_least_squares(model, basis)
@@ -75,12 +77,16 @@ def projection(model: Model, basis: Basis) -> tuple[Array, float]:
     return np.where(np.abs(c) > floor, c, 0), floor
 
 
+def gauss_nodes(family: Family, count: int) -> Array:
+    """By Golub and Welsch (Math. Comp. 23, 1969)."""
+    a, b = family.recurrence(count)
+    return eigh_tridiagonal(a, b[:-1], eigvals_only=True)  # type: ignore[no-any-return]
+
+
 @lru_cache(maxsize=12)
-def _by_gauss_rule(model: Model, families: tuple[Family, ...], count: int) -> Array:
-    """All coefficients below degree ``count`` in each input. Nodes by Golub and Welsch (Math. Comp. 23, 1969)."""
-    nodes = [
-        eigh_tridiagonal(a, b[:-1], eigvals_only=True) for a, b in (f.recurrence(count) for f in families)
-    ]
+def gauss_coefficients(model: Model, families: tuple[Family, ...], count: int) -> Array:
+    """All coefficients below degree ``count`` in each input, of the polynomial through the rule's points."""
+    nodes = [gauss_nodes(family, count) for family in families]
     points = np.stack(np.meshgrid(*nodes, indexing="ij"), axis=-1).reshape(-1, len(families))
     values = np.empty(len(points))
     for batch in batches(len(points), 50):

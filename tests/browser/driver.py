@@ -1,9 +1,11 @@
 """Drives the page in Chromium as a user does, and reads what is plotted."""
 
 import os
+import re
 import shutil
 from contextlib import contextmanager
 
+import numpy as np
 from playwright.sync_api import sync_playwright
 
 _FLAGS = (
@@ -16,6 +18,12 @@ _PLOTTED = f"""() => {{ {_VIEWS}
     const {{x, y, key}} = view.model.renderers.at(-1).data_source.data
     return [title(view), x.map((_, i) => [key[i], x[i], y[i]]).filter(([key]) => key)]
   }}))
+}}"""
+_DRAWN = f"""() => {{ {_VIEWS}
+  const numbers = (column) => Array.from(column, (cell) => cell?.length >= 0 && cell.map ? Array.from(cell) : cell)
+  const layer = ({{data_source: {{data}}}}) => Object.values(data).map(numbers)
+  const all = ({{model}}) => model.renderers.map(layer).flat(3).filter(Number.isFinite)
+  return Object.fromEntries(views.map((view) => [title(view), all(view)]))
 }}"""
 _SCREEN_PLACE = f"""([wanted, x, y]) => {{ {_VIEWS}
   const view = views.find((view) => title(view) === wanted), box = view.el.getBoundingClientRect()
@@ -30,6 +38,7 @@ _DONE = f"""() => {{
   if (!window.statusLine?.isConnected) window.statusLine = {ELEMENTS}.find((node) => node.role === "status")
   return window.statusLine?.textContent.startsWith("Done")
 }}"""
+_ROUNDING = re.compile("([\\d.]+×)?10⁻¹[²³⁴⁵⁶⁷]")
 #: The first is Chromium without its window, which opens a tab in half the time.
 _NAMES = ("chromium-headless-shell", "chromium", "google-chrome")
 
@@ -44,6 +53,15 @@ def chromium():
             yield browser
         finally:
             browser.close()
+
+
+def same_drawing(one, other):
+    """Up to rounding, which goes with the order in which a server was asked for its solves."""
+    (plots, words), (others, other_words) = one, other
+    return (words, plots.keys()) == (other_words, others.keys()) and all(
+        len(plots[title]) == len(others[title]) and np.allclose(plots[title], others[title], 1e-6, 1e-11)
+        for title in plots
+    )
 
 
 class Tab:
@@ -65,6 +83,11 @@ class Tab:
     def plotted(self):
         """Each plot's markers by its title, as [curve, x, y] in order."""
         return {title: sorted(points) for title, points in self.page.evaluate(_PLOTTED).items()}
+
+    def drawn(self):
+        """Every number in each plot, and the words of the plots and the lesson. Compare with ``same_drawing``."""
+        words = self.page.locator(".finding, section > .note, .markup, .goal, .reached").all_text_contents()
+        return self.page.evaluate(_DRAWN), sorted(_ROUNDING.sub("rounding", text) for text in words)
 
     def smallest_plot(self):
         """The shortest side, in pixels, of what the axes of any plot enclose."""

@@ -1,4 +1,4 @@
-"""Makes sure that there is a Chromium for the browser tests: ``python -m tests.browser.install``."""
+"""Makes sure that there is a Chromium and a Firefox for the browser tests: ``python -m tests.browser.install``."""
 
 import os
 import shutil
@@ -8,6 +8,10 @@ import sys
 from playwright.sync_api import Error
 
 from tests.browser.driver import chromium
+from tests.browser.firefox import find_firefox
+
+HAS_APT = shutil.which("apt-get") and os.geteuid() == 0
+UPDATE, INSTALL = ["apt-get", "update", "-qq"], ["apt-get", "install", "-y", "-qq", "--no-install-recommends"]
 
 
 def launches():
@@ -18,23 +22,27 @@ def launches():
         return False
 
 
-def attempts():
-    if shutil.which("apt-get") and os.geteuid() == 0:
-        install = ["apt-get", "install", "-y", "-qq", "--no-install-recommends"]
-        yield [["apt-get", "update", "-qq"], [*install, "chromium-headless-shell", "fonts-liberation"]]
-        yield [[*install, "chromium"]]
+def chromium_attempts():
+    if HAS_APT:
+        yield [UPDATE, [*INSTALL, "chromium-headless-shell", "fonts-liberation"]]
+        yield [[*INSTALL, "chromium"]]
     yield [[sys.executable, "-m", "playwright", "install", "chromium"]]
     # This one asks for sudo, to add the system's libraries.
     yield [[sys.executable, "-m", "playwright", "install", "--with-deps", "chromium"]]
 
 
-if __name__ == "__main__":
-    remaining = attempts()
-    while not launches():
-        for command in next(remaining, None) or sys.exit(
-            "Install Chromium, or name yours in GRADL1_CHROMIUM."
+def ensure(name, is_there, attempts):
+    while not is_there():
+        for command in next(attempts, None) or sys.exit(
+            f"Install {name}, or name yours in GRADL1_{name.upper()}."
         ):
             print("Installing a browser:", *command, flush=True)
             subprocess.run(
                 command, env=os.environ | {"DEBIAN_FRONTEND": "noninteractive"}, stdout=subprocess.DEVNULL
             )
+
+
+if __name__ == "__main__":
+    ensure("Chromium", launches, chromium_attempts())
+    by_apt = [[*INSTALL, "firefox-esr"]], [UPDATE, [*INSTALL, "firefox-esr"]]
+    ensure("Firefox", find_firefox, iter(by_apt if HAS_APT else ()))

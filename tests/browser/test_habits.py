@@ -46,7 +46,7 @@ def test_on_a_phone_the_main_widgets_move_while_a_plot_is_in_view(visit):
     assert "view=learn" in tab.choose("Learn").done().page.url
     tab.page.get_by_role("combobox", name="Lesson").select_option("mu")
     tab.shows("The two closest columns").press("Settings")
-    expect(tab.page.get_by_role("radio", name="8. Beyond the paper")).to_be_in_viewport()
+    expect(tab.page.get_by_role("radio", name="9. Beyond the paper")).to_be_in_viewport()
     assert Axe().run(tab.page).response["violations"] == []
 
 

@@ -1,4 +1,4 @@
-"""Each private part of BokehJS that ``widgets/internals.js`` or a handout uses. A case that fails names its part."""
+"""Each private part of BokehJS that ``widgets/internals.js`` uses. A case that fails names its part."""
 
 import re
 from contextlib import contextmanager
@@ -75,12 +75,11 @@ PARTS = {
         script.src = src.replace(/\\/bokeh(?=[^/]*$)/, "/bokeh-mathjax")
         await new Promise((onload, onerror) => document.head.append(Object.assign(script, {onload, onerror})))
         return internals.mathJaxModule().tex2svg("x", {display: false}).querySelector("svg") !== null""",
-    # gradl1/charts/handout.js stands alone, and has its own calls.
-    "core/util/ndarray, as a handout calls it": """const {ndarray} = Bokeh.require("core/util/ndarray")
-        const image = ndarray([1, NaN], {dtype: "float64", shape: [1, 2]})
-        return `${image.dtype} ${image.shape} ${image[1]}` === "float64 1,2 NaN" """,
-    "Bokeh.documents, as a handout searches it": """const [page] = Bokeh.documents, [root] = page.roots()
-        return page.get_model_by_name(root.name) === root""",
+    "VisualProperties._get_css_value": """const view = await shown(), fill = view.visuals.background_fill
+        view.el.style.setProperty("--bk-background-fill-color", "red")
+        const before = fill.get_fill_color()
+        internals.ignoreCssLooks()
+        return before === "red" && fill.get_fill_color() !== "red" """,
 }
 #: They add up, so none may come before a part whose check needs it.
 REMOVALS = {

@@ -136,14 +136,13 @@ def test_a_handout_works_from_a_file_with_no_network(visit, browser, tmp_path):
     assert path.stat().st_size < 5e6
     with browser.new_context(offline=True) as context:
         handout = type(tab)(context, path.as_uri())
-        handout.page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
-        assert handout.page.locator("output").all_inner_texts() == ["100", "4"]
+        assert handout.done().page.url.endswith("?gradients=100&s=4")
         seen = []
         for position in (("0", "0"), ("1", "0"), ("1", "1")):
             for key, place in zip(("gradients", "s"), position, strict=True):
                 handout.page.get_by_role("slider", name=key, exact=True).fill(place)
-            seen.append(handout.page.evaluate("Bokeh.documents[0].get_model_by_name('1 5').data.y"))
+            seen.append(handout.done().plotted()[RECOVERY])
         assert seen[0] != seen[1] != seen[2] and handout.problems == []
-    assert seen[2] == [y for name, _, y in tab.plotted()[RECOVERY] if name == "gradient-enhanced"]
+    assert seen[2] == tab.plotted()[RECOVERY]
     tab.type("First slider", "N=" + ",".join(map(str, range(1, 40)))).press("Download a handout")
     tab.shows("78 frames, over the limit of 64")

@@ -1,7 +1,6 @@
 """What the Overview says, draws and hands over is the same, wherever a visitor goes."""
 
 import io
-import json
 import random
 import re
 from urllib.parse import parse_qsl, quote_plus
@@ -19,6 +18,7 @@ from gradl1.studies import inspect_trial
 from gradl1.studies.plotting import mu_text
 from tests.components.pages import blocks, frames_when_done, new_page
 from tests.processes import until
+from tests.recordings import frames, recorded
 
 SMALL = "n=5&s=3&N=6&trials=10&top=12"
 MOVES = {
@@ -171,11 +171,14 @@ def test_rivals_and_pins_are_drawn_together_and_all_reach_the_handout(page):
     page.receive({"key": "handout"})
     until(lambda: page.receive({}) or page.saved)
     (html,) = page.saved
-    frame = json.loads(re.search(r'id="frames">(.*?)</script>', html)[1])["1"]["plots"][2]
-    assert 'value="1"' in html and "<h1>Week 3</h1>" in html  # s = 3 is put between 2 and 4
-    markers = [np.transpose([layer["x"], layer["y"]]).tolist() for layer in frame["layers"][2::3]]
+    sliders, states = recorded(html)
+    assert (
+        sliders == [{"key": "s", "values": ["2", "3", "4"], "start": 1}] and "<title>Week 3</title>" in html
+    )
+    frame = frames(states[1])[2]
+    markers = [np.transpose([curve["x"], curve["y"]]).tolist() for curve in frame["plot"]["curves"]]
     assert sorted(markers) == sorted(curve.tolist() for curve in drawn(rmse).values())
-    assert frame["finding"].count("At N = 6") == 1 and "adaptive" not in frame["finding"]
+    assert frame["shown"]["finding"].count("At N = 6") == 1 and "adaptive" not in frame["shown"]["finding"]
 
 
 def test_curves_that_were_asked_for_stay_beside_pins(page):

@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from components import specs
+from components.course import our_course
 from components.jobs import Call
 from components.settings import DEFAULTS, SETTINGS, VIEWS
 from components.state import parsed, query
-from components.views.lessons import LESSONS
 from gradl1 import InputError, run_study
 from gradl1.charts.drawing import picture
 from gradl1.studies.presets import PRESETS
@@ -27,7 +27,7 @@ def shared_page():
 
 @pytest.fixture
 def page(shared_page):
-    shared_page.state.values = dict(DEFAULTS)
+    shared_page.state.values = DEFAULTS | {"course": our_course()}
     yield shared_page
     shared_page.edit({"view": "data"})
 
@@ -70,7 +70,7 @@ _TEXTS = st.sampled_from(
 
 @given(st.data(), st.sampled_from(list(VIEWS)), st.lists(st.sampled_from(list(SETTINGS)), max_size=8))
 def test_any_link_gives_valid_settings_that_survive_the_url(shared_page, data, view, keys):
-    state = type(shared_page.state)(shared_page.plan)
+    state = type(shared_page.state)(shared_page.plan, course=our_course())
     link = {
         key: data.draw(st.sampled_from(list(o)) if (o := SETTINGS[key].options) else _TEXTS) for key in keys
     }
@@ -147,19 +147,12 @@ def test_only_the_plots_that_depend_on_a_setting_are_computed_again(page):
         "view=pde&penalty=weighted&sequence=halton",
         *(f"against={axis}&measurement=scattered&gradients=50" for axis in SETTINGS["against"].options),
         "against=cost&rivals=on&top=6",
-        *(f"view=learn&lesson={name}" for name in LESSONS),
     ],
 )
 def test_every_view_draws_with_unusual_settings(page, link):
     frames = frames_when_done(page, f"n=4&s=3&N=6&trials=3&{link}")
     assert frames and [frame.shown.get("error", "") for frame in frames] == [""] * len(frames)
     assert all(frame.shown["exports"] for frame in frames)
-
-
-@pytest.mark.parametrize("name", LESSONS)
-def test_each_lesson_has_an_answer_to_reveal(page, name):
-    frames_when_done(page, f"view=learn&lesson={name}")
-    assert any(kind == "answer" and text for kind, text in blocks(page))
 
 
 @pytest.mark.parametrize("name", ["fig5-left", "fig8-right"])
@@ -173,11 +166,14 @@ def test_each_kind_of_panel_says_what_improving_it_gains(page, monkeypatch, name
     assert not any(f"gradl1 run {name}" in text for text in texts)  # which would give the paper's rows
 
 
-@pytest.mark.parametrize("link", ["view=pde", "view=overview", *(f"view=learn&lesson={n}" for n in LESSONS)])
+@pytest.mark.parametrize(
+    "link", ["view=pde", "view=overview", *(f"view=learn&lesson={n}" for n in our_course())]
+)
 def test_a_download_holds_each_row_once(page, monkeypatch, link):
     saved = []
     monkeypatch.setattr(page, "save", lambda name, content: saved.append(content.splitlines()))
     for frame in frames_when_done(page, f"n=4&s=3&N=6&trials=3&{link}"):
+        assert not frame.shown.get("error")
         if ["toml", "Study file (TOML)"] in frame.shown["exports"]:
             frame.receive({"export": "csv"})
     assert [len(set(rows)) for rows in saved] == [len(rows) for rows in saved]

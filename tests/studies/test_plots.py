@@ -1,7 +1,5 @@
 """Plots that leave the server."""
 
-import json
-import re
 import subprocess
 import sys
 
@@ -9,13 +7,15 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_hex
 
+from components.views.handout import handout_html
 from gradl1 import InputError, make_study, plot_study, run_study
 from gradl1.charts.chart import Chart
-from gradl1.charts.handout import Frame, Slider, handout_html
 from gradl1.charts.translation import holoviews
 from gradl1.cli import main
 from gradl1.studies.kinds import STUDIES
+from gradl1.studies.plotting import HandoutFrame, Slider
 from tests.processes import ROOT
+from tests.recordings import frames, recorded
 from tests.studies.tables import with_settings
 
 FILE = 'version = 1\nkind = "recovery"\nn = 5\ns = 3\nN = 8\ntrials = 4\nvalues = [2, 4, 8, 16]'
@@ -56,7 +56,7 @@ def test_a_picture_carries_its_settings(kind, start, tmp_path, capsys):
     assert main(["run", "study.toml", "--plot", f"plot.{kind}"]) == 0
     content = (tmp_path / f"plot.{kind}").read_bytes()
     assert content.startswith(start) and not capsys.readouterr().out
-    assert kind in ("png", "pdf") or b"s = 3" in content
+    assert kind in ("png", "pdf") or "s = 3" in str(recorded(content.decode()) if kind == "html" else content)
 
 
 def test_a_band_has_the_colour_of_its_curve():
@@ -70,10 +70,10 @@ def test_a_handout_of_five_by_five_frames_is_small_and_holds_the_studys_numbers(
     sliders = ["--vary", "gradients=0,25,50,75,100", "--vary", "s=1,2,3,4,5"]
     assert main(["run", "study.toml", "--plot", "h.html", *sliders]) == 0
     text = (tmp_path / "h.html").read_text("utf-8")
-    frames = json.loads(re.search(r'id="frames">(.*?)</script>', text)[1])
+    _, states = recorded(text)
     rows = run_study(make_study("recovery", n=5, s=4, gradients=50, trials=4, values=[2, 4, 8, 16]))
-    assert len(frames) == 25 and len(text.encode()) < 5e6
-    assert frames["2 3"]["plots"][0]["layers"][5]["y"] == rows.estimate[4:8].tolist()
+    assert len(states) == 25 and len(text.encode()) < 5e6
+    assert frames(states[13])[0]["plot"]["curves"][1]["y"] == rows.estimate[4:8].tolist()
 
 
 @pytest.mark.parametrize(
@@ -97,6 +97,9 @@ def test_a_plot_that_cannot_be_made_is_refused_before_any_work(arguments, messag
 def test_users_text_stays_text_in_a_handout():
     text = "</script><img src=x>{a}$$b$$"
     page = handout_html(
-        {text: Slider([text, "b"])}, [Frame({text: Chart(text, text, finding=text)}, text)] * 2, text, text
+        {text: Slider([text, "b"])},
+        [HandoutFrame({text: Chart(text, text, finding=text)}, text)] * 2,
+        text,
+        text,
     )
     assert "<img src=x>" not in page

@@ -3,7 +3,7 @@
 from .chart import as_in_the_paper, study_chart
 from .curves import Curve, Entry, Plot, Viewing
 from .findings import against_the_paper, along_the_axis, mu_text
-from .handouts import MOST_FRAMES, handout, parse_sliders, positions
+from .handouts import MOST_FRAMES, HandoutFrame, Slider, Sliders, handout_frames, parse_sliders, positions
 from .legend import PAPERS
 from .notes import caption, gradient_warnings, solver_note, uncertified_note, unfinished_note
 from .phase import phase_chart

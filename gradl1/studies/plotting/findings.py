@@ -35,7 +35,7 @@ def mu_text(mu: float, decimals: int = 3) -> str:
         f"{mu:.{max(decimals, needed)}f}"
         if needed <= 6
         else f"1 − {number_text(1 - mu, 1)}"
-        if mu < 1
+        if mu < 1 - 1e-15
         else "1"
     )
 
@@ -188,9 +188,14 @@ def along_the_axis(plot: Plot, follows: bool = False) -> str:
     words = _edge(lead, lead.answer, follows) if lead.study.binary else _least(lead, lead.answer)
     pins = (curve for curve in plot.curves if curve is not lead and curve.series == lead.series)
     other = plot.baseline or next(pins, None)
-    if other and other.answer and not other.answer.doubts:
+    if other and other.answer and not other.answer.doubts and not _is_level(other):
         words += f". {_capitalised(_by(other))}, {_place(other, other.answer.point)}"
     return f"{words}."
+
+
+def _is_level(curve: Curve) -> bool:
+    """Whether its errors are mostly so alike that the least is luck."""
+    return not curve.study.binary and bool(np.median(curve.y) < _ERROR_CHANGE * curve.y.min())
 
 
 def _place(curve: Curve, point: int) -> str:

@@ -5,15 +5,33 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 from math import prod
+from typing import Any, NamedTuple
 
-from ...charts.handout import Frame, Slider, handout_html
+import numpy as np
+
+from ...charts import Chart
 from ...support import InputError, quoted
 from .curves import Entry, Plot, Viewing
 from .notes import caption
 from .rows import chart_of, plots_of
 
 MOST_FRAMES = 64
+
+
+class Slider(NamedTuple):
+    values: Sequence[str]
+    #: Which of them it opens on.
+    start: int = 0
+
+
 Sliders = Mapping[str, Slider]
+
+
+class HandoutFrame(NamedTuple):
+    """What one position of the sliders shows: charts by title, and their settings."""
+
+    charts: dict[str, Chart]
+    caption: str
 
 
 def parse_sliders(texts: Sequence[str], own: Mapping[str, str]) -> Sliders:
@@ -66,15 +84,13 @@ def positions(sliders: Sliders) -> Iterator[dict[str, str]]:
     )
 
 
-def handout(
+def handout_frames(
     sliders: Sliders,
     frames: Sequence[Sequence[tuple[Sequence[Entry], Viewing]]],
     complete: Callable[[Entry], Entry],
-    title: str = "",
-    text: str = "",
-    progress: Callable[[float], None] = lambda share: None,
-) -> str:
-    """The HTML. ``frames`` has the plots of each of the :func:`positions`, whose entries ``complete`` computes."""
+    progress: Callable[[float], None],
+) -> list[HandoutFrame]:
+    """``frames`` has the plots of each of the :func:`positions`, whose entries ``complete`` computes."""
     drawn, done, total = [], 0, sum(map(len, frames))
     for frame in frames:
         plots: dict[str, Plot] = {}
@@ -84,5 +100,20 @@ def handout(
             plots |= plots_of(list(map(complete, entries)), viewing)
             progress(0.95 * (done := done + 1) / total)
         words = "\n".join(f"{name}: {caption(plot)}" for name, plot in plots.items())
-        drawn.append(Frame({name: chart_of(plot) for name, plot in plots.items()}, words))
-    return handout_html(sliders, drawn, title, text)
+        drawn.append(HandoutFrame({name: chart_of(plot) for name, plot in plots.items()}, words))
+    for names in zip(*(frame.charts for frame in drawn), strict=True):
+        places = [(frame.charts, name) for frame, name in zip(drawn, names, strict=True)]
+        ranges = _shared_ranges([charts[name] for charts, name in places])
+        for charts, name in places:
+            charts[name] = replace(charts[name], **ranges)
+    return drawn
+
+
+def _shared_ranges(charts: Sequence[Chart]) -> dict[str, Any]:
+    if charts[0].image:  # it fills its own
+        return {}
+    x, y = (np.array(ends) for ends in zip(*((c.x_limits(), c.y_limits()) for c in charts), strict=True))
+    return {
+        "x_range": (x.min(), x.max()),
+        "y_range": (y.min(), y.max()) if y[0, 0] < y[0, 1] else (y.max(), y.min()),
+    }

@@ -11,7 +11,9 @@ from ..kinds.solving import ENHANCED
 PAPERS = Style(
     "the paper's method", GREY, "", PAPERS_DASH, "Faint curves with this dash, in each method's colour."
 )
-_GUARANTEE = "What μ guarantees if all columns are first scaled to length 1. The methods do not do that, so they can fall short."
+_GUARANTEE = (
+    "What μ guarantees if all columns have length 1. The methods' columns differ, so they can fall short."
+)
 
 
 class Naming(NamedTuple):

@@ -58,7 +58,7 @@ def certificate_note(curves: Sequence[Curve]) -> str:
     fitted = _count(ours, "least_squares")
     proved = f"All {'other' if len(ours) < len(solved) else 'ℓ₁'} solves certified."
     parts = uncertified_note(solved), proved * (bool(ours) and not _count(ours, "uncertified"))
-    inexact = f"{fitted:,} had no exact fit, and are least-squares fits." * bool(fitted)
+    inexact = f"In {fitted:,} of the solves no fit was exact, so least squares was used." * bool(fitted)
     return " ".join(filter(None, [*parts, inexact]))
 
 
@@ -95,6 +95,8 @@ def _overlap_note(plot: Plot) -> str:
 
 
 def _prices(costs: Costs) -> str:
+    if not costs.fixed:
+        return f"A run costs 1, and each derivative {costs.per_derivative:g} more."
     return f"A run costs 1, its gradient {costs.fixed:g} more, and each derivative {costs.per_derivative:g} more."
 
 

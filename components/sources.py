@@ -1,4 +1,4 @@
-"""The labelled studies behind the Overview, and behind its handout."""
+"""The labelled studies behind the Overview's plots, which lessons and handouts draw too."""
 
 from collections.abc import Callable, Collection
 from contextlib import suppress
@@ -24,31 +24,17 @@ from gradl1.studies import (
     function_picture,
     has_no_effect,
     is_refinable,
-    refined,
-    summary_here,
 )
-from gradl1.studies.plotting import (
-    PAPERS,
-    Entry,
-    Viewing,
-    best_terms_along,
-    handout,
-    parse_sliders,
-    positions,
-)
-from gradl1.support import InputError, one_of
+from gradl1.studies.plotting import PAPERS, Viewing, best_terms_along
+from gradl1.support import InputError
 
-from .. import pins, specs
-from ..cards import hidden_in
-from ..jobs import Call, Refining, shared_hub, study_of
-from ..settings import DEFAULTS, LIMITS, SETTINGS, Values, own_function
-from ..state import State
-from .base import Makers
+from . import pins, specs
+from .jobs import Call, Makers, Refining
+from .settings import DEFAULTS, LIMITS, Values, own_function
 
 _QUANTITIES = {"incoherence": "μ", "recovery": "Recovery", "rmse": "The RMSE"}
 KINDS = tuple(_QUANTITIES)
 _MATRIX_OF = {STANDARD: PHI, DOUBLE: PHI, ENHANCED: PHI_HAT}
-_SLIDABLE = (*specs.EXPLORER, "fixed_cost", "derivative_cost")
 _PICTURE_SIDE = 15
 
 
@@ -84,13 +70,14 @@ def studies(values: Values) -> Makers:
         source.name(kind): source.make for kind, source in sorted(every, key=lambda x: x[1].slot)
     }
     if values["limits"]:
-        makers["rmse limit"] = lambda: limit_call(_study("rmse", values, values))
+        makers["rmse limit"] = partial(limit_call, values)
     if own_function(values) and not values["limits"]:  # its picture takes runs that no curve needs
         return makers
     return makers | {"function": partial(_unfixed, _picture_call, values)}
 
 
-def limit_call(study: Any) -> Call:
+def limit_call(settings: Values, /, **overrides: Any) -> Call:
+    study = specs.study("rmse", settings, axis=_axis("rmse", settings, settings), **overrides)
     return Call(best_terms_along, (study,), 40 * min(study.terms, 2000) ** 2, patient=True)
 
 
@@ -162,43 +149,3 @@ def _unfixed(make: Callable[..., Any], *arguments: Any) -> Any:
         return make(*arguments)
     except InputError as error:
         raise InputError(str(error)) from None
-
-
-def handout_call(values: Values) -> Call:
-    """A frame that does not fit is refused here, before any work."""
-    own = {key: SETTINGS[key].text(values[key]) for key in _SLIDABLE}
-    sliders, frames = parse_sliders([text for text in (values["vary"], values["vary_too"]) if text], own), []
-    for key in sliders:
-        one_of("setting for a slider", key, _SLIDABLE)
-    for texts in positions(sliders):
-        state = State(lambda moved: {s.name(kind): s.make for kind in KINDS for s in sources(kind, moved)})
-        state.values = dict(values)
-        state.edit({key: text for key, text in texts.items() if text != own[key]})
-        if problem := state.notice or next(
-            (str(w) for w in state.work.values() if isinstance(w, InputError)), ""
-        ):
-            where = " and ".join(map(" = ".join, texts.items()))
-            raise InputError(f"No handout was made. At {where}: {problem.removesuffix(' Using that.')}")
-        frames.append([_planned(kind, state, values, sliders) for kind in KINDS])
-    largest = max(entry.study.working_bytes for frame in frames for entries, _ in frame for entry in entries)
-    arguments = sliders, frames, _completed, values["handout_title"], values["handout_text"]
-    return Call(handout, arguments, largest, private=True, reports=True)
-
-
-def _planned(kind: str, state: State, values: Values, moving: Collection[str]) -> tuple[list[Entry], Viewing]:
-    """One plot of one frame, under the labels that all frames share."""
-    entries = [
-        Entry(each.label, study_of(state.work[each.name(kind)]), None, each.slot)
-        for each in sources(kind, values, moving)
-    ]
-    return entries, replace(viewing(state.values), hidden=hidden_in(values, kind), merges=True)
-
-
-def _completed(entry: Entry) -> Entry:
-    """As the page computes it."""
-    while True:
-        summary = summary_here(entry.study, shared_hub().outcomes)
-        finer = entry.study if entry.slot in specs.RIVAL_DIVISORS else refined(entry.study, summary)
-        if finer is entry.study:
-            return entry._replace(summary=summary)
-        entry = entry._replace(study=finer)

@@ -45,9 +45,8 @@ def served_course(folder: str | Path | None, parts: Parts) -> tuple[Course, str]
     except (InputError, OSError) as error:
         if key not in _served:
             raise InputError(str(error)) from None
-        return _served[key][1], f"{error} Until then, these are the lessons as they were.".replace(
-            f"{path}{os.sep}", ""
-        )
+        mistake = str(error).replace(f"{path}{os.sep}", "")
+        return _served[key][1], f"{mistake} Meanwhile, these are the lessons as they were."
     return _served[key][1], ""
 
 
@@ -66,10 +65,14 @@ def _check(parts: Parts, lesson: Lesson) -> None:
     """Its settings must count for something, and must fit where it starts."""
     pictures = {name: PICTURES[name] for name in lesson.pictures}
     used = {key for picture in pictures.values() for key in picture.uses}
-    for entry, keys in (("settings", lesson.settings), ("controls", lesson.controls)):
-        for key in keys:
-            if ("function" if key == "case" else key) not in used:
-                raise lesson.mistake(f"{entry} {key}", f"None of its pictures depends on {key}. Remove it.")
+    unused = [
+        lesson.mistake(f"{entry} {key}", f"None of its pictures depends on {key}. Remove it.")
+        for entry, keys in (("settings", lesson.settings), ("controls", lesson.controls))
+        for key in keys
+        if ("function" if key == "case" else key) not in used
+    ]
+    if unused:
+        raise InputError("\n".join(map(str, unused)))
     values = lesson_values(lesson, {**DEFAULTS, "parts": parts, **lesson.start})
     for name, picture in pictures.items():
         try:
@@ -127,7 +130,8 @@ class Figures(NamedTuple):
 def figures(lesson: Lesson, own: Values, jobs: Jobs) -> Figures:
     known = {key: own[key] for key in (*lesson.settings, *lesson.controls)}
     texts = {
-        key: SETTINGS[key].options.get(value) or SETTINGS[key].text(value) for key, value in known.items()
+        key: SETTINGS[key].options.get(value, "").partition(" (")[0] or SETTINGS[key].text(value)
+        for key, value in known.items()
     }
     taken: set[str] = set()
     for name in lesson.pictures:

@@ -23,7 +23,9 @@ from .widgets import Layout, StatusBar
 from .widgets.shell import Mirror
 
 _TABS = field("view", options=options(TABS))
-_SUBTABS = field("view", kind="segments", label="Part of the paper", options=options(PAPER_VIEWS))
+_SUBTABS = field(
+    "view", kind="segments", label="Part of the paper", options=options(PAPER_VIEWS), framing=True
+)
 _COUNT_SECONDS = 0.5
 #: What stored links to Learn mean if they name no lesson.
 _UNNAMED_LESSON = "sparsity"
@@ -66,20 +68,15 @@ class Page:
         self._status, self._stage = StatusBar(self.receive, children=[self._chips.form]), stack()
         main = stack(self._status, self._subtabs.form, self._stage, self._dock.form, gap=3)
         self.layout = Layout(self.receive, children=[self._tabs.form, self._sidebar.form, main])
-        self.state, self._start = (
-            State(self.plan, parts or DEFAULTS["parts"], course or our_course()),
-            dict(start or {}),
-        )
+        self.state = State(self.plan, parts or DEFAULTS["parts"], course or our_course())
+        self._start = dict(start or {})
         self._open(self._linked(link))
         self.refresh()
 
     def _linked(self, link: str) -> dict[str, str]:
         texts = dict(parse_qsl(link, keep_blank_values=True))
-        if (
-            texts.get("view") == "learn"
-            and _UNNAMED_LESSON in self.values["course"]
-            and "lesson" not in self._start
-        ):
+        is_ours = self.values["course"] is our_course()
+        if texts.get("view") == "learn" and is_ours and "lesson" not in self._start:
             texts.setdefault("lesson", _UNNAMED_LESSON)
         return {"view": "paper", **texts} if "preset" in texts else texts
 

@@ -112,7 +112,7 @@ def _at_n(errors: Any, found: Interpolation) -> Any:
 _USES = ("family", "families", "alpha", "beta", "d", "N", "seed", *specs.FUNCTION)
 
 PICTURES = {
-    "runs": Picture("A polynomial through a few runs", _USES, single(_call), _runs_chart),
+    "runs": Picture("The runs and their fit", _USES, single(_call), _runs_chart),
     "moments": Picture(
         "Its coefficients",
         _USES,

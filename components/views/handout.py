@@ -25,18 +25,20 @@ from ..settings import SETTINGS, Values
 from ..sources import KINDS, sources, viewing
 from ..state import State
 from ..widgets import Box, Form, Frame, StatusBar
+from ..words import TITLE
 from .base import Text, grid_of, stack
 
 _SLIDABLE = (*specs.EXPLORER, "fixed_cost", "derivative_cost")
-_TITLE = "Gradient-enhanced ℓ₁ minimisation"
 
 
 def handout_html(sliders: Sliders, frames: Sequence[HandoutFrame], title: str = "", text: str = "") -> str:
     """``frames`` has an entry for each of the sliders' ``positions``."""
     words, captions, controls = Text(), Text(), Form(look="bar")
-    words.show(("title", title or _TITLE), *(("lead", paragraph) for paragraph in text.splitlines()))
+    words.show(("title", title or TITLE), *(("lead", paragraph) for paragraph in text.splitlines()))
     cards = [Frame() for _ in frames[0].charts]
-    plots = grid_of(cards, fill=True, plot="280px", finding="53px", note="49px")
+    # Room for the longest words, so that the plots stay in place as the sliders move.
+    room = "53px" if any(chart.finding for chart in frames[0].charts.values()) else "0px"
+    plots = grid_of(cards, fill=True, plot="280px", finding=room, note="49px")
     body = stack(words.prose, StatusBar(), controls, plots, captions.prose, gap=6)
     root = Box(
         children=[body], style="position: absolute; inset: 0; display: flex; padding: 12px; overflow: auto;"
@@ -51,7 +53,7 @@ def handout_html(sliders: Sliders, frames: Sequence[HandoutFrame], title: str = 
             card.shown = words_of(replace(chart, advice=None)) | {"title": name}
         captions.show(*(("small", line) for line in frame.caption.splitlines()))
         recording.add(root)
-    return recording.as_one_file(title or _TITLE)
+    return recording.as_one_file(title or TITLE)
 
 
 def handout_call(values: Values) -> Call:

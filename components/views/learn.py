@@ -19,6 +19,12 @@ from .base import Jobs, Makers, Text, View, grid, stack
 
 #: Where a setting's usual label is too long for a lesson, or means nothing there.
 _LABELS = {"derivative_cost": "Price of a derivative", "gradients": "Gradients, %", "noise": "Noise"}
+_GOAL = {
+    True: ("reached", "Goal reached"),
+    False: ("goal", "Goal not reached yet"),
+    None: ("goal", "Checking…"),
+}
+_ANSWER_BOX, _DIMMED = "flex: 1 1 300px; min-height: 42px;", " opacity: 0.3; transition: opacity 0s 0.15s;"
 
 
 class LearnView(View):
@@ -32,7 +38,7 @@ class LearnView(View):
         self._plots = grid(
             fill=True, plot="clamp(175px, 100cqh - 600px, 240px)", finding="36px", legend="19px", note="33px"
         )
-        self._answer.prose.style = "flex: 1 1 300px; min-height: 42px;"
+        self._answered: Lesson | None = None
         last_line = Box(
             children=[self._answer.prose, self._onward.form],
             style="display: flex; flex-wrap: wrap; align-items: start; gap: 6px 16px;",
@@ -62,10 +68,8 @@ class LearnView(View):
             filled_in(part, known, texts) for part in (lesson.text, lesson.task, lesson.answer)
         )
         self._words.show(("heading", f"{order.index(lesson.name) + 1}. {lesson.question}"), ("markup", text))
-        reached = lesson.goal and lesson.goal.holds(known)
-        goal = (
-            ("reached", "Goal reached") if reached else ("goal", "Goal not reached yet" * bool(lesson.goal))
-        )
+        is_done = all(job.done for job in jobs.values())
+        goal = _GOAL[lesson.goal.holds(known) or (False if is_done else None)] if lesson.goal else ("", "")
         self._task.show(("task", task), goal)
         self._controls.show(own, _controls(lesson, own))
         self._cards += [Card(self.host) for _ in lesson.pictures[len(self._cards) :]]
@@ -73,7 +77,11 @@ class LearnView(View):
         for card, name in zip(self._cards, lesson.pictures, strict=False):
             picture = PICTURES[name]
             picture.show(card, picture.own(own), jobs_of(name, jobs), partial(_within, lesson), lesson.name)
-        self._answer.show(("answer", answer))
+        # The last answer is dimmed until there is a new one, so that nothing jumps.
+        if is_done or lesson is not self._answered:
+            self._answered = lesson
+            self._answer.show(("answer", answer))
+        self._answer.prose.style = _ANSWER_BOX + _DIMMED * (not is_done)
         onward = button("next", "Next lesson", "Go on.", disabled=lesson.name == order[-1], framing=True)
         self._onward.show(values, [onward])
 

@@ -35,7 +35,7 @@ class Condition:
         """``choices`` are the settings whose values are words, each with what checks such a word."""
         self.text, self.line = text.strip(), line
         self._numbers, self._choices = numbers, choices
-        self._needs: set[str] = set()
+        self.needs: set[str] = set()
         if len(text) > _LONGEST:
             raise InputError(f"The condition is longer than {_LONGEST} characters. Shorten it.")
         source = re.sub(r"(?<![<>=!])=(?!=)", "==", self.text.translate(_SIGNS))
@@ -47,7 +47,7 @@ class Condition:
 
     def holds(self, known: Known) -> bool | None:
         """None while one of its numbers is missing."""
-        if not self._needs <= known.keys():
+        if not self.needs <= known.keys():
             return None
         try:
             return bool(self._test(known))
@@ -65,7 +65,7 @@ class Condition:
             case ast.Compare(ast.Name(key), [sign], [word]) if (
                 key in self._choices and type(sign) in _EQUALITIES
             ):
-                self._needs.add(key)
+                self.needs.add(key)
                 value = self._choices[key](ast.unparse(word).replace(" - ", "-").strip("'"))
                 return lambda known: _EQUALITIES[type(sign)](known[key], value)
             case ast.Compare(first, signs, others) if all(type(sign) in _COMPARISONS for sign in signs):
@@ -81,7 +81,7 @@ class Condition:
             case ast.Name(key) if key in self._choices:
                 raise InputError(f"{key} is no number. Compare it with one of its values, as in {key} = ….")
             case ast.Name(name):
-                self._needs.add(one_of("number", name, self._numbers))
+                self.needs.add(one_of("number", name, self._numbers))
                 return lambda known: float(known[name])
             case ast.UnaryOp(ast.USub(), operand):
                 negated = self._number(operand)

@@ -50,9 +50,9 @@ class Lesson:
 
     @property
     def start(self) -> dict[str, Any]:
-        """Of the controls for which the lesson says so. One with positions of its own starts at the first."""
+        """A control that is not among the settings starts at the first of its positions, if it has any."""
         firsts = {key: positions[0] for key, positions in self.controls.items() if positions}
-        return firsts | {key: value for key, value in self.settings.items() if key in self.controls}
+        return firsts | self.settings
 
     def mistake(self, entry: str, message: object) -> InputError:
         return mistake(self.path, self.lines.get(entry, 1), message)
@@ -73,6 +73,8 @@ def parse_positions(items: Collection[str], parse: Callable[[str], Any]) -> tupl
 
 
 def _spelt_out(item: str) -> list[str]:
+    if re.fullmatch(r"[\d.]*\d ?(-|–|:|\.\.) ?[\d.]+", item):
+        raise InputError(f"Write a range as in 5 to 50, or 5 to 50 by 5, and not as {quoted(item)}.")
     if not (found := _RANGE.fullmatch(item)):
         return [item]
     first, last, step = (Decimal(number or 1) for number in found.groups())

@@ -27,6 +27,12 @@ _MARKDOWN = (
 )
 _BRANCH = re.compile(r"^\[(if |else if |else(?=\]))([^\]]*)\](?!\()", re.MULTILINE)
 _FIGURE = re.compile(r"\{([A-Za-z_]\w*)\}")
+#: What Markdown would silently take for plain text.
+_SLIPS = {
+    r"^#+[A-Za-z]": "A heading needs a space after its # signs. Add it.",
+    r"^\|.*\n\|[ :|-]*---": r"The first two lines of this table differ in their cells. Write a bar in a cell as \|.",
+    r"(?<!\\)\\[(\[]": r"A formula stands between $ signs, and not between \( and \), or \[ and \].",
+}
 _SECTIONS = ("Task", "Answer")
 
 
@@ -108,6 +114,10 @@ class Body:
         )
 
     def _with_choices(self, text: str) -> Markup:
+        for pattern, message in _SLIPS.items():
+            if slip := re.search(pattern, text, re.MULTILINE):
+                self.line += text.count("\n", 0, slip.start())
+                raise InputError(message)
         first, *parts = _BRANCH.split(text)
         nodes = self._inline(first)
         for word, condition, words in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
@@ -148,6 +158,9 @@ class Body:
             raise InputError(
                 "A line that begins with $$ is a formula by itself. Within a sentence, use single $ signs."
             )
+        for name in re.findall(r"(?:^|[\s=<>(+-])\{(\w+)\}", tex):  # other braces belong to a command
+            if name in self._names:
+                raise InputError(f"{{{name}}} is not filled in within a formula. End the formula before it.")
         self.line += tex.count("\n") * (not display)
         return ["math", {"display": display}, tex.strip()]
 

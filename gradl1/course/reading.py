@@ -16,7 +16,7 @@ OUR_LESSONS = Path(__file__).with_name("lessons")
 _VERSION, _MOST_PICTURES = 1, 3
 _ENTRIES = ("title", "settings", "controls", "pictures", "goal", "claims", "site", "version")
 _HEADER = re.compile(r"(\s*---[ \t]*\n)(.*?)^[ \t]*---[ \t]*$\n?", re.DOTALL | re.MULTILINE)
-_CURLY_QUOTES = str.maketrans("“”‘’\u00a0", "\"\"'' ")
+_CURLY_QUOTES = str.maketrans("“”‘’", "\"\"''")
 
 
 def lesson_files(folder: Path) -> list[Path]:
@@ -68,7 +68,7 @@ class _Reader:
 
     def lesson(self) -> Lesson:
         try:
-            return self._read(decoded(read_limited(self._path, 1))[0])
+            return self._read(decoded(read_limited(self._path, 1))[0].replace("\u00a0", " "))
         except InputError as error:
             raise mistake(self._path, self._body.line if self._body else self._line, error) from None
         except RecursionError:

@@ -10,6 +10,7 @@ from marionette_driver.marionette import Marionette
 from tests.browser.driver import ELEMENTS
 from tests.processes import until
 
+_NAMES = ("firefox", "firefox-esr", "/Applications/Firefox.app/Contents/MacOS/firefox")
 # The plots' markers, as ``Tab.plotted`` gives them.
 _PLOTTED = """Object.fromEntries(Bokeh.index.roots.filter((view) => view.model.type === "Plot" && view.el.isConnected)
   .map((view) => {
@@ -19,7 +20,7 @@ _PLOTTED = """Object.fromEntries(Bokeh.index.roots.filter((view) => view.model.t
 
 
 def find_firefox():
-    return os.environ.get("GRADL1_FIREFOX") or shutil.which("firefox") or shutil.which("firefox-esr")
+    return os.environ.get("GRADL1_FIREFOX") or next(filter(None, map(shutil.which, _NAMES)), None)
 
 
 @contextmanager

@@ -31,18 +31,21 @@ def chromium_attempts():
     yield [[sys.executable, "-m", "playwright", "install", "--with-deps", "chromium"]]
 
 
-def ensure(name, is_there, attempts):
+def installed(is_there, attempts):
     while not is_there():
-        for command in next(attempts, None) or sys.exit(
-            f"Install {name}, or name yours in GRADL1_{name.upper()}."
-        ):
+        if not (commands := next(attempts, None)):
+            return False
+        for command in commands:
             print("Installing a browser:", *command, flush=True)
             subprocess.run(
                 command, env=os.environ | {"DEBIAN_FRONTEND": "noninteractive"}, stdout=subprocess.DEVNULL
             )
+    return True
 
 
 if __name__ == "__main__":
-    ensure("Chromium", launches, chromium_attempts())
+    if not installed(launches, chromium_attempts()):
+        sys.exit("Install Chromium, or name yours in GRADL1_CHROMIUM.")
     by_apt = [[*INSTALL, "firefox-esr"]], [UPDATE, [*INSTALL, "firefox-esr"]]
-    ensure("Firefox", find_firefox, iter(by_apt if HAS_APT else ()))
+    if not installed(find_firefox, iter(by_apt if HAS_APT else ())):
+        print("One test will fail: it needs Firefox. Install it, or name yours in GRADL1_FIREFOX.")

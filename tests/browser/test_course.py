@@ -82,7 +82,7 @@ def meet_what_needs_the_server(tab):
 def move_the_overviews_controls(tab, live):
     tab.page.get_by_role("radio", name="Overview").click()
     tab.shows("Mutual incoherence").done().page.get_by_label("Polynomial family").select_option("hermite")
-    tab.slide("Dimension d", 1).shows("so n now follows d").shows("sampling = christoffel").done()
+    tab.slide("Dimension d", 1).shows("n went from 4 to").shows("sampling = christoffel").done()
     drawn = tab.drawn()
     assert same_drawing(drawn, live.follow(urlsplit(tab.page.url).query).drawn())
     tab.page.reload()

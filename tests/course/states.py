@@ -5,10 +5,10 @@ from functools import lru_cache
 from itertools import product
 
 from components.course import lesson_values
-from components.grids import usual_positions
 from components.jobs import Visitor, shared_hub
 from components.pictures import PICTURES
 from components.settings import DEFAULTS, SETTINGS
+from components.site.grids import usual_positions
 from gradl1.course import filled_in
 
 

@@ -39,7 +39,10 @@ def test_the_first_version_opens_whole(tmp_path, text, encoding):
     lesson = read(tmp_path, text, encoding)
     assert (lesson.title, lesson.question) == ("Week 3: <b>slopes</b>", "Do <i>slopes</i> help?")
     assert lesson.controls == {"N": (4, 8, 12), "gradients": (0, 100), "use_p": ()}
-    assert (lesson.start, lesson.site) == ({"N": 4, "gradients": 0}, {"N": (4, 8)})
+    assert (lesson.start, lesson.site) == (
+        {"N": 4, "gradients": 0, "n": 6, "s": 3, "trials": 20},
+        {"N": (4, 8)},
+    )
     assert [lesson.goal.holds({"recovery": 0.9, "N": N}) for N in (8, 9)] == [True, False]
     paragraph, formula, items = filled_in(lesson.text, {"use_p": True}, {"s": "3"})
     assert (
@@ -89,9 +92,14 @@ def test_the_first_version_opens_whole(tmp_path, text, encoding):
         ("  N: 4, 8", "  s: 4, 8", "none of the lesson's controls"),
         ("We seek $c$", "We seek $c", "not closed"),
         ("We seek $c$", "We seek $c_{1$", "braces"),
+        ("We seek $c$", "We seek $s = {s}$", "not filled in within a formula"),
+        ("We seek $c$", r"We seek \(c\)", "between $ signs"),
+        ("- one *item*\n", "| $|c|$ |\n| --- |\n\n", "bar in a cell"),
+        ("  N: 12, 4 to 8 by 4", "  N: 4-12", "Write a range as in"),
         ("- one *item*", "- ![](a.png)", "image"),
         ("- [if use_p = off]", "- [if use_p = maybe]", "Unknown use_p"),
         ("## Task", "## Tasks", "Did you mean 'Task'"),
+        ("## Answer", "##Answer", "needs a space"),
         ("## Answer", "# Answer", "one # heading"),
         ("[if recovery > recovery_values] Slopes", "[else] Slopes", "must follow"),
         ("Too few.", "Too few: {recovry}.", "Did you mean 'recovery'"),

@@ -5,9 +5,9 @@ import re
 import pytest
 
 from components.course import our_course
-from components.grids import MOST_STATES, count, lesson_sliders, overview_sliders
 from components.settings import DEFAULTS, SETTINGS
 from components.site import Site
+from components.site.grids import MOST_STATES, count, lesson_sliders, overview_sliders
 from gradl1.cli import main
 from gradl1.studies import Parts
 
@@ -58,7 +58,10 @@ def test_a_lecturer_is_warned_of_false_claims_unreachable_goals_and_fixed_contro
     code, message = site(one=f"---\n{header}\n---\n")
     assert code == 0 and "4 states" in message and "100%" in message
     assert "line 7: The claim fails in 2 of 4 states, first at n = 3" in message
-    assert "line 6: No state reaches the goal" in message and "line 5: seed cannot be changed" in message
+    assert (
+        "line 6: No state reaches the goal. peak goes from 0.866 to" in message
+        and "line 5: seed cannot be changed" in message
+    )
 
 
 def test_a_site_replaces_an_earlier_one_and_nothing_else(site, tmp_path):

@@ -96,7 +96,7 @@ def _overlap_note(plot: Plot) -> str:
 
 def _prices(costs: Costs) -> str:
     if not costs.fixed:
-        return f"A run costs 1, and each derivative {costs.per_derivative:g} more."
+        return f"A run costs 1, and each derivative costs {costs.per_derivative:g}."
     return f"A run costs 1, its gradient {costs.fixed:g} more, and each derivative {costs.per_derivative:g} more."
 
 

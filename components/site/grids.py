@@ -8,7 +8,7 @@ from gradl1.course import Lesson, parse_positions
 from gradl1.studies.plotting import Slider, Sliders
 from gradl1.support import InputError, one_of
 
-from .settings import DEFAULTS, SETTINGS, Setting
+from ..settings import DEFAULTS, SETTINGS, Setting
 
 MOST_STATES = 2000
 #: Positions that nobody has chosen are thinned out to this many for a control, and for a page.

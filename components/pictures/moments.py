@@ -95,6 +95,9 @@ def _errors_chart(found: Interpolation) -> Chart:
         log_y=True,
         marker=N,
         finding=f"At N = {N}, the polynomial's mean is off by {own}, and Monte Carlo's typically by {theirs}.",
+        note=f"The polynomial's variance is off by {number_text(100 * found.errors[1, N - 1] / variance)}%."
+        if (variance := found.truth[1])
+        else "",
     )
 
 

@@ -88,9 +88,8 @@ def _balls_chart(found: Solutions) -> Chart:
         abs(tilt),
         "The ℓ₁ ball touches the line with a corner, where one c is zero. The circle touches it off the axes.",
     )
-    note = "Least ℓ₁ norm: ({:.2g}, {:.2g}). Least ℓ₂ norm: ({:.2g}, {:.2g}).".format(
-        *sparse + 0.0, *round_ + 0.0
-    )
+    l1, l2 = ("({:.2g}, {:.2g})".format(*point + 0.0) for point in (sparse, round_))  # with no −0
+    note = f"Least ℓ₁ norm: {l1}{', among others' * (abs(tilt) == 1)}. Least ℓ₂ norm: {l2}."
     return Chart("c₁", "c₂", traces, x_range=(-1.5, 1.5), y_range=(-1.5, 1.5), finding=finding, note=note)
 
 
@@ -140,12 +139,18 @@ def _swelling_chart(found: LegendreCurves) -> Chart:
         Trace(
             Style("polynomial", BLUE, definition=f"The Legendre polynomial of degree {degree}."), x, values
         ),
-        Trace(Style("the same, weighted", ORANGE, definition="Times the row weights W."), x, tamed),
+        Trace(
+            Style(
+                "weighted derivative", ORANGE, definition="The scaled derivative, times the row weights W."
+            ),
+            x,
+            tamed,
+        ),
     ]
     peak, bound = np.abs(slopes).max(), np.abs(tamed).max()
     shape = f"swells to {peak:.1f} at the ends" if degree > 1 else f"is {peak:.1f} everywhere"
     finding = f"At degree {degree}, the scaled derivative {shape}. Weighted, its largest size is {bound:.1f}."
-    note = f"The derivative is divided by {number_text(1 / scale, 3)}, to fit beside the polynomial."
+    note = f"The derivative is divided by {number_text(1 / scale, 3)} for this picture."
     return Chart("x", "value", traces, x_range=(-1.02, 1.02), finding=finding, note=note)
 
 
@@ -189,7 +194,7 @@ def _verdict(alone: float, enhanced: float, spread: float) -> str:
     if max(alone, enhanced) < _UNSEEN * spread:
         return "Both fits lie on the function"
     if min(alone, enhanced) > spread:
-        return "Neither fit is better than a constant"
+        return "Neither fit has a lower error than a constant"
     if max(alone, enhanced) < _ALIKE * min(alone, enhanced):
         return "In this draw, gradients change little"
     if enhanced > alone:
@@ -200,13 +205,14 @@ def _verdict(alone: float, enhanced: float, spread: float) -> str:
 def _fits_chart(found: DrawnFits) -> Chart:
     alone, enhanced = (_fit_error(name, found) for name in _BOTH)
     chart = tangents_chart(found.study, found.trial)
-    (low, high), fits = chart.y_limits(), np.array([trace.y for trace in chart.traces[1:3]])
+    low, high = chart.y_limits()
+    leaving = sum(bool(fit.y.min() < low or fit.y.max() > high) for fit in chart.traces[1:3])
     return replace(
         chart,
         finding=f"{_verdict(alone, enhanced, found.spread)}: the error is {number_text(enhanced)} with gradients, and "
         f"{number_text(alone)} without.",
         note=f"At this degree, gradients have the larger error in {found.losses} of {found.study.trials} "
-        "draws of the points." + " A fit leaves the plot." * bool(fits.min() < low or fits.max() > high),
+        "draws of the points." + ("", " One fit leaves the plot.", " Both fits leave the plot.")[leaving],
     )
 
 
@@ -228,7 +234,9 @@ def _degrees_chart(found: AgainstDegree) -> Chart:
         [*traces, Trace(constant, degrees[[0, -1]], np.full(2, spread))],
         log_y=True,
         marker=n,
-        finding=f"The least error is {enhanced} with gradients, and {alone} without.",
+        finding="Both errors fall to rounding."
+        if errors.min(axis=1).max() <= _ROUNDING * spread
+        else f"The least error is {enhanced} with gradients, and {alone} without.",
     )
 
 

@@ -40,7 +40,7 @@ def test_a_lessons_claims_hold_where_it_starts_and_at_random_positions(name):
         ("beyond", {"penalty": "weighted"}, "lowers the paper's error", True),
         ("beyond", {"penalty": "weighted", "case": "runge"}, "closes 58% of the gap", False),
         ("beyond", {"penalty": "weighted", "case": "ripple"}, "does harm", False),
-        ("runs", {"N": 18, "gradients": 100.0}, "more than half of the gradients", True),
+        ("runs", {"N": 18, "gradients": 100.0}, "over 50% of the gradients", True),
         (
             "formula",
             {"formula": "sin(2*x1 + x2) + 0.03*sin(30*x1)"},

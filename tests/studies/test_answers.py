@@ -31,7 +31,7 @@ def test_the_best_degree_may_lie_between_those_of_the_first_sweep():
 def test_among_exact_fits_the_least_degree_is_named_whatever_the_functions_size(scale):
     formula = f"{scale} * (1 + x1^3 - 2*x1*x2)"
     study = make_study("rmse", **ONE, function="formula", formula=formula, axis="n", N=30, trials=3)
-    assert "Best: n = 3, the least that is exact up to rounding." in sentence(study)
+    assert "Best: n = 3, the first that is exact up to rounding." in sentence(study)
 
 
 def test_no_degree_is_plainly_better_than_the_ringed_one_and_the_level_that_decides_is_drawn():

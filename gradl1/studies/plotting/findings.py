@@ -220,7 +220,7 @@ def _least(curve: Curve, found: Answer) -> str:
     is_settled = not found.doubts and len(curve.y) == study.cells
     words = f"{'Best' if is_settled else 'Best of these'}: {_place(curve, found.point)}"
     if found.floor is not None:
-        return f"{words}, the least that is exact up to rounding"
+        return f"{words}, the first that is exact up to rounding"
     if study.sweep.highest is None and curve.values[found.point] == study.values[-1]:
         words += ", the end of the axis"
     return f"{words}, with {number_text(curve.y[found.point])}"

@@ -101,4 +101,4 @@ def _on_best_terms(x: Array, least: Array, plot: Plot) -> str:
         return " Where no line is drawn, the best terms' error is rounding, or is not known well."
     learners = (c for c in plot.curves if c.series.name in RIVALS and RIVALS[c.series.name].chooses_terms)
     passes = any((curve.y < np.interp(curve.x, x, least)).any() for curve in learners)
-    return " Adaptive passes the limit of this basis, as it chooses its own degrees." * passes
+    return " The adaptive learner can go under the dotted line, as it is not bound to these terms." * passes

@@ -41,6 +41,8 @@ SECTIONS = {
     "intervals": "trust",
     "next_runs": "trust",
     "reading": "reading",
+    "claims": "course",
+    "site": "course",
 }
 
 

@@ -114,7 +114,7 @@ function standIn({slots, states, queries}) {
   }
 
   return {
-    sources: recording.sources, is_whole_page: true, is_recording: true,
+    sources: recording.sources, is_whole_page: true,
     on(event, listener) { if (event === "msg:custom") hear = listener },
     send_msg({serial, ...message}) {
       const seen = latest = serial ?? latest
@@ -124,5 +124,4 @@ function standIn({slots, states, queries}) {
   }
 }
 
-const neverLost = {is_idle: true, on_event() {}}
-document.body.append(render({model: standIn(await unpacked(recording.index)), view: {model: {document: neverLost}}}))
+document.body.append(render({model: standIn(await unpacked(recording.index))}))

@@ -65,8 +65,8 @@ function narrowness(box) {
 function surroundings(model, view, box) {
   const [app, surface, root] = model.is_whole_page ? [window, document, document.documentElement] : [new EventTarget(), box, box]
   return {
-    app, surface, root, isWholePage: model.is_whole_page, isRecording: !!model.is_recording, isEmbedded: false,
-    narrow: narrowness(box), document: documentOf(view), query: "",
+    app, surface, root, isWholePage: model.is_whole_page, isRecording: !view, isEmbedded: false,
+    narrow: narrowness(box), document: view && documentOf(view), query: "",
     isOpen(name) { return new URLSearchParams(this.query).get("view") === name },
     mathJaxSource() {
       model.send_msg({mathjax: true})
@@ -75,6 +75,7 @@ function surroundings(model, view, box) {
   }
 }
 
+// A recording has no server, and so no view of Bokeh's.
 export function render({model, view}) {
   const sources = JSON.parse(model.sources), container = element("div", {class: model.is_whole_page ? "shell" : "shell own-box"})
   const shell = surroundings(model, view, container)
@@ -82,7 +83,7 @@ export function render({model, view}) {
   if (!shell.isWholePage) container.addEventListener("keydown", (event) => event.stopPropagation())
   const drawn = Math.random(), hello = () => model.send_msg({hello: shell.isWholePage ? location.search.slice(1) : "", drawn})
   // Panel drops what is sent before its page has loaded. Another page may never say so, and is greeted until it answers.
-  const loaded = shell.isWholePage && pageLoaded(shell.document)
+  const loaded = shell.isWholePage && !shell.isRecording && pageLoaded(shell.document)
   let greeting = null, isRemoved = false
   // A view that a layout has dropped would go on hearing the server, beside the one that takes its place.
   model.on("remove", () => {

@@ -103,7 +103,7 @@ export function render({model}) {
   }
   app.addEventListener("gradl1-embedded", frame)
   frame()
-  onConnectionLost(shell.document, () => {
+  if (!shell.isRecording) onConnectionLost(shell.document, () => {
     const report = (words) => { lost = words; show() }
     if (!shell.isWholePage) report("The connection was lost. Reload the page.")
     else if (!lost) reloadOncePossible(report)

@@ -112,7 +112,7 @@ def test_controls_work_from_the_keyboard_and_the_plots_fit_the_screen(visit):
     assert "d=3" in tab.done().page.url
     expect(tab.page.get_by_role("slider", name="Dimension d")).to_be_focused()
     tab.page.get_by_role("radio", name="Overview").press("ArrowRight")
-    tab.shows("How can few runs find many coefficients?")
+    tab.shows("What can a few runs say about an uncertain output?")
 
 
 def test_n_follows_until_it_is_set_and_one_click_resumes(visit):

@@ -179,7 +179,9 @@ def _(live):
 
 @part("Bokeh's file bokeh-mathjax.min.js")
 def _(live):
-    assert "tex2svg" in internals().mathjax_source()
+    assert "tex2svg" in internals().bokeh_source("bokeh-mathjax") and "Bokeh" in internals().bokeh_source(
+        "bokeh"
+    )
 
 
 @part("bokeh.core.templates.get_env")

@@ -42,6 +42,17 @@ class Channel(Protocol):
     def is_open(self) -> bool: ...
 
 
+class NoBrowser:
+    """The channel of a page whose parts are read in Python."""
+
+    def send(self, text: str) -> None: ...
+
+    def later(self, seconds: float, action: Callable[[], None]) -> None: ...
+
+    def is_open(self) -> bool:
+        return True
+
+
 class Page:
     def __init__(
         self,

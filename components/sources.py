@@ -77,7 +77,7 @@ def studies(values: Values) -> Makers:
 
 
 def limit_call(settings: Values, /, **overrides: Any) -> Call:
-    study = specs.study("rmse", settings, axis=_axis("rmse", settings, settings), **overrides)
+    study = _study("rmse", settings, settings, **overrides)
     return Call(best_terms_along, (study,), 40 * min(study.terms, 2000) ** 2, patient=True)
 
 
@@ -114,8 +114,8 @@ def compared(values: Values) -> str:
     return str(values["method"]) if values["method"] in METHODS else ENHANCED
 
 
-def _study(kind: str, values: Values, current: Values) -> Any:
-    return specs.study(kind, values, axis=_axis(kind, values, current))
+def _study(kind: str, values: Values, current: Values, /, **overrides: Any) -> Any:
+    return specs.study(kind, values, axis=_axis(kind, values, current), **overrides)
 
 
 def _work(kind: str, values: Values, current: Values, is_pin: bool = False) -> Study | Refining:

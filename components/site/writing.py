@@ -14,7 +14,7 @@ from gradl1.studies.plotting import Sliders, positions
 from gradl1.support import InputError
 
 from ..course import load_course
-from ..page import Page
+from ..page import NoBrowser, Page
 from ..recording import Links, Recording, shared_files
 from ..words import TITLE
 from .contents import contents_html
@@ -22,15 +22,6 @@ from .grids import count, lesson_sliders, overview_sliders
 from .review import Review
 
 _ASSETS, _INDEX, _OVERVIEW = "gradl1-files", "index.html", "overview.html"
-
-
-class _NoBrowser:
-    def send(self, text: str) -> None: ...
-
-    def later(self, seconds: float, action: Callable[[], None]) -> None: ...
-
-    def is_open(self) -> bool:
-        return True
 
 
 class Site:
@@ -114,7 +105,7 @@ class Site:
 
     def _visited(self, link: Mapping[str, str], sliders: Sliders) -> Iterator[Page]:
         """The page at each position, when it is final."""
-        page = Page(_NoBrowser(), "view=data", self._parts, course=self._course)  # which starts no work
+        page = Page(NoBrowser(), "view=data", self._parts, course=self._course)  # which starts no work
         try:
             for texts in positions(sliders):
                 page.state.open(link)

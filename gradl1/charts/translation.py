@@ -48,7 +48,7 @@ def show_in_notebooks() -> None:
         hv.extension(hv.Store.current_backend, logo=False)
 
 
-def layer_data(chart: Chart) -> Iterator[tuple[Trace, str, tuple[Array, ...]]]:
+def _layer_data(chart: Chart) -> Iterator[tuple[Trace, str, tuple[Array, ...]]]:
     """For each layer over the image: its trace, the name of its element, and its columns."""
     for trace in chart.traces:
         # A trace without points only explains a line in the legend.
@@ -64,7 +64,7 @@ def layer_data(chart: Chart) -> Iterator[tuple[Trace, str, tuple[Array, ...]]]:
 def overlay(chart: Chart, title: str = "", caption: str = "") -> Any:
     hv, dimensions = holoviews(), (("x", _plain(chart.x_label)), ("y", _plain(chart.y_label)))
     layers = [_image(hv, chart, dimensions)] if chart.image else []
-    for trace, element, data in layer_data(chart):
+    for trace, element, data in _layer_data(chart):
         label = "" if element == "Area" else _plain(trace.style.label)
         # Matplotlib would take a label that is also a dimension's for that dimension's values.
         label += " " * (label in (name for dimension in dimensions for name in dimension))

@@ -13,7 +13,7 @@ _FLAGS = (
 )
 _VIEWS = """const views = Bokeh.index.roots.filter((view) => view.model.type === "Plot" && view.el.isConnected)
   const title = (view) => view.el.closest("section").ariaLabel"""
-_PLOTTED = f"""() => {{ {_VIEWS}
+PLOTTED = f"""() => {{ {_VIEWS}
   return Object.fromEntries(views.map((view) => {{
     const {{x, y, key}} = view.model.renderers.at(-1).data_source.data
     return [title(view), x.map((_, i) => [key[i], x[i], y[i]]).filter(([key]) => key)]
@@ -82,7 +82,7 @@ class Tab:
 
     def plotted(self):
         """Each plot's markers by its title, as [curve, x, y] in order."""
-        return {title: sorted(points) for title, points in self.page.evaluate(_PLOTTED).items()}
+        return {title: sorted(points) for title, points in self.page.evaluate(PLOTTED).items()}
 
     def drawn(self):
         """Every number in each plot, and the words of the plots and the lesson. Compare with ``same_drawing``."""

@@ -7,16 +7,10 @@ from contextlib import contextmanager
 
 from marionette_driver.marionette import Marionette
 
-from tests.browser.driver import ELEMENTS
+from tests.browser.driver import ELEMENTS, PLOTTED
 from tests.processes import until
 
 _NAMES = ("firefox", "firefox-esr", "/Applications/Firefox.app/Contents/MacOS/firefox")
-# The plots' markers, as ``Tab.plotted`` gives them.
-_PLOTTED = """Object.fromEntries(Bokeh.index.roots.filter((view) => view.model.type === "Plot" && view.el.isConnected)
-  .map((view) => {
-    const {x, y, key} = view.model.renderers.at(-1).data_source.data
-    return [view.el.closest("section").ariaLabel, x.map((_, i) => [key[i], x[i], y[i]]).filter(([key]) => key)]
-  }))"""
 
 
 def find_firefox():
@@ -61,7 +55,7 @@ class Window:
         return self
 
     def plotted(self):
-        return {title: sorted(points) for title, points in self.value(_PLOTTED).items()}
+        return {title: sorted(points) for title, points in self.value(f"({PLOTTED})()").items()}
 
     def count(self, selector):
         return self.value(f"{ELEMENTS}.filter((node) => node.matches({selector!r})).length")

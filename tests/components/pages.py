@@ -2,20 +2,9 @@
 
 from urllib.parse import parse_qsl
 
-from components.page import Page
+from components.page import NoBrowser, Page
 from components.widgets import Frame, Prose
 from tests.processes import until
-
-
-class NoBrowser:
-    def send(self, text):
-        pass
-
-    def later(self, seconds, action):
-        pass
-
-    def is_open(self):
-        return True
 
 
 def new_page(parts=None):

@@ -30,6 +30,12 @@ class Sequence(NamedTuple):
     draw: Callable[[int, int, np.random.Generator], Array]
     #: Whether a larger count extends a smaller one.
     nested: bool = True
+    #: Whether it goes by the seed that the generator once had, whatever its state. SciPy's engines do.
+    ignores_state: bool = False
+
+
+class SeededStream(np.random.Generator):
+    """A generator that stands for its seed. Every sequence takes it as it is, so stored studies keep their points."""
 
 
 def _halton(count: int, width: int, rng: np.random.Generator) -> Array:
@@ -53,9 +59,9 @@ def _latin_hypercube(count: int, width: int, rng: np.random.Generator) -> Array:
 #: Halton's and Sobol's are scrambled.
 SEQUENCES = {
     "random": Sequence(lambda count, width, rng: rng.random((count, width))),
-    "halton": Sequence(_halton),
-    "sobol": Sequence(_sobol),
-    "lhs": Sequence(_latin_hypercube, nested=False),
+    "halton": Sequence(_halton, ignores_state=True),
+    "sobol": Sequence(_sobol, ignores_state=True),
+    "lhs": Sequence(_latin_hypercube, nested=False, ignores_state=True),
 }
 
 
@@ -171,7 +177,7 @@ def sample_points(
     ----------
     basis, count : the basis that the points are for, and their number N.
     sampling : the density: ``"chebyshev"``, ``"natural"``, ``"christoffel"``, or ``"auto"`` for each family's default.
-    rng : a seed or a NumPy generator.
+    rng : a seed, or a NumPy generator, whose state decides the points and moves on.
     sequence : ``"random"`` for independent points, ``"halton"`` or ``"sobol"`` for evenly spread ones, or ``"lhs"``
         for a Latin hypercube, which has one point in each of N equally likely intervals of every input.
 
@@ -190,9 +196,11 @@ def sample_points(
     (8, 2)
     """
     check_allocation(whole_number("count", count, 0), basis.dim + 1)
-    return named_sampling(sampling, basis.families, sequence).points(
-        basis, int(count), np.random.default_rng(rng)
-    )
+    rule, stream = named_sampling(sampling, basis.families, sequence), np.random.default_rng(rng)
+    has_state = isinstance(rng, np.random.Generator | np.random.BitGenerator | np.random.RandomState)
+    if rule.sequence.ignores_state and has_state and not isinstance(rng, SeededStream):
+        stream = np.random.default_rng(stream.integers(2**63, size=2))
+    return rule.points(basis, int(count), stream)
 
 
 def derivative_count(count: Any, d: Any, percent: Any) -> Any:

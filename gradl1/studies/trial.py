@@ -9,7 +9,7 @@ from gradl1_core import Design, DirectionalDesign
 from gradl1_core._kernels.compiled import kernel
 from gradl1_core.design import Measurements, times
 from gradl1_core.models import Model
-from gradl1_core.sampling import Ratio, derivative_count, observed_mask
+from gradl1_core.sampling import Ratio, SeededStream, derivative_count, observed_mask
 
 from ..support import Array
 from .base import Study
@@ -19,7 +19,7 @@ POINTS, TARGET, NOISE, DIRECTIONS, DERIVATIVE_POINTS, TEST_POINTS = range(6)
 
 
 def stream(seed: int, trial: int, purpose: int) -> np.random.Generator:
-    return np.random.Generator(np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(trial, purpose))))
+    return SeededStream(np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(trial, purpose))))
 
 
 @dataclass(frozen=True)

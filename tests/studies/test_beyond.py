@@ -12,7 +12,7 @@ from gradl1.studies.planner import Costs
 from gradl1.studies.projection import projection
 from gradl1.studies.race import best_method
 from gradl1.studies.sandbox import picture
-from gradl1.studies.trial import Trial
+from gradl1.studies.trial import POINTS, Trial
 from tests.studies.tables import with_settings
 
 
@@ -38,6 +38,20 @@ def test_sequences_are_nested_even_and_have_the_right_density(sequence):
     for column, density in zip(many.T, (stats.arcsine(-1, 2), stats.norm()), strict=True):
         assert stats.kstest(column, density.cdf).statistic < 0.005  # random points give about 0.03
     assert not np.allclose(few, sample_points(basis, 37, "auto", 4, sequence))
+
+
+@pytest.mark.parametrize("sequence", ["random", "halton", "sobol", "lhs"])
+def test_points_follow_a_generators_state_and_a_trial_keeps_its_own(sequence):
+    basis, (one, other, moved) = Basis([Legendre()] * 2, 2), map(np.random.default_rng, (1, 2, 1))
+    other.bit_generator.state = one.bit_generator.state
+    moved.random()
+    first, same, *others = (
+        sample_points(basis, 4, "auto", rng, sequence) for rng in (one, other, one, moved)
+    )
+    assert np.array_equal(first, same) and not any(np.allclose(first, each) for each in others)
+    # A user's rule may hand the trial's stream on.
+    trial = Trial(make_study("recovery", n=2, s=1, sequence=sequence), 0, 4)
+    assert np.array_equal(sample_points(basis, 4, "auto", trial.stream(POINTS), sequence), trial.points)
 
 
 def test_weights_help_a_smooth_function_and_reweighting_a_sparse_one():

@@ -5,6 +5,7 @@ import threading
 from base64 import b64encode
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -38,6 +39,8 @@ def matplotlib_figure(charts: Mapping[str, Chart], captions: Mapping[str, str] |
             axis = figure.add_subplot(1, len(charts), place)
             caption = (captions or {}).get(title, "")
             renderer.get_plot(overlay(chart, title, caption), fig=figure, axis=axis).cleanup()
+    # A notebook learns to show figures only once pyplot has made one.
+    figure._repr_png_ = partial(_saved, figure, "png", 100)  # type: ignore[attr-defined]
     return figure
 
 

@@ -5,11 +5,13 @@ import sys
 
 import numpy as np
 import pytest
+from IPython.core.formatters import DisplayFormatter
 from matplotlib.colors import to_hex
 
 from components.views.handout import handout_html
 from gradl1 import InputError, make_study, plot_study, run_study
 from gradl1.charts.chart import Chart
+from gradl1.charts.drawing import Gallery
 from gradl1.charts.translation import holoviews
 from gradl1.cli import main
 from gradl1.studies.kinds import STUDIES
@@ -103,3 +105,8 @@ def test_users_text_stays_text_in_a_handout():
         text,
     )
     assert "<img src=x>" not in page
+
+
+def test_a_notebook_shows_a_figure_though_pyplot_has_made_none():
+    shown = DisplayFormatter().format(Gallery.of({"title": Chart("x", "y")})["title"])[0]
+    assert "image/png" in shown

@@ -34,7 +34,8 @@ _MANY_VISITORS = 20
 _GUESSING_SECONDS = 6
 #: How long a thread may keep the GIL. The event loop gives it up at every read and write, and must get it back from
 #: busy workers soon. But once many pages are served on threads of their own, short turns are lost in handing over.
-_SHORT_TURN_SECONDS, _LONG_TURN_SECONDS = 0.0005, 0.01
+#: Windows waits in whole milliseconds, rounded down, so with less its threads would spin.
+_SHORT_TURN_SECONDS, _LONG_TURN_SECONDS = 0.001 if sys.platform == "win32" else 0.0005, 0.01
 
 
 class Visitor:

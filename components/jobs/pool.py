@@ -10,6 +10,8 @@ from functools import partial
 from operator import attrgetter
 from typing import Any
 
+from gradl1.support import limit_blas_threads
+
 #: A task that has run this long gives up its place, so that short ones need not wait behind it.
 _LONG_SECONDS = 0.4
 #: Tasks below this size are always let in.
@@ -120,6 +122,7 @@ class FairPool:
                     return lane, future, task
 
     def _work(self) -> None:
+        limit_blas_threads()
         while True:
             self._run(*self._take())
 

@@ -12,7 +12,7 @@ from gradl1_core._support.checks import (
 from gradl1_core._support.limits import MB, Limits, adjusted, core_limits, from_environment, largest_fitting
 from gradl1_core._support.stopping import Stopped, StopSignal, check_stop, interruptible, stop_flag
 
-from .cores import available_cores
+from .cores import available_cores, limit_blas_threads
 from .storage import (
     FORMULA_MARKS,
     cache_folder,

@@ -5,6 +5,20 @@ from functools import cache
 from math import ceil, inf
 from pathlib import Path
 
+import scipy.linalg  # noqa: F401  (loads the BLAS of NumPy and of SciPy)
+from threadpoolctl import ThreadpoolController
+
+#: Found once, because the search takes as long as a small task.
+_LIBRARIES = ThreadpoolController()
+
+
+def limit_blas_threads() -> None:
+    """Each worker thread must call this: MKL and OpenMP keep a limit for each thread, and a new one has none.
+
+    Other builds have one limit for the process. ``threadpool_limits(1)`` around the pool puts that back afterwards.
+    """
+    _LIBRARIES.limit(limits=1)
+
 
 def available_cores() -> int:
     """Those that this process may run on, and no more than its container's quota pays for."""

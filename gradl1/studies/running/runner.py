@@ -10,7 +10,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ...functions import Runs
-from ...support import Array, StopSignal, available_cores, whole_number
+from ...support import Array, StopSignal, available_cores, limit_blas_threads, whole_number
 from ..base import Study
 from ..kinds.rmse import RmseStudy
 from ..kinds.solving import SolvingStudy
@@ -73,6 +73,7 @@ def summary_here(study: Study, store: OutcomeStore) -> dict[str, Array]:
 def _run_watched(study: Study, work: Callable[[Any], Block | None], signal: StopSignal) -> Outcome:
     """In another process, the runs of a user's function go back with the result."""
     with stopped_when_cancelled(signal), signal.watched():
+        limit_blas_threads()
         return work(study), study.own_function.new_runs() if study.own_function else {}
 
 
@@ -155,8 +156,8 @@ def stream_results(
     """Complete ``results``, yielding it as it grows, and twice a second if it does not. Closing cancels."""
     workers = available_cores() if workers is None else whole_number("workers", workers, 1, 4096)
     with ExitStack() as stack:
+        stack.enter_context(threadpool_limits(1))
         if executor is None:
-            stack.enter_context(threadpool_limits(1))
             executor = stack.enter_context(ThreadPoolExecutor(workers))
         run = StudyExecution(results, executor, window=max(32, 4 * workers))
         stack.callback(run.cancel)

@@ -13,6 +13,10 @@ export function pageLoaded(page) {
 
 export function onConnectionLost(page, listener) {
   page.on_event("connection_lost", listener)
+  // A page comes out of the back-forward cache without its socket, and Bokeh says nothing once it has been left.
+  // A notebook has no socket of Bokeh's, and finds its kernel again by itself.
+  const inNotebook = page.roots().some(({type}) => type.endsWith(".CommManager"))
+  if (!inNotebook) addEventListener("pageshow", ({persisted}) => persisted && listener())
 }
 
 // It exists once Bokeh's MathJax script has loaded.

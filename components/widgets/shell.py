@@ -1,5 +1,6 @@
 """The one Panel component. Each redraw reaches the browser as one message, so a page is never half new."""
 
+import re
 from base64 import b64encode
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,11 @@ def _text(*names: str) -> str:
     return "\n".join((_HERE / name).read_text("utf-8") for name in names)
 
 
+def _style(name: str) -> str:
+    """Older browsers drop a ``content`` that has a text for screen readers, so each gets a plain one before it."""
+    return re.sub(r'(content: [^;]+) / "";', r"\1; \g<0>", _text(f"{name}.css"))
+
+
 def encoded(value: Any) -> bytes:
     """NaN becomes null."""
     return orjson.dumps(value, default=lambda array: array.tolist(), option=orjson.OPT_SERIALIZE_NUMPY)
@@ -35,10 +41,10 @@ def values_of(part: Part) -> dict[str, Any]:
 SOURCES = encoded(
     {
         "script": _text(*_SHARED),
-        "style": _text("base.css"),
-        "shell": _text("shell.css"),
+        "style": _style("base"),
+        "shell": _style("shell"),
         "scripts": {kind: _text(*_HELPERS.get(kind, ()), f"{kind}.js") for kind in _KINDS},
-        "styles": {kind: _text(f"{kind}.css") for kind in _KINDS},
+        "styles": {kind: _style(kind) for kind in _KINDS},
     }
 ).decode()
 #: The script of a page that has no server.

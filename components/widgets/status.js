@@ -28,25 +28,30 @@ function welcome(model) {
 // Bokeh's own reconnection ends with the session, which lasts seconds. A reload works after any time: the link
 // holds the settings, and the server keeps uploads under this tab's key.
 async function reloadOncePossible(report) {
-  const probe = [...document.scripts].map((script) => script.src).find((src) => src.startsWith(location.origin))
+  // The server has this wherever its scripts come from, and starts no session for it. It may redirect to a log-in.
+  const probe = location.origin + location.pathname.replace(/\/?$/, "/metadata")
+  const isBack = (answer) => answer.ok || answer.type === "opaqueredirect"
   report("The connection was lost. Reconnecting…")
   for (let pause = 500; ; pause = Math.min(2 * pause, 3000)) {
     await new Promise((resolve) => setTimeout(resolve, pause))
-    if (await fetch(probe, {method: "HEAD", cache: "no-store"}).then((answer) => answer.ok, () => false)) return location.reload()
+    if (await fetch(probe, {cache: "no-store", redirect: "manual"}).then(isBack, () => false)) return location.reload()
     report("The server is gone. The page will come back when it does.")
   }
 }
 
 // A change of view or of lesson is a step in the browser's history. Any other change rewrites the present step.
+// Gives false if the browser has refused. Safari throws after 100 changes in 10 or 30 s, and Chromium ignores them.
 function showInAddress(query) {
   const view = (text) => ["view", "lesson"].map((key) => new URLSearchParams(text).get(key)).join()
-  if (query == null || location.search.slice(1) === query || app.gradl1Dragging) return
+  const isShown = () => `${new URLSearchParams(location.search)}` === `${new URLSearchParams(query)}`
+  if (query == null || location.search.slice(1) === query || app.gradl1Dragging) return true
   const step = app.gradl1Addressed && view(query) !== view(location.search)
   try {
     history[step ? "pushState" : "replaceState"](null, "", `?${query}`)
   } catch {
     // A file that another site previews may have no address of its own.
   }
+  return isShown()
 }
 
 export function render({model}) {
@@ -56,14 +61,14 @@ export function render({model}) {
   const notice = element("div", {class: "notice"}, message,
     element("button", {"aria-label": "Dismiss the message", onclick: () => { notice.hidden = true }}, "✕"))
   const link = element("button", {title: "The link holds every setting.", onclick: async () => {
-    await copy(location.href)
+    await copy(shell.query ? `${location.href.split(/[?#]/)[0]}?${shell.query}` : location.href)  // the address may lag
     link.textContent = "Copied"
     setTimeout(() => { link.textContent = "Copy link" }, 1500)
   }}, "Copy link")
   const action = element("button", {onclick: () => send(model, {key: "stop"})})
   const reset = element("button", {title: "Put every setting back to its default.", onclick: () => send(model, {key: "reset"})}, "Reset")
 
-  let noticed = null, lost = ""
+  let noticed = null, lost = "", retry = null
   function show() {
     const {text = "Starting…", progress = 0, notice: words = "", query, seen = 0} = model.shown
     if (shell.root.dataset.shade !== model.shown.theme) shell.root.dataset.shade = model.shown.theme
@@ -82,7 +87,8 @@ export function render({model}) {
     }
     if (current) {
       shell.query = query
-      if (shell.isWholePage) showInAddress(query)
+      clearTimeout(retry)
+      if (shell.isWholePage && !showInAddress(query)) retry = setTimeout(show, 500)
       app.dispatchEvent(new Event("gradl1-current"))
     }
     app.gradl1Addressed ||= query != null

@@ -38,6 +38,12 @@ _DONE = f"""() => {{
   if (!window.statusLine?.isConnected) window.statusLine = {ELEMENTS}.find((node) => node.role === "status")
   return window.statusLine?.textContent.startsWith("Done")
 }}"""
+#: What a page hears on its way through the back-forward cache, which Chromium without a window lacks.
+LEAVE_AND_RETURN = """() => {
+  dispatchEvent(new Event("beforeunload"))
+  window.socket?.close()
+  dispatchEvent(new PageTransitionEvent("pageshow", {persisted: true}))
+}"""
 _ROUNDING = re.compile("([\\d.]+×)?10⁻¹[²³⁴⁵⁶⁷]")
 #: The first is Chromium without its window, which opens a tab in half the time.
 _NAMES = ("chromium-headless-shell", "chromium", "google-chrome")

@@ -10,6 +10,7 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.driver import LEAVE_AND_RETURN
 from tests.processes import ROOT, free_port, listening, python, server, until
 
 LAB = """
@@ -97,6 +98,8 @@ def test_two_dashboards_in_a_layout_keep_to_their_own_boxes(visit, tmp_path):
             e.bounding_box() for e in (page.get_by_text("My own"), wide, page.get_by_text("The end"))
         )
         assert above["y"] < box["y"] and box["y"] + 720 <= below["y"] and box["height"] == 720
+        page.evaluate(LEAVE_AND_RETURN)
+        expect(page.get_by_role("status")).to_have_text(["The connection was lost. Reload the page."] * 2)
         assert "Traceback" not in app.log.read_text()
         page.close()
 
@@ -161,6 +164,9 @@ def test_it_shows_in_jupyterlab(browser, tmp_path):
         box = page.locator(".own-box")
         expect(status := box.get_by_role("status")).to_contain_text("Done in", timeout=120_000)
         expect(box.get_by_role("heading", name="RMSE of line")).to_be_visible()
+
+        page.evaluate("dispatchEvent(new PageTransitionEvent('pageshow', {persisted: true}))")
+        expect(status).to_contain_text("Done in")
 
         # Keys that are JupyterLab's shortcuts reach the dashboard.
         box.get_by_label("Degree n, typed").click(click_count=3)

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from gradl1.charts import number_text
-from tests.browser.driver import ELEMENTS
+from tests.browser.driver import ELEMENTS, LEAVE_AND_RETURN
 from tests.processes import until
 
 SMALL = "n=8&s=4&trials=10"
@@ -74,6 +74,17 @@ def test_curves_follow_a_held_slider_and_the_link_and_other_settings_wait_for_it
     assert f"n={n}&s=4" in tab.shows(f"n = {n} ✕").done().page.url
 
 
+def test_the_address_catches_up_once_the_browser_allows_changes_again(visit):
+    tab = visit(SMALL).done()
+    tab.page.evaluate(
+        "() => { history.replaceState = () => { throw new DOMException('', 'SecurityError') } }"
+    )
+    tab.slide("Sample points N", 12).done().press("Copy link")
+    assert "N=12" in tab.page.evaluate("navigator.clipboard.readText()") and "N=12" not in tab.page.url
+    tab.page.evaluate("delete history.replaceState")
+    expect(tab.page).to_have_url(re.compile("N=12"))
+
+
 def test_one_control_turns_the_plots_and_a_click_sets_the_setting(visit):
     tab = visit("trials=10&n=20", width=1280, height=720).done().choose("n").done().shows("Best: n = ")
     best = min((y, x) for name, x, y in tab.plotted()[RMSE] if name == "gradient-enhanced")[1]
@@ -137,6 +148,7 @@ def test_a_handout_works_from_a_file_with_no_network(visit, browser, tmp_path):
     with browser.new_context(offline=True) as context:
         handout = type(tab)(context, path.as_uri())
         assert handout.done().page.url.endswith("?gradients=100&s=4")
+        handout.page.evaluate(LEAVE_AND_RETURN)
         seen = []
         for position in (("0", "0"), ("1", "0"), ("1", "1")):
             for key, place in zip(("gradients", "s"), position, strict=True):

@@ -6,7 +6,7 @@ PYTEST := $(BIN)/pytest -n 2 --dist worksteal
 .PHONY: serve test test-page browser compiled lint bench
 
 serve: $(VENV)/.base
-	$(BIN)/panel serve app.py --warm $(ARGS)
+	$(BIN)/gradl1-app --warm $(ARGS)
 
 test: browser
 	$(PYTEST) $(ARGS)

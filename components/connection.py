@@ -117,7 +117,7 @@ class _InNotebook(Connection):
 
 def prepare_server(document: Any) -> None:
     """For a server whose page is ours."""
-    internals.keep_query_on_redirect()
+    internals.mend_root_redirect()
     if document.session_context:  # without one, the script runs under --warm, before there is a server
         internals.compress_responses()
         # Bokeh would check each visitor's document for a programmer's mistakes, though all are built alike.

@@ -114,12 +114,14 @@ def event_loop(document: Any) -> asyncio.AbstractEventLoop | None:
 
 
 @cache
-def keep_query_on_redirect() -> None:
-    """Panel sends ``/?view=learn`` on to ``/app`` without its settings."""
+def mend_root_redirect() -> None:
+    """Panel sends ``/?view=learn`` on to ``/app`` without its settings, and ``/prefix`` there without its prefix."""
     with contextlib.suppress(ImportError):
         from panel.io.server import RootHandler
 
         def redirect(handler: Any, url: str, *more: Any, **options: Any) -> None:
+            if not handler.request.path.endswith("/"):  # Panel's targets are relative to the folder
+                url = f"./{handler.request.path.rpartition('/')[2]}/"
             query = f"?{handler.request.query}" if handler.request.query and "?" not in url else ""
             RequestHandler.redirect(handler, url + query, *more, **options)
 

@@ -1,6 +1,7 @@
 """``gradl1-app``: ``panel serve`` for an installed copy."""
 
 import argparse
+import contextlib
 import json
 import os
 import re
@@ -8,16 +9,19 @@ import tempfile
 from pathlib import Path
 
 import panel
+from bokeh.settings import settings
 
 from gradl1.studies import PLUGIN_HELP, Parts, load_plugin
 from gradl1.support import InputError
 from gradl1.warmup import compile_before_forking, start_compiling
 
 from .course import served_course
-from .internals import keep_query_on_redirect, run_panel
+from .internals import mend_root_redirect, run_panel
 
 #: A name with a folder or an ending.
 _LIKE_A_PATH = re.compile(r"[/\\]|^~|\.[A-Za-z]\w*$")
+#: An origin of a browser on this machine.
+_LOCAL = re.compile(r"(([\w-]+\.)*localhost|127\.0\.0\.1|\[::1\])(:\d+)?", re.IGNORECASE)
 #: Loaded once, so that all visitors share the runs of its functions.
 plugin = Parts()
 #: The folder of --course, if any. Each visitor gets its lessons as they then stand.
@@ -49,6 +53,23 @@ def read_credentials(given: str) -> dict[str, str] | str:
     return users
 
 
+def with_default_address(arguments: list[str]) -> list[str]:
+    """Panel listens on every interface. That is wanted only if it is to let other machines' browsers in."""
+    parser = argparse.ArgumentParser(prog="gradl1-app", add_help=False)
+    parser.add_argument("--allow-websocket-origin", "--anaconda-project-host", action="append", default=[])
+    parser.add_argument("--unix-socket")
+    parser.add_argument("--use-config")
+    options = parser.parse_known_args(arguments)[0]
+    if options.use_config:
+        with contextlib.suppress(RuntimeError):  # Panel will say what is wrong with the file
+            settings.load_config(options.use_config)
+    origins = settings.allowed_ws_origin() or options.allow_websocket_origin  # as in Bokeh
+    if options.unix_socket or not all(map(_LOCAL.fullmatch, filter(None, origins))):
+        return arguments
+    # The name stands for both 127.0.0.1 and ::1. A later --address takes its place.
+    return ["--address", "localhost", *arguments]
+
+
 def main() -> None:
     global plugin, course
     parser = argparse.ArgumentParser(prog="gradl1-app", add_help=False)
@@ -61,6 +82,7 @@ def main() -> None:
         print(
             f"gradl1-app takes --plugin FILE.py, {PLUGIN_HELP}.\n"
             "It takes --course FOLDER, your own lessons in place of ours.\n"
+            "It listens on localhost alone, unless --address is given or another origin is allowed.\n"
             "Its other options are those of panel serve:\n"
         )
     # Panel would prefer its variable to what is set here.
@@ -77,9 +99,9 @@ def main() -> None:
     else:  # no thread may start before the fork, and --warm would start the hub's
         compile_before_forking()
         others = [argument for argument in others if argument != "--warm"]
-    keep_query_on_redirect()
+    mend_root_redirect()
     # Panel names the route after the script, and puts the script's folder on the import path.
     with tempfile.TemporaryDirectory(prefix="gradl1-") as folder:
         script = Path(folder, "app.py")
         script.write_bytes(Path(__file__).with_name("entry.py").read_bytes())
-        run_panel("serve", str(script), "--num-procs", str(options.num_procs), *others)
+        run_panel("serve", str(script), "--num-procs", str(options.num_procs), *with_default_address(others))

@@ -56,10 +56,12 @@ def python(*arguments, env=None, cwd=ROOT, **options):
 
 
 @contextmanager
-def server(log, port=None, command=("-m", "panel", "serve", "app.py"), **options):
+def server(
+    log, port=None, command=("-m", "panel", "serve", "app.py"), address=("--address", "127.0.0.1"), **options
+):
     """The page's server, with its address as ``url``."""
     port = port or free_port()
-    place = "--address", "127.0.0.1", "--port", port, "--allow-websocket-origin", f"127.0.0.1:{port}"
+    place = *address, "--port", port, "--allow-websocket-origin", f"127.0.0.1:{port}"
     with open(log, "w") as file, python(*command, *place, stdout=file, stderr=file, **options) as process:
         until(lambda: listening(port) or process.poll() is not None)
         assert process.poll() is None, Path(log).read_text()

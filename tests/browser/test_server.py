@@ -5,6 +5,7 @@ import signal
 
 import psutil
 
+from tests.browser.driver import LEAVE_AND_RETURN
 from tests.processes import python, server, until
 
 KEEP_SOCKET = (
@@ -49,6 +50,20 @@ def test_a_dropped_socket_loses_neither_table_nor_model(visit):
     with tab.page.expect_navigation():
         tab.page.evaluate("socket.close()")
     tab.shows("Model of u").shows("Columns of")
+
+
+def test_the_command_serves_this_machine_alone_and_back_revives_a_page_with_a_prefix_and_inline_scripts(
+    visit, tmp_path
+):
+    command, inline = (*LAUNCH, "--prefix", "uq"), {"BOKEH_RESOURCES": "inline"}
+    with server(tmp_path / "log", command=command, address=(), env=inline) as app:
+        assert {each.laddr.ip for each in psutil.Process(app.pid).net_connections()} <= {"127.0.0.1", "::1"}
+        tab = visit("view=learn", app.url.replace("/app", "/uq"), script=KEEP_SOCKET).done()
+        assert tab.page.locator("mjx-container").count() > 3
+        with tab.page.expect_navigation():
+            tab.page.evaluate(LEAVE_AND_RETURN)
+        assert "/uq/app?view=learn" in tab.page.url
+        tab.page.close()
 
 
 def test_the_bare_address_keeps_its_settings(visit, app):

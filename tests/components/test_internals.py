@@ -243,7 +243,7 @@ def _(live):
 
 @part("panel.io.server.RootHandler.redirect")
 def _(live):
-    internals().keep_query_on_redirect.__wrapped__()
+    internals().mend_root_redirect.__wrapped__()
     assert get(live.port, "/?view=learn")[0]["Location"].endswith("app?view=learn")
 
 
@@ -278,7 +278,7 @@ def test_what_the_page_can_do_without_fails_soft(monkeypatch):
     bare = SimpleNamespace(session_context=SimpleNamespace())
     monkeypatch.delattr("panel.io.server.RootHandler")
     monkeypatch.setattr(gc, "get_objects", list)
-    internals().keep_query_on_redirect.__wrapped__()
+    internals().mend_root_redirect.__wrapped__()
     internals().compress_responses.__wrapped__()
     internals().send_without_delay(bare)
     assert internals().event_loop(bare) is None

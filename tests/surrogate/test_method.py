@@ -73,6 +73,7 @@ def test_an_outlying_fold_is_set_aside_unless_it_may_be_a_rough_outputs_spike(us
         {"only": Candidate(None)},
         {"only": errors},
         {},
+        {},
         {"only": np.zeros(1)},
     )
     assert len(held_out.without_collapse(np.array(in_tails)).points) == kept
@@ -125,13 +126,13 @@ def test_a_warp_is_undone_and_follows_the_chain_rule(side, log_gap, power):
 
 def test_a_projection_gives_the_known_coefficients():
     """E[eˣ φₘ] = √(2m + 1) iₘ(1), with the modified spherical Bessel function."""
-    expansion, distance = project(lambda x: np.exp(x[:, 0]), RUNS, 1e-8)
+    expansion = project(lambda x: np.exp(x[:, 0]), RUNS, 1e-8)
     indices = expansion.basis.indices
     exact = (
         np.sqrt(2 * indices[:, 0] + 1) * special.spherical_in(indices[:, 0], 1) * ~indices[:, 1:].any(axis=1)
     )
     np.testing.assert_allclose(expansion.coefficients, exact, atol=1e-7)
-    assert distance < 1e-8
+    assert np.abs(expansion.predict(RUNS.points) - np.exp(RUNS.points[:, 0])).max() < 1e-7
 
 
 def test_kriging_has_the_slopes_that_it_was_given():

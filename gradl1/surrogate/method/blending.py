@@ -21,7 +21,7 @@ _VALIDATED, _REFITTED = 0.65, 0.85
 #: The final fit is compared with the folds' fits at this many fresh points.
 _PROBES = 1000
 #: It should differ from them by about their own error. Beyond this multiple, it is not the model that was judged.
-_STRAYED = 3
+_STRAYED = 2
 
 
 @dataclass(frozen=True)
@@ -64,21 +64,26 @@ def fit_blend(runs: Runs, probes: Array, mapper: Mapper, progress: Callable[[flo
         )
     held_out, held = held_out.without_collapse(runs.in_tails), len(held_out.points)
     plain = held_out.among(name for name, each in held_out.candidates.items() if not each.uses_gradients)
-    attempts = []
-    # The final fit may use more terms than the folds could afford. If it strays, it is made as they were.
-    for larger in (True, False):
-        refit = cache(lambda name, larger=larger: held_out.candidates[name].fit(runs, larger))
-        fit = _refitted(runs, held_out, probes, partial(mapper, refit), progress)
-        expected, strayed = np.hypot(rms(fit.errors), fit.lost), np.median(fit.distances)
-        attempts.append((max(expected, strayed), fit))
-        if strayed <= _STRAYED * np.hypot(expected, fit.gap) + 1e-7:
-            break
+    refit = cache(lambda name: held_out.candidates[name].fit(runs, True))
     return replace(
-        min(attempts, key=lambda attempt: attempt[0])[1],
+        _refitted(runs, held_out, probes, partial(mapper, refit), progress),
         plain_errors=plain.blend_errors(),
         plain_gap=plain.gap_of(plain.blend()),
         set_aside=held - len(held_out.points),
     )
+
+
+def _trusted(
+    final: CandidateFit, held_out: HeldOut, name: str, variant: int, probes: Array
+) -> list[CandidateFit]:
+    """The fit to all runs. If that has strayed from the folds' fits, the half of those that agree best."""
+    folds = held_out.probed[name][:, :, variant]
+    middle = np.median(folds, axis=0)
+    distances = [rms(fold - middle) for fold in folds]
+    errors = rms(held_out.errors[name][:, variant]), np.median(distances), held_out.gaps[name][variant]
+    if rms(final.predict(probes)[:, variant] - middle) <= _STRAYED * np.linalg.norm(errors) + 1e-7:
+        return [final]
+    return [held_out.fits[name][fold] for fold in np.argsort(distances)[: -(-len(folds) // 2)]]
 
 
 def _refitted(
@@ -90,21 +95,25 @@ def _refitted(
 ) -> BlendFit:
     """The best blend, refitted on all runs and made one expansion."""
     blend, errors = held_out.blend(), held_out.blend_errors()
-    fits = dict(zip(blend, refit(blend), strict=True))
+    finals = list(refit(blend))
+    members = [
+        (weight / len(fits), variant, fit)
+        for (name, (variant, weight)), final in zip(blend.items(), finals, strict=True)
+        for fits in [_trusted(final, held_out, name, variant, probes)]
+        for fit in fits
+    ]
     progress(_REFITTED)
 
-    def weighted(names: Iterable[str], points: Array) -> Array:
-        return np.sum(
-            [blend[name][1] * fits[name].predict(points)[:, blend[name][0]] for name in names], axis=0
-        )
+    def weighted(some: list[tuple[float, int, CandidateFit]], points: Array) -> Array:
+        return np.sum([weight * fit.predict(points)[:, variant] for weight, variant, fit in some], axis=0)
 
-    parts = [(blend[name][1], fit.expansion(blend[name][0])) for name, fit in fits.items() if fit.expansion]
-    final, gap, lost = weighted(fits, probes), held_out.gap_of(blend), 0.0
+    parts = [(weight, fit.expansion(variant)) for weight, variant, fit in members if fit.expansion]
+    final, gap, lost = weighted(members, probes), held_out.gap_of(blend), 0.0
     distances = np.array([rms(fold - final) for fold in held_out.probed_by(blend)[np.unique(held_out.folds)]])
     error = min(rms(errors), float(np.median(distances)) or np.inf)
-    if others := [name for name, fit in fits.items() if not fit.expansion]:
+    if others := [member for member in members if not member[2].expansion]:
         # This tolerance adds 0.5% to the error.
-        projected = project(partial(weighted, others), runs, max(0.1 * error, 0.03 * gap, 1e-9))[0]
+        projected = project(partial(weighted, others), runs, max(0.1 * error, 0.03 * gap, 1e-9))
         parts.append((1.0, projected))
         lost = rms(projected.predict(probes) - weighted(others, probes))
         polynomials = held_out.among(name for name, each in held_out.candidates.items() if each.polynomial)
@@ -116,6 +125,8 @@ def _refitted(
     if not all(held_out.candidates[name].uses_gradients for name in blend):
         # The gap of a fit to the values alone knows nothing of the slopes.
         gap = max(gap, error_from_slopes(runs, expansion.basis, expansion.coefficients[None], runs.data)[0])
+    # The share that is the folds' own fits has gained nothing from the last runs.
+    gap = float(np.hypot(gap, rms(errors) * sum(weight for weight, _, fit in members if fit not in finals)))
     return BlendFit(expansion, blend, held_out.points, held_out.folds, errors, errors, distances, lost, gap)
 
 

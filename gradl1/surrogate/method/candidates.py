@@ -27,7 +27,7 @@ _LOW_DEGREE = 6
 _MARGINS = (0.3, 2.0)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class CandidateFit:
     """``predict`` gives one column for each variant, such as each σ, from cautious to bold.
 
@@ -48,6 +48,8 @@ class Candidate:
     polynomial: bool = True
     #: Its weight in a blend beside another with the same error.
     votes: float = 1.0
+    #: Whether it is judged in every fold, however far behind it is at first.
+    stays: bool = False
 
 
 def _l1(runs: Runs, final: bool) -> CandidateFit:
@@ -139,13 +141,13 @@ def _without_gradients(fit: Callable[[Runs, bool], CandidateFit], runs: Runs, fi
 def candidates(runs: Runs) -> dict[str, Candidate]:
     with_gradients = {
         "ℓ₁": Candidate(_l1),
-        "least squares": Candidate(_least_squares),
+        "least squares": Candidate(_least_squares, stays=True),
         "adaptive": Candidate(_adaptive),
         "adaptive, warped output": Candidate(_warped, polynomial=False),
     }
     observed = ~np.isnan(runs.gradients)
     plain = {
-        f"{name}, values only": Candidate(partial(_without_gradients, each.fit), False, each.polynomial)
+        f"{name}, values only": replace(each, fit=partial(_without_gradients, each.fit), uses_gradients=False)
         for name, each in with_gradients.items()
     }
     if len(runs.families) > 1 and observed.all(axis=1).mean() >= 0.5:

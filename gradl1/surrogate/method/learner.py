@@ -28,10 +28,12 @@ _CONSTANT_VARIANCE = 10.0
 #: Student's degrees of freedom. These and the counts below were chosen on the benchmark's unmarked problems.
 _TERM_TAIL, _ROW_TAIL = 4, 12
 #: A step costs rows × terms², so the folds get fewer terms than the final fit.
-_TERMS, _MOST_FINAL_TERMS = 450, 1000
+_TERMS = 450
 #: The trends are first learned on about this many rows, then on three times as many, and so on.
 _LEARNING_ROWS = 700
 _STEPS = 14
+#: A polynomial of up to this many terms is found exactly.
+_MOST_EXACT = 130
 #: Standard deviations beyond which a warp is not undone.
 _FAR = 1e6
 
@@ -107,8 +109,12 @@ class Learner:
 
     def expansion(self) -> Expansion:
         """Of the warped values, if there is a warp."""
-        posterior, sizes, errors = self._posterior()
-        return Expansion(self._basis, sizes * posterior.mean(self._data() / errors)[0])
+        lowest = np.argsort(self._basis.indices.sum(axis=1), kind="stable")[:_MOST_EXACT]
+        c = _exact(self._matrix, self._data(), lowest[: 3 * (self.runs.distinct_rows - 1) // 4])
+        if c is None:
+            posterior, sizes, errors = self._posterior()
+            c = sizes * posterior.mean(self._data() / errors)[0]
+        return Expansion(self._basis, c)
 
     def _by_run(self, rows: Array) -> Array:
         """One number a row as (N, 1 + d), with NaN where nothing is observed."""
@@ -144,6 +150,22 @@ class Learner:
         return self.expansion()
 
 
+def _exact(A: Array, b: Array, lowest: Array) -> Array | None:
+    """The coefficients, if the first few of the ``lowest`` terms meet all rows to rounding.
+
+    The evidence leads there too, but on coherent columns it runs out of digits first.
+    """
+    R = np.asarray(np.linalg.qr(np.column_stack([A[:, lowest], b]), mode="r"))
+    residuals = np.sqrt(np.cumsum(R[::-1, -1] ** 2))[::-1]
+    count = int(np.argmax(residuals < 1e-12 * residuals[0]))
+    # A smooth function's residual falls by degrees, and a polynomial's at once.
+    if not count or residuals[count - 1] < 1e-6 * residuals[0] or np.linalg.cond(R[:count, :count]) > 1e8:
+        return None
+    c = np.zeros(A.shape[1])
+    c[lowest[:count]] = np.linalg.solve(R[:count, :count], R[:count, -1])
+    return c
+
+
 def learn(runs: Runs, *, warped: bool, final: bool = False, open_terms: bool = False) -> Learner:
     """A ``final`` fit may end on more terms than cross-validation can afford.
 
@@ -166,7 +188,7 @@ def learn(runs: Runs, *, warped: bool, final: bool = False, open_terms: bool = F
             if step == 2:
                 learner.grow(terms)
             learner.step(span)
-    if final and (terms := min(2 * rows, _MOST_FINAL_TERMS, affordable)) > _TERMS:
+    if final and (terms := min(2 * rows, 2 * runs.max_terms // 3, affordable)) > _TERMS:
         for _ in range(2):
             learner.grow(terms)
             learner.step(span)

@@ -14,21 +14,19 @@ from .runs import Runs
 
 #: A point near the runs is this much of one run, and for the rest normal noise, so that the variance is kept.
 _OWN_SHARE = 0.85
-#: The numbers of terms that are tried in turn. The last takes about two seconds.
-_SIZES = (150, 300, 550, 950, 1500)
+#: The numbers of terms that are tried in turn, on the way to the most.
+_SIZES = (150, 300, 550, 950, 1500, 3000, 6000)
 
 
-def project(function: Callable[[Array], Array], runs: Runs, tolerance: float) -> tuple[Expansion, float]:
-    """The expansion, and its RMS distance from the function at fresh points like those of the runs.
-
-    It is fitted over the inputs' whole density, and also near the runs: real tables often fill a small part
+def project(function: Callable[[Array], Array], runs: Runs, tolerance: float) -> Expansion:
+    """It is fitted over the inputs' whole density, and also near the runs: real tables often fill a small part
     of their box, and that is where predictions are asked for.
     """
     rng = np.random.default_rng(0)
     fresh = points_near(runs, 1500, rng)
     wanted = function(fresh)
     indices, emphasis = first_terms(_SIZES[0], runs.highest_degrees), 1.0
-    for size in (*_SIZES[1:], 0):
+    for size in (*(size for size in _SIZES[1:] if size < 0.8 * runs.max_terms), runs.max_terms, 0):
         check_stop()
         basis = Basis(runs.families, indices=indices)
         count = 3 * len(basis) + 600
@@ -47,7 +45,7 @@ def project(function: Callable[[Array], Array], runs: Runs, tolerance: float) ->
             break
         emphasis = float(np.clip(rms(residual[:count]) / (distance + 1e-300), 1, 5))
         indices = _grown(expansion, points, weights, residual, size, runs.highest_degrees)
-    return expansion, distance
+    return expansion
 
 
 def rms(values: Array) -> float:

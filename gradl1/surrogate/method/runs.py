@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from math import isqrt
 
 import numpy as np
 
@@ -20,6 +21,13 @@ _LEAST_WEIGHT = 0.2
 _HIGHEST_DEGREE = 30
 #: Runs with few rows get twice as many folds. Each run matters more there, and a fold costs little.
 FOLDS, _FEW_ROWS = 5, 200
+#: About the most terms of a model, by default. Projecting onto these takes two seconds.
+MAX_TERMS = 1500
+
+
+def room_for_terms(limits: Limits) -> int:
+    """A projection's matrix has about four rows for each term."""
+    return max(min(isqrt(limits.most_rows(4)) // 100 * 100 - 100, limits.terms), MAX_TERMS)
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,7 @@ class Runs:
     designs: Array = field(default_factory=lambda: np.zeros((0, 0), int))
     #: Whether to spare folds, as for one of many components.
     hurried: bool = False
+    max_terms: int = MAX_TERMS
 
     def __len__(self) -> int:
         return len(self.values)
@@ -112,6 +121,11 @@ class Runs:
     @cached_property
     def data(self) -> Array:
         return self._design.stack(self.values, self.gradients)
+
+    @cached_property
+    def distinct_rows(self) -> int:
+        """Repeated and mirrored runs say nothing new."""
+        return len(np.unique(np.abs(self.data).round(9)))
 
     @cached_property
     def weights(self) -> Array:

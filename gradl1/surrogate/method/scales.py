@@ -19,6 +19,9 @@ from .runs import Runs
 _MOST_PAIRED = 20
 #: Weights move a little at a time, because the shares hold only near the present variances.
 _STEPS, _LONGEST_STEP = 4, 1.5
+#: An entry with no share has no say in a step, which could lift it above all others. So the logarithm of a variance
+#: may rise only this far beyond where the data would begin to feel it.
+_HEADROOM = 6.0
 
 
 class Features(NamedTuple):
@@ -86,10 +89,14 @@ class Scales:
         F, ν, precision = features.matrix, self.tail, features.sd**-2.0
         curvature = (F.T * (ν * shares / (shares + ν) / 2)) @ F + np.diag(precision)
         factor, emphasis = np.linalg.cholesky(curvature).T, (shares + 1e-12) / np.sum(shares + 1e-12)
+        room = _HEADROOM - np.log(shares + 1e-300)
         for _ in range(_STEPS):
             trend = self.trend(features)
             pull = ν / 2 * (squares - shares * trend) / (squares + ν * trend)
             step = lapack.dpotrs(factor, F.T @ pull - precision * (self.weights - features.mean))[0]
-            reach = np.sqrt((F @ step) ** 2 @ emphasis)
-            self.weights = self.weights + step / max(1, reach / _LONGEST_STEP)
+            rise = F @ step
+            excess = max(
+                1, np.sqrt(rise**2 @ emphasis) / _LONGEST_STEP, np.max(rise / np.maximum(room, 1e-3))
+            )
+            self.weights, room = self.weights + step / excess, room - rise / excess
         return (squares + ν * self.trend(features)) / (shares + ν)

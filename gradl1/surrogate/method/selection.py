@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...support import Array
-from .candidates import Candidate
+from .candidates import Candidate, CandidateFit
 from .projection import rms
 from .runs import Runs
 
@@ -38,6 +38,7 @@ Blend = dict[str, tuple[int, float]]
 class _Trial(NamedTuple):
     """One candidate in one fold."""
 
+    fit: CandidateFit
     errors: Array
     probed: Array
     gaps: Array
@@ -52,7 +53,8 @@ class HeldOut:
     groups: Array
     candidates: dict[str, Candidate]
     errors: dict[str, Array]
-    #: What each candidate's fit in each fold gave at some fresh points: (folds, points, variants).
+    #: Each candidate's fit in each fold, and what it gave at some fresh points: (folds, points, variants).
+    fits: dict[str, list[CandidateFit]]
     probed: dict[str, Array]
     #: The error of each candidate's variants between a grid's levels, where no run is held out.
     gaps: dict[str, Array]
@@ -68,6 +70,7 @@ class HeldOut:
             self,
             candidates=self.candidates | other.candidates,
             errors=self.errors | other.errors,
+            fits=self.fits | other.fits,
             probed=self.probed | other.probed,
             gaps=other.gaps | self.gaps,
         )
@@ -167,7 +170,9 @@ def cross_validate(
         def trial(name: str, held: Runs = held, rest: Runs = rest) -> _Trial:
             fit = candidates[name].fit(rest, False)
             at_held, at_probes = np.split(fit.predict(np.vstack([held.points, probes])), [len(held)])
-            return _Trial(at_held - held.values[:, None], at_probes, fit.gaps + np.zeros(at_held.shape[1]))
+            return _Trial(
+                fit, at_held - held.values[:, None], at_probes, fit.gaps + np.zeros(at_held.shape[1])
+            )
 
         for done, (name, new) in enumerate(zip(found, mapper(trial, list(found)), strict=True)):
             found[name].append(new)
@@ -178,8 +183,17 @@ def cross_validate(
         racing = _still_in_the_race(errors, _excess(gaps, usual_gap), candidates, sum(sizes[: fold + 1]))
         found = {name: trials for name, trials in found.items() if name in racing}
     probed = {name: np.array([each.probed for each in trials]) for name, trials in found.items()}
+    fits = {name: [each.fit for each in trials] for name, trials in found.items()}
     held_out = HeldOut(
-        points, folds.numbers[points, 0], folds.groups[points], candidates, errors, probed, gaps, usual_gap
+        points,
+        folds.numbers[points, 0],
+        folds.groups[points],
+        candidates,
+        errors,
+        fits,
+        probed,
+        gaps,
+        usual_gap,
     )
     return held_out.among(found)
 
@@ -208,7 +222,8 @@ def _still_in_the_race(
 ) -> set[str]:
     """The candidates that are not too far behind to matter. The best of each sort stays, for comparison."""
     lead = _SAFE_LEAD + _SMALL_SAMPLE_LEAD / groups
-    kept = set[str]()
+    # At a single run, any candidate may be right by luck.
+    kept = {name for name in errors if groups < 2 or candidates[name].stays}
     # By the median too, so that one point in a far tail cannot put out the best candidate.
     for measure in (typical_residual, lambda residuals: float(np.median(np.abs(residuals))) + 1e-14):
         losses = {

@@ -37,6 +37,8 @@ SECTIONS = {
     "fit_speed": "fit",
     "outputs": "fit",
     "estimates": "trust",
+    "quadratic": "safety",
+    "moments": "safety",
     "honesty": "trust",
     "intervals": "trust",
     "next_runs": "trust",

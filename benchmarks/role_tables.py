@@ -9,7 +9,7 @@ from scipy import stats
 from gradl1.support import Array
 
 Response = Callable[[Array, Array, np.random.Generator], Array]
-#: Of points u in the unit cube and weights a. The first five were at hand while the weighing was set.
+#: Of points u in the unit cube and weights a.
 RESPONSES: dict[str, Response] = {
     "power law": lambda u, a, rng: np.prod((1 + u) ** (a * rng.choice([-2, -1, 1, 2, 3], len(a))), axis=1),
     "exponential": lambda u, a, rng: np.exp(u @ (a * rng.choice([-1, 1], len(a)))),
@@ -22,9 +22,11 @@ RESPONSES: dict[str, Response] = {
     "kink": lambda u, a, rng: np.maximum(u @ a, u @ rng.permutation(a) * rng.uniform(0.8, 1.2)),
     "damped wave": lambda u, a, rng: np.exp(-u @ a) * (1.2 + np.sin(4 * u[:, 0] + rng.uniform(0, 6))),
 }
-TUNED_ON, FRESH = list(RESPONSES)[:5], list(RESPONSES)[5:]
+#: Those that the benchmark draws.
+FRESH = list(RESPONSES)[5:]
 DESIGNS = ("Latin hypercube", "random", "mixed distributions", "Halton", "grid", "sweep")
 LAYOUTS = ("clean", "input last", "input between outputs", "outputs first", "named y0", "copy", "correlated")
+LAYOUTS += ("rough outputs", "poor derivatives", "skewed inputs")
 _INPUTS = [
     "span",
     "chord",
@@ -57,6 +59,14 @@ def _points(design: str, d: int, rng: np.random.Generator) -> Array:
     return np.where(bell, stats.norm.ppf(u, 0.5, 0.15).clip(0), u)
 
 
+def _rough(u: Array, rng: np.random.Generator) -> Array:
+    """No short formula follows it."""
+    phase = u @ rng.uniform(4, 15, u.shape[1])
+    resonance = 1 / np.hypot(np.sin(phase), rng.uniform(0.02, 0.3))
+    forms = resonance, np.log(resonance), np.sin(phase) + np.cos(2.3 * phase), np.exp(2 * np.sin(phase))
+    return np.asarray(forms[rng.integers(len(forms))])
+
+
 def role_table(seed: int, layout: str, responses: list[str]) -> tuple[pd.DataFrame, dict[str, str]]:
     """The table, and each column's true role. Names say nothing, and one table in four has 2% noise."""
     rng = np.random.default_rng([seed, LAYOUTS.index(layout)])
@@ -64,13 +74,40 @@ def role_table(seed: int, layout: str, responses: list[str]) -> tuple[pd.DataFra
     u = _points("random" if layout == "correlated" else rng.choice(DESIGNS), d, rng)
     if layout == "correlated":
         u[:, -1] = (share := rng.uniform(0.3, 0.6)) * u[:, 0] + (1 - share) * u[:, -1]
-    inputs, outputs = _INPUTS[:d], _OUTPUTS[: max(rng.choice([1, 1, 2, 3, 4]), 2 * ("between" in layout))]
+    if layout == "skewed inputs":
+        spreads = (
+            stats.uniform(),
+            stats.norm(0.5, 0.12),
+            stats.expon(0, 0.2),
+            stats.beta(2, 6),
+            stats.triang(0.2),
+            stats.binom(4, 0.3),
+        )
+        u = np.column_stack(
+            [spreads[k].rvs(len(u), random_state=rng) for k in rng.integers(len(spreads), size=d)]
+        ).clip(0, None)
+        u /= u.max(axis=0)
+    inputs, outputs = (
+        _INPUTS[:d],
+        _OUTPUTS[: max(rng.choice([1, 1, 2, 3, 4]), 2 * ("between" in layout or "rough" in layout))],
+    )
     table = pd.DataFrame(10 ** rng.uniform(-2, 3, d) * (rng.choice([-0.5, 0, 1, 1], d) + u), columns=inputs)
     noise = 0.02 * (rng.random() < 0.25)
     for name in outputs:
-        y = RESPONSES[rng.choice(responses)](u, rng.uniform(0.2, 1, d), rng)
+        response, a, state = RESPONSES[rng.choice(responses)], rng.uniform(0.2, 1, d), rng.bit_generator.state
+        y = _rough(u, rng) if layout == "rough outputs" else response(u, a, rng)
         table[name] = y + noise * y.std() * rng.standard_normal(len(y))
     roles = dict.fromkeys(inputs, "input") | dict.fromkeys(outputs, "output")
+    if layout == "poor derivatives":
+        # Of the last output alone. They are 30% off, and in some tables half of them are zeros.
+        table, roles = table.drop(columns=outputs[:-1]), dict.fromkeys(inputs, "input") | {name: "output"}
+        computed = rng.random(len(u)) < rng.choice([0.5, 1])
+        table[name] += rng.choice([0, 0.3, 1]) * y.std() * rng.standard_normal(len(y))
+        errors = 1 + 0.3 * rng.standard_normal(u.shape)
+        for k, step in enumerate(1e-6 * np.eye(d)):
+            rng.bit_generator.state = state
+            slope = (response(u + step, a, rng) - y) / 1e-6 * np.ptp(u[:, k]) / np.ptp(table[inputs[k]])
+            table[f"c{chr(97 + k)}"], roles[f"c{chr(97 + k)}"] = slope * errors[:, k] * computed, "derivative"
     order = {
         "input last": [*inputs[:-1], *outputs, inputs[-1]],
         "input between outputs": [*inputs[1:], outputs[0], inputs[0], *outputs[1:]],

@@ -51,6 +51,9 @@ class Host(Protocol):
     def run_then(self, name: str, call: Call, then: Callable[[Any], None]) -> None:
         """Run a call off the event loop, in place of any by this name. A failure becomes a notice."""
 
+    def cancel(self, name: str) -> None:
+        """Give up the call of this name, if there is one."""
+
     def later(self, seconds: float, action: Callable[[], None]) -> None: ...
 
 

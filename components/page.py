@@ -174,11 +174,14 @@ class Page:
         self._asked, self._took, self._stopped = time.monotonic(), None, None
 
     def _stop_or_go_on(self) -> None:
-        stopped = None if self._stopped else {name: copy(self.jobs[name]) for name in self.state.work}
+        """A visitor's own calls wait until the work goes on. A plot's download is given up."""
+        was_stopped = self.stopped
+        self._calls = {name: each for name, each in self._calls.items() if each[0].private}
+        waited_for = {*self.state.work, *(f"call {name}" for name in self._calls)}
+        jobs = {name: copy(job) for name, job in self.jobs.items() if name in waited_for}
         self._restart()
-        # Stopping a download leaves finished plots as they are.
-        self._stopped = None if stopped and all(job.done for job in stopped.values()) else stopped
-        self._calls.clear()
+        if not was_stopped and not all(job.done for job in jobs.values()):
+            self._stopped = jobs
 
     @property
     def stopped(self) -> bool:
@@ -192,7 +195,13 @@ class Page:
 
     def run_then(self, name: str, call: Call, then: Callable[[Any], None]) -> None:
         self._asked, self._took = time.monotonic(), None
+        self._stopped = None if call.private else self._stopped
         self._calls[name] = call, then
+
+    def cancel(self, name: str) -> None:
+        self._calls.pop(name, None)
+        if f"call {name}" in (self._stopped or {}):
+            self._restart()
 
     def later(self, seconds: float, action: Callable[[], None]) -> None:
         self._channel.later(seconds, action)
@@ -214,8 +223,11 @@ class Page:
 
     # Drawing
 
+    def _running(self) -> dict[str, tuple[Call, Callable[[Any], None]]]:
+        return {name: each for name, each in self._calls.items() if not (self._stopped and each[0].private)}
+
     def _wanted(self) -> dict[str, Any]:
-        calls = {f"call {name}": call for name, (call, _) in self._calls.items()}
+        calls = {f"call {name}": call for name, (call, _) in self._running().items()}
         background = {} if self._took is None else self.view.background()
         return calls if self._stopped else self.state.work | calls | background
 
@@ -223,7 +235,7 @@ class Page:
         if not self._calls:
             return
         jobs = self._visitor.want(self._wanted())
-        for name, pending in list(self._calls.items()):
+        for name, pending in self._running().items():
             # What follows one call may replace another, whose old result must then be dropped.
             if not (job := jobs[f"call {name}"]).done or self._calls.get(name) is not pending:
                 continue
@@ -281,8 +293,8 @@ class Page:
         if done:
             failed = any(job.error for job in jobs)
             text = "Done, but not everything could be computed." if failed else f"Done in {self._took:.1f} s."
-        elif self._stopped and not self._calls:
-            text = f"Stopped at {progress:.0%}. The plots show what has come."
+        elif self._stopped and not self._running():
+            text = f"Stopped at {progress:.0%}." + " The plots show what has come." * bool(self.state.work)
         else:
             text = computing_text(jobs, time.monotonic() - self._asked)
             if runs_text(jobs) and not self._count_due:

@@ -19,6 +19,11 @@ except ImportError as error:
 __all__ = ["ChaosRegressor"]
 
 
+def _unmasked(data: Any) -> Any:
+    """scikit-learn would use the numbers under a mask. It refuses NaN."""
+    return data.astype(float).filled(np.nan) if np.ma.is_masked(data) else data
+
+
 class ChaosRegressor(RegressorMixin, BaseEstimator):
     """A polynomial chaos expansion of one output, from its values and any gradients.
 
@@ -69,7 +74,7 @@ class ChaosRegressor(RegressorMixin, BaseEstimator):
 
     def fit(self, X: Any, y: Any, gradients: Any = None) -> Self:
         """``gradients`` is (N, d), with NaN where a derivative is not observed."""
-        X, y = validate_data(self, X, y, y_numeric=True, ensure_min_samples=3)
+        X, y = validate_data(self, *map(_unmasked, (X, y)), y_numeric=True, ensure_min_samples=3)
         unused = () if self.method == "l1" else ("degree", "index_set", "q_norm", "penalty", "sigma")
         settings = {key: value for key, value in self.get_params(deep=False).items() if key not in unused}
         self.model_ = fit(X, y, gradients, names=getattr(self, "feature_names_in_", None), **settings)
@@ -79,5 +84,5 @@ class ChaosRegressor(RegressorMixin, BaseEstimator):
         check_is_fitted(self)
         # Without stated inputs their range is that of the training rows, which held-out ones often leave.
         return np.asarray(
-            self.model_.predict(validate_data(self, X, reset=False), warn=self.inputs is not None)
+            self.model_.predict(validate_data(self, _unmasked(X), reset=False), warn=self.inputs is not None)
         )

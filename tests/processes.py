@@ -29,11 +29,11 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def until(condition, seconds=180):
+def until(condition, seconds=180, pause=0.02):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, "timed out"
-        time.sleep(0.02)
+        time.sleep(pause)
     return result
 
 

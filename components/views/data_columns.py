@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from gradl1.surrogate import INPUT, OUTPUT, PLAIN_ROLES, STATED, Guess, Role
+from gradl1.support import InputError
+from gradl1.surrogate import INPUT, OUTPUT, PLAIN_ROLES, STATED, Guess, Role, Table, parse_role
 
 from ..controls import options
 from ..settings import LIMITS
-from .data_tasks import Upload
+from .data_work import CONFIRMED, Work
 
-#: The first columns are shown, and any doubtful ones beyond them.
+#: The first columns are shown, and beyond them the inputs and some doubtful ones.
 _COLUMNS, _ROWS = 130, 4
 #: A column may become a derivative of one of this many outputs, those nearest to it.
 _NEAR_OUTPUTS = 6
@@ -33,27 +34,49 @@ def _choices(guesses: Sequence[Guess], column: int) -> dict[str, Role]:
     return {_code(role): role for role in (*PLAIN_ROLES, *slopes, guesses[column].role)}
 
 
-def with_role(upload: Upload, column: int, code: str) -> Upload:
-    guesses = list(upload.guesses)
-    guesses[column] = Guess(_choices(guesses, column)[code], STATED)
-    return replace(upload, guesses=tuple(guesses))
+def with_role(work: Work, column: int, role: Role) -> Work:
+    guesses = list(work.guesses)
+    guesses[column] = Guess(role, STATED)
+    return replace(work, guesses=tuple(guesses))
 
 
-def confirmed(upload: Upload) -> Upload:
+def chosen_role(work: Work, table: Table, key: str, value: str) -> tuple[int, Role]:
+    """From a column's control, or from a warning's COLUMN=ROLE. The table may have changed since."""
+    if key == "role":
+        name, _, text = value.rpartition("=")
+        return table.find(name), parse_role(table, text)
+    column = table.find(key.removeprefix("role "))
+    if not (role := _choices(work.guesses, column).get(value)):
+        raise InputError("The columns have changed meanwhile. Choose the role again.")
+    return column, role
+
+
+def confirmed(work: Work) -> Work:
     return replace(
-        upload,
-        guesses=tuple(
-            Guess(guess.role, "as confirmed") if guess.rival else guess for guess in upload.guesses
-        ),
+        work, guesses=tuple(Guess(each.role, CONFIRMED) if each.rival else each for each in work.guesses)
     )
 
 
-def preview(upload: Upload) -> dict[str, Any]:
-    table, guesses = upload.table, upload.guesses
-    shown = [k for k, guess in enumerate(guesses) if k < _COLUMNS or guess.rival][: _COLUMNS + 20]
+def roles_line(table: Table, guesses: Sequence[Guess]) -> str:
+    """Every input is named, also in a table that is too wide to see."""
+    inputs, outputs = (
+        [name for name, each in zip(table.names, guesses, strict=True) if each.role == role]
+        for role in (INPUT, OUTPUT)
+    )
+    named = (
+        ", ".join(outputs)
+        if len(outputs) <= 12
+        else f"{len(outputs):,} columns, from {outputs[0]} to {outputs[-1]}"
+    )
+    return f"Inputs: {', '.join(inputs) or 'none'}. Outputs: {named or 'none'}."
+
+
+def preview(table: Table, guesses: Sequence[Guess]) -> dict[str, Any]:
+    wanted = [k for k, guess in enumerate(guesses) if k < _COLUMNS or guess.rival or guess.role == INPUT]
+    shown = sorted(sorted(wanted, key=lambda k: guesses[k].role != INPUT)[: _COLUMNS + 20])
     columns = [
         {
-            "key": f"role {k}",
+            "key": f"role {table.names[k]}",
             "name": table.names[k],
             "value": _code(guesses[k].role),
             "options": options({code: role.text(table.names) for code, role in _choices(guesses, k).items()}),

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from gradl1.surrogate import chosen_method, number_or_word
+from gradl1.surrogate import MAX_TERMS, chosen_method, number_or_word
 
 from ..controls import Field, field, options
 
@@ -13,6 +13,11 @@ _METHOD = {
     "help": "A blend of the fits that cross-validate best, or the method that the lessons teach.",
     "options": options({"auto": "Best blend", "l1": "The paper's ℓ₁"}),
 }
+_MOST_TERMS = {
+    "kind": "number",
+    "label": "Most terms",
+    "help": "About the most that the blend may have. A note says if more would help.",
+}
 #: Each setting's first answer, and its control.
 _SETTINGS = {
     "degree": ("", field("n", kind="text", placeholder="chosen for you")),
@@ -21,7 +26,9 @@ _SETTINGS = {
     "penalty": ("plain", field("penalty")),
     "sigma": ("cv", field("sigma", help="A number in the output's units, or cv to cross-validate it.")),
 }
-METHOD_ANSWERS = {"fitting": "auto"} | {f"l1 {key}": first for key, (first, _) in _SETTINGS.items()}
+METHOD_ANSWERS = {"fitting": "auto", "max_terms": str(MAX_TERMS)} | {
+    f"l1 {key}": first for key, (first, _) in _SETTINGS.items()
+}
 
 
 def _applying(answers: Mapping[str, str]) -> list[str]:
@@ -31,6 +38,7 @@ def _applying(answers: Mapping[str, str]) -> list[str]:
 
 def method_fields(answers: Mapping[str, str]) -> list[Field]:
     fields = {"fitting": _METHOD} | {f"l1 {key}": _SETTINGS[key][1] for key in _applying(answers)}
+    fields |= {"max_terms": _MOST_TERMS} if answers["fitting"] == "auto" else {}
     return [{**each, "key": key, "fold": "", "value": answers[key]} for key, each in fields.items()]
 
 

@@ -1,56 +1,34 @@
 """What the data view has done off the event loop."""
 
-import re
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 from gradl1.charts import Chart
-from gradl1.support import MB, Array, InputError, csv_file, whole_number
+from gradl1.support import MB, Array, InputError, Stopped, csv_file, quoted, whole_number
 from gradl1.surrogate import (
     FEW_OUTPUTS,
-    Description,
-    Guess,
-    Options,
     Paragraph,
-    Prepared,
     Surrogate,
     Surrogates,
     Table,
-    appended,
+    as_frame,
     charts_along,
     charts_of,
     curve_for,
-    describe,
-    example_table,
+    exceedance_line,
     fit_table,
-    guess_roles,
     headline,
     index_tables,
-    missing_values,
     next_table,
-    parse_models,
-    parse_table,
     predict_table,
-    prepare_table,
     quantile_table,
     sample_table,
 )
 
+from ..failures import explained
 from ..settings import LIMITS
-from ..specs import check_densities
-from .data_method import method_of
-
-#: Room for 1,000 outputs with their derivatives by 10 inputs.
-_MOST_COLUMNS = 12_000
-Answers = dict[str, str]
-
-
-@dataclass(frozen=True, eq=False)
-class Upload:
-    source: str
-    table: Table
-    guesses: tuple[Guess, ...]
+from .data_work import Work, description, options_of, read
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +39,9 @@ class Detail:
     headline: list[Paragraph]
     tables: list[Paragraph]
     charts: dict[str, Chart]
+    #: As it was typed, and what is said of it.
+    threshold: str
+    exceedance: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,120 +56,76 @@ class FitOutcome:
     notice: str = ""
 
 
-def detail(model: Surrogate) -> Detail:
-    return Detail(model, headline(model), [*index_tables(model), quantile_table(model)], charts_of(model))
+def thresholds(text: str) -> list[float]:
+    try:
+        return [float(text)] if text.strip() else []
+    except ValueError:
+        raise InputError(f"The threshold must be a number, such as 0.02, not {quoted(text)}.") from None
 
 
-def _outcome(
-    source: str, models: Surrogates, curve: tuple[Array, Array] | None = None, notice: str = ""
-) -> FitOutcome:
-    return FitOutcome(
-        source,
-        models,
-        detail(models[0]),
-        charts_along(models) if len(models) > FEW_OUTPUTS else {},
-        curve,
-        notice,
+def chosen(models: Surrogates, output: str) -> Surrogate:
+    return models[output if output in models.outputs else 0]
+
+
+def detail(model: Surrogate, threshold: str) -> Detail:
+    exceedance = attempt(
+        lambda: " ".join(exceedance_line(model, value)[1] for value in thresholds(threshold))
     )
-
-
-def _description(answers: Answers) -> Description:
-    check_densities(answers["inputs"])
-    description = describe(answers["inputs"].split("\n"))
-    whole_number("The number of inputs d", len(description.inputs), 0, LIMITS.d)
-    return description
-
-
-def _described(table: Table, answers: Answers) -> tuple[Description, list[str]]:
-    """What is described of the table's columns, and the names of the inputs that belong to some other table."""
-    (inputs, groups), unused = _description(answers), []
-    for each in inputs:
-        try:
-            table.find(each.name)
-        except InputError:
-            unused.append(each.name)
-    present = {group: [name for name in names if name not in unused] for group, names in groups.items()}
-    return Description(
-        [each for each in inputs if each.name not in unused],
-        {group: names for group, names in present.items() if names},
-    ), unused
-
-
-def _table(content: bytes) -> Table:
-    return parse_table(content, LIMITS, _MOST_COLUMNS)
-
-
-def _with_missing(table: Table, answers: Answers) -> Table:
-    return replace(table, missing=missing_values(re.findall(r"[^\s;]*[^\s;,]", answers["missing"])))
-
-
-def read(content: bytes, source: str, answers: Answers) -> Upload:
-    table, names = _table(content), []
-    with suppress(InputError):  # the fit reports that, and the table is kept meanwhile
-        table = table.headed([each.name for each in _description(answers).inputs])
-        names = [each.name for each in _described(table, answers)[0].inputs]
-        table = _with_missing(table, answers)
-    return Upload(source, table, tuple(guess_roles(table, names)))
-
-
-def example(answers: Answers) -> Upload:
-    return read(csv_file(example_table()), "the example", answers)
-
-
-def append(upload: Upload, content: bytes, source: str) -> Upload:
-    return Upload(
-        f"{upload.source[:80]} and {source}", appended(upload.table, _table(content)), upload.guesses
-    )
+    tables = [*index_tables(model), quantile_table(model)]
+    return Detail(model, headline(model), tables, charts_of(model), threshold, exceedance)
 
 
 def _count(text: str, name: str) -> int:
     return whole_number(name, int(text) if text.isdecimal() else text, 1, LIMITS.points)  # type: ignore[arg-type]
 
 
-def points(answers: Answers) -> bytes:
+def points(answers: Mapping[str, str]) -> bytes:
     outputs = [name.strip() for name in answers["outputs"].split(",")]
     whole_number("The number of outputs", len(outputs), 1, 20)
     return csv_file(
-        sample_table(_description(answers).inputs, _count(answers["count"], "N"), outputs, answers["density"])
+        sample_table(description(answers).inputs, _count(answers["count"], "N"), outputs, answers["density"])
     )
 
 
-def fit_bytes(table: Table) -> int:
+def fit_bytes(work: Work) -> int:
     """About the most that a fit takes: its projection, and four matrices with a row for every other cell."""
-    return 200 * MB + 4 * min(4000 * table.cells.size, LIMITS.matrix_mb * MB)
+    return (300 * MB + 4 * min(4000 * work.table.cells.size, LIMITS.matrix_mb * MB)) if work.table else 0
 
 
-def _options(answers: Answers) -> Options:
-    return Options(
-        answers["density"], answers["derivatives"], answers["keep"] == "on", LIMITS, method_of(answers)
+def fit(work: Work, progress: Callable[[float], None]) -> FitOutcome:
+    """Of a table or of an opened model."""
+    curve, notice = None, ""
+    if not (models := work.models):
+        prepared, options = work.prepared(), options_of(work.answers)
+        models = fit_table(prepared, options, 1, lambda share: progress(0.9 * share))
+        curve, notice = curve_for(list(prepared.values()), options), work.unused_inputs()
+    along = charts_along(models) if len(models) > FEW_OUTPUTS else {}
+    return FitOutcome(work.source, models, detail(models[0], ""), along, curve, notice)
+
+
+def next_runs(work: Work, table: Table, count: str) -> bytes:
+    return csv_file(
+        next_table(table, work.guesses, work.prepared(), _count(count, "The number of further runs"))
     )
 
 
-def _prepared(upload: Upload, answers: Answers) -> dict[str, Prepared]:
-    table, (inputs, groups) = _with_missing(upload.table, answers), _described(upload.table, answers)[0]
-    return prepare_table(table, upload.guesses, inputs, _options(answers), groups)
+def whole_table(table: Table) -> bytes:
+    return csv_file(as_frame(table))
 
 
-def fit(upload: Upload, answers: Answers, progress: Callable[[float], None]) -> FitOutcome:
-    prepared, unused = _prepared(upload, answers), _described(upload.table, answers)[1]
-    models = fit_table(prepared, _options(answers), 1, lambda share: progress(0.9 * share))
-    curve = curve_for(list(prepared.values()), _options(answers))
-    notice = f"These inputs are described, but the table has no such columns: {', '.join(unused)}."
-    return _outcome(upload.source, models, curve, notice * bool(unused))
-
-
-def next_runs(upload: Upload, answers: Answers) -> bytes:
-    count = _count(answers["batch"], "The number of further runs")
-    return csv_file(next_table(upload.table, upload.guesses, _prepared(upload, answers), count))
-
-
-def open_models(content: bytes, source: str) -> FitOutcome:
-    return _outcome(
-        source, Surrogates(parse_models(content, LIMITS, lambda kind: check_densities(f"scipy.{kind}")))
-    )
-
-
-def predictions(models: Surrogates, content: bytes) -> tuple[bytes, Sequence[str]]:
-    given = _table(content)
-    table, warnings = predict_table(models, given, 0.9 if models[0].uncertainty else None, LIMITS)
+def predictions(
+    models: Surrogates, content: bytes, progress: Callable[[float], None]
+) -> tuple[bytes, Sequence[str]]:
+    given = read(content)
+    table, warnings = predict_table(models, given, 0.9 if models[0].uncertainty else None, LIMITS, progress)
     return csv_file(table), [*warnings, *given.notes]
+
+
+def attempt(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
+    """The function's result, or a text that says why there is none."""
+    try:
+        return function(*arguments, **keywords)
+    except Stopped:
+        raise
+    except Exception as error:
+        return explained(error)

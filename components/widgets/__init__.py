@@ -77,8 +77,8 @@ class Frame(Part):
 class Prose(Part):
     kind, sent = "prose", ("blocks",)
 
-    #: Pairs of a kind and its content: a text (title, heading, lead, text, small, warning, goal, reached), rows (table)
-    #: or a lesson's markup (markup, task, answer).
+    #: Pairs of a kind and its content: a text (title, heading, lead, text, small, warning, goal, reached),
+    #: rows (table), words with buttons (advice) or a lesson's markup (markup, task, answer).
     blocks: list[tuple[str, Any]] = field(default_factory=list)
 
 

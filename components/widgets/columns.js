@@ -11,10 +11,14 @@ function column({key, name, value, options, reason, doubtful}, model) {
 function listenForDrops(model) {
   const over = (event) => { if (event.dataTransfer.types.includes("Files")) event.preventDefault() }
   const drop = (event) => {
-    const [file] = event.dataTransfer.files
-    if (!file || !shell.isOpen("data")) return
+    const files = [...event.dataTransfer.files].slice(0, 10)
+    if (!files.length || !shell.isOpen("data")) return
     event.preventDefault()
-    readFile(file, model.limit, (value) => send(model, {key: /\.json$/i.test(file.name) ? "model" : "table", value}))
+    const next = ([file, ...rest]) => file && readFile(file, model.limit, (value) => {
+      send(model, {key: /\.json$/i.test(file.name) ? "model" : "table", value: {...value, follows: file !== files[0]}})
+      next(rest)
+    })
+    next(files)
   }
   shell.surface.addEventListener("dragover", over)
   shell.surface.addEventListener("drop", drop)

@@ -46,8 +46,14 @@ const markup = (nodes) => nodes.flatMap((node) => {
   return element(tag, tag === "a" ? {...attributes, target: "_blank", rel: "noopener"} : attributes, ...markup(children))
 })
 
+// Words with the buttons that act on them.
+const advice = ({text, look, buttons}, model) => element("div", {class: `advice ${look}`, role: look === "question" ? "alert" : null},
+  element("p", {}, text),
+  ...buttons.map(([key, value, label]) => element("button", {onclick: () => send(model, {key, value})}, label)))
+
 const BUILDERS = {
   table,
+  advice,
   markup: (nodes) => element("div", {class: "markup"}, ...markup(nodes)),
   task: (nodes) => element("div", {class: "markup task"}, ...markup(nodes)),
   answer: (nodes) => element("details", {}, element("summary", {}, "Show the answer"), BUILDERS.markup(nodes)),
@@ -63,10 +69,12 @@ export function render({model}) {
     const before = built, answer = root.querySelector("details")
     built = new Map(model.blocks.map(([kind, content], k) => {
       const key = JSON.stringify([k, kind, content])
-      return [key, before.get(key) ?? BUILDERS[kind]?.(content) ?? element(TAGS[kind] ?? "p", {class: kind, role: kind === "reached" ? "alert" : null}, ...typeset(content))]
+      return [key, before.get(key) ?? BUILDERS[kind]?.(content, model) ?? element(TAGS[kind] ?? "p", {class: kind, role: kind === "reached" ? "alert" : null}, ...typeset(content))]
     }))
     place(root, [...built.values()])
     root.querySelector("details")?.toggleAttribute("open", !!answer?.open)
+    // A file may be dropped anywhere on a long page.
+    requestAnimationFrame(() => root.querySelector(".question")?.scrollIntoView({block: "nearest"}))
   })
   return root
 }

@@ -8,6 +8,7 @@ from gradl1_core.solvers.reweighting import PENALTIES
 
 from ..support import InputError, real_number, write_atomically
 from ..surrogate import (
+    MAX_TERMS,
     METHODS,
     Options,
     chosen_method,
@@ -37,7 +38,11 @@ def declare(parser: argparse.ArgumentParser) -> None:
         help="give the probability of exceeding it",
     )
     parser.add_argument(
-        "--keep-outliers", action="store_true", help="keep entries that contradict the other runs"
+        "--max-terms",
+        type=int,
+        default=MAX_TERMS,
+        metavar="M",
+        help=f"about the most terms of the blend; default: {MAX_TERMS}",
     )
     parser.add_argument("--workers", type=int, help="threads; default: all cores, up to 4")
     parser.add_argument(
@@ -57,13 +62,19 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> None:
     for target in (arguments.out, arguments.report):
-        check_target(target, arguments.data, arguments.inputs)
+        check_target(target, arguments.data, arguments.results, arguments.inputs)
     if arguments.out and arguments.out == arguments.report:
         raise InputError("--out and --report name the same file. Choose another name for one.")
     thresholds = [real_number("threshold", value, -1e300) for value in arguments.threshold]
     settings = {key: getattr(arguments, key) for key in ("degree", "index_set", "q_norm", "penalty", "sigma")}
     l1 = chosen_method(arguments.method, **settings)
-    options = Options(arguments.sampling, arguments.derivatives, arguments.keep_outliers, l1=l1)
+    options = Options(
+        arguments.sampling,
+        arguments.derivatives,
+        arguments.keep_outliers,
+        l1=l1,
+        max_terms=arguments.max_terms,
+    )
     _, _, prepared = read_runs(arguments, options, sys.stdout)
     with progress_bar("fit") as progress:
         models = fit_table(prepared, options, arguments.workers, progress)

@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from ..surrogate import Options, learning_curve, next_table, paying_line
+from ..surrogate import Options, as_warning, learning_curve, next_table, paying_line
 from .table_reading import declare_runs, read_runs
 from .terminal import check_unused, deliver, show, tell
 
@@ -16,12 +16,12 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    check_unused(arguments, arguments.data, arguments.inputs)
+    check_unused(arguments, arguments.data, arguments.results, arguments.inputs)
     table, guesses, prepared = read_runs(
-        arguments, Options(arguments.sampling, arguments.derivatives), sys.stderr
+        arguments, Options(arguments.sampling, arguments.derivatives, arguments.keep_outliers), sys.stderr
     )
     for text in dict.fromkeys(text for data in prepared.values() for text in data.warnings):
-        tell(f"Warning: {text}")
+        tell(as_warning(text))
     for text in dict.fromkeys(text for data in prepared.values() for text in data.notes):
         tell(text)
     deliver(next_table(table, guesses, prepared, arguments.count), arguments.out)

@@ -3,7 +3,7 @@
 import argparse
 
 from ..surrogate import Surrogates, load_models, predict_table, read_table
-from .terminal import check_target, deliver, tell
+from .terminal import check_target, deliver, progress_bar, tell
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +23,8 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> None:
     check_target(options.out, options.model, options.points)
     models, points = Surrogates(load_models(options.model)), read_table(options.points)
-    table, warnings = predict_table(models, points, options.interval)
+    with progress_bar("predict", delay=1) as progress:
+        table, warnings = predict_table(models, points, options.interval, progress=progress)
     deliver(table, options.out)
     for text in points.notes:
         tell(text)

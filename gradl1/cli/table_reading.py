@@ -7,13 +7,16 @@ from typing import TextIO
 
 from ..support import InputError, quoted
 from ..surrogate import (
+    INPUT,
     UNITS,
     Guess,
     Options,
     Prepared,
     Table,
+    beside,
     describe,
     described_inputs,
+    from_file,
     guess_roles,
     limits_for_runs,
     missing_values,
@@ -23,13 +26,18 @@ from ..surrogate import (
 )
 from .terminal import declare_inputs, input_lines, show
 
-#: Of a wider table's roles, the first and last are printed, and as many doubtful ones.
+#: Of a wider table's roles, the first and last are printed, as many doubtful ones, and every input.
 _MOST_ROLES = 60
 
 
 def declare_runs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "data", metavar="DATA", help="CSV, TSV, whitespace-separated text, Tecplot text or xlsx"
+    )
+    parser.add_argument(
+        "--results",
+        metavar="FILE",
+        help="the outputs, a row for each of DATA's, if DATA has the inputs alone",
     )
     declare_inputs(parser)
     parser.add_argument(
@@ -49,6 +57,9 @@ def declare_runs(parser: argparse.ArgumentParser) -> None:
         metavar="VALUE",
         help="a number that stands for no result in the outputs and derivatives, such as -1",
     )
+    parser.add_argument(
+        "--keep-outliers", action="store_true", help="keep entries that contradict the other runs"
+    )
     # Otherwise argparse takes -1e30 for an option.
     parser._negative_number_matcher = re.compile(r"-\.?\d")
     units = "; ".join(f"{name}: {text}" for name, (text, _) in UNITS.items())
@@ -64,6 +75,9 @@ def read_runs(
         raise InputError(f"{arguments.inputs} describes no input. Write one a line: mach = uniform(0.3, 0.8)")
     missing, stated = missing_values(arguments.missing), {}
     table = read_table(arguments.data, limits_for_runs(options.limits))
+    if arguments.results:
+        results = read_table(arguments.results, limits_for_runs(options.limits))
+        table = beside(from_file(table, arguments.data), from_file(results, arguments.results))
     table = replace(table.headed([each.name for each in described]), missing=missing)
     for correction in arguments.role:
         name, equals, role = correction.rpartition("=")
@@ -77,8 +91,10 @@ def read_runs(
     listed = [
         [name, guess.role.text(table.names), "doubtful: " * bool(guess.rival) + guess.reason]
         for k, (name, guess) in enumerate(zip(table.names, guesses, strict=True))
-        if k in doubtful or min(k, len(guesses) - 1 - k) < _MOST_ROLES // 2
+        if k in doubtful or guess.role == INPUT or min(k, len(guesses) - 1 - k) < _MOST_ROLES // 2
     ]
-    hidden = [[f"and {len(guesses) - len(listed):,} more", "", ""]] * (len(listed) < len(guesses))
+    hidden = [[f"{len(guesses) - len(listed):,} others", "none is an input", ""]] * (
+        len(listed) < len(guesses)
+    )
     show([("table", [["Column", "Role (correct one with --role)", "Why"], *listed, *hidden])], file)
     return table, guesses, prepare_table(table, guesses, described, options, input_groups)

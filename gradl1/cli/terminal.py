@@ -2,16 +2,18 @@
 
 import argparse
 import os
+import re
+import shlex
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import TextIO
+from typing import Any, TextIO
 
 import pandas as pd
 from tqdm import tqdm
 
-from ..support import InputError, check_writable, csv_file, csv_text, decoded, read_limited, write_atomically
-from ..surrogate import SAMPLINGS, SPELLINGS, Paragraph
+from ..support import InputError, check_writable, csv_text, decoded, for_excel, read_limited, write_atomically
+from ..surrogate import SAMPLINGS, SPELLINGS, Paragraph, worded
 
 
 def declare_inputs(parser: argparse.ArgumentParser) -> None:
@@ -50,24 +52,41 @@ def check_unused(options: argparse.Namespace, *sources: str | None) -> None:
 
 
 def deliver(table: pd.DataFrame, path: str | None) -> None:
+    with progress_bar("write", delay=1) as progress:
+        content = csv_text(table, progress)
     if path is None:
-        sys.stdout.write(csv_text(table))
+        sys.stdout.write(content)
     else:
-        write_atomically(path, csv_file(table))
+        write_atomically(path, for_excel(content))
         tell(f"Wrote {len(table):,} rows to {path}.")
 
 
+def as_flag(name: str, value: Any) -> str:
+    flag, text = f"add --{name.replace('_', '-')}", str(value).removesuffix(".0" * isinstance(value, float))
+    if re.search(r"[^\w.+-]", text):
+        text = shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'
+    return flag if value is True else f"{flag} {text}"
+
+
 def tell(text: str) -> None:
-    print(text, file=sys.stderr)
+    print(worded(text, as_flag), file=sys.stderr)
 
 
 @contextmanager
-def progress_bar(label: str, done: float = 0.0, quiet: bool = False) -> Iterator[Callable[[float], None]]:
-    """Yields a function that takes the share of the work that is done."""
+def progress_bar(
+    label: str, done: float = 0.0, quiet: bool = False, delay: float = 0.0
+) -> Iterator[Callable[[float], None]]:
+    """Yields a function that takes the share of the work that is done. The bar shows after ``delay`` seconds."""
     layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
     pause = 0.1 if sys.stderr.isatty() else 5
     with tqdm(
-        total=1000, initial=int(1000 * done), desc=label, bar_format=layout, mininterval=pause, disable=quiet
+        total=1000,
+        initial=int(1000 * done),
+        desc=label,
+        bar_format=layout,
+        mininterval=pause,
+        disable=quiet,
+        delay=delay,
     ) as bar:
         yield lambda share: bar.update(int(1000 * share) - bar.n)
 
@@ -77,4 +96,4 @@ def show(paragraphs: Iterable[Paragraph], file: TextIO | None = None) -> None:
         if kind == "table":
             widths = [max(map(len, column)) for column in zip(*content, strict=True)]
             content = "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in content)
-        print("\n" * (kind in ("table", "heading")) + content, file=file, flush=True)
+        print("\n" * (kind in ("table", "heading")) + worded(content, as_flag), file=file, flush=True)

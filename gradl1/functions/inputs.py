@@ -10,6 +10,7 @@ import numpy as np
 
 from gradl1_core import Density, Hermite, Jacobi, Laguerre, Legendre
 from gradl1_core.families import Family
+from gradl1_core.families.classical import LARGEST_SHAPE
 from gradl1_core.families.density import check_distribution
 from gradl1_core.families.frozen import as_frozen, parameters_of, with_true_support
 from gradl1_core.families.levels import MOST_LEVELS, Levels
@@ -77,9 +78,10 @@ class Input:
             return Legendre()
         if self.kind in ("norm", "lognorm"):
             return Hermite()
-        if self.kind == "beta" and min(self.shapes) >= 0.5:
+        is_classical = max(self.shapes, default=0) <= LARGEST_SHAPE + 1
+        if self.kind == "beta" and min(self.shapes) >= 0.5 and is_classical:
             return Jacobi(self.shapes[1] - 1, self.shapes[0] - 1)
-        if self.kind in ("gamma", "expon"):
+        if self.kind in ("gamma", "expon") and is_classical:
             return Laguerre(self.shapes[0] - 1 if self.shapes else 0)
         if self.kind == DISCRETE:
             levels, probabilities = np.reshape(self.shapes, (2, -1))
@@ -180,7 +182,11 @@ def _levels(distribution: Any) -> tuple[Any, Any] | None:
         levels = parse_call(f"discrete({match[1]})")[1]
         return levels, parse_call(f"discrete({match[2]})")[1] if match[2] else np.ones(len(levels))
     maker = getattr(distribution, "dist", distribution)
-    if not isinstance(maker, stats.rv_discrete) or (maker is distribution and maker.shapes):
+    is_classic = isinstance(maker, stats.rv_discrete) and not (maker is distribution and maker.shapes)
+    is_new = any(
+        kind.__name__ == "DiscreteDistribution" for kind in type(maker).__mro__
+    )  # which SciPy keeps private
+    if not (is_classic or is_new):
         return None
     low, high = distribution.support()
     if hasattr(maker, "xk"):

@@ -21,6 +21,7 @@ from .storage import (
     csv_file,
     csv_text,
     decoded,
+    for_excel,
     read_limited,
     write_atomically,
 )

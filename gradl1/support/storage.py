@@ -3,6 +3,7 @@
 import os
 import shutil
 import uuid
+from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
@@ -51,18 +52,27 @@ def cache_folder() -> Path:
     return Path(os.environ.get("GRADL1_CACHE_DIR") or platformdirs.user_cache_dir("gradl1"))
 
 
-def csv_text(table: pd.DataFrame) -> str:
+def csv_text(table: pd.DataFrame, progress: Callable[[float], None] = lambda share: None) -> str:
     """CSV in which a spreadsheet takes no cell for a formula: such text gets a leading apostrophe."""
     guarded = table.rename(columns=_as_text)
     for position, dtype in enumerate(guarded.dtypes):
         if not pd.api.types.is_numeric_dtype(dtype):
             guarded.isetitem(position, guarded.iloc[:, position].map(_as_text))
-    return str(guarded.to_csv(index=False, lineterminator="\n"))
+    parts, step = [], 100 + 100_000 // (guarded.shape[1] + 1)
+    for start in range(0, len(guarded) or 1, step):
+        parts.append(
+            guarded.iloc[start : start + step].to_csv(index=False, header=not start, lineterminator="\n")
+        )
+        progress(min((start + step) / (len(guarded) or 1), 1))
+    return "".join(parts)
 
 
 def csv_file(table: pd.DataFrame) -> bytes:
-    """As :func:`csv_text`. Excel reads UTF-8 only after a byte-order mark, so a file that needs one gets it."""
-    text = csv_text(table)
+    return for_excel(csv_text(table))
+
+
+def for_excel(text: str) -> bytes:
+    """Excel reads UTF-8 only after a byte-order mark, so a file that needs one gets it."""
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 

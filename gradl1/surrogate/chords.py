@@ -15,6 +15,15 @@ def spans(x: Array) -> Array:
     return np.where(np.ptp(x, axis=0) > 0, np.ptp(x, axis=0), 1)
 
 
+def uncomputed(y: Array, gradients: Array) -> Array:
+    """The runs for whose gradient a tool wrote zeros. A flat region has one value, and extremes have few."""
+    seen = ~np.isnan(gradients)
+    zero = seen.any(axis=1) & ~np.nan_to_num(gradients).any(axis=1)
+    # A derivative that is 0 in every run may be that of an input without effect.
+    telling = np.nan_to_num(gradients).any() or seen.all(axis=1).any()
+    return np.asarray(zero & (telling and len(np.unique(y[zero])) > max(2, zero.sum() / 2)))
+
+
 def neighbour_pairs(x: Array) -> tuple[Array, Array]:
     """Each run with its two nearest, every pair once, and without repeats of a point."""
     scaled = x / spans(x)

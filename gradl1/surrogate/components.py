@@ -83,7 +83,7 @@ def screened_alike(prepared: list[Prepared], mapper: Mapper) -> list[Prepared]:
     outliers = [each for found in mapper(find_outliers, parts) for each in found]
     if not outliers or len({each.run for each in outliers}) > len(prepared[0].runs) / 4:
         return prepared
-    rows = listed_rows(sorted({int(prepared[0].rows[each.run]) for each in outliers}))
+    rows = listed_rows(prepared[0].rows[np.unique([each.run for each in outliers])].tolist())
     return [
         without(data, outliers, f"Entries in {rows} contradict the other runs, and are left out.")
         for data in prepared

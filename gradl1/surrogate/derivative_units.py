@@ -6,6 +6,7 @@ import numpy as np
 
 from ..functions.inputs import Input
 from ..support import Array, InputError
+from .advice import Advice, Remedy
 from .chords import chord_error, neighbour_pairs, predicted_changes
 
 
@@ -42,7 +43,7 @@ def in_physical_units(unit: str, inputs: Sequence[Input], x: Array, gradients: A
     return gradients if unit == "physical" else gradients / _factors(unit, inputs, x)
 
 
-def unit_warnings(inputs: Sequence[Input], x: Array, y: Array, gradients: Array) -> list[str]:
+def unit_warnings(inputs: Sequence[Input], x: Array, y: Array, gradients: Array) -> Sequence[str]:
     """Names another unit, if the derivatives agree far better with the values in that."""
     whole = np.flatnonzero(~np.isnan(gradients).any(axis=1))[:400]
     if len(whole) < 6:
@@ -60,7 +61,7 @@ def unit_warnings(inputs: Sequence[Input], x: Array, y: Array, gradients: Array)
     if (given := error("physical")) < 0.15:
         return []
     best = min(UNITS, key=error)
-    return [
-        f"The derivatives seem to be by {UNITS[best][0]}, not in the units of the columns. If so, convert them with "
-        f'--derivatives {best}, or derivatives="{best}" in Python.'
-    ] * (error(best) < min(given / 3, 0.35))
+    text = f"The derivatives seem to be by {UNITS[best][0]}, not in the units of the columns."
+    return [Advice(text, Remedy("convert them", {"derivatives": best}))] * (
+        error(best) < min(given / 3, 0.35)
+    )

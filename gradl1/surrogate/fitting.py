@@ -11,19 +11,22 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ..support import InputError, available_cores, one_of, whole_number
+from ..support import InputError, available_cores, limit_blas_threads, whole_number
+from .arrays import pandas_names
 from .components import fit_together, screened_alike
 from .consistency import contradictions
 from .method.paper import L1, chosen_method
 from .method.projection import rms
+from .method.runs import MAX_TERMS
 from .method.selection import Mapper
 from .model import Surrogate
 from .outputs import Surrogates
 from .plateaus import with_plateau_warnings
 from .predictor import FEW_OUTPUTS, SurrogateWarning
-from .preparation import Options, Prepared, pandas_names, prepare
+from .preparation import Options, Prepared, prepare
 from .screening import screened
 from .single import Progress, fit_output, full_basis, make_surrogate
+from .tables.numbers import missing_values
 
 #: A fold has about this many costly candidates to fit at once.
 _MOST_WORKERS = 4
@@ -50,14 +53,17 @@ def fit(
     q_norm: float = 1.0,
     penalty: str = "plain",
     sigma: float | str = "cv",
+    max_terms: int = MAX_TERMS,
+    missing: float | Sequence[float] = (),
 ) -> Surrogate | Surrogates:
     """A polynomial chaos expansion of simulator runs, chosen by cross-validation over whole designs.
 
     Parameters
     ----------
     x : (N, d) points in physical units. A DataFrame also gives the inputs their names.
-    y : (N,) values, or (N, K) for K outputs. NaN marks a failed run, which is reported and left out.
-    gradients : (N, d) derivatives ∂y/∂xₖ, or (N, K, d). NaN marks one that is not observed.
+    y : (N,) values, or (N, K) for K outputs. NaN, ``pd.NA`` or a mask marks a failed run, which is
+        reported and left out. Rows of pandas objects are paired by their labels.
+    gradients : (N, d) derivatives ∂y/∂xₖ, or (N, K, d). The same marks mean not observed.
     inputs : one ``scipy.stats`` distribution an input, or text such as ``"normal(0, 0.1)"``.
         None, for all or for one, means uniform over the data's range. A dict has them by name.
     sampling : ``"natural"`` if the points were drawn from those distributions, or ``"chebyshev"``.
@@ -74,15 +80,17 @@ def fit(
     degree, index_set, q_norm : its terms, as in :class:`Basis`. By default there are up to three for each row.
     penalty : ``"plain"``, ``"weighted"``, ``"reweighted"`` or ``"both"``.
     sigma : the norm that the weighted residuals may have, in the output's units, or ``"cv"`` to cross-validate it.
+    max_terms : about the most terms of the blend. A note or a warning says if more would help.
+    missing : numbers that stand for no result in y and the gradients, such as −1.
 
     Returns
     -------
     A ``Surrogate``, or ``Surrogates`` for K > 1 outputs. What looks wrong in the data is issued as a
-    ``SurrogateWarning``, and kept in the result's ``warnings``.
+    ``SurrogateWarning``, and kept in the result's ``warnings``. Its ``fix`` has the arguments that would settle it.
 
     Raises
     ------
-    InputError : for a wrong shape or option, an infinite entry, NaN in x, a point that cannot come from its
+    InputError : for a wrong shape or option, an infinite entry, a gap in x, a point that cannot come from its
         distribution, values at fewer than 3 different points, or data over the size limits.
 
     Examples
@@ -96,11 +104,9 @@ def fit(
     l1 = chosen_method(
         method, degree=degree, index_set=index_set, q_norm=q_norm, penalty=penalty, sigma=sigma
     )
-    options = Options(sampling, derivatives, keep_outliers, l1=l1)
-    names = pandas_names(x) if names is None else names
-    if isinstance(inputs, Mapping):
-        names = list(inputs) if names is None else names
-        inputs = [inputs[one_of("input", name, inputs)] for name in names]
+    options = Options(
+        sampling, derivatives, keep_outliers, l1=l1, max_terms=max_terms, missing=missing_values(missing)
+    )
     prepared = prepare(x, y, gradients, inputs, names, options, groups=groups, input_groups=input_groups)
     outputs = _output_names(pandas_names(y) or "y" if output is None else output, len(prepared))
     models = Surrogates(fit_outputs(prepared, outputs, options, workers, progress or (lambda share: None)))
@@ -167,7 +173,7 @@ def _alone(data: Prepared, output: str, mapper: Mapper, progress: Progress, l1: 
 def threads(workers: int | None) -> Iterator[Mapper]:
     """A ``map`` over threads that obey the caller's stop signal."""
     count = min(available_cores(), _MOST_WORKERS) if workers is None else whole_number("workers", workers, 1)
-    with threadpool_limits(1), ThreadPoolExecutor(count) as pool:
+    with threadpool_limits(1), ThreadPoolExecutor(count, initializer=limit_blas_threads) as pool:
 
         def mapper(function: Callable[[Any], Any], items: Iterable[Any]) -> Iterable[Any]:
             context = contextvars.copy_context()

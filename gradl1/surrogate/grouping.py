@@ -50,7 +50,7 @@ def design_notes(runs: Runs, names: Sequence[str], stated: bool) -> list[str]:
     )
     return [
         f"The runs seem to be sweeps of {sets}. Whole designs were held out, so the error is that for a new one. "
-        "To group the runs otherwise, give a column the role group, or use groups= in Python."
+        "To group the runs otherwise, state each run's group."
     ]
 
 

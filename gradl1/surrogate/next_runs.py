@@ -16,7 +16,7 @@ from .method.folds import Folds
 from .method.learner import learn
 from .method.projection import rms
 from .method.runs import FOLDS
-from .preparation import Options, Prepared, pandas_names, prepare
+from .preparation import Options, Prepared, prepare
 
 #: The points are chosen among this many fresh ones, or the second number for each if that is more.
 _DRAWN, _DRAWN_FOR_EACH = 2000, 50
@@ -59,16 +59,16 @@ def next_points(
     >>> bool(next_points(x, np.sin(9 * x), inputs=["uniform(0, 1)"], count=1)[0, 0] > 0.7)
     True
     """
-    return best_points(
-        prepare(x, y, gradients, inputs, pandas_names(x), Options(derivatives=derivatives)), count
-    )
+    return best_points(prepare(x, y, gradients, inputs, None, Options(derivatives=derivatives)), count)
 
 
 def _leading(prepared: Sequence[Prepared]) -> Prepared:
     """The output itself, or the first component of those outputs that were observed like the first."""
     varying = [data for data in prepared if data.scale]
     if not varying:
-        raise InputError("The output is constant, so no point is better than another. Use gradl1 sample.")
+        raise InputError(
+            "The output is constant, so no point is better than another. Draw new points at random."
+        )
     pattern = varying[0].pattern
     alike = [data for data in varying if data.pattern == pattern]
     return alike[0] if len(alike) == 1 else component(alike, principal_components(alike)[0][0])

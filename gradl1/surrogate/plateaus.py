@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from ..support import Array
+from .advice import Advice, Remedy
 from .method.learner import learn
 from .method.projection import rms
 from .preparation import LEAST_RUNS, Prepared
@@ -77,8 +78,8 @@ def _is_explained(data: Prepared, tied: Array, ordinary: Array) -> bool:
 def _warning(data: Prepared, tied: Array, value: float, output: str) -> str:
     level, others = data.runs.values[tied][0], data.runs.values[~tied]
     limit = "a floor" if level < others.min() else "a ceiling" if level > others.max() else "a plateau"
-    return (
+    return Advice(
         f"{output} is exactly {value:.12g} in {tied.sum():,} of {len(tied):,} runs, which a polynomial cannot follow. "
-        f"If that marks a failed run, leave those out with --missing {value:.12g}, or make them NaN in Python. "
-        f"If it is {limit}, probabilities and quantiles near it cannot be trusted."
+        f"If it is {limit}, probabilities and quantiles near it cannot be trusted. It may also mark a failed run.",
+        Remedy("leave those runs out", {"missing": value}),
     )

@@ -7,20 +7,25 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy import special
 
-from gradl1_core import Basis, Expansion, sample_points
+from gradl1_core import Basis, Expansion, Hermite, Legendre, sample_points
 from gradl1_core.expansion import SobolIndices, batches, sobol_indices
 
 from ..functions.inputs import Input
 from ..support import Array, InputError, real_number
+from .arrays import by_name
 from .method.blending import common_terms
-from .method.paper import PAPERS_L1
-from .uncertainty import DRAWS, Estimate, Uncertainty, ends
+from .method.projection import rms
+from .uncertainty import DRAWS, Estimate, Uncertainty, check_level, ends
 
-#: Quantiles and probabilities come from this many points. The error of that is part of their intervals.
-_SAMPLE = 20_000
+#: Quantiles and probabilities come from so many independent sets of so many Sobol' points. How the sets differ is
+#: part of the intervals.
+_SETS, _SET = 20, 1024
+#: For a probability the sets grow until that part is small, or until this many terms have been evaluated.
+_MOST_WORK = 1e8
+#: From this held-out error on, nothing that the model says beyond the outermost runs is relied on.
+_UNTRUSTED = 0.03
 #: How often a sound probability may get a warning.
 _CHANCE = 0.005
 #: Up to this many outputs are fitted, summarised and stored one by one.
@@ -40,6 +45,11 @@ class SurrogateWarning(UserWarning):
     >>> print(caught[0].message)
     1 of 4 runs have no value and are left out: row 2.
     """
+
+    @property
+    def fix(self) -> dict[str, Any]:
+        """The arguments of :func:`fit` that would settle it, if there are any."""
+        return dict(getattr(self.args[0], "fix", {}))
 
 
 @dataclass(frozen=True)
@@ -91,11 +101,7 @@ class Predictor(Expansion):
 
     def rows_of(self, x: Any, warn: bool = True) -> tuple[Array, int | slice]:
         """The points as (N, d), and the index that gives results their shape: 0 for a single point."""
-        names, d = [each.name for each in self.inputs], len(self.inputs)
-        if isinstance(x, pd.Series) and set(names) <= set(x.index):
-            x = x[names]
-        elif isinstance(x, pd.DataFrame | dict):
-            x = _by_name(x, names)
+        x, d = by_name(x, [each.name for each in self.inputs]), len(self.inputs)
         try:
             single = np.ndim(x) == (0 if d == 1 else 1)
             x = np.reshape(x, (1, -1) if single else (-1, 1)) if np.ndim(x) < 2 else x
@@ -155,11 +161,12 @@ class Predictor(Expansion):
             f"cannot be trusted. The first has {self.inputs[k].name} = {x[i, k]:g}, outside [{low[k]:g}, {high[k]:g}]."
         )
 
-    def output_sample(self, count: int = _SAMPLE, seed: int = 0) -> Array:
+    def output_sample(self, count: int = 20_000, seed: int = 0) -> Array:
         """The output at random draws of the inputs."""
-        return Expansion(self.basis, self.coefficients).predict(
-            sample_points(self.basis, count, "natural", seed)
-        )
+        return self._at_standard(sample_points(self.basis, count, "natural", seed))
+
+    def _at_standard(self, points: Array) -> Array:
+        return Expansion(self.basis, self.coefficients).predict(points)
 
     # Statistics with their intervals
 
@@ -175,19 +182,29 @@ class Predictor(Expansion):
         return indices, c + np.where(place > 0, uncertainty.perturbations()[:, place.astype(int) - 1], 0)
 
     def moments(self, level: float = 0.9) -> tuple[Estimate, Estimate]:
-        """The mean and the standard deviation, each with its interval."""
-        C = self._drawn_coefficients()[1]
-        mean, std = (
-            _estimate(self.mean, C[:, 0], level),
-            _estimate(self.std, np.linalg.norm(C[:, 1:], axis=1), level),
+        """The mean and the standard deviation, each with its interval.
+
+        Draws of the coefficients only ever add variance, and know nothing of what the model has wrong. So the
+        intervals also hold the moments of a cautious model: one that is flat beyond the outermost runs, and corrected
+        by the bias at the held-out ones.
+        """
+        C, report, uncertainty = self._drawn_coefficients()[1], self.validation, self.known_uncertainty()
+        points, runs = self._sobol_points(4 * _SET, 0), uncertainty.covariance.points
+        points[:, uncertainty.varying] = points[:, uncertainty.varying].clip(runs.min(0), runs.max(0))
+        flat, doubt = self._at_standard(points), min(report.error / _UNTRUSTED, 1)
+        missed, centred = report.actual - report.predicted, report.predicted - report.predicted.mean()
+        error = report.error * report.actual.std()
+        # The folds' bias is the final fit's only as far as their error is.
+        missed = missed * min(error / (rms(missed) or 1), 1)
+        mean = self.mean + doubt * (flat.mean() - self.mean) + missed.mean()
+        std = self.std + doubt * (flat.std() - self.std)
+        shrinkage = np.mean(missed * centred) / (centred.std() or 1)
+        margin = special.ndtri((1 + check_level(level)) / 2) * error / np.sqrt(report.runs)
+        spreads = max(std - margin, 0), max(std + shrinkage, np.hypot(std, error)) + margin
+        return (
+            _estimate(self.mean, C[:, 0], level).reaching(mean - margin, mean + margin),
+            _estimate(self.std, np.linalg.norm(C[:, 1:], axis=1), level).reaching(*spreads),
         )
-        if PAPERS_L1 not in self.validation.blend:
-            return mean, std
-        # ℓ₁ shrinks the coefficients, which no draw around them shows. The held-out runs do.
-        predicted = self.validation.predicted
-        missed, centred = self.validation.actual - predicted, predicted - predicted.mean()
-        shrinkage = max(np.mean(missed * centred) / (centred.std() or 1), -std.low)
-        return mean.reaching(missed.mean()), std.reaching(shrinkage)
 
     def sobol_interval(self, level: float = 0.9) -> tuple[SobolIndices, SobolIndices]:
         """The low and the high ends for every index of :meth:`sobol`."""
@@ -217,30 +234,57 @@ class Predictor(Expansion):
             )
         return found
 
+    def _sobol_points(self, size: int, seed: int) -> Array:
+        return sample_points(self.basis, size, "natural", seed, "sobol")
+
+    def _drawn_errors(self, points: Array) -> Array:
+        """What the simulator might differ by at these standard points, (DRAWS, N)."""
+        uncertainty = self.known_uncertainty()
+        basis, perturbations = uncertainty.covariance.basis, uncertainty.perturbations()
+        parts = (points[batch][:, uncertainty.varying] for batch in batches(len(points), len(basis)))
+        return np.hstack([perturbations @ basis.evaluate(part).T for part in parts])
+
     @cached_property
     def _samples(self) -> tuple[Array, Array]:
         """The output's sample, and DRAWS others that differ by the model's error and by resampling: all sorted."""
-        uncertainty, points = self.known_uncertainty(), sample_points(self.basis, _SAMPLE, "natural", 0)
-        basis, perturbations = uncertainty.covariance.basis, uncertainty.perturbations()
-        sample = self.output_sample()
-        parts = [
-            perturbations @ basis.evaluate(points[batch][:, uncertainty.varying]).T
-            for batch in batches(_SAMPLE, len(basis))
-        ]
-        chosen = np.random.default_rng(0).integers(_SAMPLE, size=(DRAWS, _SAMPLE))
-        return np.sort(sample), np.sort(np.take_along_axis(sample + np.hstack(parts), chosen, axis=1))
+        points = np.vstack([self._sobol_points(_SET, seed) for seed in range(_SETS)])
+        values = self._at_standard(points)
+        drawn = (values + self._drawn_errors(points)).reshape(DRAWS, _SETS, _SET)
+        chosen = np.random.default_rng(0).integers(_SETS, size=(DRAWS, _SETS, 1))
+        return np.sort(values), np.sort(np.take_along_axis(drawn, chosen, axis=1).reshape(DRAWS, -1))
 
     def quantile(self, probability: float, level: float = 0.9) -> Estimate:
         """The value that the output stays below with this probability."""
-        place = round(real_number("probability", probability, 0, 1) * (_SAMPLE - 1))
+        place = round(real_number("probability", probability, 0, 1) * (_SETS * _SET - 1))
         return _estimate(self._samples[0][place], self._samples[1][:, place], level)
+
+    def _shares_above(self, threshold: float, size: int) -> tuple[Array, Array]:
+        """Each set's share, and what each draw of the model's error adds to their mean."""
+        shares, near = [], []
+        for seed in range(_SETS):
+            values = self._at_standard(points := self._sobol_points(size, seed))
+            shares.append(np.mean(values > threshold))
+            nearest = np.argpartition(np.abs(values - threshold), _SET - 1)[:_SET]
+            near.append((points[nearest], values[nearest]))
+        points, values = map(np.concatenate, zip(*near, strict=True))
+        crossings = np.sum(values + self._drawn_errors(points) > threshold, axis=1) - np.sum(
+            values > threshold
+        )
+        return np.array(shares), crossings / (_SETS * size)
 
     def exceedance(self, threshold: float, level: float = 0.9, warn: bool = True) -> Estimate:
         """The probability that the output is above the threshold. It warns if the held-out runs belie that."""
-        share, drawn = (
-            np.mean(part > real_number("threshold", threshold, -np.inf), axis=-1) for part in self._samples
-        )
-        value, low, high = _estimate(share, drawn, level)
+        threshold, size = real_number("threshold", threshold, -np.inf), _SET
+        # Other families' quantiles cost as much as a hundred terms.
+        work = len(self.basis) + sum(10 if f in (Legendre(), Hermite()) else 100 for f in self.basis.families)
+        while True:
+            shares, added = self._shares_above(threshold, size)
+            sampling = np.hypot(shares.std(ddof=1) / np.sqrt(_SETS), 1 / (_SETS * size))
+            if sampling < added.std() / 3 or 8 * size * _SETS * work > _MOST_WORK:
+                break
+            size *= 8
+        noise = sampling * special.stdtrit(_SETS - 1, (np.arange(DRAWS) + 0.5) / DRAWS)
+        value, low, high = _estimate(shares.mean(), np.clip(shares.mean() + added + noise, 0, 1), level)
         if message := self.wrong_side(threshold):
             # The interval then also holds what is left when the bias at the held-out runs is taken away.
             wrong = (self.validation.actual > threshold) * 1.0 - (self.validation.predicted > threshold)
@@ -250,7 +294,7 @@ class Predictor(Expansion):
             if warn:
                 warnings.warn(message, SurrogateWarning, stacklevel=2)
         # A probability this small may leave no point in the sample.
-        unseen = -np.log((1 - level) / 2) / _SAMPLE
+        unseen = -np.log((1 - level) / 2) / (_SETS * size)
         return Estimate(value, min(low, 1 - unseen), max(high, unseen))
 
     def wrong_side(self, threshold: float) -> str:
@@ -270,18 +314,3 @@ class Predictor(Expansion):
 
 def _estimate(value: float, draws: Array, level: float) -> Estimate:
     return Estimate(float(value), *map(float, ends(value, draws, level)))
-
-
-def _by_name(table: Any, names: list[str]) -> Any:
-    if set(names) <= set(table):
-        return np.stack([np.asarray(table[name]) for name in names], axis=-1)
-    unnamed = names == [f"x{k + 1}" for k in range(len(names))]
-    # A model that was fitted without names, or columns without any, leave only their order to go by.
-    if (
-        isinstance(table, pd.DataFrame)
-        and not set(names) & set(table)
-        and (unnamed or not any(isinstance(c, str) for c in table))
-    ):
-        return table
-    missing = [name for name in names if name not in table]
-    raise InputError(f"The points have no column {missing[0]!r}. They need: {', '.join(names)}.")

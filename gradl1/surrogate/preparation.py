@@ -5,25 +5,26 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from gradl1_core.families.levels import Levels
 from gradl1_core.sampling import named_sampling
 
 from ..functions.inputs import CONSTANT, Input
-from ..support import Array, InputError, Limits, check_stop, core_limits, one_of, real_array, whole_number
+from ..support import Array, InputError, Limits, check_stop, core_limits, one_of, whole_number
+from .advice import Advice, Remedy
+from .arrays import checked_runs, in_order_of, paired, pandas_names
+from .chords import uncomputed
 from .coverage import OUTPUT_SD, failed_region, mismatches
 from .derivative_units import UNITS, in_physical_units, unit_warnings
 from .grouping import checked_input_groups, design_notes, run_labels, stated_designs
 from .method.designs import find_designs
 from .method.paper import L1
-from .method.runs import Runs
+from .method.runs import MAX_TERMS, Runs, room_for_terms
+from .tables.numbers import is_code
 from .tables.sheet import listed_rows
 
 SAMPLINGS = ("natural", "chebyshev", "auto")
 LEAST_RUNS = 3
-#: The fewest terms that the adaptive fit starts from, for which the matrix must have room.
-LEAST_TERMS = 225
 #: A point may lie this share of an input's range outside it, as after rounding in a file.
 _ROUNDING = 1e-3
 
@@ -38,10 +39,14 @@ class Options:
     limits: Limits = field(default_factory=core_limits)
     #: The paper's method, in place of the cross-validated blend.
     l1: L1 | None = None
+    max_terms: int = MAX_TERMS
+    #: The numbers that stand for no result. A table has its own.
+    missing: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
         one_of("sampling", self.sampling, SAMPLINGS)
         one_of("unit of the derivatives", self.derivatives, UNITS)
+        whole_number("max_terms", self.max_terms, MAX_TERMS // 2, room_for_terms(self.limits))
 
 
 @dataclass(frozen=True)
@@ -51,7 +56,7 @@ class Prepared:
     runs: Runs
     inputs: list[Input]
     varying: Array
-    #: For each run, dx/dz of each varying input, and its number for messages.
+    #: For each run, dx/dz of each varying input, and its row in its file, for messages.
     stretch: Array
     rows: Array
     #: The standard coordinates of the runs that gave no value.
@@ -101,7 +106,7 @@ def prepare(
     x: Any,
     y: Any,
     gradients: Any,
-    distributions: Sequence[Any] | None,
+    distributions: Sequence[Any] | Mapping[str, Any] | None,
     names: Sequence[str] | None,
     options: Options,
     rows: Array | None = None,
@@ -109,7 +114,16 @@ def prepare(
     input_groups: Mapping[str, Sequence[str]] | None = None,
 ) -> list[Prepared]:
     """One for each column of y. ``rows`` are the runs' numbers in their file, and the rest is as for ``fit``."""
-    x, y, gradients = _arrays(x, y, gradients)
+    names = pandas_names(x) if names is None else names
+    if isinstance(distributions, Mapping):
+        names = list(distributions) if names is None else names
+        distributions = [distributions[one_of("input", name, distributions)] for name in names]
+    (x, y, gradients, groups), unpaired = paired(x=x, y=y, gradients=gradients, groups=groups)
+    x, y, gradients = checked_runs(x, y, in_order_of(names, gradients), options.limits)
+    if options.missing:
+        y, gradients = (np.where(is_code(each, options.missing), np.nan, each) for each in (y, gradients))
+    # A failed run may lack its inputs too. It is then placed where no proposal can be nearest to it.
+    x = np.nan_to_num(x, nan=1e100)
     d = whole_number("d", x.shape[1], 1, options.limits.d)
     names = _one_each("names", names, [f"x{k + 1}" for k in range(d)])
     distributions = _one_each("inputs", distributions, [None] * d)
@@ -123,7 +137,9 @@ def prepare(
         done = ~np.isnan(values)
         if done.tobytes() not in layouts:
             layout = _layout(x, done, distributions, names, options, rows, labels)
-            layouts[done.tobytes()] = replace(layout, input_groups=input_groups)
+            layouts[done.tobytes()] = replace(
+                layout, input_groups=input_groups, warnings=unpaired + layout.warnings
+            )
         prepared.append(_output(layouts[done.tobytes()], x[done], values[done], slopes[done], options))
     return prepared
 
@@ -183,6 +199,7 @@ def _layout(
         options.sampling,
         options.limits,
         designs,
+        max_terms=options.max_terms,
     )
     notes += design_notes(runs, [names[k] for k in varying], stated=labels is not None)
     unlike = mismatches(runs, [inputs[k] for k in varying])
@@ -192,11 +209,17 @@ def _layout(
 def _output(layout: Prepared, x: Array, y: Array, gradients: Array, options: Options) -> Prepared:
     inputs, x = [layout.inputs[k] for k in layout.varying], x[:, layout.varying]
     gradients = in_physical_units(options.derivatives, inputs, x, gradients[:, layout.varying])
+    notes: list[str] = []
+    if not options.keep_outliers and (blank := uncomputed(y, gradients)).any():
+        gradients = np.where(blank[:, None], np.nan, gradients)
+        text = (
+            f"In {blank.sum():,} runs all derivatives are exactly 0, though the values differ. They count as not "
+            f"computed: {listed_rows(layout.rows[blank].tolist())}."
+        )
+        notes.append(Advice(text, Remedy("keep the zeros", {"keep_outliers": True})))
     data = layout.with_data(
         y, np.where([isinstance(f, Levels) for f in layout.runs.families], np.nan, gradients * layout.stretch)
     )
-    options.limits.check_matrix(len(y) + np.sum(~np.isnan(gradients)), LEAST_TERMS)
-    notes = []
     warnings = [text.replace(OUTPUT_SD, f"{data.scale:.3g}") for text in layout.warnings]
     warnings += unit_warnings(inputs, x, y, gradients) if options.derivatives == "physical" else []
     if data.scale == 0:
@@ -206,35 +229,6 @@ def _output(layout: Prepared, x: Array, y: Array, gradients: Array, options: Opt
                 "The gradients contradict the values: they are not zero, though the output is constant."
             )
     return replace(data, notes=layout.notes + notes, warnings=warnings)
-
-
-def pandas_names(data: Any) -> list[str] | None:
-    """The names of a DataFrame's columns or of a Series, if they are text."""
-    if not isinstance(data, pd.DataFrame | pd.Series):
-        return None
-    names = list(data.columns) if isinstance(data, pd.DataFrame) else [data.name]
-    return names if names and all(isinstance(name, str) for name in names) else None
-
-
-def _arrays(x: Any, y: Any, gradients: Any) -> tuple[Array, Array, Array]:
-    """x (N, d), y (N, K) and gradients (N, K, d)."""
-    x = real_array("x", _as_columns(x), (None, None))
-    y = real_array("y", _as_columns(y), (len(x), None), gaps=True)
-    shape = (*y.shape, x.shape[1])
-    if y.shape[1] == 0:
-        raise InputError("y has no columns. Give at least one output.")
-    if gradients is None:
-        return x, y, np.broadcast_to(np.nan, shape)
-    if y.shape[1] == 1 and getattr(gradients, "ndim", 0) != 3:
-        return x, y, real_array("gradients", _as_columns(gradients), x.shape, gaps=True)[:, None]
-    return x, y, real_array("gradients", gradients, shape, gaps=True)
-
-
-def _as_columns(data: Any) -> Any:
-    try:
-        return np.asarray(data)[:, None] if np.ndim(data) == 1 else data
-    except ValueError:  # ragged, which the caller reports
-        return data
 
 
 def _one_each(name: str, given: Any, default: list[Any]) -> list[Any]:

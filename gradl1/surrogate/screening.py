@@ -4,11 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from .advice import Advice, Remedy
 from .method.outliers import Outlier, find_outliers
 from .preparation import Prepared
 from .tables.sheet import listed_rows
-
-_WAY_OUT = "Check them. If they are right, keep them with --keep-outliers, or keep_outliers=True in Python."
 
 
 def without(data: Prepared, outliers: list[Outlier], warning: str) -> Prepared:
@@ -18,9 +17,8 @@ def without(data: Prepared, outliers: list[Outlier], warning: str) -> Prepared:
         gradients[run, slot - 1] = np.nan
     kept = np.setdiff1d(np.arange(len(values)), [run for run, slot, _ in outliers if slot == 0])
     fewer = replace(data, runs=data.runs.subset(kept), stretch=data.stretch[kept], rows=data.rows[kept])
-    return replace(fewer, warnings=[*data.warnings, f"{warning} {_WAY_OUT}"]).with_data(
-        values[kept], gradients[kept]
-    )
+    advice = Advice(f"{warning} Check whether they are right.", Remedy("keep them", {"keep_outliers": True}))
+    return replace(fewer, warnings=[*data.warnings, advice]).with_data(values[kept], gradients[kept])
 
 
 def screened(data: Prepared, output: str) -> Prepared:
@@ -30,7 +28,7 @@ def screened(data: Prepared, output: str) -> Prepared:
     named = [each for each in outliers if each.slot == 0 or each.run not in bad_runs]
     listed = "; ".join(_described(data, output, each) for each in named[:6])
     more = (
-        f"; and more in {listed_rows(sorted({int(data.rows[e.run]) for e in named[6:]}))}"
+        f"; and more in {listed_rows(data.rows[np.unique([each.run for each in named[6:]])].tolist())}"
         if named[6:]
         else ""
     )

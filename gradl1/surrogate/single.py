@@ -8,13 +8,14 @@ import numpy as np
 from gradl1_core import Basis, Expansion
 
 from ..support import Array
+from .advice import Advice, Remedy
 from .method.accuracy import PosteriorDeviations, error_from_distances, error_from_residuals
 from .method.blending import BlendFit, fit_blend, probe_points
 from .method.covariance import Covariance
 from .method.learner import learn
-from .method.paper import L1, fit_l1
+from .method.paper import L1, PAPERS_L1, fit_l1
 from .method.projection import rms
-from .method.runs import Runs
+from .method.runs import Runs, room_for_terms
 from .method.selection import Mapper
 from .model import Surrogate
 from .predictor import Validation
@@ -29,6 +30,10 @@ _COVARIANCE_RUNS = 1000
 _COVARIANCE_PROBES = 300
 #: Below this degree, what a grid leaves open is worth a note.
 _FEW_LEVELS = 8
+#: With fewer different values and derivatives than this, held-out errors say little.
+_FEW_ROWS = 9
+#: An error that is worth no warning.
+_SMALL = 1e-3
 
 Progress = Callable[[float], None]
 
@@ -119,6 +124,20 @@ def full_basis(data: Prepared, basis: Basis) -> Basis:
     return Basis([each.family for each in data.inputs], indices=indices)
 
 
+def _limit_reached(runs: Runs, fit: Fit) -> Advice | None:
+    """Terms are wanting if the projection lost the most, or if the final fit's further terms gained much."""
+    result, terms = fit.result, len(fit.result.expansion.basis)
+    if fit.components or PAPERS_L1 in result.blend or terms < runs.max_terms / 2 or fit.error < 1e-6:
+        return None
+    gained = len(runs.data) > 2 * terms and np.median(result.distances) > 0.7 * rms(result.errors)
+    if not (gained or result.lost > rms(result.errors)):
+        return None
+    text = f"The limit of about {runs.max_terms:,} terms was reached, so more terms may gain more than more runs."
+    if (more := min(2 * runs.max_terms, room_for_terms(runs.limits))) == runs.max_terms:
+        return Advice(f"{text} They would not fit the limit of {runs.limits.matrix_mb:,} MB for a matrix.")
+    return Advice(f"{text} They take longer.", Remedy(f"allow {more:,} terms", {"max_terms": more}))
+
+
 def make_surrogate(data: Prepared, fit: Fit, basis: Basis, output: str) -> Surrogate:
     result, notes, warnings = (
         fit.result,
@@ -130,6 +149,13 @@ def make_surrogate(data: Prepared, fit: Fit, basis: Basis, output: str) -> Surro
         warnings.append(
             f"The held-out error is {fit.error:.0%} of the output's spread. Add runs before relying on it."
         )
+    elif data.runs.distinct_rows < _FEW_ROWS and fit.error > _SMALL:
+        warnings.append(
+            "So few different runs cannot tell how good the model is. Its error and its intervals may be several "
+            "times too small. Add runs before relying on it."
+        )
+    if limit := _limit_reached(data.runs, fit):
+        (warnings if result.lost > max(2 * rms(result.errors), _SMALL) else notes).append(limit)
     if (residual := rms(result.errors)) > max(3 * fit.error, 1e-6) and not fit.components:
         notes.append(
             f"The fits that lacked some runs missed those by {residual:.2g}. The error is put lower, since all runs "

@@ -23,9 +23,9 @@ class Estimate(NamedTuple):
     low: float
     high: float
 
-    def reaching(self, bias: float) -> "Estimate":
-        """With an interval that also holds what is left when this bias is made up for."""
-        return Estimate(self.value, self.low + min(float(bias), 0), self.high + max(float(bias), 0))
+    def reaching(self, *values: float) -> "Estimate":
+        """With an interval that holds these too."""
+        return Estimate(self.value, float(min(self.low, *values)), float(max(self.high, *values)))
 
     def __str__(self) -> str:
         """To the digits that the interval supports: two of its width."""

@@ -41,6 +41,8 @@ def real_array(name: str, data: Any, shape: tuple[int | None, ...], *, gaps: boo
         if array.dtype.kind == "c":
             raise TypeError
         array = np.asarray(array, dtype=float, order="C")
+        if isinstance(data, np.ma.MaskedArray):
+            array = np.where(np.ma.getmask(data), np.nan, array)
     except (TypeError, ValueError):
         raise InputError(f"{name} must be a rectangular array of real numbers.") from None
     if array.ndim != len(shape) or any(n not in (None, m) for n, m in zip(shape, array.shape, strict=True)):
@@ -51,7 +53,7 @@ def real_array(name: str, data: Any, shape: tuple[int | None, ...], *, gaps: boo
         if len(bad):
             raise InputError(
                 f"{name}{bad[0].tolist()} is {array[tuple(bad[0])]}. Entries must be finite, "
-                "not NaN or infinite: correct or remove it."
+                "not NaN, masked or infinite: correct or remove it."
             )
     return array
 

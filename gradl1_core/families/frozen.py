@@ -1,11 +1,27 @@
 """SciPy's distributions, old style and new, as a name with shapes, loc and scale."""
 
 import re
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._support.checks import InputError, quoted
+from .._support.checks import Array, InputError, quoted
+
+_LEVELS = np.array([1e-4, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 1 - 1e-4])
+#: What is left of the usual distributions when they are mirrored, folded, cut or raised to a power. Each has the
+#: shapes from which a search starts.
+_USUAL: dict[str, tuple[float, ...]] = {
+    **dict.fromkeys(("uniform", "norm", "logistic", "expon", "halfnorm", "gumbel_r", "gumbel_l"), ()),
+    **dict.fromkeys(("gamma", "lognorm", "truncexpon", "foldnorm", "weibull_min", "weibull_max"), (1.0,)),
+    "pearson3": (-1.0,),
+    "triang": (0.5,),
+    "beta": (2.0, 2.0),
+    "truncnorm": (-1.0, 1.0),
+    "truncpareto": (1.0, 2.0),
+}
 
 
 class Parameters(NamedTuple):
@@ -35,19 +51,41 @@ def as_frozen(distribution: Any) -> Any:
         return distribution()
     if not hasattr(distribution, "icdf"):
         return distribution
-    # The newer objects do not say openly what they are made of. So a guess is made, and checked by its quantiles.
-    levels = np.array([0.001, 0.1, 0.3, 0.5, 0.8, 0.999])
-    try:
-        frozen = _guessed(distribution).frozen()
-        wanted = distribution.icdf(levels)
-        if np.allclose(frozen.ppf(levels), wanted, rtol=0, atol=1e-7 * np.ptp(wanted)):
-            return frozen
-    except (AttributeError, TypeError, ValueError, KeyError):
-        pass
+    # The newer objects do not say openly what they are made of. So guesses are made, and checked by their quantiles.
+    guesses: list[Callable[[Any], Parameters]] = [_guessed, _log_uniform]
+    guesses += [partial(_matched, *each) for each in _USUAL.items()]
+    for guess in guesses:
+        with suppress(AttributeError, TypeError, ValueError, KeyError), np.errstate(all="ignore"):
+            frozen, wanted = guess(distribution).frozen(), distribution.icdf(_LEVELS)
+            if np.allclose(frozen.ppf(_LEVELS), wanted, rtol=0, atol=1e-7 * np.ptp(wanted)):
+                return frozen
     raise InputError(
         f"{quoted(distribution)} has no classic counterpart among SciPy's continuous distributions. "
-        "Give it in the classic form, such as scipy.stats.gamma(2, loc=1)."
+        "Give one that is near it, such as scipy.stats.gamma(2, loc=1)."
     )
+
+
+def _log_uniform(new: Any) -> Parameters:
+    return Parameters("loguniform", tuple(map(float, new.support())))
+
+
+def _matched(name: str, start: tuple[float, ...], new: Any) -> Parameters:
+    """The member of a classic family whose quantiles are nearest."""
+    from scipy import optimize, stats
+
+    wanted = new.icdf(_LEVELS)
+
+    def line(shapes: Any) -> tuple[Array, Array]:
+        A = np.column_stack([np.ones(len(wanted)), getattr(stats, name).ppf(_LEVELS, *shapes)])
+        place = np.linalg.lstsq(np.nan_to_num(A, posinf=0, neginf=0), wanted)[0]
+        return place, (A @ place - wanted) / np.ptp(wanted)
+
+    shapes = optimize.least_squares(lambda s: line(s)[1], start, gtol=1e-15, max_nfev=60).x if start else ()
+    loc, scale = line(shapes)[0]
+    *shapes, loc, scale = (
+        float(f"{x:.11g}") for x in (*shapes, loc if abs(loc) > 1e-10 * scale else 0, scale)
+    )
+    return Parameters(name, tuple(shapes), loc, scale)
 
 
 def _guessed(new: Any) -> Parameters:

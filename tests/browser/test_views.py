@@ -113,7 +113,9 @@ def test_sample_upload_fit_download_and_predict(labelled):
     tab.upload("Upload a table", "broken.csv", b"a,b,y\n1,2,3\n2,oops,4\n3,1,5\n").shows(
         "Row 3, column 'b': 'oops'"
     )
-    tab.upload("Upload a table", "large.csv", b"1" * (10**7 + 1)).shows("over the limit of 10 MB").done()
+    tab.press("Cancel").upload("Upload a table", "large.csv", b"1" * (10**7 + 1)).shows(
+        "over the limit of 10 MB"
+    ).done()
     saved = tab.download("Download the model")
     assert load_model(saved).predict([[2, 1]])[0] == pytest.approx(5)
     with tab.page.expect_download() as event:
@@ -126,8 +128,9 @@ def test_sample_upload_fit_download_and_predict(labelled):
     expect(other.page.get_by_text("Held-out error:")).to_have_count(0)
     expect(other.page.get_by_role("img", name="Plot:")).to_have_count(0)
     other.upload("Open a saved model", "model.json", saved.read_bytes()).shows("Mean 4.33333")
-    other.press("Load an example").shows("Model of u").shows("24 runs with 144 derivatives")
+    other.press("Load an example").press("Load it").shows("Model of u").shows("24 runs with 144 derivatives")
     expect(other.page.get_by_role("img", name="Plot:")).to_have_count(5)
+    other.press("Undo").shows("Mean 4.33333")
 
 
 DROP = """(text) => {
@@ -150,12 +153,11 @@ def test_the_loop_of_drop_fit_next_runs_append_and_refit(labelled):
     runs = pd.DataFrame(np.random.default_rng(0).random((8, 2)), columns=["a", "b"])
     tab = labelled("view=data").done().type("Inputs", "a = uniform(0, 1)\nb = uniform(0, 1)").done()
     tab.page.evaluate(DROP, simulated(runs.assign(serial=range(41, 49))))
-    tab.shows("Doubtful: it counts the rows").press("These roles are right").shows("as confirmed")
+    tab.shows("Doubtful: it counts the rows").press("Leave serial out").shows("serial (as stated)")
     before = tab.shows("8 runs with 16 derivatives") and error()
     more = pd.read_csv(tab.type("Further runs", "6").download("Download the next runs"))
-    tab.upload("Append filled runs", "more.csv", simulated(more).encode()).shows(
-        "14 runs with 28 derivatives"
-    )
+    tab.page.evaluate(DROP, simulated(more))
+    tab.press("Append its runs").shows("14 runs with 28 derivatives")
     assert error() < before / 3
     tab.slide("What if a", 1).slide("What if b", 0.5).shows(re.compile(r"^y = 2\.71"))
     tab.type("Threshold", "1").shows(re.compile(r"exceeds 1.*0\.\d+ \("))

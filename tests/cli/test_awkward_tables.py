@@ -1,6 +1,7 @@
 """Tables that are laid out to mislead, through the command."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,8 @@ from scipy.stats import qmc
 from gradl1 import load_model
 from gradl1.cli import fit as fit_command
 from gradl1.cli import main
+from gradl1.cli.terminal import as_flag
+from gradl1.surrogate import Surrogates, load_models, predict_table, read_table, worded
 
 A, B, C = (1 + np.random.default_rng(3).random((3, 24))).round(5)
 GAP, LOAD = (1 + qmc.LatinHypercube(2, rng=1).random(30)).round(5).T
@@ -46,7 +49,9 @@ def read(fit, monkeypatch):
     def run(table, *options):
         lines = fit(table, *options, status=130).split("Why\n")[1].splitlines()
         roles = [match[1] for line in lines if (match := re.match(r"\w\S*  +([a-z]\S+)  ", line))]
-        return " ".join(roles), prepared[0]
+        return " ".join(roles), replace(
+            prepared[0], warnings=[worded(each, as_flag) for each in prepared[0].warnings]
+        )
 
     monkeypatch.setattr(fit_command, "fit_table", interrupt)
     return run
@@ -224,3 +229,93 @@ def test_salibs_groups_get_their_indices(lines, fit):
 def test_nothing_in_a_file_of_inputs_is_ignored(lines, message, fit):
     Path("inputs.txt").write_text(lines)
     assert message in fit(ROWS, "--inputs", "inputs.txt", status=2)
+
+
+def _resonances():
+    shapes = 1 + np.random.default_rng(1).random((10, 2)).round(2)
+    width, gap, frequency = np.transpose([(*shape, f) for shape in shapes for f in range(1, 21)])
+    peak = 1 / np.hypot(frequency - 7 * width * gap, 0.05)
+    return {"width": width, "gap": gap, "f": frequency, "peak": peak, "loss": np.sin(9 * frequency * gap)}
+
+
+def _adjoint(d, noise, computed):
+    rng = np.random.default_rng(d)
+    x, a = rng.uniform(-1e-5, 1e-5, (100, d)), rng.standard_normal(d)
+    slopes = a * (1 + 0.3 * rng.standard_normal(x.shape)) * (rng.random((100, 1)) < computed)
+    y = x @ a + noise * (x @ a).std() * rng.standard_normal(100)
+    return {f"c{chr(97 + k % 26)}{chr(97 + k // 26)}": each for k, each in enumerate([*x.T, y, *slopes.T])}
+
+
+@pytest.mark.parametrize(
+    ("table", "inputs", "outputs"),
+    [
+        (_resonances(), 3, 2),
+        ({"gap": GAP, "load": LOAD, "a": np.exp(2 * np.sin(40 * SAG)), "b": np.tan(50 * GAP)}, 2, 2),
+        (_adjoint(20, 3, 1), 20, 1),
+        (_adjoint(5, 0, 0.3), 5, 1),
+    ],
+    ids=["resonances in a sweep", "rough outputs", "a noisy value", "gradients that are mostly zeros"],
+)
+def test_a_usual_layout_is_left_only_on_evidence(table, inputs, outputs, read):
+    kinds = [role.split("(")[0] for role in read(table)[0].split()]
+    assert kinds == ["input"] * inputs + ["output"] * outputs + ["d"] * (len(table) - inputs - outputs)
+
+
+def test_labels_with_a_dot_are_no_input_but_halved_steps_are(read):
+    labels = [f"{k // 20}.{k % 20 + 1}" for k in range(30)]
+    assert read({"Design": labels, "gap": GAP, "sag": GAP**3})[0] == "ignore input output"
+    assert read({"h": [0.5, 0.25, 0.125], "error": [4, 1, 0.3]})[0] == "input output"
+
+
+def test_every_input_of_a_wide_table_is_shown(read):
+    x = np.random.default_rng(0).random((5, 70))
+    stated = [f"--role=p{k}=input" for k in range(70)]
+    assert (
+        read({f"p{k}": z for k, z in enumerate(x.T)} | {"y": x.sum(axis=1)}, *stated)[0].count("input") == 70
+    )
+
+
+def test_a_design_and_its_results_come_in_two_files(read, fit):
+    design = pd.DataFrame({"run": range(24), "a": A, "b": B})
+    np.savetxt("y.txt", np.where(np.arange(24) < 2, np.nan, np.sin(99 * A)))
+    roles, data = read(design, "--results", "y.txt")
+    assert (
+        roles == "ignore input input"
+        and len(data.runs) == 22
+        and "2 of runs.csv (1 of y.txt)" in data.warnings[0]
+    )
+    assert "has 20 rows, but there are 24" in fit(design[:20], "--results", "y.txt", status=2)
+    design.assign(y=C)[["run", "y"]][::-1].to_csv("y.csv", index=False)
+    assert "Row 2 of y.csv, column 'run': the design has another" in fit(
+        design, "--results", "y.csv", status=2
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "write", "message"),
+    [
+        ("a.npz", lambda path: np.savez(path, x=A), "a NumPy file. Load its arrays in Python"),
+        ("a.npy", lambda path: np.save(path, A), "a NumPy file"),
+        ("a.csv.zip", pd.Series(A).to_csv, "an archive"),
+        ("a.csv.gz", pd.Series(A).to_csv, "an archive"),
+    ],
+)
+def test_another_kind_of_file_is_named(name, write, message, tmp_path, capsys):
+    write(tmp_path / name)
+    assert main(["fit", str(tmp_path / name)]) == 2 and message in capsys.readouterr().err
+
+
+def test_predictions_keep_the_points_labels_and_report_progress(tmp_path, capsys):
+    model, shares = load_model(path := Path(__file__).parents[1] / "samples" / "model-v2.json"), []
+    points = {each.name: each.at_share(np.linspace(0.2, 0.8, 2500)) for each in model.inputs}
+    labels = {
+        "case": [f"=c{k}" for k in range(2500)],
+        "part": [f"{k:05}" for k in range(2500)],
+        "run": range(2500),
+    }
+    pd.DataFrame(labels | points).to_csv(tmp_path / "points.csv", index=False)
+    assert main(["predict", str(path), str(tmp_path / "points.csv")]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[0].endswith(",case,part,run") and lines[-1].endswith(",'=c2499,02499,2499")
+    predict_table(Surrogates(load_models(path)), read_table(tmp_path / "points.csv"), progress=shares.append)
+    assert shares == [0.8, 1]

@@ -146,7 +146,7 @@ def test_predicting_outside_the_range_warns(smooth):
         ({"y": np.ones(4)}, "y must have shape"),
         ({"y": np.ones((5, 2)), "gradients": np.ones((5, 3))}, "gradients must have shape"),
         ({"gradients": np.ones((5, 2))}, "gradients must have shape"),
-        ({"x": np.full((5, 3), np.nan)}, "must be finite"),
+        ({"x": np.full((5, 3), np.nan)}, "is NaN or masked"),
         ({"x": np.ones((5, 3))}, "3 or more different points"),
         ({"inputs": BOX[:2]}, "one entry for each of the 3"),
         ({"inputs": [stats.uniform(5, 1)] * 3}, r"cannot come from uniform\(5, 6\)"),

@@ -109,7 +109,7 @@ def test_derivatives_in_other_units_are_named_and_can_be_converted(unit, factors
     halves, z = np.array([5, 0.05]), points(20, d=2)
     (y, slopes), inputs = PLANAR(z), [stats.uniform(0, 2 * half) for half in halves]
     x, given = (z + 1) * halves, slopes / halves * factors
-    assert f"--derivatives {unit}" in said(checked(x, y, given, inputs))
+    assert f"pass derivatives='{unit}'" in said(checked(x, y, given, inputs))
     model = fit(x, y, given, inputs, derivatives=unit)
     assert not model.warnings
     np.testing.assert_allclose(model.gradient(x) * halves, slopes, atol=1e-4)

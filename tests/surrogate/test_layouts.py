@@ -212,7 +212,7 @@ def test_a_failure_code_is_named_with_its_count_and_its_region(x, code):
     warning = said(checked(x, np.where(failed, code, y)))
     assert (
         f"y is exactly {code} in {failed.sum()} of {len(x)} runs" in warning
-        and f"--missing {code}," in warning
+        and f"pass missing={float(code)}." in warning
     )
     assert f"lie in one region, mostly where x{x.shape[1]} is high" in said(
         checked(x, np.where(failed, np.nan, y))

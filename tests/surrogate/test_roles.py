@@ -8,8 +8,8 @@ from scipy.stats import qmc
 
 from benchmarks.role_tables import FRESH, role_table
 from gradl1 import InputError
-from gradl1.surrogate.exchange.guessing import guess_roles, role_warnings
-from gradl1.surrogate.exchange.roles import INPUT, OUTPUT, check_roles
+from gradl1.surrogate.exchange.guessing import guess_roles
+from gradl1.surrogate.exchange.roles import INPUT, OUTPUT, check_roles, role_warnings
 from tests.surrogate.sag_tables import COUNT, GAP, PLAIN, parse, roles, written
 
 
@@ -40,14 +40,14 @@ def test_names_alone_give_roles(header, wanted):
 
 def test_a_doubtful_role_names_the_option_that_settles_it_and_what_is_stated_wins():
     table = parse(written("serial,gap,load,sag", COUNT + 40, *PLAIN))
-    assert '--role "serial=input"' in role_warnings(table, guess_roles(table))[0]
+    assert role_warnings(table, guess_roles(table))[0].fix == {"role": "serial=input"}
     guesses = guess_roles(table, stated={0: INPUT, 1: OUTPUT})
     assert [guess.role for guess in guesses[:2]] == [INPUT, OUTPUT] and not guesses[0].rival
 
 
 def test_a_derivative_that_cannot_be_confirmed_is_doubtful():
     table = parse(written("gap,load,Sag,dload", *PLAIN, GAP))
-    assert '--role "dload=d(Sag)/d(load)"' in role_warnings(table, guess_roles(table))[0]
+    assert role_warnings(table, guess_roles(table))[0].fix == {"role": "dload=d(Sag)/d(load)"}
 
 
 def test_clean_tables_get_their_roles_and_hardly_ever_a_warning():

@@ -1,8 +1,10 @@
 """What a column's numbers say of its role. Evidence is a natural logarithm of odds: 3 is 20 to 1."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from ...support import Array, check_stop
 
@@ -10,6 +12,8 @@ from ...support import Array, check_stop
 _MOST_DESIGN_EVIDENCE = 8.0
 #: A search for a formula ends at this many terms, or after this many in a row that did not pay.
 _MOST_TERMS, _PATIENCE = 24, 3
+#: How often an input has each of the ``looks``.
+_LOOKS = np.array([0.4, 0.3, 0.22, 0.08])
 
 
 def is_whole(values: Array) -> bool:
@@ -38,7 +42,7 @@ def has_levels(values: Array) -> bool:
     return bool(len(times) <= times.sum() / 2 and np.mean(times == 1) <= 0.25)
 
 
-def design_evidence(values: Array) -> float:
+def _design_evidence(values: Array) -> float:
     """That someone chose these values: they are a few levels, or more evenly spread than chance spreads them."""
     levels, times = np.unique(values[np.isfinite(values)], return_counts=True)
     count, evidence = len(levels), 0.0
@@ -56,6 +60,36 @@ def design_evidence(values: Array) -> float:
     # A design uses its levels about equally often, which a rounded result or a count does not.
     balance = times.sum() ** 2 / (count * np.sum(times**2))
     return float(min(evidence, _MOST_DESIGN_EVIDENCE) * balance**4)
+
+
+def looks(values: Array) -> Array:
+    """How much likelier these values are than an output's, if they are designed, uniform, normal, or anything."""
+    ordered = np.sort(values[np.isfinite(values)])
+    designed, distinct = np.expm1(_design_evidence(ordered)), np.unique(ordered)
+    if len(distinct) < 5:
+        return np.array([designed, 1, 1, 1])
+    count, ranks = len(distinct), np.linspace(0, 1, len(distinct))
+    # Kolmogorov's distances n·D², of the values and of their logarithms, which fit an output more often.
+    flat, bell = np.transpose(
+        [
+            [
+                count * np.max((ranks - (z - z[0]) / np.ptp(z)) ** 2),
+                count * np.max((ranks - special.ndtr(_standardised(z))) ** 2),
+            ]
+            for z in (distinct, np.sort(_logarithms(distinct)))
+        ]
+    )
+    uniform = np.max(min(1 + count / 8, 12) * np.exp(-2 * np.maximum(flat - 0.7, 0)) * [1, 0.3])
+    normal = np.max(min(1 + count / 30, 3) * np.exp(-5 * np.maximum(bell - 0.5, 0)) * [1, 0.4])
+    return np.array([designed, uniform, normal, 1])
+
+
+def chosen_alike(columns: Sequence[Array]) -> float:
+    """That columns with these ``looks`` are inputs. Each is expected to look as those before it do."""
+    ratios = np.reshape(columns, (-1, len(_LOOKS)))
+    shares = ratios * _LOOKS / (ratios @ _LOOKS)[:, None]
+    expected = np.cumsum(shares, axis=0) - shares + 1.5 * _LOOKS
+    return float(np.sum(np.log(np.sum(expected * ratios, axis=1) / expected.sum(axis=1))))
 
 
 class Relation(NamedTuple):

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...support import Array, check_stop
-from ..chords import chord_error, neighbour_pairs, predicted_changes, spans
+from ..chords import chord_error, neighbour_pairs, predicted_changes, spans, uncomputed
+from .column_numbers import chosen_alike, looks, relation
 
 #: Derivatives predict the changes between near runs with a relative error below this. Other columns have 1 or more.
 _AGREEMENT = 0.5
@@ -34,6 +35,29 @@ def slope_blocks(cells: Array) -> list[SlopeBlock]:
         if blocks and sound and (score := (explained + d, -blocks[-1].error)) > best_score:
             best, best_score = blocks, score
     return best
+
+
+def usual_block(cells: Array, is_hinted: bool) -> list[SlopeBlock]:
+    """d inputs, a value and d derivatives, if that is likelier than 2d inputs and than d + 1 outputs.
+
+    So it is found also where the numbers are too noisy to prove it. ``is_hinted`` says that the names agree.
+    """
+    d = cells.shape[1] // 2
+    if cells.shape[1] % 2 == 0 or d < 2:
+        return []
+    x, y, gradients = cells[:, :d], cells[:, d], cells[:, d + 1 :]
+    seen = np.isfinite(cells.sum(axis=1)) & ~uncomputed(y, gradients)
+    x, y, gradients, evidence, error = x[seen], y[seen], gradients[seen], 10.0 * is_hinted, np.inf
+    if len(y) >= 8 and y.std() > 0:
+        # The trapezoid rule from the centre of the runs.
+        predicted = np.sum((gradients + gradients.mean(axis=0)) * (x - x.mean(axis=0)), axis=1) / 2
+        error = np.std(y - predicted) / y.std()
+        # They must explain a part of what a formula does. With few inputs, chance explains much.
+        allowed = 1 - (1 - relation(y, x).unexplained ** 2) * (1 - ((d - 1) / (d + 1)) ** 3)
+        evidence += len(y) / 2 * np.log(allowed / (error**2 + 1e-9))
+    first, both = (chosen_alike([looks(column) for column in cells.T[:count]]) for count in (d, 2 * d))
+    against = max(np.clip(both - first, -3, 3) + 0.5, 5 - 2 * np.log(d + 1))
+    return [SlopeBlock(d, tuple(range(d + 1, 2 * d + 1)), error)] * bool(is_hinted or evidence > against)
 
 
 def _blocks(cells: Array, d: int) -> list[SlopeBlock]:

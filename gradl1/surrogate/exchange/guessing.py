@@ -3,7 +3,8 @@
 What the user states comes first. Then, in this order:
 
 1. Text, empty columns and counters are no quantities.
-2. A derivative is named as one, or stands in a block of d columns that agree with an output's slopes.
+2. A derivative is named as one, or stands in a block of d columns that agree with an output's slopes, or
+   that follow d inputs and a value and do not contradict those.
 3. The rest are inputs and outputs, which ``weighing`` tells apart.
 """
 
@@ -11,19 +12,17 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ...support import Array, check_stop, quoted
-from ..tables.sheet import listed_names
+from ...support import Array, check_stop
 from ..tables.table import LARGEST, Table
 from . import column_names as by_name
 from . import column_numbers as by_numbers
-from .column_slopes import SlopeBlock, are_slopes, beats_constant_slopes, slope_blocks
-from .roles import GROUP, IGNORE, INPUT, OUTPUT, STATED, Guess, Role
+from .column_slopes import are_slopes, beats_constant_slopes, slope_blocks, usual_block
+from .roles import EMPTY, GROUP, IGNORE, INPUT, OUTPUT, STATED, TEXT, Guess, Role
 from .weighing import weigh_roles
 
 #: The numbers of this many runs are enough to judge by.
 _RUNS_LOOKED_AT = 150
-_MOST_WARNINGS = 6
-_TEXT, _EMPTY, _LABEL, _UNASKED = "text", "empty", "it labels the rows", "another output was asked for"
+_LABEL, _UNASKED = "it labels the rows", "another output was asked for"
 
 
 def guess_roles(
@@ -48,47 +47,10 @@ def guess_roles(
             guesses[index] = Guess(IGNORE, "named as a derivative, but not of one output")
         elif asked and role.kind == "derivative" and role.of not in known:
             guesses[index] = Guess(IGNORE, _UNASKED)
-        elif asked and role in (OUTPUT, IGNORE) and reason not in (_TEXT, _EMPTY, _LABEL):
+        elif asked and role in (OUTPUT, IGNORE) and reason not in (TEXT, EMPTY, _LABEL):
             # Whatever it seemed to be, an input that is left out would spoil the one fit that is wanted.
             guesses[index] = Guess(IGNORE, _UNASKED if role == OUTPUT else reason, INPUT)
     return guesses
-
-
-def role_warnings(table: Table, guesses: Sequence[Guess]) -> list[str]:
-    """A warning for each doubtful role, with the option that would settle it."""
-    found = {
-        name: _role_warning(name, guess.role, guess.reason, guess.rival, table.names)
-        for name, guess in zip(table.names, guesses, strict=True)
-        if guess.rival
-    }
-    found |= {
-        name: f"The column {quoted(name)} has {levels} levels of text, and was left out. If it changes the output, "
-        f'fit each level alone, or write it as numbers. If it names designs, add --role "{name}=group".'
-        for index, levels in table.text_columns.items()
-        if 1 < levels <= len(table.rows) / 2 and guesses[index] == Guess(IGNORE, _TEXT)
-        for name in [table.names[index]]
-    }
-    if len(found) <= _MOST_WARNINGS:
-        return list(found.values())
-    more = list(found)[_MOST_WARNINGS - 1 :]
-    return [
-        *list(found.values())[: _MOST_WARNINGS - 1],
-        f"The roles of {len(more):,} more columns are doubtful: {listed_names(more, 40)}. State them in the same "
-        f'way, such as --role "{more[0]}=input".',
-    ]
-
-
-def _role_warning(name: str, role: Role, reason: str, rival: Role, names: Sequence[str]) -> str:
-    nouns = {INPUT: "an input", OUTPUT: "an output", IGNORE: "of no use"}
-    rivals = dict.fromkeys([rival, INPUT, OUTPUT] if role == IGNORE else [rival])
-    ways = "; if it is ".join(
-        f'{nouns.get(each, each.text(names))}, add --role "{name}={each.text(names)}"' for each in rivals
-    )
-    fate = "left out" if role == IGNORE else f"taken for {nouns.get(role, role.text(names))}"
-    return (
-        f"The column {quoted(name)} was {fate}: {reason}. If it is {ways}; "
-        f'if not, --role "{name}={role.text(names)}" settles it.'
-    )
 
 
 class _Guesser:
@@ -159,11 +121,11 @@ class _Guesser:
     def _no_quantities(self) -> None:
         for index in self._open():
             if index in self.table.text_columns:
-                self.assign(index, IGNORE, _TEXT)
+                self.assign(index, IGNORE, TEXT)
         empty = [index for index in self._open() if np.isnan(self.table.cells[:, index]).all()]
         for index in empty:
             if index not in self.table.faults:
-                self.assign(index, IGNORE, _EMPTY)
+                self.assign(index, IGNORE, EMPTY)
         left = len(self._open()) + len(self._having(INPUT)) + len(self._having(OUTPUT))
         for index in self._open():
             values = self.table.cells[:, index]
@@ -185,7 +147,7 @@ class _Guesser:
             return self.assign(
                 index, GROUP, "it numbers blocks of runs in which other columns stay the same", INPUT
             )
-        if not counts or len(values) < 5:
+        if not counts or len(values) < 5 or self._is_swept(index):
             return
         if not self._having(INPUT) and all(
             by_numbers.is_smooth_along_rows(self.table.cells[:, k]) for k in self._open()
@@ -193,6 +155,11 @@ class _Guesser:
             self.assign(index, INPUT, "it counts, but every other column changes smoothly with it", IGNORE)
         else:
             self.assign(index, IGNORE, "it counts the rows", None if values[0] in (0, 1) else INPUT)
+
+    def _is_swept(self, index: int) -> bool:
+        """Whether it starts again with each design: another column changes only there."""
+        moves, restarts = np.diff(self.table.cells, axis=0) != 0, np.diff(self.table.cells[:, index]) < 0
+        return bool(restarts.any() and (moves.any(axis=0) & ~moves[~restarts].any(axis=0)).any())
 
     def _numbers_designs(self, index: int) -> bool:
         steps = np.diff(values := self.table.cells[:, index])
@@ -223,17 +190,24 @@ class _Guesser:
         inputs, outputs = self._having(INPUT), self._having(OUTPUT)
         columns = sorted([*self._open(), *inputs, *outputs])
         names = [self.names[index] for index in columns]
-        blocks = slope_blocks(self._cells[:, columns]) or _hinted_block(names)
-        for output, slopes, error in blocks:
+        cells = self._cells[:, columns]
+        found = slope_blocks(cells)
+        blocks = [
+            block
+            for block in found
+            if len(found) > 2
+            or by_name.hints_at_slopes([names[k] for k in block.slopes])
+            or beats_constant_slopes(cells[:, : len(block.slopes)], cells[:, block.output], block.error)
+        ]
+        for output, slopes, error in blocks or usual_block(cells, _is_hinted(names)):
             check_stop()
             block, by = [columns[k] for k in slopes], columns[: len(slopes)]
             if any(k in self.guesses for k in block) or columns[output] in inputs or set(by) & set(outputs):
                 continue
             hinted = by_name.hints_at_slopes([self.names[k] for k in block])
-            x, y = self._cells[:, by], self._cells[:, columns[output]]
-            if not (hinted or len(blocks) > 2 or beats_constant_slopes(x, y, error)):
-                continue
-            reason = "it agrees with the output's slopes" if error < 1 else "its name and place suggest it"
+            reason = (
+                "it agrees with the output's slopes" if error < 0.5 else "it stands where a derivative would"
+            )
             rival = None if error < (1 if hinted else 0.25) else OUTPUT
             self.assign(columns[output], OUTPUT, "it has derivatives")
             for index, input_ in zip(block, by, strict=True):
@@ -241,6 +215,16 @@ class _Guesser:
                 self.assign(input_, INPUT, "a derivative is by it")
 
     def _inputs_and_outputs(self) -> None:
+        for index in self._open() if self.table.design_width else ():
+            in_design = index < self.table.design_width
+            self.assign(
+                index,
+                *(
+                    (INPUT, "it is in the design's file")
+                    if in_design
+                    else (OUTPUT, "it is in the results' file")
+                ),
+            )
         inputs, outputs, unknown = self._having(INPUT), self._having(OUTPUT), self._open()
         slopes = [index for index, guess in self.guesses.items() if guess.role.kind == "derivative"]
         if not outputs and min(slopes, default=0) - 1 in unknown:
@@ -252,9 +236,7 @@ class _Guesser:
             self.assign(columns[k], *guess)
 
 
-def _hinted_block(names: list[str]) -> list[SlopeBlock]:
+def _is_hinted(names: list[str]) -> bool:
     """Inputs, an output, then for each input a name that holds it, such as dgap. The numbers may yet contradict it."""
     d, keys = len(names) // 2, [by_name.key(name).casefold() for name in names]
-    holds = all(keys[d + 1 + k].endswith(keys[k]) for k in range(d)) if len(names) % 2 and d > 1 else False
-    block = SlopeBlock(d, tuple(range(d + 1, len(names))), np.inf)
-    return [block] if holds and by_name.hints_at_slopes(names[d + 1 :]) else []
+    return all(map(str.endswith, keys[d + 1 :], keys)) and by_name.hints_at_slopes(names[d + 1 :])

@@ -32,6 +32,7 @@ from ...support import (
     whole_number,
     write_atomically,
 )
+from ..advice import worded
 from ..grouping import checked_input_groups
 from ..method.covariance import Covariance
 from ..model import Surrogate
@@ -80,8 +81,9 @@ def _entry(model: Surrogate) -> dict[str, Any]:
         "output": model.output,
         "inputs": inputs,
         "validation": validation,
-        "notes": model.notes,
-        "warnings": model.warnings,
+        # A file holds no runs to which a remedy could be applied.
+        "notes": list(map(worded, model.notes)),
+        "warnings": list(map(worded, model.warnings)),
     } | ({"input_groups": model.input_groups} if model.input_groups else {})
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from gradl1_core.indices import term_name
 
 from ...support import Array
+from ..advice import as_warning
 from ..predictor import FEW_OUTPUTS, Predictor
 from ..uncertainty import Estimate
 
@@ -52,7 +53,7 @@ def headline(model: Predictor) -> list[Paragraph]:
             else use,
         ),
         ("lead", moments),
-        *(("warning", f"Warning: {text}") for text in model.warnings),
+        *(("warning", as_warning(text)) for text in model.warnings),
         (
             "small",
             f"{report.runs:,} runs with {report.derivatives:,} derivatives; {len(report.actual):,} runs were held out "
@@ -166,7 +167,7 @@ def overview(outputs: Iterable[Predictor], thresholds: Sequence[float] = ()) -> 
             f"Held-out error: {np.median(errors):.2g} in the median, and at worst {errors.max():.2g}, "
             f"for {models[errors.argmax()].output}.",
         ),
-        *(("warning", f"Warning: {text}") for text in warnings[:8]),
+        *(("warning", as_warning(text)) for text in warnings[:8]),
         ("table", [[*head, *(f"Probability above {threshold:g}" for threshold in thresholds)], *rows]),
         ("small", f"{len(rows)} of the outputs are listed. Brackets hold 90% intervals."),
         *(("small", text) for text in notes[:8]),
@@ -183,7 +184,7 @@ def paying_line(sizes: Array, errors: Array) -> Paragraph:
     if errors[-1] < 1e-6:
         verdict = "More runs are not needed: the error is near the limit of the method"
     elif gain < 1.2:
-        verdict = "More runs have hardly paid so far, as when the output is noisy or rough"
+        verdict = "More runs have hardly paid so far, as when the output is noisy or rough, or needs very many terms"
     return "text", f"{verdict}. A quick fit's held-out error is {course}."
 
 

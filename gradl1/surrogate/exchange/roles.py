@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...support import InputError, quoted
+from ..advice import Advice, Remedy
 from ..tables import Table
+from ..tables.sheet import listed_names
 
 
 def derivative_name(output: str, name: str) -> str:
@@ -23,7 +25,8 @@ class Role(NamedTuple):
 
 
 INPUT, OUTPUT, GROUP, IGNORE = PLAIN_ROLES = tuple(map(Role, ("input", "output", "group", "ignore")))
-STATED = "as stated"
+STATED, TEXT, EMPTY = "as stated", "text", "empty"
+_MOST_WARNINGS = 6
 
 
 class Guess(NamedTuple):
@@ -55,3 +58,34 @@ def check_roles(table: Table, roles: Sequence[Role]) -> None:
             raise InputError(
                 f"The columns {both} are both {role.text(table.names)}. Ignore one, or correct its role."
             )
+
+
+def role_warnings(table: Table, guesses: Sequence[Guess]) -> list[str]:
+    """A warning for each doubtful role, with the roles that would settle it."""
+
+    def noun(role: Role) -> str:
+        return {INPUT: "an input", OUTPUT: "an output", GROUP: "a group"}.get(role) or role.text(table.names)
+
+    def remedy(name: str, role: Role) -> Remedy:
+        aim = f"leave {name} out" if role == IGNORE else f"take {name} for {noun(role)}"
+        return Remedy(aim, {"role": f"{name}={role.text(table.names)}"})
+
+    found: dict[str, str] = {}
+    for index, (name, (role, reason, rival)) in enumerate(zip(table.names, guesses, strict=True)):
+        if rival:
+            fate = "left out" if role == IGNORE else f"taken for {noun(role)}"
+            choices = dict.fromkeys([rival, *[INPUT, OUTPUT] * (role == IGNORE), role])
+            text = f"The column {quoted(name)} was {fate}, which is a guess: {reason}."
+            found[name] = Advice(text, *(remedy(name, each) for each in choices))
+        elif reason == TEXT and 1 < (levels := table.text_columns.get(index, 0)) <= len(table.rows) / 2:
+            found[name] = Advice(
+                f"The column {quoted(name)} has {levels} levels of text, and was left out. If it changes the output, "
+                "fit each level alone, or write it as numbers. It may also name designs.",
+                remedy(name, GROUP),
+                remedy(name, IGNORE),
+            )
+    if len(found) <= _MOST_WARNINGS:
+        return list(found.values())
+    more = list(found)[_MOST_WARNINGS - 1 :]
+    rest = f"The roles of {len(more):,} more columns are doubtful: {listed_names(more, 40)}. State them too."
+    return [*list(found.values())[: _MOST_WARNINGS - 1], rest]

@@ -5,10 +5,11 @@ from html import escape
 
 from ...charts.drawing import Gallery
 from ...support import Array
+from ..advice import worded
 from ..outputs import Surrogates
 from ..predictor import FEW_OUTPUTS
 from .charts import charts_along, charts_of, learning_chart
-from .report import as_html, overview, paying_line, summary
+from .report import Paragraph, as_html, overview, paying_line, summary
 
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1b2430; max-width: 940px; margin: 24px auto; padding: 0 16px; }
@@ -32,15 +33,20 @@ _PAGE = """<!doctype html>
 _PRIVACY = "This page shows outputs of the runs. It holds none of their inputs, and not the model itself."
 
 
+def _for_anyone(paragraphs: list[Paragraph]) -> str:
+    """Its reader has no runs to apply a remedy to."""
+    return as_html((kind, worded(content)) for kind, content in paragraphs)
+
+
 def report_page(
     models: Surrogates, thresholds: Sequence[float] = (), curve: tuple[Array, Array] | None = None
 ) -> str:
     """``curve`` is the learning curve, if there is one."""
     if len(models) > FEW_OUTPUTS:
-        parts = [as_html(overview(models, thresholds)), Gallery.of(charts_along(models))._repr_html_()]
+        parts = [_for_anyone(overview(models, thresholds)), Gallery.of(charts_along(models))._repr_html_()]
     else:
         parts = [
-            as_html(summary(model, thresholds)) + Gallery.of(charts_of(model))._repr_html_()
+            _for_anyone(summary(model, thresholds)) + Gallery.of(charts_of(model))._repr_html_()
             for model in models
         ]
     if curve:

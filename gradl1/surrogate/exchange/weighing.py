@@ -1,7 +1,8 @@
 """Tells inputs from outputs by adding up evidence, in natural logarithms of the odds for being an input.
 
-Inputs are chosen freely, so the other inputs do not explain them, their values often look designed, and the outputs
-depend on them. Names and places count too, but for so little that clear numbers overrule them.
+It starts from the usual layout, inputs and then outputs, at the likeliest place to part them. A column leaves that
+only on evidence. Inputs look chosen, and chosen alike, and outputs depend on them. That a column is explained by the
+inputs speaks against it, but that it is not says nothing: so it is with rough outputs too.
 """
 
 from collections import Counter
@@ -12,16 +13,20 @@ import numpy as np
 
 from ...support import Array
 from . import column_names as by_name
-from .column_numbers import Relation, design_evidence, has_levels, is_linear_in_one, relation
+from .column_numbers import Relation, chosen_alike, has_levels, is_linear_in_one, looks, relation
 from .roles import IGNORE, INPUT, OUTPUT, Guess, Role
 
 Columns = frozenset[int]
-#: For a column that no input explains, and for one without which an output cannot be explained.
-_UNEXPLAINED, _NEEDED = 3.0, 6.0
+#: From here on, the inputs count as explaining a column. For one without which an output cannot be explained.
+_EXPLAINED, _NEEDED = 3.0, 6.0
+#: This much dependence comes by chance. Inputs that correlate loosely count for no more than the second in all.
+_CHANCE, _LOOSE = 1.3, 7.0
+#: For a reading under which the outputs are explained e times better.
+_BETTER = 7.0
 #: Against any order but inputs and then outputs, against each column that breaks it, and against parting u1, u2, ….
 _UNUSUAL, _MISPLACED, _PARTED = 2.5, 2.5, 6.0
 #: For the inputs being just those that are known from descriptions or derivatives.
-_COMPLETE = 2.5
+_COMPLETE = 1.0
 #: Evidence below this makes a role doubtful.
 _INCONCLUSIVE = 1.0
 #: Of a wider table, the first and last columns are weighed, and those with levels. The rest follow their neighbours.
@@ -58,7 +63,8 @@ class _Evidence:
         self._cells, self._names, self._unknown = cells, names, unknown
         self._given = frozenset(k for k, role in known.items() if role == INPUT)
         self._columns = sorted([*unknown, *self._given, *[k for k in known if known[k] == OUTPUT][:_FIRST]])
-        self._designed = {k: design_evidence(cells[:, k]) for k in self._columns}
+        self._varying = {k for k in self._columns if len(set(cells[np.isfinite(cells[:, k]), k])) > 1}
+        self._looks = {k: looks(cells[:, k]) for k in self._columns}
         self._named = dict(
             zip(self._columns, by_name.output_evidence([names[k] for k in self._columns]), strict=True)
         )
@@ -73,24 +79,41 @@ class _Evidence:
     def guesses(self) -> dict[int, Guess]:
         """Any input is also a function of an output and the other inputs, so the table is read from both ends."""
         orders = [self._unknown, self._unknown[::-1]] if len(self._unknown) <= 40 else [self._unknown]
-        inputs, *others = sorted(
-            dict.fromkeys(map(self._inputs, orders)), key=self._plausibility, reverse=True
-        )
+        starts = [
+            start(order) for order in orders for start in (self._usual, self._independent)[: len(orders)]
+        ]
+        readings = dict.fromkeys(map(self._revised, dict.fromkeys(starts)))
+        if most := self._given.union(k for k in self._unknown if k < self._columns[-1]):
+            readings.setdefault(most)  # the commonest layout of all is always heard
+        inputs, *others = sorted(readings, key=self._plausibility, reverse=True)
         margin = _INCONCLUSIVE if self._layout(inputs) >= 0 else 4 * _INCONCLUSIVE
         close = [each for each in others if self._plausibility(inputs) - self._plausibility(each) < margin]
         return {k: self._guess(k, inputs, any(k in each ^ inputs for each in close)) for k in self._unknown}
 
-    def _inputs(self, order: list[int]) -> Columns:
-        """First those that are independent, and then each column again, given the roles of all others."""
+    def _usual(self, order: list[int]) -> Columns:
+        """The first columns of this order, up to the likeliest place."""
+        inputs, tied = self._given, 0.0
+        starts = {inputs: self._prior(inputs) if inputs else -1e9}
+        for k in order:
+            tied, inputs = tied + self._dependence(k, inputs), inputs | {k}
+            starts[inputs] = self._prior(inputs) - tied
+            if starts[inputs] < max(starts.values()) - 40:
+                break
+        return max(starts, key=starts.__getitem__)
+
+    def _independent(self, order: list[int]) -> Columns:
+        """A rival to the usual layout: wherever they stand, the columns that those before them do not explain."""
         inputs = self._given
-        for k in sorted(order, key=lambda k: (self._leaning(k) < -3) - (self._leaning(k) > 3)):
-            if self._dependence(k, inputs) < _UNEXPLAINED + min(self._leaning(k), 2):
+        for k in sorted(order, key=lambda k: self._named[k] - np.log1p(self._looks[k][0]) > -3):
+            if self._dependence(k, inputs) < _EXPLAINED and not self._is_only_output(k, inputs):
                 inputs |= {k}
+        return inputs
+
+    def _revised(self, inputs: Columns) -> Columns:
+        """Each column again, given the roles of all others."""
         for _ in range(4):
             before = inputs
-            if len(inputs) == len(self._columns):
-                inputs -= {min(order[::-1], key=lambda k: self._evidence(k, before))}
-            for k in order[::-1]:
+            for k in self._unknown[::-1]:
                 wins = self._evidence(k, inputs) > 0 or inputs <= {k}
                 inputs = inputs | {k} if wins and not self._is_only_output(k, inputs) else inputs - {k}
             if inputs == before:
@@ -105,13 +128,19 @@ class _Evidence:
             self._relations[key] = relation(self._cells[:, k], self._cells[:, sorted(key[1])])
         return self._relations[key]
 
-    def _dependence(self, k: int, inputs: Columns) -> float:
+    def _dependence(self, k: int, inputs: Columns, chance: float = _CHANCE) -> float:
         """Inputs may be correlated, so a loose relation counts for little however sure it is."""
         evidence, unexplained = self._relation(k, inputs)
-        return float(min(evidence, np.log1p(evidence) - 6 * np.log(unexplained)))
+        return float(max(min(evidence, np.log1p(evidence) - 6 * np.log(unexplained)) - chance, 0))
 
-    def _leaning(self, k: int) -> float:
-        return self._designed[k] - self._named[k]
+    def _prior(self, inputs: Columns) -> float:
+        """All that does not hang on how the columns depend on each other."""
+        if not (outputs := len(self._columns) - len(inputs)):
+            return -np.inf
+        chosen = chosen_alike([self._looks[k] for k in sorted(inputs)])
+        # Few outputs are usual, but a series may have any number.
+        many = 1.5 * np.log(outputs) + 0.4 * min(outputs, 16)
+        return float(self._layout(inputs) + chosen - sum(self._named[k] for k in inputs) - many)
 
     def _layout(self, inputs: Columns) -> float:
         flags = np.array([k in inputs for k in self._columns])
@@ -133,8 +162,7 @@ class _Evidence:
         return need
 
     def _evidence(self, k: int, inputs: Columns) -> float:
-        place = self._layout(inputs | {k}) - self._layout(inputs - {k})
-        evidence = _UNEXPLAINED + self._leaning(k) + place - self._dependence(k, inputs)
+        evidence = self._prior(inputs | {k}) - self._prior(inputs - {k}) - self._dependence(k, inputs)
         return (
             evidence + self._need(k, inputs)
             if -_NEEDED - _INCONCLUSIVE < evidence < _INCONCLUSIVE
@@ -143,9 +171,13 @@ class _Evidence:
 
     def _plausibility(self, inputs: Columns) -> float:
         ordered = sorted(inputs)
-        tied = sum(self._dependence(k, frozenset(ordered[:place])) for place, k in enumerate(ordered))
-        unexplained = sum(self._relation(k, inputs).unexplained for k in self._columns if k not in inputs)
-        return self._layout(inputs) + sum(map(self._leaning, inputs)) - tied - _UNEXPLAINED * unexplained
+        ties = [0.0, 0.0]
+        for place, k in enumerate(ordered):
+            before = frozenset(ordered[:place])
+            ties[int(self._relation(k, before).unexplained > 0.6)] += self._dependence(k, before, 0)
+        tied = ties[0] + min(ties[1], _LOOSE)
+        unexplained = [self._relation(k, inputs).unexplained for k in self._varying - inputs] or [1.0]
+        return self._prior(inputs) - tied - _BETTER * float(np.mean(np.log(np.add(unexplained, 0.1))))
 
     def _guess(self, k: int, inputs: Columns, contested: bool) -> Guess:
         alone = self._is_only_output(k, inputs) or inputs == {k}
@@ -154,13 +186,14 @@ class _Evidence:
         doubtful = contested or (
             not alone and -_INCONCLUSIVE * (4 if vague else 1) < self._evidence(k, inputs) < _INCONCLUSIVE
         )
-        dependent = self._dependence(k, inputs) > _UNEXPLAINED
+        dependent = self._dependence(k, inputs) > _EXPLAINED
         if k in inputs:
             reasons = {
                 "it has a few levels": has_levels(self._cells[:, k]),
-                "it is spread evenly, as by design": self._designed[k] > _UNEXPLAINED,
+                "it is spread evenly, as by design": self._looks[k][0] > np.exp(_EXPLAINED),
                 "the other inputs explain it only in part": dependent,
-                "the other inputs do not explain it": True,
+                "it stands before the outputs": self._layout(inputs) >= 0,
+                "the outputs depend on it": True,
             }
             return Guess(INPUT, next(filter(reasons.get, reasons)), OUTPUT if doubtful else None)
         if not alone and (tied := self._tied(k, inputs)):

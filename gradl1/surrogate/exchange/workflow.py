@@ -1,7 +1,7 @@
 """The loop around ``fit``: a table of points to run, a fit to the table that comes back, and predictions."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,18 +11,20 @@ from gradl1_core import Basis
 from gradl1_core.sampling import SEQUENCES, named_sampling
 
 from ...functions.inputs import Input
-from ...support import Array, InputError, Limits, core_limits, one_of, quoted, whole_number
+from ...support import Array, InputError, Limits, check_stop, core_limits, one_of, quoted, whole_number
+from ..arrays import LEAST_TERMS
 from ..fitting import fit_outputs
 from ..next_runs import best_points
 from ..outputs import Surrogates
-from ..preparation import LEAST_TERMS, SAMPLINGS, Options, Prepared, prepare
-from ..tables.numbers import is_number, number
+from ..preparation import SAMPLINGS, Options, Prepared, prepare
 from ..tables.sheet import listed_names
 from ..tables.table import Table, squeezed
 from .column_names import looks_like_derivative
 from .column_numbers import has_levels
-from .guessing import role_warnings
-from .roles import GROUP, IGNORE, INPUT, OUTPUT, Guess, Role, check_roles, derivative_name
+from .roles import GROUP, IGNORE, INPUT, OUTPUT, Guess, Role, check_roles, derivative_name, role_warnings
+
+#: Progress is reported after so many points.
+_BATCH = 2000
 
 
 def sample_table(
@@ -49,22 +51,13 @@ def sample_table(
     return pd.DataFrame(columns | dict.fromkeys(results, np.nan))
 
 
+def as_frame(table: Table) -> pd.DataFrame:
+    return pd.DataFrame({name: table.entries(k) for k, name in enumerate(table.names)})
+
+
 def limits_for_runs(limits: Limits) -> Limits:
     """With no more rows than a fit has room for, so that a longer table is refused before it is read."""
     return replace(limits, points=min(limits.points, limits.most_rows(LEAST_TERMS)))
-
-
-def missing_values(texts: Iterable[str]) -> tuple[float, ...]:
-    values = []
-    for text in texts:
-        try:
-            values.append(number(text if is_number(text) else "a word", "."))
-        except ValueError:
-            raise InputError(
-                f"A missing value must be a number, such as -1 or 1e30, not {quoted(text)}. An empty cell and "
-                "words such as NaN or failed are missing already."
-            ) from None
-    return tuple(values)
 
 
 def prepare_table(
@@ -104,8 +97,6 @@ def prepare_table(
         raise InputError(
             f"The output {quoted(table.names[outputs[empty.argmax()]])} has no values. Fill them in, or ignore it."
         )
-    # A failed run may lack its inputs too. It is then placed where no proposal can be nearest to it.
-    x[np.isnan(x)] = 1e100
     given, names = [distributions.get(index) for index in inputs], [table.names[index] for index in inputs]
     notes = [*table.notes, *_left_out(table, guesses), *_coded_results(table, roles)]
     warnings = [*role_warnings(table, guesses), *_unused(table, roles), *_coded_inputs(table, inputs, done)]
@@ -175,20 +166,6 @@ def next_table(
     return rows
 
 
-def appended(table: Table, more: Table) -> Table:
-    """The table with further rows, whose columns are matched by name. What they lack was not observed."""
-    cells = np.full((len(more.rows), len(table.names)), np.nan)
-    written = {index: entries + [""] * len(cells) for index, entries in table.written.items()}
-    for index, name in enumerate(more.names):
-        if (place := table.find(name)) in written:
-            written[place] = table.labels(place) + more.labels(index)
-        elif index in more.faults:
-            raise InputError(more.faults[index])
-        cells[:, place] = more.cells[:, index]
-    rows = np.append(table.rows, table.rows[-1] + 1 + np.arange(len(cells)))
-    return replace(table, cells=np.vstack([table.cells, cells]), rows=rows, written=written)
-
-
 def _left_out(table: Table, guesses: Sequence[Guess]) -> list[str]:
     reasons: dict[str, list[str]] = {}
     for name, guess in zip(table.names, guesses, strict=True):
@@ -212,9 +189,13 @@ def _unused(table: Table, roles: Sequence[Role]) -> list[str]:
 
 
 def predict_table(
-    models: Surrogates, table: Table, level: float | None = None, limits: Limits | None = None
+    models: Surrogates,
+    table: Table,
+    level: float | None = None,
+    limits: Limits | None = None,
+    progress: Callable[[float], None] = lambda share: None,
 ) -> tuple[pd.DataFrame, list[str]]:
-    """The points with each model's values, gradients and, given a level, interval. Also any warnings."""
+    """The points with each model's values, gradients and any interval, then their other columns. Also warnings."""
     names = [each.name for each in models[0].inputs]
     limits = limits or core_limits()
     most = min(limits.points, limits.most_rows(len(models) * (len(names) + 3)))
@@ -229,14 +210,25 @@ def predict_table(
     columns = [table.find(name) for name in names] if table.has_header else range(len(names))
     x = np.column_stack([table.complete_column(index) for index in columns])
     result: dict[str, Array] = dict(zip(names, x.T, strict=True))
-    values, gradients = models.predict(x, warn=False), models.gradient(x, warn=False)
-    ends = models.interval(x, level, warn=False) if level is not None else ()
+    parts = []
+    for start in range(0, len(x), _BATCH):
+        check_stop()
+        some = x[start : start + _BATCH]
+        band = models.interval(some, level, warn=False) if level is not None else ()
+        parts.append((models.predict(some, warn=False), models.gradient(some, warn=False), *band))
+        progress((start + len(some)) / len(x))
+    values, gradients, *ends = map(np.concatenate, zip(*parts, strict=True))
     for k, output in enumerate(models.outputs):
         result[output] = values[:, k]
         result |= {
             derivative_name(output, name): slope for name, slope in zip(names, gradients[:, k].T, strict=True)
         }
         result |= {f"{output} {side}": end[:, k] for side, end in zip(("low", "high"), ends, strict=False)}
+    result |= {
+        name: table.entries(k)
+        for k, name in enumerate(table.names)
+        if k not in columns and name not in result
+    }
     return pd.DataFrame(result), list(
         dict.fromkeys(filter(None, (model.out_of_range(x) for model in models)))
     )

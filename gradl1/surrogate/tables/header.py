@@ -35,6 +35,11 @@ def header_and_body(sheet: Sheet) -> tuple[list[str] | None, list[Row]]:
             f"Row {data[0][0]} counts from 0, so it was taken for a header of numbered columns."
         )
         found = data[0][0], _numbered_apart(data[0][1])
+    # Without a header, rows of NaN at the top are failed runs.
+    failed = [
+        row for row in top if not found and row[0] < data[0][0] and set(map(str.lower, row[1])) == {"nan"}
+    ]
+    data = failed + data
     start, header = found or (data[0][0] - 1, None)
     written = dict(top).get(start)
     below = [row for row in sheet.rows if row[0] > start]

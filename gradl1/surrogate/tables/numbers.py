@@ -2,6 +2,11 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...support import Array, InputError, quoted
 
 _MISSING = {"", "-", "--", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "fail", "failed", "error"}
 _MISSING |= {"-nan(ind)", "1.#qnan", "-1.#ind", "<na>", "<missing>"}
@@ -10,6 +15,7 @@ _ERROR_CODE = re.compile(r"#[^\s#]{2,20}[!?]|#(n/[ad]|nv|n/b|getting_data)|err:\
 _INFINITE = re.compile(r"[-+]?(inf|infinity)|\*+")  # Fortran fills a field with stars when it overflows
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,'’ ]\d+)*\.?|[.,]\d+))(?:[edq]([-+]?\d+)|([-+]\d{3}))?", re.ASCII)
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}'’ ]\d{{3}})+") for mark in ".,"}
+_DOTTED = re.compile(r"\d{1,9}\.(0|[1-9]\d{0,8})", re.ASCII)
 _OTHER = {".": ",", ",": "."}
 _PLAIN = str.maketrans({"−": "-", "\u00a0": " ", "\u202f": " "})
 
@@ -42,6 +48,15 @@ def is_number(cell: str) -> bool:
 def is_numeric(cell: str) -> bool:
     """Whether it holds a number or an array of them."""
     return is_number(cell) or bool(vector_entries(cell))
+
+
+def are_dotted_labels(cells: Sequence[str]) -> bool:
+    """Whether they count as 0.8, 0.9, 0.10, 0.11 do, which no quantity does."""
+    if not all(map(_DOTTED.fullmatch, cells)):
+        return False
+    first, second = np.diff([list(map(int, cell.split("."))) for cell in cells], axis=0).reshape(-1, 2).T
+    rise = ((first > 0) | ((first == 0) & (second > 0))).all()
+    return bool(rise and (np.diff(list(map(float, cells))) <= 0).any() and np.mean(second == 1) >= 0.4)
 
 
 def decimal_marks(cells: Sequence[str]) -> set[str]:
@@ -77,3 +92,22 @@ def number(cell: str, mark: str) -> float:
     if not plain or not (fraction == "" or fraction.isdecimal()) or (match[3] and not fraction):
         raise ValueError("is not a number. Correct it, or leave it empty")
     return float(f"{re.sub(r'[^-+0-9]', '', whole)}.{fraction or 0}e{match[2] or match[3] or 0}")
+
+
+def missing_values(given: Any) -> tuple[float, ...]:
+    """The failure codes that a user has stated: one or more, as numbers or as text."""
+    values = []
+    for text in map(str, np.ravel(given)):
+        try:
+            values.append(number(text if is_number(text) else "a word", "."))
+        except ValueError:
+            raise InputError(
+                f"A missing value must be a number, such as -1 or 1e30, not {quoted(text)}. An empty cell and "
+                "words such as NaN or failed are missing already."
+            ) from None
+    return tuple(values)
+
+
+def is_code(values: Array, codes: tuple[float, ...]) -> Array:
+    """To six digits, since a code such as 1e30 may have been stored in single precision."""
+    return np.asarray(np.isclose(values[..., None], codes, rtol=1e-6, atol=0).any(axis=-1))

@@ -1,10 +1,10 @@
 """A file as numbered rows of text cells, before it is known which of them are data."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import islice
 from typing import NamedTuple
+
+import numpy as np
 
 from ...support import InputError, check_stop
 from .numbers import is_error_code
@@ -12,8 +12,6 @@ from .numbers import is_error_code
 Row = tuple[int, list[str]]
 MOST_COLUMNS = 20_000
 _COMMENT_MARKS = ("#", "%", "!", "//", "```")
-#: A line that is no comment, and has a number that is no part of a name.
-_LINE_OF_NUMBERS = re.compile(r'\n(?![ \t"]*(?:[#%!]|//))(?:\d|[^\n]*?[^\w\n]\d)')
 #: Titles and totals may hold numbers too. A count that cannot tell them from runs allows for this many.
 _OTHER_ROWS = 10
 
@@ -30,8 +28,7 @@ class Bounds(NamedTuple):
 
     def check_text(self, text: str) -> None:
         if text.count("\n") > self.rows:
-            lines = islice(_LINE_OF_NUMBERS.finditer(text), self.rows + _OTHER_ROWS + 1)
-            self.check_rows(sum(1 for _ in lines))
+            self.check_rows(lines_of_numbers(text.encode()))
 
     def check_any_lines(self, count: int) -> None:
         """Of comments and words too."""
@@ -70,6 +67,14 @@ class Sheet:
         self.bounds.check_any_lines(len(self.rows) + len(self.comments))
 
 
+def lines_of_numbers(data: bytes) -> int:
+    """Of those after a line break, the ones that hold a digit and do not begin as comments."""
+    codes = np.frombuffer(data.translate(bytes.maketrans(b"\r", b"\n"), b' \t"\0') + b"\n", np.uint8)
+    breaks = np.flatnonzero(codes == ord("\n"))
+    has_digit = np.logical_or.reduceat(codes - ord("0") < 10, breaks)[:-1]
+    return int(np.sum(has_digit & ~np.isin(codes[breaks[:-1] + 1], list(b"#%!/"))))
+
+
 def extent(cells: list[str]) -> int:
     return next((k + 1 for k in reversed(range(len(cells))) if cells[k]), 0)
 
@@ -87,6 +92,6 @@ def listed_names(names: Sequence[str], most: int = 8) -> str:
     return ", ".join(names[:most]) + ", …" * (len(names) > most)
 
 
-def listed_rows(numbers: list[int]) -> str:
+def listed_rows(numbers: Sequence[int | str]) -> str:
     more = f" and {len(numbers) - 10:,} more" if len(numbers) > 10 else ""
     return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:10]))}{more}"

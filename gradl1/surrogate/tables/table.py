@@ -3,7 +3,8 @@
 import io
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -11,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from ...support import (
+    MB,
     Array,
     InputError,
     Limits,
@@ -22,9 +24,9 @@ from ...support import (
     read_limited,
 )
 from .header import check_widths, column_names, header_and_body, spelt_out
-from .numbers import decimal_marks, is_number, number, vector_entries
-from .sheet import MOST_COLUMNS, Bounds, Row, Sheet, extent, listed_names
-from .tecplot import is_tecplot, tecplot_sheet
+from .numbers import are_dotted_labels, decimal_marks, is_code, is_number, number, vector_entries
+from .sheet import MOST_COLUMNS, Bounds, Row, Sheet, extent, lines_of_numbers, listed_names
+from .tecplot import is_tecplot, may_wrap, tecplot_sheet
 from .text import text_sheet
 from .workbook import workbook_sheet
 
@@ -34,6 +36,19 @@ _CAREFUL_LINES = 500
 LARGEST = 1e150
 #: A unit at the end of a name. An index, such as x[1] or x(1), is none.
 UNIT = re.compile(r"\s+\[[^\]]*\]$|\[(?![\d,\s]+\])[^\]]*\]$|\s+\([^()]*\)$")
+#: Such as 007, or more digits than a number holds.
+_LABEL_OF_DIGITS = re.compile(r"0\d+|\d{16,}")
+_FROM_PYTHON = "Load its arrays in Python with {}, and pass them to gradl1.fit, or save them as CSV."
+#: Other kinds of file by their first bytes, with the way out.
+_OTHER_FILES = {
+    rb"PK\x03\x04.{26}[^\0]{1,200}\.npy|\x93NUMPY": "a NumPy file. " + _FROM_PYTHON.format("numpy.load"),
+    rb"MATLAB \d": "a MATLAB file. Save the table as CSV, with writetable.",
+    rb"\x89HDF\r\n": "an HDF5 file. " + _FROM_PYTHON.format("h5py"),
+    rb"PAR1\x15": "a Parquet file. " + _FROM_PYTHON.format("pandas.read_parquet"),
+    rb"PK\x03\x04.{26}mimetype": "an OpenDocument file. Save it as xlsx or as CSV.",
+    rb"PK\x03\x04.{26}[^\0]{1,200}\.(csv|txt|dat)|\x1f\x8b\x08": "an archive. Unpack the table first.",
+    rb"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as plain xlsx or as CSV.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +58,7 @@ class Table:
     names: tuple[str, ...]
     #: (rows, columns), with NaN where a cell is empty or bad.
     cells: Array
-    #: Each row's number in the file.
+    #: Each row's number in the file. A table of several files has texts such as "2 of more.csv".
     rows: Array
     #: For each column with a bad cell, the message about the first.
     faults: dict[int, str]
@@ -53,14 +68,15 @@ class Table:
     notes: tuple[str, ...]
     #: Other names by which columns may be asked for.
     aliases: dict[str, int] = field(default_factory=dict)
-    #: The entries as written, of each column with a bad cell.
+    #: The entries as written, of each column with a bad cell, or with labels that numbers would spoil.
     written: dict[int, list[str]] = field(default_factory=dict)
     #: The numbers that stand for no result in an output or a derivative.
     missing: tuple[float, ...] = ()
+    #: If a design and its results came in two files, the number of the design's columns.
+    design_width: int = 0
 
     def is_missing(self, values: Array) -> Array:
-        """To six digits, since a code such as 1e30 may have been stored in single precision."""
-        return np.asarray(np.isclose(values[..., None], self.missing, rtol=1e-6, atol=0).any(axis=-1))
+        return is_code(values, self.missing)
 
     def results(self, index: int) -> Array:
         """A column with NaN for the ``missing`` values."""
@@ -80,6 +96,15 @@ class Table:
     def labels(self, index: int) -> list[str]:
         """A column as text, whether it holds words or numbers."""
         return self.written.get(index) or ["" if np.isnan(x) else f"{x:.17g}" for x in self.cells[:, index]]
+
+    def entries(self, index: int) -> Array:
+        """A column to write out again: numbers where they were read, and text where they were not."""
+        values = self.cells[:, index]
+        if index in self.written:
+            is_text = np.isnan(values) | (index not in self.faults)
+            return np.where(is_text, np.array(self.written[index], object), values)
+        is_whole = (values == np.round(values)) & (np.abs(values) < 2**53)
+        return values.astype(np.int64) if is_whole.all() else values
 
     @cached_property
     def size(self) -> int:
@@ -130,21 +155,40 @@ def squeezed(name: str) -> str:
 
 def read_table(path: str | Path, limits: Limits | None = None) -> Table:
     limits = limits or core_limits()
+    with _naming(path):
+        _count_rows(Path(path), limits)
     data = read_limited(path, limits.file_mb)
-    try:
+    with _naming(path):
         return parse_table(data, limits)
+
+
+@contextmanager
+def _naming(path: str | Path) -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _count_rows(path: Path, limits: Limits) -> None:
+    """Refuses a long text without holding it. A pipe has no size, and can be read only once."""
+    with suppress(OSError):
+        if 2 * limits.points < path.stat().st_size <= limits.file_mb * MB:
+            with path.open("rb") as file:
+                count, head = 0, decoded(file.read(2**16))[0]
+                for piece in () if "\0" in head or may_wrap(head) else iter(partial(file.read, 2**18), b""):
+                    Bounds(limits.points, MOST_COLUMNS).check_rows(count := count + lines_of_numbers(piece))
 
 
 def parse_table(data: bytes, limits: Limits, most_columns: int = MOST_COLUMNS) -> Table:
     """Delimited text, Tecplot text or an xlsx workbook."""
     check_file_size(len(data), limits.file_mb)
     bounds = Bounds(limits.points, most_columns)
+    for start, kind in _OTHER_FILES.items():
+        if re.match(start, data[:300], re.DOTALL):
+            raise InputError(f"This is {kind}")
     if data.startswith(b"PK\x03\x04"):
         return _table(workbook_sheet(data, limits.unzipped_mb, bounds), limits)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("This is an old or password-protected Excel file. Save it as plain xlsx or as CSV.")
     text, guessed = decoded(data)
     text = re.sub(r"\x1b\[[\d;]*m", "", text)  # a terminal's colours, in a saved log
     if "\0" in text:
@@ -174,7 +218,7 @@ def _long_plain_table(text: str, limits: Limits, bounds: Bounds) -> Table | None
         head = _table(sheet, limits)
     except InputError:
         return None
-    if set(head.faults) - set(head.text_columns):
+    if set(head.written) - set(head.text_columns):
         return None
     if sheet.delimiter != "," and any("," in "".join(cells) for _, cells in sheet.rows[-len(head.rows) :]):
         marks = decimal_marks([cell for _, cells in sheet.rows for cell in cells])
@@ -220,19 +264,23 @@ def _table(sheet: Sheet, limits: Limits) -> Table:
     headings = column_names(header, len(columns))
     names, rows = spelt_out(headings, sheet), np.array([place for place, _ in body])
     mark = _decimal_mark(columns, sheet.delimiter)
-    values, faults, texts = np.full((len(body), len(columns)), np.nan), {}, {}
+    values, faults, texts, written = np.full((len(body), len(columns)), np.nan), {}, {}, {}
     for index, column in enumerate(columns):
         check_stop()
-        if bad := _fill(values[:, index], column, mark or _column_mark(column)):
+        if are_dotted_labels(column):
+            faults[index] = f"The column {quoted(names[index])} holds labels, not numbers. Ignore it."
+            texts[index] = len(column)
+        elif bad := _fill(values[:, index], column, mark or _column_mark(column)):
             i, reason = bad[0]
             faults[index] = f"Row {rows[i]}, column {quoted(names[index])}: {quoted(column[i])} {reason}."
             if sum(not is_number(column[i]) for i, _ in bad) > sum(map(bool, column)) / 2:
                 texts[index] = len(set(filter(None, column)))
+        if index in faults or _LABEL_OF_DIGITS.fullmatch(column[0]):
+            written[index] = column
     if not header:
         sheet.notes.append("The table has no header, so its columns are numbered.")
     aliases = {name: index for index, name in enumerate(headings) if name != names[index]}
     values[np.isinf(values)] = np.nan
-    written = {index: columns[index] for index in faults}
     return Table(names, values, rows, faults, texts, bool(header), tuple(sheet.notes), aliases, written)
 
 

@@ -23,6 +23,14 @@ def is_tecplot(text: str) -> bool:
     return bool(_VARIABLES.search(text[:20_000]))
 
 
+def may_wrap(head: str) -> bool:
+    """Whether a text that begins so may have more lines of numbers than rows."""
+    if not (found := _VARIABLES.search(head[:20_000])):
+        return False
+    names, line = _names(next(_NAMES.finditer(head, found.end()))[0]), head.rsplit("\n", 2)[-2:][0]
+    return "BLOCK" in head.upper() or bool(_NODES.search(head)) or len(_names(line)) < len(names)
+
+
 def tecplot_sheet(text: str, bounds: Bounds) -> Sheet:
     start = next(_VARIABLES.finditer(text)).end()
     listed = next(_NAMES.finditer(text, start))[0]  # the list may go on, a name a line

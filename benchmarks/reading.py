@@ -14,7 +14,7 @@ from gradl1.support import core_limits
 from gradl1.surrogate.exchange.guessing import guess_roles
 from gradl1.surrogate.tables import parse_table
 
-from .measure import peak_mb, seconds, table, timed, times
+from .measure import in_parallel, peak_mb, seconds, table, timed, times
 from .role_tables import FRESH, LAYOUTS, role_table
 
 
@@ -94,6 +94,6 @@ def reading() -> str:
         [
             table(speeds, map(_row, (10**4, 10**5))),
             table(uploads, (_upload_row(*each) for each in _awkward_files().items())),
-            table(roles, map(_roles_row, LAYOUTS)),
+            table(roles, in_parallel(_roles_row, LAYOUTS)),
         ]
     )

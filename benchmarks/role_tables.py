@@ -86,7 +86,7 @@ def role_table(seed: int, layout: str, responses: list[str]) -> tuple[pd.DataFra
         u = np.column_stack(
             [spreads[k].rvs(len(u), random_state=rng) for k in rng.integers(len(spreads), size=d)]
         ).clip(0, None)
-        u /= u.max(axis=0)
+        u = u / u.max(axis=0)
     inputs, outputs = (
         _INPUTS[:d],
         _OUTPUTS[: max(rng.choice([1, 1, 2, 3, 4]), 2 * ("between" in layout or "rough" in layout))],

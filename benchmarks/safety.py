@@ -15,7 +15,7 @@ from gradl1.surrogate.model import Surrogate
 from .measure import in_parallel, table
 
 #: The rules were set on lower seeds than this.
-_FRESH = 20_000
+_FRESH = 30_000
 _DESIGNS, _CASES = 200, 240
 Smooth = Callable[[Array, Array, Array], Array]
 #: Of points u in the unit cube, and two sets of weights. All are analytic, so a complex step gives their gradients.

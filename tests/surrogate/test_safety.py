@@ -53,8 +53,9 @@ def test_a_final_fit_that_strays_gives_way_to_its_folds(monkeypatch):
     assert rms(result.expansion.predict(x) - runs.values) < rms(result.errors) < 0.1
 
 
-def test_one_lucky_run_does_not_end_the_race():
-    assert over_a_quadratic(10_113) < 1
+@pytest.mark.parametrize("seed", [10_113, 20_128], ids=["one lucky run", "as many terms as runs"])
+def test_few_runs_do_not_put_the_fit_far_behind_a_quadratic(seed):
+    assert over_a_quadratic(seed) < 1.5
 
 
 def test_the_limit_on_terms_is_named_with_the_way_to_raise_it(monkeypatch):

@@ -73,7 +73,9 @@ def _least_squares(runs: Runs, final: bool) -> CandidateFit:
     A, b = runs.matrix(basis) * runs.weights[:, None], runs.data * runs.weights
     C = np.zeros((basis.degree, len(basis)))
     for degree, c in enumerate(C, 1):
-        c[degrees <= degree] = np.linalg.lstsq(A[:, degrees <= degree], b)[0]
+        # With fewer rows than terms, a fold would hide how wildly the fit swings once the rows just suffice.
+        if degree == 1 or np.sum(degrees <= degree) <= len(b):
+            c[degrees <= degree] = np.linalg.lstsq(A[:, degrees <= degree], b)[0]
     return _variants(runs, basis, C)
 
 

@@ -18,13 +18,13 @@ from .roles import IGNORE, INPUT, OUTPUT, Guess, Role
 
 Columns = frozenset[int]
 #: From here on, the inputs count as explaining a column. For one without which an output cannot be explained.
-_EXPLAINED, _NEEDED = 3.0, 6.0
+_EXPLAINED, _NEEDED = 3.0, 8.0
 #: This much dependence comes by chance. Inputs that correlate loosely count for no more than the second in all.
-_CHANCE, _LOOSE = 1.3, 7.0
+_CHANCE, _LOOSE = 1.3, 10.0
 #: For a reading under which the outputs are explained e times better.
-_BETTER = 7.0
+_BETTER = 4.5
 #: Against any order but inputs and then outputs, against each column that breaks it, and against parting u1, u2, ….
-_UNUSUAL, _MISPLACED, _PARTED = 2.5, 2.5, 6.0
+_UNUSUAL, _MISPLACED, _PARTED = 1.0, 2.5, 6.0
 #: For the inputs being just those that are known from descriptions or derivatives.
 _COMPLETE = 1.0
 #: Evidence below this makes a role doubtful.

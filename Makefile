@@ -13,7 +13,7 @@ test: browser
 
 # For a second Python: the server, the Overview, the lessons and the sandbox in Chromium, and the other views without it.
 test-page: browser
-	$(PYTEST) tests/browser tests/components -k 'not (test_views or test_habits or test_teaching or test_course or test_one_list or each_row_once or wheel or printed)' $(ARGS)
+	$(PYTEST) tests/browser tests/components -k 'not (test_views or test_habits or test_teaching or test_course or test_one_list or test_your_data or each_row_once or wheel or printed)' $(ARGS)
 
 browser: compiled
 	$(BIN)/python -m tests.browser.install

@@ -49,7 +49,7 @@ def test_a_dropped_socket_loses_neither_table_nor_model(visit):
     tab = visit("view=data", script=KEEP_SOCKET).done().press("Load an example").shows("Model of u").done()
     with tab.page.expect_navigation():
         tab.page.evaluate("socket.close()")
-    tab.shows("Model of u").shows("Columns of")
+    tab.shows("Model of u").shows("The table: 24 runs")
 
 
 def test_the_command_serves_this_machine_alone_and_back_revives_a_page_with_a_prefix_and_inline_scripts(

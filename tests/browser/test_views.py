@@ -166,8 +166,11 @@ def test_the_loop_of_drop_fit_next_runs_append_and_refit(labelled):
 
 def test_the_best_method_is_found_and_loaded_beside_the_papers(labelled):
     tab = labelled("view=tune&n=6&s=3&trials=4&function=f2&budget=16").done()
-    tab.press("Find the best method").shows("fresh trials its median RMSE").press("Load it")
-    tab.shows("Pin these curves").done().shows(re.compile("A gain"))
+    tab.press("Find the best method").shows("fresh trials its median RMSE")
+    # Weighted ℓ₁ and the learner are all but level here.
+    is_learner = "adaptive learner" in tab.page.get_by_text("Best of").inner_text()
+    tab.press("Load it").shows("Pin these curves").done()
+    tab.shows("For “adaptive learner” it is better" if is_learner else "A gain")
     assert "penalty=" in tab.page.url or "sequence=" in tab.page.url
 
 

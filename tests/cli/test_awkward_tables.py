@@ -262,7 +262,7 @@ def test_a_usual_layout_is_left_only_on_evidence(table, inputs, outputs, read):
 
 
 def test_labels_with_a_dot_are_no_input_but_halved_steps_are(read):
-    labels = [f"{k // 20}.{k % 20 + 1}" for k in range(30)]
+    labels = [f"{k // 20}.{k % 20 + 1}" * (k != 3) for k in range(30)]
     assert read({"Design": labels, "gap": GAP, "sag": GAP**3})[0] == "ignore input output"
     assert read({"h": [0.5, 0.25, 0.125], "error": [4, 1, 0.3]})[0] == "input output"
 

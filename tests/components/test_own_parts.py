@@ -151,4 +151,4 @@ def test_your_data_can_be_fitted_by_the_papers_method(page):
         page.receive({"key": key, "value": value})
     until(lambda: page.receive({}) or "q-norm 0.7, n = 4, plain penalty, σ = 1e-06" in str(blocks(page)))
     page.receive({"key": "l1 degree", "value": "high"})
-    until(lambda: page._queued_redraw() or "degree must be a whole number" in page.state.notice)
+    until(lambda: page._queued_redraw() or "degree must be a whole number" in str(blocks(page)))

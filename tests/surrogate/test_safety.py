@@ -102,7 +102,8 @@ def test_an_exact_model_has_sharp_probabilities_also_far_in_a_tail():
 
 def test_a_handful_of_runs_gets_a_warning():
     t = np.polynomial.legendre.leggauss(6)[0]
-    assert "So few different runs" in said(fit(t, 1 / (1 + 25 * t**2), None, BOX[:1]))
+    assert "Add runs before relying on it" in said(fit(t, 1 / (1 + 25 * t**2), None, BOX[:1]))
+    assert "So few different runs" in said(fit(t, np.abs(t - 0.8) + t**2 / 4, None, BOX[:1]))
 
 
 def test_zeros_that_a_tool_wrote_are_not_observed_but_true_ones_are():

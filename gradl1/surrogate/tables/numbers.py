@@ -15,7 +15,7 @@ _ERROR_CODE = re.compile(r"#[^\s#]{2,20}[!?]|#(n/[ad]|nv|n/b|getting_data)|err:\
 _INFINITE = re.compile(r"[-+]?(inf|infinity)|\*+")  # Fortran fills a field with stars when it overflows
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,'’ ]\d+)*\.?|[.,]\d+))(?:[edq]([-+]?\d+)|([-+]\d{3}))?", re.ASCII)
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}'’ ]\d{{3}})+") for mark in ".,"}
-_DOTTED = re.compile(r"\d{1,9}\.(0|[1-9]\d{0,8})", re.ASCII)
+_DOTTED = re.compile(r"\d{1,9}[.,](0|[1-9]\d{0,8})", re.ASCII)
 _OTHER = {".": ",", ",": "."}
 _PLAIN = str.maketrans({"−": "-", "\u00a0": " ", "\u202f": " "})
 
@@ -52,7 +52,9 @@ def is_numeric(cell: str) -> bool:
 
 def are_dotted_labels(cells: Sequence[str]) -> bool:
     """Whether they count as 0.8, 0.9, 0.10, 0.11 do, which no quantity does."""
-    if not all(map(_DOTTED.fullmatch, cells)):
+    if not all(_DOTTED.fullmatch(cell) or is_missing(cell) for cell in cells):
+        return False
+    if len(cells := [cell.replace(",", ".") for cell in cells if not is_missing(cell)]) < 2:
         return False
     first, second = np.diff([list(map(int, cell.split("."))) for cell in cells], axis=0).reshape(-1, 2).T
     rise = ((first > 0) | ((first == 0) & (second > 0))).all()

@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+INSTALL ?= $(BIN)/python -m pip install --quiet
 PYTEST := $(BIN)/pytest -n 2 --dist worksteal
 
 .PHONY: serve test test-page browser compiled lint bench
@@ -11,9 +12,12 @@ serve: $(VENV)/.base
 test: browser
 	$(PYTEST) $(ARGS)
 
-# For a second Python: the server, the Overview, the lessons and the sandbox in Chromium, and the other views without it.
+# For a second Python: what goes through Panel and Bokeh, whose later releases serve and draw differently.
+DRAWING := main_widget or downloads or two_visitors or one_control or handout
 test-page: browser
-	$(PYTEST) tests/browser tests/components -k 'not (test_views or test_habits or test_teaching or test_course or test_one_list or test_your_data or each_row_once or wheel or printed)' $(ARGS)
+	$(PYTEST) $(addprefix tests/browser/test_,internals.py server.py bench.py overview.py live.py sandbox.py) \
+		$(addprefix tests/components/test_,internals.py hosting.py) $(ARGS) \
+		-k 'not (wheel or slow_function) and (not (test_overview or test_live) or $(DRAWING))'
 
 browser: compiled
 	$(BIN)/python -m tests.browser.install
@@ -37,11 +41,9 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.base: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
-	@echo 'Compiling the solver…'
-	$(BIN)/python -m gradl1.warmup
+	$(INSTALL) --editable .
 	touch $@
 
 $(VENV)/.test $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	$(INSTALL) --editable '.[$*]'
 	touch $@

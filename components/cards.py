@@ -104,14 +104,15 @@ class Card:
     def show(self, job: Job, make: Callable[[Any], Chart], *inputs: Any, others: Sequence[Job] = ()) -> None:
         """Draw ``make(job.result)``, unless the jobs and the other ``inputs`` of the chart are as before."""
         jobs = [job, *others]
-        states = [(each.work, each.done, each.progress, each.error) for each in jobs]
+        states = [(each.work, each.done, each.progress, each.provisional, each.error) for each in jobs]
         if (now := (states, inputs, self.title, self.hidden, self._host.stopped)) == self._drawn:
             return
         self._drawn, error = now, job.error
         if job.result is not None:
             self.plot = self._open = None
             try:
-                return self.draw(make(job.result), self._host.stopped or all(each.done for each in jobs))
+                final = self._host.stopped or all(each.done for each in jobs)
+                return self.draw(make(job.result), final, any(each.provisional for each in jobs))
             except Exception as failure:
                 error = explained(failure)
         self.wait(error)
@@ -158,15 +159,21 @@ class Card:
         looks = {"aspect": self.aspect, "brief": self._brief}
         return {"title": self.title, "subtitle": self.subtitle, "hidden": sorted(self.hidden), **looks}
 
-    def draw(self, chart: Chart, final: bool = True) -> None:
-        visible = chart.without(self.hidden)
+    def draw(self, chart: Chart, final: bool = True, provisional: bool = False) -> None:
+        visible, final = chart.without(self.hidden), final and not provisional
+        so_far = unfinished_note(self.plot) if self.plot and self._brief else ""
+        if provisional:
+            chart, so_far = (
+                replace(chart, note=f"Provisional. {chart.note}"),
+                f"Provisional. {so_far}" * self._brief,
+            )
         self._chart = visible if final else None
         exports = _PLOT_EXPORTS + _STUDY_EXPORTS * bool(self.plot and self.plot.curves)
         self.frame.plot = plot_data(visible, opens=bool(self._open))
         self.frame.shown = {
             **self._heading,
             **words_of(chart),
-            "soFar": unfinished_note(self.plot) if self.plot and self._brief else "",
+            "soFar": so_far,
             "exports": exports if final else [],
         }
 

@@ -13,7 +13,7 @@ from bokeh.settings import settings
 
 from gradl1.studies import PLUGIN_HELP, Parts, load_plugin
 from gradl1.support import InputError
-from gradl1.warmup import compile_before_forking, start_compiling
+from gradl1.warmup import compile_kernels, start_compiling
 
 from .course import served_course
 from .internals import mend_root_redirect, run_panel
@@ -97,7 +97,7 @@ def main() -> None:
     if options.num_procs == 1:
         start_compiling()
     else:  # no thread may start before the fork, and --warm would start the hub's
-        compile_before_forking()
+        compile_kernels()
         others = [argument for argument in others if argument != "--warm"]
     mend_root_redirect()
     # Panel names the route after the script, and puts the script's folder on the import path.

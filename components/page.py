@@ -14,7 +14,7 @@ from .controls import Controls, field, options
 from .course import our_course
 from .failures import explained
 from .jobs import Call, Job, Visitor, shared_hub
-from .progress import computing_text, runs_text, share_done
+from .progress import Forecast, computing_text, runs_text, share_done
 from .settings import DEFAULTS, PAPER_VIEWS, SETTINGS, TABS, Values
 from .state import State, query
 from .views import VIEW_TYPES, View
@@ -69,6 +69,7 @@ class Page:
         self._calls: dict[str, tuple[Call, Callable[[Any], None]]] = {}
         self._seen, self._asked = 0, time.monotonic()
         self._took: float | None = None
+        self._forecast = Forecast()
         self._redraw_queued = self._count_due = self._has_left = False
         #: After Stop, the jobs as they were then.
         self._stopped: dict[str, Job] | None = None
@@ -172,6 +173,7 @@ class Page:
 
     def _restart(self) -> None:
         self._asked, self._took, self._stopped = time.monotonic(), None, None
+        self._forecast = Forecast()
 
     def _stop_or_go_on(self) -> None:
         """A visitor's own calls wait until the work goes on. A plot's download is given up."""
@@ -194,7 +196,7 @@ class Page:
         self._mirror.attach(name, content)
 
     def run_then(self, name: str, call: Call, then: Callable[[Any], None]) -> None:
-        self._asked, self._took = time.monotonic(), None
+        self._asked, self._took, self._forecast = time.monotonic(), None, Forecast()
         self._stopped = None if call.private else self._stopped
         self._calls[name] = call, then
 
@@ -275,7 +277,7 @@ class Page:
         self.layout.shown = {"place": f"{values['view']} {values[view.place]}", "embed": values["embed"]}
         if done and self._took is None:
             self._took = time.monotonic() - self._asked
-            shared_hub().expect(self.state.likely_next)
+            shared_hub().expect(self.state.likely_next, self._channel.is_open)
             if view.background():
                 return self._draw()
         self._show_status(jobs, done)
@@ -296,7 +298,8 @@ class Page:
         elif self._stopped and not self._running():
             text = f"Stopped at {progress:.0%}." + " The plots show what has come." * bool(self.state.work)
         else:
-            text = computing_text(jobs, time.monotonic() - self._asked)
+            left = self._forecast.seconds_left(jobs, time.monotonic() - self._asked, shared_hub().is_shared)
+            text = computing_text(jobs, left)
             if runs_text(jobs) and not self._count_due:
                 self._count_due = True
                 self.later(_COUNT_SECONDS, self._count_runs)

@@ -114,6 +114,8 @@ class Basis:
         """The same, for points whose :meth:`tables` are known."""
         rows = np.zeros((len(point), len(self)))
         weights = np.ones(len(point)) if weights is None else weights
+        # Any other layout in memory would have the kernel compiled again.
+        point, direction, weights = map(np.ascontiguousarray, (point, direction, weights))
         multiply_factors(tables, *self.layout, point, direction, weights, rows)
         return rows
 

@@ -14,12 +14,12 @@ tests/studies/test_shortcuts.py holds them to it.
 """
 
 from abc import ABC, abstractmethod
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ._support.checks import Array, InputError, one_of, real_array
+from ._support.lazy import lazy
 from ._support.limits import check_allocation
 from ._support.stopping import interruptible
 from .basis import VALUE, Basis
@@ -53,12 +53,12 @@ class Measurements(ABC):
     def P(self) -> Array:
         """The diagonal of P, shape (M,), or the whole of a full P, shape (M, M)."""
 
-    @cached_property
+    @lazy
     def phi_tilde(self) -> Array:
         """Φ̃: every measurement of every term, unweighted."""
         return self.rows(np.arange(len(self.row_point)), weighted=False)
 
-    @cached_property
+    @lazy
     def phi_hat(self) -> Array:
         """Φ̂ = W Φ̃ P."""
         return times(self.rows(np.arange(len(self.row_point))), self.P)
@@ -137,12 +137,12 @@ class Design(Measurements):
         point = self.row_point[which]
         return self.basis.rows(self.points[: point.max() + 1], point, self.row_direction[which], weights)
 
-    @cached_property
+    @lazy
     def phi(self) -> Array:
         """Φ: the values alone, shape (N, M)."""
         return self.basis.evaluate(self.points)
 
-    @cached_property
+    @lazy
     def W(self) -> Array:
         if not self._weighted:
             return np.ones(len(self.row_point))
@@ -152,7 +152,7 @@ class Design(Measurements):
         ratios *= self._ratio(self.basis, self.points)[:, None]
         return np.sqrt(ratios[self.row_point, self.row_direction])
 
-    @cached_property
+    @lazy
     def P(self) -> Array:
         return self.preconditioners(np.array([len(self.points)]))[0]
 

@@ -2,28 +2,16 @@
 
     μ(A) = max over i ≠ j of |⟨aᵢ, aⱼ⟩| / (‖aᵢ‖ ‖aⱼ‖).
 
-``cosines(A).max()`` is that formula. What runs is ``_kernels.incoherence``, which never stores the M × M cosines.
+``cosines(A).max()`` is that formula. What runs is the kernel beside it, which never stores the M × M cosines.
 """
 
 from typing import Any
 
 import numpy as np
 
-from ._kernels.incoherence import nested_incoherence
+from ._kernels.incoherence import BAND, cosines, nested_incoherence
 from ._support.checks import Array, InputError, real_array
 from ._support.stopping import check_stop
-
-#: A map of cosines is formed in bands of about this many columns, so memory does not grow with M².
-_BAND = 256
-
-
-def cosines(A: Array, start: int = 0, stop: int | None = None) -> Array:
-    """|cosine| between the columns from ``start`` to ``stop`` and all others. The largest of all is μ."""
-    lengths = np.linalg.norm(A, axis=0)
-    unit = A / np.where(lengths > 0, lengths, 1)
-    found = np.abs(unit[:, start:stop].T @ unit)
-    np.fill_diagonal(found[:, start:], 0)
-    return found
 
 
 def mutual_incoherence(A: Any) -> float:
@@ -66,7 +54,7 @@ def worst_pair(A: Any) -> tuple[float, int, int]:
 def cosine_map(A: Array, size: int) -> Array:
     """:func:`cosines`, pooled by maxima to at most ``size`` cells a side."""
     pool = -(-A.shape[1] // size)
-    band = pool * max(_BAND // pool, 1)
+    band = pool * max(BAND // pool, 1)
     pieces = []
     for start in range(0, A.shape[1], band):
         check_stop()

@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -16,6 +17,12 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 threadpool_limits(1)
+
+
+def pytest_collection_finish():
+    """Each full collection would walk all the imported libraries."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .job import Job, Work
+from .job import Job
+from .work import Work
 
 #: What a job and its settings take, besides the result.
 _OVERHEAD_BYTES = 4000

@@ -6,55 +6,40 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import Executor, Future
-from functools import cache
+from concurrent.futures import Executor
+from functools import cache, partial
+from operator import attrgetter
 from typing import Any
 from weakref import WeakKeyDictionary
 
 from threadpoolctl import threadpool_limits
 
 from gradl1.studies import Cluster, OutcomeStore
-from gradl1.support import MB, InputError, available_cores, from_environment
+from gradl1.support import MB, InputError, Meanwhile, available_cores, from_environment
 from gradl1.warmup import start_compiling
 
 from ..failures import log
 from .cache import Cache
 from .eventloop import EventLoop
-from .job import Call, Job, Ready, studies_in
+from .job import Job
+from .outlet import Outlet
 from .pool import Account, FairPool, Lane
 from .scheduler import Scheduler
+from .visitor import FEW_VISITORS, Visitor, pause
+from .work import Call, Ready, is_patient, studies_in
 
-#: Partial results are drawn this often, and less often for each further visitor who is waiting.
-_REDRAW_SECONDS, _REDRAW_SECONDS_EACH = 0.4, 0.06
-#: With more visitors waiting, and the server behind, only a plot's first points are drawn at once.
-_FEW_VISITORS = 3
-#: With more than these, the first points of a page's other plots are gathered into one redraw.
-_MANY_VISITORS = 20
+#: A job is looked at when one of its tasks ends. All jobs and visitors are this often, or less often if jobs are more.
+_ROUND_SECONDS, _JOBS_A_ROUND = 0.1, 60
+#: A hub that takes longer for one look is kept from the GIL, and every new edit waits for it.
+_SLOW_LOOK_SECONDS = 0.05
+#: Nobody knows how long users' code will take. It goes after the visitors who have less than this left.
+_USERS_CODE_SECONDS = 5.0
 #: An idle page computes guesses for no longer than this.
 _GUESSING_SECONDS = 6
 #: How long a thread may keep the GIL. The event loop gives it up at every read and write, and must get it back from
-#: busy workers soon. But once many pages are served on threads of their own, short turns are lost in handing over.
+#: busy workers soon. But once many pages are served, short turns are lost in handing over.
 #: Windows waits in whole milliseconds, rounded down, so with less its threads would spin.
 _SHORT_TURN_SECONDS, _LONG_TURN_SECONDS = 0.001 if sys.platform == "win32" else 0.0005, 0.01
-
-
-class Visitor:
-    """One open page. ``wake`` is called on the event loop, and ``present`` on the hub's thread."""
-
-    def __init__(
-        self, hub: "Hub", wake: Callable[[], None], present: Callable[[], bool] = lambda: True
-    ) -> None:
-        self.jobs: dict[str, Job] = {}
-        self.account = Account()
-        self.wake, self.present = wake, present
-        #: When the page should next be redrawn, and when it last was.
-        self.due, self.woken = float("inf"), 0.0
-        self._hub = hub
-
-    def want(self, work: Mapping[str, Any]) -> dict[str, Job]:
-        """The jobs for this work, by name. Whatever was wanted before and is not now is let go."""
-        self._hub.assign(self, work)
-        return self.jobs
 
 
 class Hub:
@@ -63,16 +48,22 @@ class Hub:
         self.cache, self.outcomes = Cache(cache_bytes // 2), OutcomeStore(cache_bytes // 2)
         self._pool = FairPool(workers, memory_bytes)
         #: Users' code may take any time. All of it shares one account, so that other plots never queue behind it.
-        self._users_code = Account()
+        self._users_code = Account(left=_USERS_CODE_SECONDS)
         self.event_loop = EventLoop()
         self._scheduler = Scheduler(scheduler) if scheduler else None
         self._clusters: WeakKeyDictionary[Job, Cluster] = WeakKeyDictionary()
+        #: Those that are charged to a visitor.
+        self._lanes: dict[Job, Lane] = {}
         self._shared: dict[Any, Job] = {}
         self._active: dict[Job, set[Visitor]] = {}
         #: Who wants the guessed work, the guesses that are left, and when they are given up.
         self._guesser = Visitor(self, lambda: None)
         self._guesses: list[dict[str, Any]] = []
         self._guessing_ends = 0.0
+        #: The jobs that have news, the visitors who wait for any job, and when all of them are next looked at.
+        self._stirred: set[Job] = set()
+        self._visitors: set[Visitor] = set()
+        self._next_round = 0.0
         self._lock, self._news = threading.Lock(), threading.Event()
         threading.Thread(target=self._serve, name="gradl1-hub", daemon=True).start()
 
@@ -80,10 +71,18 @@ class Hub:
     def running(self) -> int:
         return len(self._active)
 
-    def expect(self, guess: Callable[[], Sequence[Mapping[str, Any]]]) -> None:
-        """Have an idle server compute what ``guess`` says that a visitor will want next, the likeliest first."""
+    @property
+    def is_shared(self) -> bool:
+        """Whether several visitors are waiting."""
+        return len(self._visitors) > 1
+
+    def expect(
+        self, guess: Callable[[], Sequence[Mapping[str, Any]]], present: Callable[[], bool] = lambda: True
+    ) -> None:
+        """Have an idle server compute what a ``present`` visitor will want next, the likeliest first."""
         if self.running <= len(self._guesser.jobs):  # with others waiting, even a guess would be in their way
             shared = [{name: w for name, w in work.items() if not _is_private(w)} for work in guess()]
+            self._guesser.present = present
             self._guessing_ends, self._guesses = time.monotonic() + _GUESSING_SECONDS, shared
             self._news.set()
 
@@ -91,7 +90,7 @@ class Hub:
         """Real work ends all guessing at once. What a guess has computed by then is kept."""
         jobs = self._guesser.jobs.values()
         if time.monotonic() > self._guessing_ends or (jobs and not is_idle):
-            self._guesses = []
+            self._guesses, self._guesser.present = [], lambda: True
             if jobs:
                 self._guesser.want({})
         elif is_idle and self._guesses and all(job.done for job in jobs):
@@ -104,11 +103,14 @@ class Hub:
                 name: old[name] if name in old and _same(old[name].work, piece) else self._job(piece)
                 for name, piece in work.items()
             }
-            for job in old.values():
-                self._active.get(job, set()).discard(visitor)
-            for job in visitor.jobs.values():
-                if job in self._active:
-                    self._active[job].add(visitor)
+            was, now = set(old.values()), set(visitor.jobs.values())
+            if not (changed := (was ^ now) & self._active.keys()):
+                return
+            for job in changed:
+                (self._active[job].add if job in now else self._active[job].discard)(visitor)
+            self._stirred |= changed
+            self._visitors |= {visitor} - {self._guesser}
+            visitor.is_covered &= not changed & now
         self._news.set()
 
     def _job(self, work: Any) -> Job:
@@ -125,6 +127,7 @@ class Hub:
 
     def _retire(self, job: Job) -> None:
         del self._active[job]
+        self._lanes.pop(job, None)
         if not _is_private(job.work):
             del self._shared[job.work]
             if job.final:
@@ -132,57 +135,84 @@ class Hub:
 
     def _serve(self) -> None:
         waiting: set[Visitor] = set()
+        was_slow = False
         while True:
-            self._news.wait(0.02 if self._active or waiting or self._guesses else None)
+            self._news.wait(0.02 if self._active or self._visitors or waiting or self._guesses else None)
             self._news.clear()
+            start = time.monotonic()
             try:
+                self._pool.hold_back(self.event_loop.is_behind() or was_slow)
                 self._turn(waiting)
             except Exception:
                 log.exception("The hub skipped a turn")
+            was_slow = time.monotonic() - start > _SLOW_LOOK_SECONDS
             time.sleep(0.004)  # lets results gather
 
-    def _turn(self, waiting: set[Visitor]) -> None:
-        self._pool.hold_back(behind := self.event_loop.is_behind())
+    def _stir(self, job: Job) -> None:
         with self._lock:
-            visitors = set().union(*self._active.values()) - {self._guesser}
-        self._guess(is_idle=not visitors)
+            self._stirred.add(job)
+        self._news.set()
+
+    def _go_round(self) -> None:
+        """For what announces nothing: a closed tab, a call's progress, a compiled kernel, a turn that has come."""
+        self._next_round = time.monotonic() + _ROUND_SECONDS * max(self.running / _JOBS_A_ROUND, 1)
+        with self._lock:
+            self._visitors = set().union(*self._active.values()) - {self._guesser}
+            self._stirred |= self._active.keys()
+            visitors = list(self._visitors)
         for visitor in visitors:
             if not visitor.present():
                 visitor.want({})
+        if not self._guesser.present():
+            self._guessing_ends = 0.0
+        sys.setswitchinterval(_LONG_TURN_SECONDS if len(visitors) > FEW_VISITORS else _SHORT_TURN_SECONDS)
+
+    def _turn(self, waiting: set[Visitor]) -> None:
+        if time.monotonic() >= self._next_round:
+            self._go_round()
+        self._guess(is_idle=not self._visitors)
         with self._lock:
-            for job in [job for job, wanting in self._active.items() if not wanting]:
-                job.cancel()
+            stirred, self._stirred = [job for job in self._active if job in self._stirred], set()
+            unwanted = [job for job in stirred if not self._active[job]]
+            for job in unwanted:
                 self._retire(job)
-            owners = {job: visitor for job, wanting in self._active.items() for visitor in wanting}
-        pause = _REDRAW_SECONDS + _REDRAW_SECONDS_EACH * (len(visitors) - 1)
-        contended = self.event_loop.threaded and len(visitors) > _FEW_VISITORS
-        sys.setswitchinterval(_LONG_TURN_SECONDS if contended else _SHORT_TURN_SECONDS)
-        crowded = len(visitors) > (_FEW_VISITORS if behind else _MANY_VISITORS)
-        gathering = pause / 6 * (len(visitors) > _MANY_VISITORS)
+            # Shared work is as near its end as the nearest of those who want it.
+            owners = {
+                job: min(self._active[job], key=attrgetter("account.left"))
+                for job in stirred
+                if job in self._active
+            }
+        for job in unwanted:
+            job.cancel()
+        others = max(len(self._visitors) - 1, 0)
         for job, owner in owners.items():
-            before = job.progress > 0, job.covered
-            if self._advance(job, owner, pause / 2):
-                milestone = job.done or job.covered != before[1]
-                urgent = (job.progress > 0) != before[0] or (milestone and not crowded)
-                with self._lock:
-                    for visitor in self._active[job]:
-                        visitor.due = min(visitor.due, visitor.woken + (gathering if urgent else pause))
+            is_first, spent = not job.progress, job.spent
+            has_changed = self._advance(job, owner, pause(others) / 2)
+            if job in self._lanes:
+                self._lanes[job].account = owner.account
+            with self._lock:
+                for visitor in self._active[job] if has_changed or job.spent != spent else ():
+                    visitor.account.left = sum(each.left for each in set(visitor.jobs.values()))
+                    if has_changed:
+                        visitor.hear(job, is_first, others)
                         waiting.add(visitor)
-                    if job.done:
-                        self._retire(job)
+                if job.done:
+                    self._retire(job)
+            if job.done and _is_serial(job):  # it is the next one's turn
+                self._next_round = 0.0
         now = time.monotonic()
         for visitor in [visitor for visitor in waiting if visitor.due <= now]:
             waiting.discard(visitor)
             visitor.due, visitor.woken = float("inf"), now
-            self.event_loop.call(visitor.wake)
+            self.event_loop.call_in_turn(visitor.wake)
 
-    def _advance(self, job: Job, owner: Visitor, pause: float) -> bool:
+    def _advance(self, job: Job, owner: Visitor, least_gap: float) -> bool:
         try:
             if not job.started:
                 self._start(job, owner)
             if cluster := self._clusters.get(job):
                 cluster.check()
-            return job.advance(pause)
+            return job.advance(least_gap)
         except BaseException as error:
             job.fail(error)
             return True
@@ -191,10 +221,13 @@ class Hub:
         """Unless it must wait for its turn, or for the connection to the scheduler."""
         if _is_serial(job) and any(_is_serial(o) and o.started and not o.done for o in owner.jobs.values()):
             return
-        patient = isinstance(job.work, Call) and job.work.patient
         studies = studies_in(job.work)
-        account = self._users_code if any(study.parts for study in studies) else owner.account
-        executor: Executor = Lane(self._pool, account, job.work.working_bytes, patient)
+        lane = partial(Lane, self._pool, task_bytes=job.work.working_bytes, patient=is_patient(job.work))
+        if any(study.parts for study in studies):
+            # It may sleep, or wait for a program.
+            executor: Executor = lane(self._users_code, clock=time.monotonic)
+        else:
+            executor = self._lanes[job] = lane(owner.account)
         threads = self._pool.workers
         if self._scheduler and not isinstance(job.work, Call):
             if not (connection := self._scheduler.connection()):
@@ -205,23 +238,9 @@ class Hub:
         window = 1 if self.running > 20 * max(threads, 1) else 4 * max(threads, 1)
         if job not in self._clusters and any(s.own_function and s.own_function.takes_turns for s in studies):
             window = 1  # two trials that took turns would both come late
-        job.start(_Announcing(executor, job, self._news), window, self.outcomes)
-
-
-class _Announcing(Executor):
-    """Tells the hub whenever a task ends."""
-
-    def __init__(self, executor: Executor, job: Job, event: threading.Event) -> None:
-        self._executor, self._job, self._event = executor, job, event
-
-    def _announce(self, _future: Future[Any]) -> None:
-        self._job.has_news = True
-        self._event.set()
-
-    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        future = self._executor.submit(function, *args, **kwargs)
-        future.add_done_callback(self._announce)
-        return future
+        # A visitor's own call may change what it is given, so it is not begun twice.
+        meanwhile = Meanwhile.WAIT if _is_private(job.work) else Meanwhile.GIVE_WAY
+        job.start(Outlet(executor, partial(self._stir, job), meanwhile), window, self.outcomes)
 
 
 def _same(old: Any, new: Any) -> bool:

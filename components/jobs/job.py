@@ -1,72 +1,21 @@
 """A piece of work in progress: a study, or one function call."""
 
 import time
-from collections.abc import Callable, Mapping
-from concurrent.futures import Executor, Future
-from dataclasses import dataclass
-from functools import partial
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from concurrent.futures import Future
+from dataclasses import replace
+from math import ceil
+from typing import Any
 
-from gradl1.studies import OutcomeStore, Results, Study, StudyExecution, Summary, refined
-from gradl1.support import Array, InputError, StopSignal
+from gradl1.studies import OutcomeStore, Results, Study, StudyExecution, refined
+from gradl1.support import Compiling, InputError, StopSignal
 
 from ..failures import explained
+from .outlet import Outlet
+from .work import Call, Ready, Refining, Sweep, study_of
 
-
-@dataclass(frozen=True)
-class Call:
-    """``function(*arguments)``. Equal calls are computed once, unless they are ``private`` to a visitor."""
-
-    function: Callable[..., Any]
-    arguments: tuple[Any, ...] = ()
-    working_bytes: int = 0
-    private: bool = False
-    #: Whether the function takes a ``progress`` callback.
-    reports: bool = False
-    #: One visitor's serial calls run one after another, which leaves room for that visitor's studies.
-    serial: bool = False
-    #: Whether it may wait until every plot has its first points.
-    patient: bool = False
-
-
-@dataclass(frozen=True, eq=False)
-class Ready:
-    """Work so light that it has been done on the spot."""
-
-    result: Any
-
-
-@dataclass(frozen=True)
-class Refining:
-    """A study, and then the further values that pin down its answers."""
-
-    study: Study
-
-    @property
-    def working_bytes(self) -> int:
-        return self.study.working_bytes
-
-
-class Sweep(NamedTuple):
-    """A study as far as it has come. Its ``outcomes``, which are (series, cells, trials), go on growing."""
-
-    study: Study
-    summary: Summary
-    outcomes: Array
-
-
-Work = Study | Refining | Call
-#: For each name, what makes a piece of work.
-Makers = dict[str, Callable[[], Any]]
-
-
-def study_of(work: Study | Refining) -> Study:
-    return work.study if isinstance(work, Refining) else work
-
-
-def studies_in(work: Any) -> list[Study]:
-    things = work.arguments if isinstance(work, Call) else [study_of(work)]
-    return [thing for thing in things if isinstance(thing, Study)]
+#: While kernels compile, their plain forms run this share of the trials, up to so many. More would slow the compiler.
+_SKETCHED_SHARE, _MOST_SKETCHED = 0.03, 3
 
 
 class Job:
@@ -79,12 +28,17 @@ class Job:
         self.work = work
         self.result: Any = None
         self.progress, self.done, self.error = 0.0, False, ""
-        #: Whether every point has a first estimate, and how long the rest would take at the present pace.
-        self.covered = False
-        self.seconds_left: float | None = None
-        #: ``has_news`` is set whenever one of its tasks ends, so that a quiet job costs nothing to look at.
-        self.started = self.has_news = False
-        self._start = 0.0, 0.0
+        #: Whether every point has a first estimate, and whether the result is that of the kernels' plain forms.
+        self.covered = self.provisional = False
+        #: The seconds that its tasks have taken, and those that the rest would at that rate.
+        self.spent = self.left = 0.0
+        #: What stopped it, until the kernel that it needs is compiled.
+        self.compiling: Compiling | None = None
+        self._sketch: Job | None = None
+        self.started = False
+        #: The share that was known when it started.
+        self._known = 0.0
+        self._outlet: Any = None
         self._run: StudyExecution | None = None
         self._future: Future[Any] | None = None
         self._signal = StopSignal()
@@ -100,20 +54,22 @@ class Job:
     def final(self) -> bool:
         return self.done and not self.error
 
-    def start(self, executor: Executor, window: int, store: OutcomeStore) -> None:
-        self.started, known = True, 0.0
-        if isinstance(self.work, Call):
-            self._future = executor.submit(self._call)
-        else:
-            self._store, self._execution = store, partial(StudyExecution, executor=executor, window=window)
-            known = self._overall(self._execute(study_of(self.work)))
-        self._start = time.monotonic(), known
+    def start(self, outlet: Outlet, window: int, store: OutcomeStore) -> None:
+        self.started, self._outlet, self._window, self._store = True, outlet, window, store
+        self._known = self._overall(
+            self._execute(self.work if isinstance(self.work, Call) else study_of(self.work))
+        )
 
-    def _execute(self, study: Study) -> float:
+    def _execute(self, work: Study | Call) -> float:
         """Returns the share of it that is known already."""
-        results = self._store.load(Results(study))
-        self._run, self._summarised = self._execution(results), 0.0
-        self.has_news |= not self._run.pending
+        self._in_hand = work
+        if isinstance(work, Call):
+            self._future = self._outlet.submit(self._call)
+            return 0.0
+        results = self._store.load(Results(work))
+        self._run, self._summarised = StudyExecution(results, self._outlet, self._window), 0.0
+        if not self._run.pending:
+            self._outlet.announce()
         return results.progress
 
     def _overall(self, share: float) -> float:
@@ -127,30 +83,41 @@ class Job:
 
     def advance(self, pause: float) -> bool:
         """Take in what has finished. True if there is something new to show, at most every ``pause`` seconds."""
-        before = self.progress, self.done
-        if self._future and self._future.done():
-            self.result, self._future = self._future.result(), None
-            self.progress, self.done = 1.0, True
-        elif self._future:
-            self._note_progress(self._reported)
-        elif self._run and self.has_news:
-            self.has_news = False
-            self._gather(self._run, pause)
-        return (self.progress, self.done) != before
+        before = self.progress, self.done, self.provisional, self.compiling
+        if self._sketch:
+            self._follow(self._sketch, pause)
+        if self.compiling and self.compiling.is_over():
+            self.compiling = None
+            self._execute(self._in_hand)
+        try:
+            if self._future and self._future.done():
+                self._take(self._future.result(), 1.0)
+                self._finish()
+            elif self._future:
+                self.progress = max(self.progress, self._reported)
+                self._measure(self._reported)
+            elif self._run and self._has_news(self._run):
+                self._gather(self._run, pause)
+        except Compiling as compiling:
+            self._give_way(compiling)
+        return (self.progress, self.done, self.provisional, self.compiling) != before
+
+    @staticmethod
+    def _has_news(run: StudyExecution) -> bool:
+        return not run.pending or any(future.done() for future in run.pending)
 
     def _gather(self, run: StudyExecution, pause: float) -> None:
         run.poll()
-        now, covered = time.monotonic(), self.covered or not run.results.missing.all(axis=2).any()
-        results = run.results
-        if results.progress > self._summarised and (
-            now >= self._next_summary or covered > self.covered or not run.pending
-        ):
-            self.result = Sweep(results.study, results.summary(), results.outcomes)
-            self.covered, self._summarised = covered, results.progress
-            self._note_progress(self._overall(results.progress))
-            self._next_summary = now + max(
-                pause, 20 * (time.monotonic() - now)
-            )  # at most 5% of the hub's time
+        results, now = run.results, time.monotonic()
+        covered, share = self.covered or not results.missing.all(axis=2).any(), results.progress
+        self._measure(progress := self._overall(share))
+        is_due = now >= self._next_summary or covered > self.covered or self.provisional or not run.pending
+        # A sketch stays until the same trials have come again, so that the curves do not jump.
+        if share > self._summarised and is_due and (progress >= self.progress or not run.pending):
+            self._take(Sweep(results.study, results.summary(), results.outcomes), progress)
+            self.covered, self._summarised = covered, share
+            # Summaries take at most 5% of the hub's time.
+            self._next_summary = now + max(pause, 20 * (time.monotonic() - now))
         if run.pending:
             return
         self._store.save(results)
@@ -158,25 +125,67 @@ class Job:
             self._round += 1
             self._execute(finer)
         else:
-            del self._execution  # the cache keeps this job, and must not keep its visitor's account
-            self._run, self.progress, self.done = None, 1.0, True
+            self._finish()
 
-    def _note_progress(self, progress: float) -> None:
-        (since, known), self.progress = self._start, progress
-        if progress > known:
-            self.seconds_left = (time.monotonic() - since) * (1 - progress) / (progress - known)
+    def _measure(self, progress: float) -> None:
+        self.spent, gained = self._outlet.spent, progress - self._known
+        self.left = self.spent * (1 - progress) / gained if gained > 0 else self.spent
+
+    def _take(self, result: Any, progress: float) -> None:
+        self._end_sketch()
+        self.result, self.progress, self.provisional = result, progress, False
+
+    def _finish(self) -> None:
+        self._run = self._future = self._outlet = None  # the cache keeps this job, and must keep no more
+        self.progress, self.left, self.done = 1.0, 0.0, True
+
+    def _give_way(self, compiling: Compiling) -> None:
+        """It starts again once the kernel is there. Meanwhile, a sketch may stand in for it."""
+        if self._run:
+            self._store.save(self._run.results)
+        self._run, self._future, self.compiling = None, None, compiling.with_traceback(None)
+        work = self._in_hand
+        if self._sketch or self.covered or self.provisional or (isinstance(work, Call) and not work.sketched):
+            return
+        self._sketch = Job(work if isinstance(work, Call) else _first_trials(work))
+        self._sketch.start(self._outlet.for_sketches(), 1, OutcomeStore(0))
+
+    def _follow(self, sketch: "Job", pause: float) -> None:
+        """A sketch that fails is dropped. The work itself will say why, if it fails too."""
+        try:
+            if not sketch.advance(pause) or sketch.result is None:
+                return
+        except Exception:
+            return self._end_sketch()
+        result, work = sketch.result, self._in_hand
+        if isinstance(work, Call):
+            self.result, self.progress, self.provisional, self.covered = result, 0.5, True, True
+        elif (progress := self._overall(sketch.progress * result.study.trials / work.trials)) > self.progress:
+            self.result, self.progress, self.provisional = result._replace(study=work), progress, True
+            self.covered = sketch.covered
+
+    def _end_sketch(self) -> None:
+        if self._sketch:
+            self._sketch.cancel()
+        self._sketch = None
 
     def cancel(self) -> None:
         self._signal.set()
+        self._end_sketch()
         if self._run:
             self._store.save(self._run.results)
         if running := self._run or self._future:
             running.cancel()
-        self._run = self._future = None
+        self._run = self._future = self._outlet = self.compiling = None
 
     def fail(self, error: BaseException) -> None:
         self.cancel()
-        self.error, self.result, self.done = explained(error), None, True
+        self.result, self.provisional, self.left = None, False, 0.0
+        self.error, self.done = explained(error), True
+
+
+def _first_trials(study: Study) -> Study:
+    return replace(study, trials=min(ceil(_SKETCHED_SHARE * study.trials), _MOST_SKETCHED))
 
 
 Jobs = Mapping[str, Job]

@@ -1,4 +1,4 @@
-"""One bounded pool of threads at which visitors take turns."""
+"""One bounded pool of threads that all visitors share."""
 
 import threading
 import time
@@ -14,29 +14,47 @@ from gradl1.support import limit_blas_threads
 
 #: A task that has run this long gives up its place, so that short ones need not wait behind it.
 _LONG_SECONDS = 0.4
-#: Tasks below this size are always let in.
-_SMALL_BYTES = 20 * 10**6
-#: The first task of a visitor's second job queues as if it had come this much later, and so on.
-_STAGGER_SECONDS = 1.5
+#: Tasks below this size are always let in. No task counts for more than this share of the memory, which leaves some.
+_SMALL_BYTES, _MOST_MEMORY = 20 * 10**6, 0.85
+#: A visitor's first tasks come in groups of a page's usual plots. Each further group queues this much later.
+_GROUP, _STAGGER_SECONDS = 3, 1.5
+#: One task in so many is that of the lane which has waited longest, so that long work advances too. A wait is counted
+#: in the lane's own tasks, or in usual ones if those are longer. Otherwise the slowest would take most of the time.
+_TURNS, _USUAL_TASK_SECONDS = 10, 0.04
 
 
 @dataclass(eq=False)
 class Account:
-    """The seconds of work that one visitor has had."""
+    """Whose the lanes are."""
 
-    clock: float = 0.0
+    #: The seconds that the rest of the work is expected to take on one thread.
+    left: float = 0.0
+    #: When all their plots last got first points.
+    answered: float = 0.0
 
 
 class Lane(Executor):
     """One job's queue in the pool."""
 
-    def __init__(self, pool: "FairPool", account: Account, task_bytes: int, patient: bool = False) -> None:
-        self.account, self.task_bytes = account, task_bytes
+    def __init__(
+        self,
+        pool: "FairPool",
+        account: Account,
+        task_bytes: int,
+        patient: bool = False,
+        clock: Callable[[], float] = time.thread_time,
+    ) -> None:
+        self.account, self.task_bytes, self.clock = account, task_bytes, clock
+        self.counted_bytes = min(task_bytes, _MOST_MEMORY * pool.memory_bytes) * (task_bytes > _SMALL_BYTES)
         self.queue: deque[tuple[Future[Any], Callable[[], Any]]] = deque()
         #: When its first task is due, while that has precedence. A ``patient`` lane's has none.
         self.due: float | None = None if patient else 0.0
-        self.spent = 0.0
+        #: By its clock, on the tasks that have ended, and on the last of them.
+        self.spent = self.last = 0.0
         self._pool = pool
+
+    def twin(self) -> "Lane":
+        return Lane(self._pool, self.account, self.task_bytes, clock=self.clock)
 
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         future: Future[Any] = Future()
@@ -45,36 +63,37 @@ class Lane(Executor):
 
 
 class FairPool:
-    """First tasks go first, one for each visitor in turn. Then the visitor whose tasks have run least goes next.
+    """Jobs' first tasks go first, for the visitor who was answered longest ago. Then comes who is nearest the end.
 
     The threads are daemons, so that Ctrl-C does not wait for them.
     """
 
     def __init__(self, workers: int, memory_bytes: int) -> None:
-        self.workers, self._memory = workers, memory_bytes
-        #: The lanes that wait for their first task to start, and the others that have a task waiting.
+        self.workers, self.memory_bytes = workers, memory_bytes
+        #: The lanes that wait for their first task to start, and the others that have a task waiting, with since when.
         self._new: dict[Lane, None] = {}
-        self._lanes: dict[Lane, None] = {}
+        self._lanes: dict[Lane, float] = {}
         self._running: dict[Future[Any], tuple[Lane, float]] = {}
-        self._clock, self._held = 0.0, False
+        self._turn, self._held = 0, False
         self._changed = threading.Condition()
         for number in range(2 * workers + 3):
             threading.Thread(target=self._work, name=f"gradl1-worker-{number}", daemon=True).start()
 
     def enqueue(self, lane: Lane, future: Future[Any], task: Callable[[], Any]) -> None:
         with self._changed:
-            lane.account.clock = max(lane.account.clock, self._clock)  # idle time is not saved up
             if lane.due is None:
-                self._lanes[lane] = None
+                self._lanes.setdefault(lane, time.monotonic())
             elif not lane.queue:
                 ahead = sum(new.account is lane.account and not new.queue[0][0].done() for new in self._new)
-                lane.due, self._new[lane] = time.monotonic() + _STAGGER_SECONDS * ahead, None
+                later = time.monotonic() + _STAGGER_SECONDS * (ahead // _GROUP)
+                # By the time of the edit, whoever edits again while waiting would lose their place.
+                lane.due, self._new[lane] = lane.account.answered if ahead < _GROUP else later, None
             lane.queue.append((future, task))
             if len(lane.queue) <= self.workers:
                 self._changed.notify()
 
     def hold_back(self, held: bool) -> None:
-        """While held, only jobs' first tasks start. That leaves the GIL to an event loop that is behind."""
+        """While held, only jobs' first tasks start, one at a time. That leaves the GIL to the loop and the hub."""
         if held != self._held:
             with self._changed:
                 self._held = held
@@ -85,20 +104,26 @@ class FairPool:
         long = [lane for lane, start in running if now - start > _LONG_SECONDS]
         # One more thread serves first tasks alone, which so never wait for another's later one to end.
         spare = self.workers - (len(running) - len(long))
-        if spare < 0:
+        if spare < (self.workers if self._held else 0):
             return None
-        used = sum(lane.task_bytes for lane, _ in running if lane.task_bytes > _SMALL_BYTES)
+        used = sum(lane.counted_bytes for lane, _ in running)
         accounts = [lane.account for lane, _ in running]
 
         def may_start(lane: Lane) -> bool:
             if accounts.count(lane.account) >= self.workers + (lane.due is not None):
                 return False
-            return lane.task_bytes <= _SMALL_BYTES or used == 0 or used + lane.task_bytes <= self._memory
+            return used + lane.counted_bytes <= self.memory_bytes
 
         lane = next(filter(may_start, sorted(self._new, key=attrgetter("due"))), None)
         if lane or self._held or not spare:
             return lane
-        return next(filter(may_start, sorted(self._lanes, key=attrgetter("account.clock", "spent"))), None)
+
+        def longest_first(lane: Lane) -> float:
+            return (self._lanes[lane] - now) / max(lane.last, _USUAL_TASK_SECONDS)
+
+        is_the_oldests_turn = self._turn % _TURNS == _TURNS - 1
+        order = longest_first if is_the_oldests_turn else attrgetter("account.left", "spent")
+        return next(filter(may_start, sorted(self._lanes, key=order)), None)
 
     def _take(self) -> tuple[Lane, Future[Any], Callable[[], Any]]:
         with self._changed:
@@ -107,17 +132,16 @@ class FairPool:
                     self._changed.wait(_LONG_SECONDS / 2 if self._lanes or self._new else None)
                     continue
                 future, task = lane.queue.popleft()
-                if lane.due is None:
-                    self._clock = max(self._clock, min(map(attrgetter("account.clock"), self._lanes)))
-                self._new.pop(lane, None)
-                lane.due, self._lanes[lane] = None, None
-                if not lane.queue:
-                    del self._lanes[lane]
+                is_later = lane.due is None
+                del (self._lanes if is_later else self._new)[lane]
+                lane.due = None
+                if lane.queue:
+                    self._lanes[lane] = time.monotonic()
                 if future.set_running_or_notify_cancel():
+                    self._turn += is_later
                     self._running[future] = lane, time.monotonic()
-                    if (
-                        self._lanes or self._new
-                    ):  # someone must be awake to notice if this task turns out long
+                    # Someone must be awake to notice if this task turns out long.
+                    if self._lanes or self._new:
                         self._changed.notify()
                     return lane, future, task
 
@@ -127,11 +151,15 @@ class FairPool:
             self._run(*self._take())
 
     def _run(self, lane: Lane, future: Future[Any], task: Callable[[], Any]) -> None:
+        start = lane.clock()
         try:
-            future.set_result(task())
+            finish = partial(future.set_result, task())
         except BaseException as error:
-            future.set_exception(error.with_traceback(None) if isinstance(error, MemoryError) else error)
+            finish = partial(
+                future.set_exception, error.with_traceback(None) if isinstance(error, MemoryError) else error
+            )
         with self._changed:
-            seconds = time.monotonic() - self._running.pop(future)[1]
-            lane.spent += seconds
-            lane.account.clock += seconds
+            del self._running[future]
+            lane.last = lane.clock() - start
+            lane.spent += lane.last
+        finish()

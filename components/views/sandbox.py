@@ -8,7 +8,7 @@ import numpy as np
 from gradl1.charts import GREY, number_text, palette, span, style
 from gradl1.studies import EDGE, ENHANCED, STANDARD, Picture, picture
 from gradl1.studies.plotting import mu_text
-from gradl1.support import Array
+from gradl1.support import Array, compiler
 
 from ..cards import Host
 from ..controls import Field
@@ -32,7 +32,7 @@ class SandboxView(View):
         super().__init__(host)
         self._lesson, self._figures = Text(min_height=44), Text()
         self._sketch = Sketch(host.receive)
-        #: Once a worker has made a picture, the solver is compiled.
+        #: Once a worker has made a picture, the solver is loaded.
         self._has_drawn = False
         self.layout = stack(self._lesson.prose, self._sketch, self._figures.prose)
 
@@ -44,26 +44,28 @@ class SandboxView(View):
 
     def work(self, values: Values) -> Makers:
         # A curve takes a millisecond or two, which is less than handing it to a worker and drawing again.
-        at_once = self._has_drawn and _dimension(values) == 1
+        at_once = self._has_drawn and not compiler.is_busy and _dimension(values) == 1
         return {"picture": partial(_at_once if at_once else _call, values)}
 
     def draw(self, values: Values, jobs: Jobs) -> None:
         job = jobs["picture"]
-        if job.done:
-            seen = _caption(job.result) if job.result else ""
+        if job.done or job.provisional:
+            seen = "Provisional. " * job.provisional + (_caption(job.result) if job.result else "")
             self._lesson.show(("lead", f"{SCENES[values['scene']].task} {seen}"), ("warning", job.error))
             drawn = (
                 _shown(job.result, _points(values), _dimension(values)) if job.result else self._sketch.shown
             )
             self._sketch.shown = drawn | {"seen": self._sketch.seen}
         if job.result:
-            self._has_drawn = True
+            self._has_drawn |= job.done
             self._figures.show(("table", _figures(job.result)))
 
 
 def _call(values: Values) -> Call:
     return Call(
-        picture, (values["curve"], _dimension(values), values["degree"], _points(values), values["scatter"])
+        picture,
+        (values["curve"], _dimension(values), values["degree"], _points(values), values["scatter"]),
+        sketched=True,
     )
 
 

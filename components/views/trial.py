@@ -79,7 +79,7 @@ class TrialView(View):
                 _spares_runs(values),
             )
             projection = 0 if study.binary else 24 * study.terms**2
-            return Call(inspect_trial, arguments, study.working_bytes + projection)
+            return Call(inspect_trial, arguments, study.working_bytes + projection, sketched=True)
 
         def history() -> Call:
             # Made apart from N where possible, so that it is not computed again while N plays.

@@ -1,7 +1,6 @@
 """Many light trials as one design, so that Python's work is done once for all of them."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,7 @@ from gradl1_core import Design
 from gradl1_core.design import diagonal_preconditioner
 from gradl1_core.sampling import named_sampling
 
-from ..support import Array, core_limits
+from ..support import Array, core_limits, lazy
 from .base import Study
 from .trial import POINTS, Trial
 
@@ -39,7 +38,7 @@ class Batch:
         self.study, self._count = study, most_points
         self.trials = [Trial(study, number, most_points) for number in numbers]
 
-    @cached_property
+    @lazy
     def _points(self) -> Array:
         study, streams = self.study, [trial.stream(POINTS) for trial in self.trials]
         rule = named_sampling(study.sampling, study.families, study.sequence)

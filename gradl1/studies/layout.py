@@ -20,7 +20,7 @@ class Layout(NamedTuple):
     s: Array
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=1024)
 def layout_of(study: Study) -> Layout:
     N, d, s, gradients = (study.along(key) for key in ("N", "d", "s", "gradients"))
     shape = len(study.series), study.cells

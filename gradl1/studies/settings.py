@@ -94,7 +94,7 @@ class Settings:
 
     @property
     def families(self) -> tuple[Family, ...]:
-        return named_families(self.family, self.d, self.alpha, self.beta)
+        return _families(self.family, self.d, self.alpha, self.beta)
 
     @property
     def index_rule(self) -> IndexSet:
@@ -124,6 +124,9 @@ class Settings:
         return Size(self.index_rule, self.d, self.n, self.N, self.gradients, self.needs_gramian)
 
 
+_families = lru_cache(maxsize=128)(named_families)
+
+
 @lru_cache(maxsize=128)
 def _basis(family: str, alpha: float, beta: float, d: int, n: int, index_set: str, q_norm: float) -> Basis:
-    return Basis(named_families(family, d, alpha, beta), n, index_set=index_set, q_norm=q_norm)
+    return Basis(_families(family, d, alpha, beta), n, index_set=index_set, q_norm=q_norm)

@@ -1,17 +1,16 @@
 """One trial's random draws, and the linear systems that methods make of them."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from gradl1_core import Design, DirectionalDesign
-from gradl1_core._kernels.compiled import kernel
+from gradl1_core._kernels.compiled import kernel_beside
 from gradl1_core.design import Measurements, times
 from gradl1_core.models import Model
 from gradl1_core.sampling import Ratio, SeededStream, derivative_count, observed_mask
 
-from ..support import Array
+from ..support import Array, lazy
 from .base import Study
 
 # Each kind of draw has its own stream, so that asking for more of one never shifts another.
@@ -85,7 +84,7 @@ def sparse_data(A: Array, target: Array) -> Array:
     return sums
 
 
-@kernel
+@kernel_beside(lambda A, weights, sums: np.add(sums, A @ weights, out=sums))
 def add_columns(A: Array, weights: Array, sums: Array) -> None:
     for j in range(len(weights)):
         if weights[j] != 0.0:
@@ -100,7 +99,7 @@ class Trial:
         self.study, self.number, self.basis = study, number, study.basis
         self._most_points = most_points
 
-    @cached_property
+    @lazy
     def _drawn(self) -> tuple[Array, Ratio]:
         return self.study.sampling_rule.draw(self.basis, self._most_points, self.stream(POINTS))
 
@@ -108,7 +107,7 @@ class Trial:
     def points(self) -> Array:
         return self._drawn[0]
 
-    @cached_property
+    @lazy
     def _direction_order(self) -> tuple[Array, np.random.Generator]:
         """With its stream, from which the target is drawn next."""
         rng = self.stream(TARGET)
@@ -125,7 +124,7 @@ class Trial:
     def stream(self, purpose: int) -> np.random.Generator:
         return stream(self.study.seed, self.number, purpose)
 
-    @cached_property
+    @lazy
     def _terms(self) -> tuple[Array, Array]:
         rng, M = self._direction_order[1], len(self.basis)
         return rng.permutation(M), rng.standard_normal(M)

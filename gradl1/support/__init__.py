@@ -1,4 +1,4 @@
-"""What all parts need: the core's checks, limits and cancellation, safe files, cores, and watched code."""
+"""What all parts need: the core's checks, limits and cancellation, safe files, cores, the compiler and watched code."""
 
 from gradl1_core._support.checks import (
     Array,
@@ -9,9 +9,11 @@ from gradl1_core._support.checks import (
     real_number,
     whole_number,
 )
+from gradl1_core._support.lazy import lazy
 from gradl1_core._support.limits import MB, Limits, adjusted, core_limits, from_environment, largest_fitting
 from gradl1_core._support.stopping import Stopped, StopSignal, check_stop, interruptible, stop_flag
 
+from .compiling import Compiling, Meanwhile, compiler
 from .cores import available_cores, limit_blas_threads
 from .storage import (
     FORMULA_MARKS,

@@ -17,7 +17,8 @@ def limit_blas_threads() -> None:
 
     Other builds have one limit for the process. ``threadpool_limits(1)`` around the pool puts that back afterwards.
     """
-    _LIBRARIES.limit(limits=1)
+    for library in _LIBRARIES.lib_controllers:
+        library.set_num_threads(1)
 
 
 def available_cores() -> int:

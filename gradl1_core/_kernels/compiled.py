@@ -4,12 +4,15 @@ import contextlib
 import hashlib
 import sys
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.extending import register_jitable
+
+from .linking import parts_optimised_once
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -45,20 +48,97 @@ def _disk_cache(function: Callable[..., Any]) -> Any:
             with contextlib.suppress(Exception):
                 super().save_overload(signature, data)
 
+        def holds(self, signature: Any, context: Any) -> bool:
+            try:
+                return self._index_key(signature, context.codegen()) in self._cache_file._load_index()
+            except Exception:
+                return False
+
     stored = Cache(function)
-    # Numba stamps a kernel with its own file alone, though the code of its callees is compiled into it.
+    # Numba stamps a kernel with the date of its own file, though the code of its callees is compiled into it.
     digests = [_sources_digest(module.partition(".")[0]) for module in (__name__, function.__module__)]
-    stored._cache_file._source_stamp = (stored._cache_file._source_stamp, *digests)
+    stored._cache_file._source_stamp = tuple(digests)
     return stored
 
 
-def kernel(function: Function) -> Function:
+class Uncompiled(NamedTuple):
+    """A kernel that is called with types for which it is neither in memory nor on disk."""
+
+    dispatcher: Any
+    signature: Any
+    plain: Callable[..., Any]
+    stands_in: bool
+
+    @property
+    def name(self) -> str:
+        return str(self.dispatcher.py_func.__name__)
+
+    @property
+    def has_disk_cache(self) -> bool:
+        return hasattr(self.dispatcher._cache, "holds")
+
+    @property
+    def is_ready(self) -> bool:
+        kernel = self.dispatcher
+        return self.signature in kernel.overloads or (
+            self.has_disk_cache and kernel._cache.holds(self.signature, kernel.targetctx)
+        )
+
+
+@cache
+def say_that_it_compiles() -> None:
+    if sys.stderr:
+        over_any_bar = "\r\033[K" * sys.stderr.isatty()
+        print(
+            f"{over_any_bar}gradl1 is compiling its solver for this machine, in under a minute.",
+            file=sys.stderr,
+        )
+
+
+def _compile_here(call: Uncompiled) -> Callable[..., Any] | None:
+    say_that_it_compiles()
+    return None
+
+
+#: Gets each such call first. It may raise, or return what is to run instead. With None, the kernel compiles here.
+on_uncompiled = _compile_here
+
+
+def kernel(function: Function, plain: Callable[..., Any] | None = None, stands_in: bool = False) -> Function:
     """Compile on first use, release the GIL, and cache on disk wherever there is room."""
+    # As in compiled code, a division by zero is no error.
+    plain = np.errstate(all="ignore")(plain or function)
+    if numba.config.DISABLE_JIT:
+        return cast(Function, plain)
     dispatcher = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
-    # No folder may be writable, or Numba's private parts may have changed. Then there is no cache.
+    # No folder may be writable, or Numba's private parts may have changed. Then it compiles as any other function.
     with contextlib.suppress(Exception):
         dispatcher._cache = _disk_cache(function)
+    with contextlib.suppress(AttributeError):
+        dispatcher._compiler.compile = partial(_compile, dispatcher, dispatcher._compiler.compile)
+        call = Uncompiled(dispatcher, (), plain, stands_in)
+        dispatcher._compile_for_args = partial(_first_call, call, dispatcher._compile_for_args)
     return cast(Function, dispatcher)
+
+
+def kernel_beside(plain: Callable[..., Any], stands_in: bool = True) -> Callable[[Function], Function]:
+    """A kernel, and a NumPy form with the same arguments, which ``NUMBA_DISABLE_JIT=1`` runs instead.
+
+    The plain form also ``stands_in`` while the kernel compiles. The two agree only up to rounding, so that is off
+    where caches keep the results. A shortcut's plain form does nothing: its caller solves what is left uncertified.
+    """
+    return partial(kernel, plain=plain, stands_in=stands_in)
+
+
+def _compile(dispatcher: Any, as_usual: Callable[..., Any], *types: Any) -> Any:
+    with parts_optimised_once(dispatcher):
+        return as_usual(*types)
+
+
+def _first_call(call: Uncompiled, as_usual: Callable[..., Any], *arguments: Any) -> Any:
+    """Numba calls this for types that are not in memory, and then calls what it returns."""
+    call = call._replace(signature=tuple(map(call.dispatcher.typeof_pyval, arguments)))
+    return (not call.is_ready and on_uncompiled(call)) or as_usual(*arguments)
 
 
 def inner(function: Function) -> Function:
@@ -83,21 +163,6 @@ def exactly_rounded(function: Function) -> Function:
 
 def plain_and_compiled(function: Function) -> Function:
     """A rule that Python calls as it is written, and that kernels compile into themselves."""
-    return cast(Function, register_jitable(_nrt=False)(function))
-
-
-def awaits_disk_cache(function: Any) -> bool:
-    """Whether this kernel has a cache on disk with nothing in it yet."""
-    try:
-        return not function._cache._cache_file._load_index()
-    except Exception:
-        return False
-
-
-def compiling_paused() -> contextlib.AbstractContextManager[Any]:
-    """Within this, other threads wait before they compile or load a kernel."""
-    try:
-        from numba.core.compiler_lock import global_compiler_lock
-    except ImportError:
-        return contextlib.nullcontext()
-    return cast(contextlib.AbstractContextManager[Any], global_compiler_lock)
+    return cast(
+        Function, register_jitable(_nrt=False, fastmath=_OPTIONS["fastmath"], error_model="numpy")(function)
+    )

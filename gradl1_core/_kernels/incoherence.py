@@ -1,13 +1,13 @@
-"""μ for many numbers of rows at once. ``diagnostics.cosines`` is the plain form, and test_kernels holds this to it."""
+"""μ for many numbers of rows at once. ``cosines`` is the plain form, and test_kernels holds this to it."""
 
 from math import sqrt
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._support.checks import Array
 from .._support.stopping import check_stop, stop_flag
-from .compiled import allocating, inner, kernel
+from .compiled import allocating, inner, kernel_beside
 from .lanes import SINGLE_WIDTH, any_above, broadcast, load, single_lanes, store
 
 #: A strip of six columns meets a panel of sixteen. Their sums then just fit the registers of any usual processor.
@@ -15,6 +15,17 @@ _STRIP, _PANEL = 6, SINGLE_WIDTH
 #: So many strips use a panel while it is in the cache.
 _STRIPS = 8
 _GROUP = _STRIP * _STRIPS
+#: Plain cosines are formed in bands of about this many columns, so memory does not grow with M².
+BAND = 256
+
+
+def cosines(A: Array, start: int = 0, stop: int | None = None) -> Array:
+    """|cosine| between the columns from ``start`` to ``stop`` and all others. The largest of all is μ."""
+    lengths = np.linalg.norm(A, axis=0)
+    unit = A / np.where(lengths > 0, lengths, 1)
+    found = np.abs(unit[:, start:stop].T @ unit)
+    np.fill_diagonal(found[:, start:], 0)
+    return found
 
 
 class Strips(NamedTuple):
@@ -39,7 +50,7 @@ def nested_incoherence(A: Array, counts: Array, weights: Array | None = None) ->
     mu, pairs = np.zeros(len(counts)), np.zeros((len(counts), 2), int)
     inverse, squares = np.zeros((len(counts), width)), np.ones((len(counts), width), np.float32)
     strips = Strips(
-        np.empty((_STRIPS, _STRIP * rows + _STRIP), np.float32),
+        np.empty((_STRIPS, _STRIP * rows + _PANEL), np.float32),
         np.empty((_STRIPS, rows + 1), np.uint64),
         np.empty((_STRIPS, len(counts)), np.uint64),
     )
@@ -48,7 +59,19 @@ def nested_incoherence(A: Array, counts: Array, weights: Array | None = None) ->
     return np.minimum(mu, 1.0), pairs
 
 
-@kernel
+def _plain_screen(A: Array, weights: Array, counts: Array, *others: Any) -> None:
+    *_, mu, pairs = others
+    for t, count in enumerate(counts):
+        rows, pairs[t, 1] = weights[:count, None] * A[:count], 1
+        for start in range(0, A.shape[1], BAND):
+            check_stop()
+            found = cosines(rows, start, start + BAND)
+            i, j = np.unravel_index(found.argmax(), found.shape)
+            if found[i, j] > mu[t]:
+                mu[t], pairs[t] = found[i, j], sorted([start + i, j])
+
+
+@kernel_beside(_plain_screen)
 def _screen(
     A: Array,
     weights: Array,
@@ -64,6 +87,9 @@ def _screen(
     sums, margins, doubtful = np.empty(_PANEL), np.empty(len(counts)), np.empty(_STRIP, np.int64)
     panels, own_place = single_lanes(rows * 0 + 1, rows * width)[0], single_lanes(rows * 0 + 1, 3 * _PANEL)[0]
     own_place[_PANEL] = 1e30  # added to a squared length, it hides a column's cosine with itself
+    row = single_lanes(rows * 0 + 1, _GROUP + _PANEL)[0]
+    for k in range(_STRIP):
+        row[_GROUP + k] = 1.0
     _pack_panels(A, weights, counts, inverse, panels)
     for t in range(len(counts)):
         # The usual growth of rounding error is with the root of the number of terms; this is many times that.
@@ -75,7 +101,7 @@ def _screen(
             squares[t, j] = square if square >= 1e-18 else np.nan
     # The closest pairs tend to be of high and similar degree. Meeting them first spares confirmations.
     for first in range(width - _GROUP, -1, -_GROUP):
-        _pack_strips(panels, counts, first, strips)
+        _pack_strips(panels, counts, first, strips, row)
         for left in range(first + _GROUP - _PANEL, -1, -_PANEL):
             for strip in range(max(left - first, 0) // _STRIP, _STRIPS):
                 top, panel = first + _STRIP * strip, panels[left * rows :]
@@ -108,21 +134,22 @@ def _pack_panels(A: Array, weights: Array, counts: Array, inverse: Array, panels
 
 
 @inner
-def _pack_strips(panels: Array, counts: Array, first: int, strips: Strips) -> None:
-    rows = counts[-1]
-    for strip in range(_STRIPS):
-        entries, kept, start = strips.entries[strip], np.uint64(0), 0
-        for t in range(len(counts)):
-            for i in range(start, counts[t]):
-                is_used = False
-                for k in range(_STRIP):
-                    j = first + _STRIP * strip + k
-                    entry = panels[np.uint64((j & -_PANEL) * rows + i * _PANEL + (j & (_PANEL - 1)))]
-                    entries[np.uint64(_STRIP) * kept + np.uint64(k)] = entry
-                    is_used |= entry != 0
-                strips.places[strip, kept] = i * _PANEL
-                kept += np.uint64(is_used)
-            strips.ends[strip, t], start = kept, counts[t]
+def _pack_strips(panels: Array, counts: Array, first: int, strips: Strips, row: Array) -> None:
+    """``row`` is room for a row of the group, followed by a lane that is one in a strip's places alone."""
+    (entries, places, ends), rows, start = strips, counts[-1], 0
+    own, zero = load(row, _GROUP), broadcast(np.float32(0))
+    for t in range(len(counts)):
+        for strip in range(_STRIPS):
+            ends[strip, t] = ends[strip, t - 1] if t else 0
+        for i in range(start, counts[t]):
+            for left in range(0, _GROUP, _PANEL):
+                store(row, left, load(panels, (first + left) * rows + i * _PANEL))
+            for strip in range(_STRIPS):
+                lane, kept = load(row, _STRIP * strip), ends[strip, t]
+                store(entries[strip], _STRIP * np.int64(kept), lane)
+                places[strip, kept] = i * _PANEL
+                ends[strip, t] = kept + np.uint64(any_above(lane * lane * own, zero))
+        start = counts[t]
 
 
 @inner

@@ -12,7 +12,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from .._support.checks import Array
 from .compiled import allocating, inner
@@ -124,16 +124,15 @@ def absolute(_: Any, a: Any) -> Any:
 
 
 def _define(symbol: Any, instruction: str) -> None:
-    @intrinsic
-    def apply(_: Any, left: Any, right: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            return getattr(builder, instruction)(*arguments, flags=("contract",))
+    """As an instruction. An overload would be a function of its own, compiled anew for each set of options."""
 
-        return left(left, left), emit
+    @type_callable(symbol)
+    def result(_: Any) -> Any:
+        return lambda left, right: left if isinstance(left, Lanes) and left == right else None
 
-    @overload(symbol)
-    def select(left, right):  # type: ignore[no-untyped-def]  # Numba wants it to match the lambda
-        return (lambda left, right: apply(left, right)) if isinstance(left, Lanes) and left == right else None
+    @lower_builtin(symbol, Lanes, Lanes)
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return getattr(builder, instruction)(*arguments, flags=("contract",))
 
 
 _define(operator.add, "fadd")

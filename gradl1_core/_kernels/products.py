@@ -1,12 +1,23 @@
-"""Rows of a tensor-product basis. ``basis.products`` is the plain form, and test_kernels holds this to it."""
+"""Rows of a tensor-product basis. ``basis.products`` is the formula, and test_kernels holds this to it."""
 
 import numpy as np
 
 from .._support.checks import Array
-from .compiled import kernel
+from .compiled import kernel_beside
 
 
-@kernel
+def _plainly(tables: Array, factors: Array, terms: Array, starts: Array, *of_rows: Array) -> None:
+    point, direction, weights, rows = of_rows
+    for k in np.unique(direction).tolist():
+        here, used = np.flatnonzero(direction == k), terms[starts[k + 1] : starts[k + 2]]
+        table = tables[point[here], 0]
+        if k >= 0:
+            table[:, k] = tables[point[here], 1, k]
+        table = np.column_stack([table.reshape(len(here), -1), np.ones(len(here))])
+        rows[np.ix_(here, used)] = weights[here, None] * table[:, factors[used]].prod(axis=2)
+
+
+@kernel_beside(_plainly, stands_in=False)
 def multiply_factors(
     tables: Array,
     factors: Array,

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._kernels.compiled import kernel
+from .._kernels.compiled import kernel_beside
 from .._support.checks import Array, real_array, whole_number
 
 
@@ -92,7 +92,16 @@ class Family(ABC):
         return tables[:, order, 0]
 
 
-@kernel
+def _plain_tables(points: Array, a: Array, b: Array, order: int) -> Array:
+    tables = np.zeros((len(points), order + 1, points.shape[1], a.shape[1] + 1))
+    tables[:, 0, :, 0] = 1.0
+    for r, m in np.ndindex(order + 1, a.shape[1]):
+        value = (points - a[:, m]) * tables[:, r, :, m] + r * tables[:, r - 1, :, m]
+        tables[:, r, :, m + 1] = (value - (m > 0) * b[:, m - 1] * tables[:, r, :, m - 1]) / b[:, m]
+    return tables
+
+
+@kernel_beside(_plain_tables, stands_in=False)
 def tabulate(points: Array, a: Array, b: Array, order: int) -> Array:
     """``[i, r, k, m]`` is the r-th derivative of input k's φₘ at point i."""
     count, d = points.shape

@@ -1,11 +1,12 @@
 """Quadratic finite elements on the unit interval, and the banded solves of their tensor product."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.linalg import eigh
 
-from .._kernels.compiled import kernel
+from .._kernels.compiled import allocating, kernel_beside
 from .._support.checks import Array
 
 _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
@@ -50,7 +51,32 @@ class Line:
         return values, np.pad(vectors, ((1, 1), (0, 0)))
 
 
-@kernel
+def _plain_modes(
+    weighted: Array, shapes: Array, slopes: Array, eigenvalues: Array, *others: Any
+) -> tuple[Array, Array]:
+    load, probes, readout, adjoint = others
+    points = np.arange(weighted.shape[1])
+    # The shape functions and their slopes at the quadrature points, without the nodes at the ends.
+    at_points = np.zeros((2, len(points), len(load)))
+    at_points[:, points[:, None], points[:, None] // 3 * 2 + np.arange(3)] = (
+        shapes[points % 3],
+        slopes[points % 3],
+    )
+    S, T = at_points = at_points[..., 1:-1]
+    values, derivatives = (
+        np.zeros((len(weighted), len(probes), len(readout), *more)) for more in ((), [len(points) * adjoint])
+    )
+    for n, a in enumerate(weighted):
+        own, V = eigh(T.T * a @ T, S.T * a @ S)
+        solved = V @ ((np.vstack([load, probes])[:, 1:-1] @ V)[..., None] / (own[:, None] + eigenvalues))
+        values[n] = probes[:, 1:-1] @ solved[0] @ readout.T
+        if adjoint:
+            mass, stiffness = ((B @ solved[0]) * (B @ solved[1:]) for B in at_points)
+            derivatives[n] = -readout @ (stiffness + eigenvalues * mass).mT
+    return values, derivatives
+
+
+@kernel_beside(_plain_modes, stands_in=False)
 def solve_modes(
     weighted: Array,
     shapes: Array,
@@ -114,7 +140,7 @@ def solve_modes(
     return values, derivatives
 
 
-@kernel
+@allocating
 def _factorise(weighted: Array, shapes: Array, slopes: Array, eigenvalues: Array, factors: Array) -> None:
     """LDLᵀ of the pentadiagonal matrix of every mode: 1/D, and the two bands of L."""
     nodes = factors.shape[1] - 1
@@ -137,7 +163,7 @@ def _factorise(weighted: Array, shapes: Array, slopes: Array, eigenvalues: Array
             inverse0[m] = 1.0 / (k0 + eigenvalues[m] * m0 - second * far0[m] - first_band * near0[m])
 
 
-@kernel
+@allocating
 def _substitute(factors: Array, rhs: Array, u: Array) -> None:
     inverse, near, far = factors[0], factors[1], factors[2]
     for i in range(1, len(rhs) - 1):

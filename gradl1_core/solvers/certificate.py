@@ -11,12 +11,12 @@ From below: any y with |Aᵀy| ≤ w bounds the minimum by bᵀy − σ‖y‖ (
 the rounding error of Aᵀy. It may be ``GAP``, plus what rounding the data could change, which y also tells.
 """
 
-from math import sqrt
+from math import fsum, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._kernels.compiled import allocating, exactly_rounded, inner, kernel, plain_and_compiled
+from .._kernels.compiled import allocating, exactly_rounded, kernel_beside, plain_and_compiled
 from .._kernels.lanes import WIDTH, absolute, broadcast, fused, lane_copy, lane_vector, load, store
 from .._support.checks import Array
 from .factor import correlate
@@ -100,7 +100,11 @@ def with_dual(A: Array, b: Array, sigma: float, x: Array, y: Array) -> Candidate
     return Candidate(x, _dual_proof(A, b, float(sigma), x, y, np.ones(len(x))))
 
 
-@kernel
+def _plain_dual_proof(A: Array, b: Array, sigma: float, x: Array, y: Array, ones: Array) -> Proof:
+    return _proof_from(sigma, x, y, ones, *_plain_residual(A, b, x)[:2], y @ A, np.abs(y) @ np.abs(A))
+
+
+@kernel_beside(_plain_dual_proof)
 def _dual_proof(A: Array, b: Array, sigma: float, x: Array, y: Array, ones: Array) -> Proof:
     return dual_proof(lane_copy(A, len(A), ones), b, sigma, x, y, ones)
 
@@ -149,7 +153,18 @@ def _take_product(high: Any, low: Any, size: Any, a: Any, x: Any, zero: Any) -> 
     )
 
 
-@kernel
+def _plain_residual(A: Array, b: Array, x: Array) -> tuple[Array, Array, float]:
+    """Each factor is split into halves, whose products are exact (Dekker, Numer. Math. 18, 1971)."""
+    A, x = A[:, x != 0], x[x != 0]
+    products, scale = A * x, np.abs(b) + np.abs(A) @ np.abs(x)
+    a, z = (134217729.0 * part - (134217729.0 * part - part) for part in (A, x))
+    lost = (a * z - products) + a * (x - z) + (A - a) * z + (A - a) * (x - z)
+    terms = np.column_stack([b, -products, -lost.sum(axis=1)])
+    r = np.array([*map(fsum, terms.tolist())]) if np.isfinite(scale).all() else b + np.nan
+    return r, scale, backward_error(r, scale)
+
+
+@kernel_beside(_plain_residual)
 def residual_of(A: Array, b: Array, x: Array) -> tuple[Array, Array, float]:
     """:func:`find_residual` and the backward error, for Python."""
     r, scale = np.empty(len(A)), np.empty(len(A))
@@ -157,7 +172,7 @@ def residual_of(A: Array, b: Array, x: Array) -> tuple[Array, Array, float]:
     return r, scale, backward_error(r, scale)
 
 
-@inner
+@plain_and_compiled
 def backward_error(r: Array, scale: Array) -> float:
     """The root mean square of the residuals, each relative to its row's scale."""
     largest = squares = 0.0
@@ -180,19 +195,27 @@ def dual_proof(A: Array, b: Array, sigma: float, x: Array, y: Array, weights: Ar
     for i in range(m):
         for j in range(M):
             bulk[j] += abs(A[i, j] * y[i])
+    return _proof_from(sigma, x, y, weights, r[:m], scale[:m], g, bulk)
+
+
+@plain_and_compiled
+def _proof_from(
+    sigma: float, x: Array, y: Array, weights: Array, r: Array, scale: Array, g: Array, bulk: Array
+) -> Proof:
+    """From the residuals with their scales, g = Aᵀy and bulk = |A|ᵀ|y|."""
     norm = bound = steepest = 0.0
-    for j in range(M):
+    for j in range(len(x)):
         norm, bound = norm + weights[j] * abs(x[j]), bound + g[j] * x[j]
         steepest = max(steepest, (abs(g[j]) + EPSILON * bulk[j]) / weights[j])
     rr = yy = ry = ss = sensitivity = 0.0
-    for i in range(m):
+    for i in range(len(r)):
         rr, yy, ry, ss = rr + r[i] * r[i], yy + y[i] * y[i], ry + r[i] * y[i], ss + scale[i] * scale[i]
         sensitivity += EPSILON * abs(y[i]) * scale[i]
     if not norm + rr < np.inf:
         return Proof(np.nan, np.inf, 0.0, np.inf, False)
 
     if sigma == 0.0:
-        infeasibility = backward_error(r[:m], scale[:m]) / BACKWARD_ERROR
+        infeasibility = backward_error(r, scale) / BACKWARD_ERROR
     else:
         infeasibility = sqrt(rr) / (sigma * (1 + SIGMA_SLACK) + BACKWARD_ERROR * sqrt(ss))
         bound += ry - sigma * sqrt(yy)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import lapack
 
 from .._support.checks import Array
 from .._support.stopping import check_stop, interruptible
@@ -103,8 +103,8 @@ class RowFactor(NamedTuple):
 
 def row_factor(A: Array) -> RowFactor:
     rows, _, row_scales = equilibrate(A, np.zeros(len(A)))
-    gram = product(rows, rows.T) if svd_seconds(A) > 10 else blas.dsyrk(1.0, rows.T, trans=1, lower=True)
-    L, failed = lapack.dpotrf(gram, lower=True, overwrite_a=True)
+    gram = product(rows, rows.T) if svd_seconds(A) > 10 else rows @ rows.T
+    L, failed = lapack.dpotrf(gram.T, lower=True, overwrite_a=True)
     if (
         failed or not L.diagonal().min() > 1e-5
     ):  # the Gram matrix squares the condition number, but is far quicker

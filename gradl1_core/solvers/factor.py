@@ -14,7 +14,7 @@ from .._kernels.lanes import WIDTH, broadcast, load, padded, store, total
 from .._support.checks import Array
 
 #: A column that keeps less than this share of its length depends on the active ones.
-_DEPENDENT = 1e-13
+DEPENDENT = 1e-13
 
 
 @inner
@@ -84,7 +84,7 @@ def append_column(Q: Array, R: Array, k: int, q: Array) -> bool:
         if after > 0.05 * before:  # little cancelled, so another pass would change nothing
             break
         before = after
-    if not after > _DEPENDENT**2 * length:
+    if not after > DEPENDENT**2 * length:
         return False
     R[k, k] = sqrt(after)
     inverse = broadcast(1.0 / R[k, k])

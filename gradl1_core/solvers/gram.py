@@ -8,9 +8,9 @@ serves well-conditioned systems alone, and each solution is refined against A it
 from math import sqrt
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import lapack
 
-from .._kernels.compiled import kernel
+from .._kernels.compiled import kernel_beside
 from .._kernels.lanes import lane_copy, lane_vector
 from .._kernels.lapack import LOWER, PLAIN, dpocon, dpotrf, dpotrs, dsyrk
 from .._support.checks import Array
@@ -26,7 +26,7 @@ _CONVERGED = 1e-9
 _ROUNDING = 1e-13
 
 
-@kernel
+@kernel_beside(lambda *_: None)
 def solve_tall(
     A: Array, data: Array, counts: Array, scales: Array, stop: Array, X: Array, codes: Array
 ) -> None:
@@ -69,7 +69,7 @@ def independent_equations(A: Array, b: Array) -> tuple[Array, Array] | None:
 
     None unless A is clearly of lower rank than its shape allows, and b is clearly out of its reach.
     """
-    gram = blas.dsyrk(1.0, A.T)
+    gram = A.T @ A  # NumPy releases the GIL, and SciPy's BLAS does not
     R, order, rank, _ = lapack.dpstrf(gram, tol=_ROUNDING * gram.diagonal().max())
     if not 0 < rank < min(A.shape) or R[rank - 1, rank - 1] ** 2 < 100 * _WELL_CONDITIONED * R[0, 0] ** 2:
         return None

@@ -4,13 +4,15 @@ from math import sqrt
 
 import numpy as np
 
-from .._kernels.compiled import inner, kernel, plain_and_compiled
+from .._kernels.compiled import allocating, inner, kernel_beside, plain_and_compiled
 from .._kernels.lanes import WIDTH, broadcast, lane_copy, lane_matrix, lane_vector, load, store
 from .._support.checks import Array
 from .._support.stopping import check_stop, stop_flag
-from .certificate import GAP, Candidate, Proof, dual_proof, judge
+from .certificate import GAP, Candidate, Proof, dual_proof, judge, with_dual
+from .conditioning import equilibrate
 from .factor import dot
 from .path import follow_path
+from .plain_path import follow_plainly
 from .result import OPTIMAL
 
 #: The end of an exact path can drown in rounding. These relative residuals mark points just short of it, the
@@ -32,6 +34,12 @@ def _event_budget(m: int, M: int) -> int:
     return 10 * min(m, M) + 100
 
 
+@plain_and_compiled
+def _events_allowed(m: int, M: int, sigma: float) -> int:
+    """With as many equations as unknowns, a long path is slower than one factorisation."""
+    return M // 5 + 10 if m >= M and sigma == 0.0 else _event_budget(m, M)
+
+
 @inner
 def _scale_rows(A: Array, b: Array, to_unit_length: bool) -> float:
     """Returns the largest entry of b, or NaN if squares would leave the floats."""
@@ -49,11 +57,32 @@ def _scale_rows(A: Array, b: Array, to_unit_length: bool) -> float:
     return size
 
 
-@kernel
+def _plain_path_into(A: Array, b: Array, scales: Array, sigma: float, stop: Array, x: Array) -> Proof:
+    A, squares = A * scales, np.sum((A * scales) ** 2, axis=1)
+    if not (squares + np.abs(b) < 1e200).all() or b[squares < 1e-200].any():
+        return Proof(np.nan, np.nan)
+    A, b = (A, b) if sigma else equilibrate(A, b)[:2]
+    if not (size := np.abs(b).max()):
+        return Proof(0.0, 0.0)
+    stops = np.array([sigma / size]) if sigma else RESERVES * np.linalg.norm(b / size)
+    X, Y = np.zeros((len(stops), len(x))), np.zeros((len(stops), len(b)))
+    follow_plainly(A, b / size, stops, X, Y, np.empty(_events_allowed(len(b), len(x), sigma)), stop)
+    for point, dual in zip(X[::-1], Y[::-1], strict=True):
+        x[:], proof = size * point, with_dual(A, b / size, stops[-1], point, dual).proof
+        if judge(proof) == OPTIMAL or proof.gap <= GAP:
+            break
+    return proof
+
+
+@kernel_beside(_plain_path_into)
 def path_into(A: Array, b: Array, scales: Array, sigma: float, stop: Array, x: Array) -> Proof:
+    return follow_and_prove(A, b, scales, sigma, stop, x)
+
+
+@allocating
+def follow_and_prove(A: Array, b: Array, scales: Array, sigma: float, stop: Array, x: Array) -> Proof:
     m, M = A.shape
-    # With as many equations as unknowns, a long path is slower than one factorisation.
-    knots = np.empty(M // 5 + 10 if m >= M and sigma == 0.0 else _event_budget(m, M))
+    knots = np.empty(_events_allowed(m, M, sigma))
     rows, data, ones = lane_copy(A, m, scales), lane_vector(b, m)[:m], lane_vector(scales, M)
     ones.fill(1.0)
     # Rescaling equations leaves an exact solution alone, and shortens the path to it.
@@ -90,7 +119,7 @@ def trace(A: Array, b: Array, sigmas: Array) -> tuple[Array, Array, Array]:
     return X, Y[-1], knots[~np.isnan(knots)]
 
 
-@kernel
+@kernel_beside(lambda A, b, _, *others: follow_plainly(A, b, *others))
 def _trace(
     A: Array, b: Array, ones: Array, sigmas: Array, X: Array, Y: Array, knots: Array, stop: Array
 ) -> None:

@@ -8,7 +8,7 @@ Between two events the active columns A_S = QR and their signs s are fixed, and 
 
 An event adds one direction q to the span or takes one away, so one product Aᵀq updates both p and a. Working
 with Q, not with a Cholesky factor of AᵀA, keeps the condition number unsquared. The path is that of Osborne,
-Presnell and Turlach (IMA J. Numer. Anal. 20, 2000).
+Presnell and Turlach (IMA J. Numer. Anal. 20, 2000). ``plain_path`` is its plain form.
 """
 
 from math import sqrt

@@ -2,35 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
 
 import numpy as np
 from scipy.linalg import blas
 
 from .._support.checks import Array
+from .._support.lazy import lazy
 from .certificate import Candidate, Proof, nothing_found
 from .conditioning import RowFactor, Spectrum, row_factor, spectrum
 from .homotopy import end_of_path
 from .proofs import near_solution
 from .result import FAILED
 
-Fact = TypeVar("Fact")
-
 #: A vector with this relative residual is as good a fit as any other.
 NEARLY_MET = 1e-9
 #: Beyond this condition number, the last algorithms fail as the first ones did, only more slowly.
 ILL_CONDITIONED = 1e7
-
-
-class _lazy(Generic[Fact]):
-    """As ``cached_property``, which in Python 3.11 would make all threads' solves wait for one lock."""
-
-    def __init__(self, find: Callable[["Problem"], Fact]) -> None:
-        self._find = find
-
-    def __get__(self, problem: Any, owner: type) -> Fact:
-        fact = vars(problem)[self._find.__name__] = self._find(problem)
-        return fact
 
 
 @dataclass(eq=False)
@@ -51,7 +38,7 @@ class Problem:
         """Whether σ is zero, and there are at least as many equations as unknowns."""
         return self.sigma == 0 and len(self.A) >= self.A.shape[1]
 
-    @_lazy
+    @lazy
     def path(self) -> Candidate:
         """The end of the homotopy, which needs no scaled copy of the matrix."""
         x, proof = end_of_path(_writable(self.A), _writable(self.b), _writable(self.scales), self.sigma)
@@ -61,11 +48,11 @@ class Problem:
 
     # The other facts are asked of a problem at unit scale, whose scales are ones.
 
-    @_lazy
+    @lazy
     def factor(self) -> RowFactor:
         return row_factor(self.A)
 
-    @_lazy
+    @lazy
     def spectrum(self) -> Spectrum:
         return spectrum(self.A)
 

@@ -14,7 +14,7 @@ itself, and only what passes the certificate for A is returned.
 
 import numpy as np
 
-from .._kernels.compiled import allocating, kernel
+from .._kernels.compiled import allocating, kernel_beside
 from .._kernels.lanes import in_lanes, lane_matrix, lane_vector
 from .._support.checks import Array
 from .._support.stopping import check_stop, stop_flag
@@ -44,7 +44,7 @@ def simplex_sweep(
     return y
 
 
-@kernel
+@kernel_beside(lambda A, *_: np.zeros(len(A)))
 def solve_growing(
     A: Array,
     T: Array,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._kernels.compiled import allocating, inner, kernel
+from .._kernels.compiled import allocating, inner, kernel_beside
 from .._kernels.lanes import SINGLE_WIDTH, broadcast, lane_copy, lane_vector, load, single_lanes, store
 from .._kernels.lapack import PLAIN, TRANSPOSED, dgetrf, dgetrs
 from .._support.checks import Array
@@ -25,8 +25,8 @@ _ROUNDS = 10
 _NOISE = 1e-5
 #: Among columns this near to a bound, the larger pivot wins.
 _TIE = 1e-7
-#: Once g has drifted by this share, the tableau is formed afresh.
-_DRIFT = 1e-4
+#: Once g has drifted by this share, the tableau is formed afresh. That costs more than a further round of steps.
+_DRIFT = 1e-2
 #: A pivot this small in the factorisation means dependent rows.
 _DEPENDENT = 1e-9
 
@@ -52,7 +52,7 @@ class Tableau(NamedTuple):
     exchanges: Array
 
 
-@kernel
+@kernel_beside(lambda *_: Proof(np.inf, np.inf))
 def solve_in_tableau(
     A: Array,
     data: Array,

@@ -23,7 +23,7 @@ def app(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def wheel(tmp_path_factory):
-    """The folder of an unpacked wheel. It is built from a copy, where the builds of two workers cannot meet."""
+    """An unpacked wheel, with our compiled kernels. It is built from a copy, where two workers cannot meet."""
     folder = tmp_path_factory.mktemp("wheel")
     source = shutil.copytree(
         ROOT, folder / "source", ignore=shutil.ignore_patterns(".*", "__pycache__", "docs")
@@ -32,6 +32,11 @@ def wheel(tmp_path_factory):
     subprocess.run(build, check=True, capture_output=True)
     with zipfile.ZipFile(next(folder.glob("*.whl"))) as archive:
         archive.extractall(folder / "site")
+    for kernel in (
+        path for package in ("gradl1", "gradl1_core") for path in (ROOT / package).rglob("*.nb[ci]")
+    ):
+        (place := folder / "site" / kernel.parent.relative_to(ROOT)).mkdir(exist_ok=True)
+        shutil.copy(kernel, place)
     return folder / "site"
 
 

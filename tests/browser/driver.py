@@ -19,6 +19,7 @@ PLOTTED = f"""() => {{ {_VIEWS}
     return [title(view), x.map((_, i) => [key[i], x[i], y[i]]).filter(([key]) => key)]
   }}))
 }}"""
+HAS_POINTS = f"window.Bokeh?.index && Object.values(({PLOTTED})()).filter((each) => each.length).length === 3"
 _DRAWN = f"""() => {{ {_VIEWS}
   const numbers = (column) => Array.from(column, (cell) => cell?.length >= 0 && cell.map ? Array.from(cell) : cell)
   const layer = ({{data_source: {{data}}}}) => Object.values(data).map(numbers)

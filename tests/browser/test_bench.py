@@ -182,14 +182,9 @@ def test_it_shows_in_jupyterlab(browser, tmp_path):
 
 @pytest.fixture(scope="module")
 def elsewhere(wheel, tmp_path_factory):
-    """A folder with the examples, and what has Python take gradl1 from the wheel. Its kernels are compiled already."""
+    """A folder with the examples, and what has Python take gradl1 from the wheel."""
     folder = shutil.copytree(ROOT / "examples", tmp_path_factory.mktemp("elsewhere") / "examples")
-    site = shutil.copytree(wheel, folder.with_name("site"))
-    for cache in (
-        path for package in ("gradl1", "gradl1_core") for path in (ROOT / package).rglob("__pycache__")
-    ):
-        shutil.copytree(cache, site / cache.relative_to(ROOT), ignore=shutil.ignore_patterns("*.pyc"))
-    return folder, {"PYTHONPATH": str(site)}
+    return folder, {"PYTHONPATH": str(wheel)}
 
 
 def test_the_bench_example_compares_and_serves_from_the_wheel(visit, elsewhere):

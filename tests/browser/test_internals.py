@@ -75,6 +75,7 @@ PARTS = {
         script.src = src.replace(/\\/bokeh(?=[^/]*$)/, "/bokeh-mathjax")
         await new Promise((onload, onerror) => document.head.append(Object.assign(script, {onload, onerror})))
         return internals.mathJaxModule().tex2svg("x", {display: false}).querySelector("svg") !== null""",
+    "PlotView.base_font_size": "return (await shown()).base_font_size > 0",
     "VisualProperties._get_css_value": """const view = await shown(), fill = view.visuals.background_fill
         view.el.style.setProperty("--bk-background-fill-color", "red")
         const before = fill.get_fill_color()

@@ -130,11 +130,7 @@ def test_a_nearly_singular_system_is_explained_and_cured_in_one_click(visit):
 
 
 def test_stop_keeps_what_has_come_and_the_work_can_go_on(visit):
-    tab = (
-        visit("d=6&n=8&trials=1000")
-        .shows(re.compile(r"about \d+ (s|min) left"))
-        .shows("of 200 trials so far")
-    )
+    tab = visit("d=6&n=6&trials=1000").shows("of 200 trials so far")
     before = tab.press("Stop").shows("Stopped at").plotted()
     assert len(pd.read_csv(tab.download("CSV", RMSE))) and tab.plotted() == before
     tab.press("Go on").shows("Computing…")

@@ -74,7 +74,7 @@ def test_the_bare_address_keeps_its_settings(visit, app):
 def test_the_wheel_serves_the_page_from_elsewhere_with_a_damaged_cache_and_nowhere_to_write(
     visit, wheel, tmp_path
 ):
-    site = shutil.copytree(wheel, tmp_path / "site")
+    site = shutil.copytree(wheel, tmp_path / "site", ignore=shutil.ignore_patterns("__pycache__"))
     assert {path.name for path in site.iterdir() if path.suffix != ".dist-info"} == {
         "gradl1",
         "gradl1_core",

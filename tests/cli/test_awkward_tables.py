@@ -289,6 +289,10 @@ def test_a_design_and_its_results_come_in_two_files(read, fit):
     assert "Row 2 of y.csv, column 'run': the design has another" in fit(
         design, "--results", "y.csv", status=2
     )
+    pd.DataFrame({"run": range(9001, 9025), "y": C}).to_csv("y.csv", index=False)
+    assert "the design has another" in fit(
+        design.assign(run=range(9000, 9024)), "--results", "y.csv", status=2
+    )
 
 
 @pytest.mark.parametrize(

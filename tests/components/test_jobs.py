@@ -1,3 +1,4 @@
+import itertools
 import threading
 from dataclasses import dataclass
 
@@ -114,38 +115,60 @@ def test_a_task_that_raises_fails_its_own_job_alone_and_is_not_cached(hub, monke
     assert hub.cache.get(BrokenStudy()) is None
 
 
-def test_each_visitor_gets_one_first_task_before_any_gets_a_second():
-    pool, order, (early, late) = FairPool(1, 10**9), [], (Account(), Account())
-    pool.hold_back(True)
-    with pool._changed:  # so that all are queued before one starts
-        lanes = {"a": early, "b": early, "c": late, "d": late}
-        futures = [Lane(pool, account, 0).submit(order.append, name) for name, account in lanes.items()]
-        patient = Lane(pool, Account(), 0, patient=True).submit(order.append, "e")
-        assert [lane.queue[0][0] for lane in sorted(pool._new, key=lambda lane: lane.due)] == [
-            *futures[::2],
-            *futures[1::2],
-        ]
-    assert [future.result(30) for future in futures] and not patient.done()
-    pool.hold_back(False)
-    assert patient.result(30) is None and order[-1] == "e"
-
-
-def test_visitors_take_turns_however_much_each_has_queued():
-    pool, order, go = FairPool(1, 10**9), [], threading.Event()
-    greedy, modest = (Lane(pool, Account(), 0) for _ in range(2))
-
-    def task(name):
-        go.wait()
-        threading.Event().wait(0.002)
-        order.append(name)
-
-    futures = [greedy.submit(task, "greedy") for _ in range(200)] + [
-        modest.submit(task, "modest") for _ in range(5)
-    ]
-    go.set()
+def order_of(pool, lanes):
+    """In which the tasks of these lanes start. All are queued before one does."""
+    order = []
+    with pool._changed:
+        futures = [lane.submit(order.append, name) for name, lane in lanes]
     for future in futures:
         future.result(30)
-    assert order[:100].count("modest") == 5
+    return "".join(order)
+
+
+def test_first_tasks_go_first_and_no_visitor_with_many_jobs_holds_up_the_next():
+    pool, (early, late) = FairPool(1, 10**9), (Account(), Account())
+    pool.hold_back(True)
+    patient = Lane(pool, Account(), 0, patient=True).submit(int, "7")
+    lanes = [(name, Lane(pool, early if name.islower() else late, 0)) for name in "abcdeXY"]
+    assert order_of(pool, lanes) == "abcXYde" and not patient.done()
+    pool.hold_back(False)
+    assert patient.result(30) == 7
+
+
+def test_a_newcomer_goes_before_those_who_were_answered_and_they_keep_their_order(hub):
+    early, late = (visit(hub) for _ in range(2))
+    for seed, visitor in enumerate((early, late)):
+        visitor.want({"a": make_study("recovery", n=6, s=3, trials=5, seed=seed)})
+        until(lambda visitor=visitor: visitor.jobs["a"].done and not hub.running)
+    pool, accounts = FairPool(1, 10**9), {"l": late.account, "e": early.account, "n": Account()}
+    pool.hold_back(True)
+    assert order_of(pool, [(name, Lane(pool, account, 0)) for name, account in accounts.items()]) == "nel"
+
+
+def test_the_work_that_is_nearest_its_end_goes_first_and_long_work_still_advances():
+    pool = FairPool(1, 10**9)
+    lanes = {
+        name: Lane(pool, Account(left), 0, patient=True)
+        for name, left in zip("lms", (900, 9, 1), strict=True)
+    }
+    order = order_of(pool, [*lanes.items()] * 40)
+    assert order.rindex("s") < 50 and order.rindex("m") < 90 and "l" in order[:10]
+
+
+def test_work_with_slow_tasks_gets_no_more_of_the_time_for_that():
+    pool, ticks = FairPool(1, 10**9), itertools.count(step=60)
+    slow = Lane(pool, Account(900), 0, patient=True, clock=lambda: next(ticks))
+    slow.submit(int).result(30)
+    quick = {name: Lane(pool, Account(left), 0, patient=True) for name, left in (("m", 9), ("s", 1))}
+    order = order_of(pool, [("l", slow), *quick.items()] * 40)
+    assert "m" in order[:10] and "l" not in order[:40]
+
+
+def test_the_hub_tells_the_pool_how_much_a_visitor_has_left(hub):
+    visitor = visit(hub, a=make_study("recovery", n=30, trials=1000))
+    until(lambda: visitor.account.left > visitor.jobs["a"].spent > 0)
+    visitor.want({"a": SMALL})
+    until(lambda: visitor.account.left == 0)
 
 
 def test_large_tasks_wait_until_there_is_memory_for_them():
@@ -157,6 +180,15 @@ def test_large_tasks_wait_until_there_is_memory_for_them():
     for gate in gates:
         gate.opened.set()
     assert [future.result(30) for future in large] == ["through"] * 2
+
+
+def test_the_largest_task_leaves_room_for_modest_ones():
+    pool, gate = FairPool(3, 10**9), Gate()
+    largest = Lane(pool, Account(), 2 * 10**9).submit(gate)
+    until(lambda: gate.calls)
+    assert Lane(pool, Account(), 5 * 10**7).submit(int, "7").result(10) == 7
+    gate.opened.set()
+    assert largest.result(30) == "through"
 
 
 def test_the_cache_is_bounded_in_bytes_and_drops_the_least_recently_used():

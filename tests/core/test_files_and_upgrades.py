@@ -26,19 +26,19 @@ def answer():
 CALLEE = "from ._kernels.compiled import inner\n\n@inner\ndef constant():\n    return {}\n"
 
 
-def test_an_upgrade_of_a_callee_alone_is_not_hidden_by_a_warm_cache(tmp_path):
+def test_an_upgrade_of_a_callee_alone_is_compiled_and_a_script_says_so(tmp_path):
     (package := tmp_path / "package").mkdir()
     (package / "_kernels").mkdir()
-    shutil.copy(ROOT / "gradl1_core" / "_kernels" / "compiled.py", package / "_kernels")
+    for name in ("compiled.py", "linking.py"):
+        shutil.copy(ROOT / "gradl1_core" / "_kernels" / name, package / "_kernels")
     (package / "caller.py").write_text(CALLER)
     script = "from package.caller import answer; print(answer(), sum(answer.stats.cache_hits.values()))"
     printed = []
     for value in (1, 1, 22):
         (package / "callee.py").write_text(CALLEE.format(value))
-        printed.append(
-            subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True).split()
-        )
-    assert printed == [["1", "0"], ["1", "1"], ["22", "0"]]
+        ran = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, text=True, capture_output=True)
+        printed.append([*ran.stdout.split(), "is compiling" in ran.stderr])
+    assert printed == [["1", "0", True], ["1", "1", False], ["22", "0", True]]
 
 
 @pytest.mark.parametrize("name", ["credentials.json", "secrets/class-users", "users.db", "~users", r"a\b"])

@@ -22,6 +22,8 @@ from .squared_errors import PANEL, add_squared_errors
 
 #: Bases stay evaluated at the test points up to this size in all, which holds the page's largest.
 _KEPT_BYTES = 100 * 10**6
+#: They are evaluated in blocks that fit the processor's cache. Smaller ones would keep handing the GIL over.
+_BLOCK_ENTRIES = 100_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,8 +111,12 @@ def _panels(basis: Basis, points: Array) -> Array:
     """The basis at the points, (panels, M, ``PANEL``), with zeros after the last point."""
     count = -(-len(points) // PANEL)
     panels = zeros_in_lanes(count * len(basis), PANEL).reshape(count, len(basis), PANEL)
-    for panel, start in zip(panels, range(0, len(points), PANEL), strict=True):
-        panel[:, : len(points) - start] = basis.evaluate(points[start : start + PANEL]).T
+    step = max(_BLOCK_ENTRIES // (PANEL * len(basis)), 1)
+    for first in range(0, count, step):
+        block, some = panels[first : first + step], points[first * PANEL : (first + step) * PANEL]
+        rows = basis.evaluate(np.resize(some, (PANEL * len(block), basis.dim)))
+        rows[len(some) :] = 0.0
+        block[:] = rows.reshape(len(block), PANEL, -1).mT
     return panels
 
 

@@ -1,8 +1,8 @@
-"""The squared errors of many sparse expansions at once: ``np.sum((C @ columns - values) ** 2, axis=1)``."""
+"""The squared errors of many sparse expansions at once."""
 
 import numpy as np
 
-from gradl1_core._kernels.compiled import kernel
+from gradl1_core._kernels.compiled import kernel_beside
 from gradl1_core._kernels.lanes import WIDTH, broadcast, load, total
 
 from ...support import Array
@@ -11,7 +11,11 @@ from ...support import Array
 PANEL = 4 * WIDTH
 
 
-@kernel
+def _plainly(C: Array, panels: Array, values: Array, sums: Array) -> None:
+    sums += np.sum((np.hstack([*(C @ panels)]) - values[: PANEL * len(panels)]) ** 2, axis=1)
+
+
+@kernel_beside(_plainly)
 def add_squared_errors(C: Array, panels: Array, values: Array, sums: Array) -> None:
     """``panels`` is the basis at the points, (panels, M, ``PANEL``). No row of C affects another."""
     terms, starts = np.empty(C.size, np.int64), np.empty(len(C) + 1, np.int64)

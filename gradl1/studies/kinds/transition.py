@@ -19,12 +19,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gradl1_core import Basis, Design, sample_points
-from gradl1_core._kernels.compiled import allocating, inner, kernel
+from gradl1_core._kernels.compiled import allocating, inner, kernel_beside
 from gradl1_core._kernels.lanes import lane_vector
 from gradl1_core._kernels.products import multiply_factors
 from gradl1_core.solvers.certificate import WIDEST_GAP, judge
 from gradl1_core.solvers.conditioning import spectrum
-from gradl1_core.solvers.homotopy import path_into
+from gradl1_core.solvers.homotopy import follow_and_prove
 from gradl1_core.solvers.proofs import EXACT, near_solution
 from gradl1_core.solvers.result import OPTIMAL, UNCERTIFIED
 
@@ -85,7 +85,11 @@ class Work(NamedTuple):
     x: Array
 
 
-@kernel
+def _nothing_settled(draws: Draws, layout: Terms, cells: Cells, *_: object) -> tuple[Array, Array]:
+    return np.zeros(cells.which.shape), np.full(cells.which.shape, UNCERTIFIED)
+
+
+@kernel_beside(_nothing_settled)
 def search(
     draws: Draws, layout: Terms, cells: Cells, tolerance: float, may_prove: bool, stop: Array
 ) -> tuple[Array, Array]:
@@ -146,7 +150,7 @@ def _climb(
     while used <= len(work.A):
         _assemble(draws, layout, work, k, used)
         work.x.fill(0.0)
-        proof = path_into(work.A[:used], work.b[:used], P, sigma, stop, work.x)
+        proof = follow_and_prove(work.A[:used], work.b[:used], P, sigma, stop, work.x)
         near, error = near_solution(proof, work.x, P, work.target)
         # Without σ, only the plain path can tell whether a tall system has one solution.
         is_decided = used < len(P) or sigma > 0 or (is_exact and error <= EXACT)

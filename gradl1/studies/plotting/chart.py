@@ -87,10 +87,11 @@ def series_trace(rows: Summary, x: Array, look: Style, axis: str, name: str = ""
         rows[key] for key in ("estimate", "low", "high", "trials", "uncertified")
     )
     text = mu_text if "mu" in rows["quantity"] else "{:.3g}".format
+    unchecked = ", not checked" * bool(np.any(rows.get("unchecked", 0)))
     tips = [
         f"{name or look.label}, {axis} = {at:g}: {text(mid)} ({text(lo)} to {text(hi)}), {count} trials"
         + (f", {unsure} not certified" if unsure else "")
-        + ", not checked" * bool(np.any(rows.get("unchecked", 0)))
+        + unchecked
         for at, mid, lo, hi, count, unsure in zip(
             *(part.tolist() for part in (x, y, low, high, trials, uncertified)), strict=True
         )

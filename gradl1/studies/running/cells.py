@@ -27,7 +27,7 @@ def run_trials(study: Study, numbers: range, wanted: Array) -> tuple[Array, Arra
     return outcomes, codes
 
 
-@lru_cache(maxsize=128)
+@lru_cache(maxsize=1024)
 def cell_keys(study: Study) -> list[Hashable]:
     """For each series and then each cell, all that its outcomes depend on."""
     keys = [

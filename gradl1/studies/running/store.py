@@ -37,17 +37,18 @@ class OutcomeStore:
 
     def save(self, results: Results) -> None:
         keys, count = cell_keys(results.study), results.study.trials
-        new = ~np.isnan(results.outcomes)
+        found, statuses = (part.reshape(len(keys), count) for part in (results.outcomes, results.codes))
+        new = ~np.isnan(found)
         with self._lock:
-            for place, key in zip(np.ndindex(new.shape[:2]), keys, strict=True):
-                if not new[place].any():
-                    continue
-                outcomes, codes = self._cells.get(key, (np.zeros(0), np.zeros(0, np.int8)))
-                if (more := count - len(outcomes)) > 0:
-                    outcomes = np.concatenate([outcomes, np.full(more, np.nan)])
-                    codes = np.concatenate([codes, np.zeros(more, np.int8)])
-                np.copyto(outcomes[:count], results.outcomes[place], where=new[place])
-                np.copyto(codes[:count], results.codes[place], where=new[place])
+            for cell in np.flatnonzero(new.any(axis=1)).tolist():
+                key, outcomes, codes = keys[cell], found[cell].copy(), statuses[cell].copy()
+                if known := self._cells.get(key):
+                    outcomes, codes = known
+                    if (more := count - len(outcomes)) > 0:
+                        outcomes = np.concatenate([outcomes, np.full(more, np.nan)])
+                        codes = np.concatenate([codes, np.zeros(more, np.int8)])
+                    np.copyto(outcomes[:count], found[cell], where=new[cell])
+                    np.copyto(codes[:count], statuses[cell], where=new[cell])
                 if _bytes((outcomes, codes)) <= self._cells.maxsize:
                     self._cells[key] = outcomes, codes
 

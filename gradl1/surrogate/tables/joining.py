@@ -66,7 +66,8 @@ def _unlike(table: Table, index: int, other: Table, other_index: int) -> Array:
     if index in table.text_columns or other_index in other.text_columns:
         pairs = zip(table.labels(index), other.labels(other_index), strict=True)
         return np.array([bool(first and second) and first != second for first, second in pairs])
-    return _differ(table.cells[:, index], other.cells[:, other_index], 5e-4)
+    counts_the_runs = (np.diff(np.sort(table.cells[:, index])) == 1).all()
+    return _differ(table.cells[:, index], other.cells[:, other_index], 0 if counts_the_runs else 5e-4)
 
 
 def _differ(first: Array, second: Array, rounding: float) -> Array:

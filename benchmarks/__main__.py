@@ -1,4 +1,7 @@
-"""``python -m benchmarks [NAME ...]`` measures, and rewrites each figure between its marks in docs/."""
+"""``python -m benchmarks [NAME ...]`` measures, and rewrites each figure between its marks in docs/.
+
+With ``--tree FOLDER`` first, the page of that checkout is served instead, and the figures are only printed.
+"""
 
 import importlib
 import os
@@ -14,12 +17,15 @@ from threadpoolctl import threadpool_limits
 
 from gradl1.support import available_cores
 
+from . import serving
+
 DOCS = Path(__file__).parents[1] / "docs"
 SECTIONS = {
     "sparse": "solver",
     "dense": "solver",
     "certificates": "solver",
     "sweeps": "sweeps",
+    "start": "page",
     "moves": "page",
     "axes": "page",
     "hand": "page",
@@ -33,6 +39,8 @@ SECTIONS = {
     "latency": "page",
     "classroom": "classroom",
     "crowd": "classroom",
+    "room": "room",
+    "memory": "room",
     "accuracy": "fit",
     "fit_speed": "fit",
     "outputs": "fit",
@@ -65,6 +73,9 @@ def stolen_since(before: Any) -> str:
 
 
 def main(names: list[str]) -> None:
+    pages = list(DOCS.glob("*.md"))
+    if names[:1] == ["--tree"]:
+        serving.tree, names, pages = Path(names[1]).resolve(), names[2:], []
     if unknown := set(names) - set(SECTIONS):
         sys.exit(f"Unknown benchmark {unknown.pop()}. Choose from: {', '.join(SECTIONS)}")
     os.environ["OPENTURNS_NUM_THREADS"] = "1"
@@ -78,7 +89,7 @@ def main(names: list[str]) -> None:
         if name == "crowd" and sys.version_info >= (3, 12):
             name += " on a later Python"
         print(f"\n{text}", flush=True)
-        for page in DOCS.glob("*.md"):
+        for page in pages:
             head, start, rest = page.read_text("utf-8").partition(f"<!-- {name} -->")
             if start:
                 page.write_text(f"{head}{start}\n{text}\n{rest[rest.index('<!-- end -->') :]}", "utf-8")

@@ -4,7 +4,7 @@ import asyncio
 import json
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
@@ -31,10 +31,12 @@ class Client:
         self.status, self.seen, self.serial = "", 0, 0
         #: The markers' heights in each plot, and the seconds from each edit to its first new points.
         self.plotted: dict[str, list[float]] = {}
-        self._opened = asyncio.Event()
+        self._opened, self._changed = asyncio.Event(), asyncio.Event()
+        #: The numbers of the edits that became final.
+        self.finals: set[int] = set()
         self.waits: list[float] = []
         self._edited: float | None = None
-        #: The same until no plot is dimmed any more.
+        #: The same until no plot is dimmed any more, from the first edit that is still unanswered.
         self.whole_waits: list[float] = []
         self._dimmed: dict[str, bool] = {}
         self._dimmed_since: float | None = None
@@ -63,23 +65,28 @@ class Client:
         if timed and self._edited:  # it never came: count the whole wait
             self.waits.append(time.monotonic() - self._edited)
         if timed:
-            self.whole_waits += [time.monotonic() - self._dimmed_since] if self._dimmed_since else []
-            self._dimmed_since = time.monotonic()
+            self._dimmed_since = self._dimmed_since or time.monotonic()
         self.serial, self._edited = self.serial + 1, time.monotonic() if timed else self._edited
         await self._tell(part=self._layout, key=key, value=str(value), serial=self.serial)
 
     async def _tell(self, **message: Any) -> None:
         await self._event("data_event", _map(model={"id": self._shell}, data=_map(**message)))
 
+    async def _until(self, holds: Callable[[], object], seconds: float = _PATIENCE) -> None:
+        async with asyncio.timeout(seconds):
+            while not holds():
+                self._changed.clear()
+                await self._changed.wait()
+
     async def answered(self) -> None:
-        async with asyncio.timeout(_PATIENCE):
-            while self._edited or self._dimmed_since:
-                await asyncio.sleep(0.05)
+        await self._until(lambda: not (self._edited or self._dimmed_since))
+
+    async def estimated(self) -> None:
+        """Until all three plots have points for the last edit."""
+        await self._until(lambda: len(self.plotted) == 3 and not self._dimmed_since)
 
     async def done(self, seconds: float) -> None:
-        async with asyncio.timeout(seconds):
-            while self.seen < self.serial or not self.status.startswith("Done"):
-                await asyncio.sleep(0.05)
+        await self._until(lambda: self.serial in self.finals, seconds)
 
     def close(self) -> None:
         self._listener.cancel()
@@ -115,6 +122,7 @@ class Client:
     def _apply(self, patch: dict[str, Any]) -> None:
         self._layout, drawn = patch["root"], False
         self._opened.set()
+        self._changed.set()
         for part, values in patch["parts"].items():
             shown = values.get("shown") or {}
             if "query" in shown:
@@ -126,6 +134,8 @@ class Client:
                 self._dimmed[part] = bool(shown.get("stale"))
             if shown.get("error"):
                 self.errors.append(shown["error"])
+        if self.status.startswith("Done"):
+            self.finals.add(self.seen)
         if self._dimmed_since and self.seen == self.serial and not any(self._dimmed.values()):
             self.whole_waits.append(time.monotonic() - self._dimmed_since)
             self._dimmed_since = None

@@ -6,16 +6,17 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from itertools import count
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from components.settings import SETTINGS
 from gradl1.support import Array
-from tests.browser.driver import ELEMENTS, Tab, chromium
-from tests.processes import python, server
+from tests.browser.driver import ELEMENTS, HAS_POINTS, Tab, chromium
+from tests.processes import python
 
-from .measure import seconds, table
+from .measure import seconds, table, times
+from .serving import served
 
 # From the edit to the frame in which every plot has an estimate at every point, and to the frame that says "Done".
 _STOPWATCH = f"""(status) => {{
@@ -46,7 +47,7 @@ _SLIDERS["gradients"] = (0, 15, 35, 50, 75, 95)
 
 @contextmanager
 def _visits() -> Iterator[Callable[[str], Tab]]:
-    with tempfile.TemporaryDirectory() as folder, server(Path(folder, "log")) as app, chromium() as browser:
+    with served() as app, chromium() as browser:
         context = browser.new_context(viewport={"width": 1440, "height": 900})
 
         def visit(query: str) -> Tab:
@@ -89,6 +90,28 @@ def _afresh(tab: Tab, link: str = "") -> Tab:
 
 def _one_move(tab: Tab, key: str, value: object) -> tuple[float, float]:
     return _lap(_afresh(tab), partial(_move, tab, key, value))
+
+
+def _first_visit(browser: Any, **variables: str) -> tuple[float, float]:
+    context, start = browser.new_context(viewport={"width": 1440, "height": 900}), time.monotonic()
+    with served(**variables) as app, context:
+        tab = Tab(context, app.url)
+        tab.page.wait_for_function(HAS_POINTS, polling=50, timeout=240_000)
+        first = time.monotonic() - start
+        tab.done()
+        return first, time.monotonic() - start
+
+
+def start(repeats: int = 3) -> str:
+    laps = []
+    with chromium() as browser:
+        for _ in range(repeats):
+            with tempfile.TemporaryDirectory() as empty:
+                laps.append((_first_visit(browser), _first_visit(browser, NUMBA_CACHE_DIR=empty)))
+    later, first = np.transpose(laps, (1, 0, 2))
+    rows = _row("a later start", later), _row("the first, with nothing compiled", first)
+    ratio = times(np.median(first[:, 0]) / np.median(later[:, 0]))
+    return f"{table(['start', 'starts', *_HEAD[2:]], rows)}\n\nThe first start's points take {ratio} as long."
 
 
 def moves() -> str:

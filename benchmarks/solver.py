@@ -14,11 +14,14 @@ from gradl1 import solve_l1
 from gradl1.studies.kinds import experiment_of
 from gradl1.studies.presets import PRESETS
 from gradl1.support import Array
-from gradl1_core.solvers import spectral
+from gradl1_core.solvers import highs, spectral
 from gradl1_core.solvers.conditioning import equilibrate, whiten
 from tests.exact import is_false_optimum, random_system, tall_system
 
 from .measure import median_of, seconds, table, times
+
+#: The relative residual to which the peers are taken on functions that are not sparse.
+_ACCURATE = 1e-9
 
 
 def _spgl1(A: Array, b: Array) -> Array:
@@ -27,14 +30,31 @@ def _spgl1(A: Array, b: Array) -> Array:
     return spectral.iterate(white.A, white.b, 0.0)[0]
 
 
-def _highs(A: Array, b: Array) -> Array:
-    x = linprog(np.ones(2 * A.shape[1]), A_eq=np.hstack([A, -A]), b_eq=b, options={"presolve": False}).x
+def _highs(A: Array, b: Array, tight: bool = False) -> Array:
+    options = highs.OPTIONS if tight else {"presolve": False}
+    x = linprog(np.ones(2 * A.shape[1]), A_eq=np.hstack([A, -A]), b_eq=b, options=options).x
     return np.zeros(A.shape[1]) if x is None else x[: A.shape[1]] - x[A.shape[1] :]
 
 
-def _lars(A: Array, b: Array) -> Array:
+def _lars(A: Array, b: Array, scale: float = 1.0) -> Array:
+    """It stops once its correlations fall under a fixed number, so a larger ``scale`` of b has it go further."""
+    rows, data, _ = equilibrate(A, b)
     with warnings.catch_warnings(action="ignore"):
-        return lars_path(*equilibrate(A, b)[:2], method="lasso", max_iter=5000, return_path=False)[2]
+        return lars_path(rows, scale * data, method="lasso", max_iter=50_000, return_path=False)[2] / scale
+
+
+def _residual(A: Array, b: Array, x: Array) -> float:
+    return float(np.linalg.norm(A @ x - b) / np.linalg.norm(b))
+
+
+def _accurate_lars(A: Array, b: Array) -> Callable[[Array, Array], Array]:
+    """With the least scale that reaches the common accuracy, or else the one that comes closest."""
+    residuals = {}
+    for scale in 10.0 ** np.arange(0, 13, 2):
+        residuals[scale] = _residual(A, b, _lars(A, b, scale))
+        if residuals[scale] <= _ACCURATE:
+            break
+    return partial(_lars, scale=min(residuals, key=lambda scale: residuals[scale]))
 
 
 def _ours(A: Array, b: Array) -> Array:
@@ -90,19 +110,33 @@ def sparse() -> str:
 
 
 def dense() -> str:
-    rows = []
+    rows, names = [], ("gradl1", "`lars_path`", "HiGHS", "`lars_path`, stopping early")
     for name in ("fig6-right", "fig7-right"):
-        spent, ratios = np.zeros(3), []
+        laps, residuals, errors = [], [], []
         for A, b, error in _systems(name, 1):
             if len(A) < A.shape[1]:  # beyond, the peers do not solve the same problem
-                took, (ours, _, theirs) = _raced([_ours, _lars, _highs], A, b)
-                spent += took
-                ratios.append(error(ours) / error(theirs))
-        errors = f"{np.median(ratios):.3f}, {max(ratios):.3f}"
-        rows.append([name, seconds(spent[0] / len(ratios)), *map(times, spent[1:] / spent[0]), errors])
-    return table(
-        ["grid", "gradl1, a solve", "`lars_path`", "HiGHS", "our RMSE over HiGHS's: median, worst"], rows
-    )
+                took, answers = _raced(
+                    [_ours, _accurate_lars(A, b), partial(_highs, tight=True), _lars], A, b
+                )
+                laps.append(took)
+                residuals.append([_residual(A, b, x) for x in answers])
+                errors.append([error(x) / error(answers[0]) for x in answers])
+        for solver, took, left, over in zip(
+            names, *map(np.transpose, (laps, residuals, errors)), strict=True
+        ):
+            ratios = took / np.array(laps)[:, 0]
+            rows.append(
+                [
+                    f"{name}, {len(laps)} systems" * (solver == "gradl1"),
+                    solver,
+                    seconds(took.mean()),
+                    f"{times(np.median(ratios))}, {times(ratios.min())}",
+                    f"{np.median(left):.0e}, {left.max():.0e}",
+                    f"{np.median(over):.3g}, {over.max():,.3g}",
+                ]
+            )
+    head = "mean time", "over ours: median, least", "residual: median, worst", "RMSE over ours: median, worst"
+    return table(["grid", "solver", *head], rows)
 
 
 def certificates() -> str:

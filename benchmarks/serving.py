@@ -1,0 +1,22 @@
+"""The server that is measured: this tree's, or that of another checkout."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from tests.processes import ROOT, server
+
+tree = ROOT
+
+
+@contextmanager
+def served(**variables: str) -> Iterator[Any]:
+    """``panel serve app.py``, with these environment variables."""
+    environment = {"PYTHONPATH": str(tree), **variables}
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        server(Path(folder, "log"), cwd=tree, env=environment) as app,
+    ):
+        yield app

@@ -23,6 +23,10 @@ def released_copy(folder, commit="4e11f5a"):
     return folder
 
 
+def compiled_kernels():
+    return [path for package in ("gradl1", "gradl1_core") for path in (ROOT / package).rglob("*.nb[ci]")]
+
+
 def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))

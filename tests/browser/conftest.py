@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from tests.browser.driver import Tab, chromium
-from tests.processes import ROOT, server
+from tests.processes import ROOT, compiled_kernels, server
 
 
 @pytest.fixture(scope="session")
@@ -32,9 +32,7 @@ def wheel(tmp_path_factory):
     subprocess.run(build, check=True, capture_output=True)
     with zipfile.ZipFile(next(folder.glob("*.whl"))) as archive:
         archive.extractall(folder / "site")
-    for kernel in (
-        path for package in ("gradl1", "gradl1_core") for path in (ROOT / package).rglob("*.nb[ci]")
-    ):
+    for kernel in compiled_kernels():
         (place := folder / "site" / kernel.parent.relative_to(ROOT)).mkdir(exist_ok=True)
         shutil.copy(kernel, place)
     return folder / "site"

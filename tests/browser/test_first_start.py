@@ -3,7 +3,7 @@ import os
 import shutil
 
 from tests.browser.driver import HAS_POINTS
-from tests.processes import ROOT, server
+from tests.processes import ROOT, compiled_kernels, server
 
 # The compiler's children wait until the test has seen the page without them.
 GATE = """
@@ -15,9 +15,7 @@ while sys.flags.safe_path and not os.path.exists(__file__ + ".open"):
 
 def cache_without(folder, kernel):
     """The compiled kernels but one, where Numba looks for them under NUMBA_CACHE_DIR."""
-    for path in (
-        path for package in ("gradl1", "gradl1_core") for path in (ROOT / package).rglob("*.nb[ci]")
-    ):
+    for path in compiled_kernels():
         source = path.parents[1]
         place = folder / f"{source.name}_{hashlib.sha1(str(source).encode()).hexdigest()}"
         place.mkdir(parents=True, exist_ok=True)

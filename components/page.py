@@ -8,13 +8,14 @@ from urllib.parse import parse_qsl
 
 from gradl1.course import Course
 from gradl1.studies import Parts
+from gradl1.support import Forecast
 
 from . import chips
 from .controls import Controls, field, options
 from .course import our_course
 from .failures import explained
 from .jobs import Call, Job, Visitor, shared_hub
-from .progress import Forecast, computing_text, runs_text, share_done
+from .progress import computing_text, runs_text, seconds_left, share_done
 from .settings import DEFAULTS, PAPER_VIEWS, SETTINGS, TABS, Values
 from .state import State, query
 from .views import VIEW_TYPES, View
@@ -173,7 +174,7 @@ class Page:
 
     def _restart(self) -> None:
         self._asked, self._took, self._stopped = time.monotonic(), None, None
-        self._forecast = Forecast()
+        self._forecast.forget()
 
     def _stop_or_go_on(self) -> None:
         """A visitor's own calls wait until the work goes on. A plot's download is given up."""
@@ -196,8 +197,9 @@ class Page:
         self._mirror.attach(name, content)
 
     def run_then(self, name: str, call: Call, then: Callable[[Any], None]) -> None:
-        self._asked, self._took, self._forecast = time.monotonic(), None, Forecast()
-        self._stopped = None if call.private else self._stopped
+        stopped = None if call.private else self._stopped
+        self._restart()
+        self._stopped = stopped
         self._calls[name] = call, then
 
     def cancel(self, name: str) -> None:
@@ -298,7 +300,7 @@ class Page:
         elif self._stopped and not self._running():
             text = f"Stopped at {progress:.0%}." + " The plots show what has come." * bool(self.state.work)
         else:
-            left = self._forecast.seconds_left(jobs, time.monotonic() - self._asked, shared_hub().is_shared)
+            left = seconds_left(self._forecast, jobs, time.monotonic() - self._asked, shared_hub().is_shared)
             text = computing_text(jobs, left)
             if runs_text(jobs) and not self._count_due:
                 self._count_due = True

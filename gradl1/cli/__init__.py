@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Sequence
 
 from .. import __version__
-from ..support import InputError
+from ..support import InputError, compiler
 from . import fit, next, plan, predict, run, sample, site
 
 _COMMANDS = {
@@ -32,6 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             # A console's code page may lack σ or ψ. A pipe or a file gets UTF-8, so that no name is lost.
             stream.reconfigure(errors="replace", encoding=None if stream.isatty() else "utf-8")
     options = parser.parse_args(arguments)
+    compiler.install()  # a thread that compiled by itself would not notice Ctrl-C
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: print(

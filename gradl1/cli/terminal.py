@@ -5,6 +5,7 @@ import os
 import re
 import shlex
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, TextIO
@@ -12,7 +13,18 @@ from typing import Any, TextIO
 import pandas as pd
 from tqdm import tqdm
 
-from ..support import InputError, check_writable, csv_text, decoded, for_excel, read_limited, write_atomically
+from ..support import (
+    Forecast,
+    InputError,
+    check_writable,
+    compiler,
+    csv_text,
+    decoded,
+    for_excel,
+    left_text,
+    read_limited,
+    write_atomically,
+)
 from ..surrogate import SAMPLINGS, SPELLINGS, Paragraph, worded
 
 
@@ -77,18 +89,30 @@ def progress_bar(
     label: str, done: float = 0.0, quiet: bool = False, delay: float = 0.0
 ) -> Iterator[Callable[[float], None]]:
     """Yields a function that takes the share of the work that is done. The bar shows after ``delay`` seconds."""
-    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-    pause = 0.1 if sys.stderr.isatty() else 5
+    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
+    pause, forecast = 0.1 if sys.stderr.isatty() else 5, Forecast()
     with tqdm(
         total=1000,
         initial=int(1000 * done),
         desc=label,
         bar_format=layout,
         mininterval=pause,
+        miniters=0,
         disable=quiet,
         delay=delay,
     ) as bar:
-        yield lambda share: bar.update(int(1000 * share) - bar.n)
+
+        def advance(share: float) -> None:
+            step = int(1000 * share) - bar.n
+            if compiler.is_busy:
+                forecast.forget()
+                bar.postfix = "compiling"
+            elif step > 0:  # between two slow steps, the pace only seems to fall
+                left = forecast.seconds_left(time.monotonic(), share, 1 - share)
+                bar.postfix = left_text(left).removeprefix(", ")
+            bar.update(step)
+
+        yield advance
 
 
 def show(paragraphs: Iterable[Paragraph], file: TextIO | None = None) -> None:

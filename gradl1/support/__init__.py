@@ -1,4 +1,4 @@
-"""What all parts need: the core's checks, limits and cancellation, safe files, cores, the compiler and watched code."""
+"""What all parts need: checks, limits, cancellation, safe files, cores, the compiler, forecasts and watched code."""
 
 from gradl1_core._support.checks import (
     Array,
@@ -15,6 +15,7 @@ from gradl1_core._support.stopping import Stopped, StopSignal, check_stop, inter
 
 from .compiling import Compiling, Meanwhile, compiler
 from .cores import available_cores, limit_blas_threads
+from .forecast import Forecast, left_text
 from .storage import (
     FORMULA_MARKS,
     cache_folder,

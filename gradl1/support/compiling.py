@@ -1,5 +1,6 @@
 """Compiles kernels in child processes, those first that work is waiting for."""
 
+import atexit
 import os
 import pickle
 import sys
@@ -27,7 +28,7 @@ _WITH_PATH = ("path_into", "search", "_trace")
 #: A child ends after so long without work.
 _IDLE_SECONDS = 5
 # Numba makes millions of objects, and looking for garbage among them took a fifth of its time.
-# The child ends once its input closes. If Ctrl-C ended it, a server that is stopping would compile in its place.
+# The child ends once its input closes, or with this process. If Ctrl-C ended it, a thread would compile in its place.
 _CHILD = """
 import gc, importlib, pickle, signal, sys
 signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -81,6 +82,8 @@ class Compiler:
         self._awaited: set[Uncompiled] = set()
         #: Each has a child. Its key says whether that makes the kernels with the path.
         self._threads: dict[bool, threading.Thread] = {}
+        self._children: set[Popen[bytes]] = set()
+        self._has_ended = False
         self._changed = threading.Condition()
 
     def install(self) -> None:
@@ -102,6 +105,12 @@ class Compiler:
             self._changed.notify_all()
         for thread in threads.values():
             thread.join()
+
+    def end(self) -> None:
+        """For a process that exits. A child in the middle of a kernel would outlast it by many seconds."""
+        self._has_ended = True
+        for child in list(self._children):
+            child.kill()
 
     def _on_uncompiled(self, call: Uncompiled) -> Callable[..., Any] | None:
         choice = _meanwhile.get()
@@ -159,10 +168,14 @@ class Compiler:
             with suppress(Exception):
                 child = stack.enter_context(_child())
                 stack.callback(child.kill)
+                self._children.add(child)
+                stack.callback(self._children.discard, child)
                 _until_free(child)
             while call := self._next(has_path):
                 if child and call.has_disk_cache and not call.is_ready:
                     _compile_in(child, call)
+                if self._has_ended:
+                    return
                 # This loads it from the disk, or compiles it here if the child could not store it.
                 with suppress(Exception):
                     call.dispatcher.compile(call.signature)
@@ -191,5 +204,6 @@ def _until_free(child: Popen[bytes]) -> None:
 
 
 compiler = Compiler()
+atexit.register(compiler.end)
 if hasattr(os, "register_at_fork"):  # a fork has none of its threads, and would wait for ever
     os.register_at_fork(after_in_child=partial(Compiler.__init__, compiler))

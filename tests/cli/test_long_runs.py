@@ -1,8 +1,10 @@
-"""Checkpoints, and a real Dask cluster on loopback."""
+"""Progress, Ctrl-C, checkpoints, and a real Dask cluster on loopback."""
 
+import re
 import signal
 import subprocess
 import time
+from types import SimpleNamespace
 
 import pandas as pd
 import psutil
@@ -10,7 +12,7 @@ import pytest
 
 from components.jobs import Call, Hub
 from gradl1 import make_study, run_study
-from gradl1.cli import main
+from gradl1.cli import main, terminal
 from gradl1.studies.running.cluster import Cluster
 from gradl1.studies.running.results import Results
 from gradl1.studies.running.runner import stream_results
@@ -54,6 +56,40 @@ def test_a_killed_run_goes_on_and_refuses_other_settings(stop, tmp_path, local_r
     assert "Going on from" in capsys.readouterr().err
     assert out.read_text() == local_rows
     assert not checkpoint.exists()
+
+
+def test_ctrl_c_while_the_solver_compiles_ends_the_run_and_its_children(tmp_path):
+    cold = {"NUMBA_CACHE_DIR": str(tmp_path)}
+    with python("-m", "gradl1.cli", *STUDY, stderr=subprocess.PIPE, env=cold) as run:
+        assert any("compiling its solver" in line for line in run.stderr)
+        children = until(psutil.Process(run.pid).children, 20)
+        until(lambda: all(child.cpu_times().user > 0.1 for child in children))
+        for child in children:  # so that they can never finish, however quick the machine
+            child.suspend()
+        run.send_signal(signal.SIGINT)
+        assert run.wait(20) == 130 and "Traceback" not in run.stderr.read()
+    until(lambda: not any(map(is_alive, children)), 10)
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+@pytest.mark.parametrize(
+    ("share_at", "is_shown"), [(lambda t: t / 100, True), (lambda t: (t / 100) ** 4, False)]
+)
+def test_the_bar_shows_a_time_left_only_at_a_steady_pace(share_at, is_shown, monkeypatch, capsys):
+    clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now)
+    monkeypatch.setattr(terminal, "time", clock)
+    monkeypatch.setattr(terminal, "compiler", SimpleNamespace(is_busy=False))
+    with terminal.progress_bar("work") as advance:
+        for clock.now in range(41):
+            advance(share_at(clock.now))
+    last = capsys.readouterr().err.rpartition("|")[2]
+    assert re.fullmatch(r" \d\d:\d\d" + ", about 60 s left" * is_shown, last.rstrip())
 
 
 @pytest.fixture(scope="module")

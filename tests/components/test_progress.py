@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from components.jobs import Refining
-from components.progress import Forecast, computing_text
+from components.progress import computing_text, seconds_left
+from gradl1.support import Forecast
 
 
 def forecasts(total, pace=lambda waited: 2.0, is_shared=False, work=None):
@@ -16,7 +17,7 @@ def forecasts(total, pace=lambda waited: 2.0, is_shared=False, work=None):
         job = SimpleNamespace(
             done=False, progress=spent / total, spent=spent, left=total - spent, compiling=None, work=work
         )
-        if (left := forecast.seconds_left([job], waited, is_shared)) is not None:
+        if (left := seconds_left(forecast, [job], waited, is_shared)) is not None:
             shown[waited] = left
     return shown, waited
 

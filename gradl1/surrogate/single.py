@@ -28,8 +28,6 @@ _POOR = 0.5
 _COVARIANCE_RUNS = 1000
 #: Its mean size is taken at this many points.
 _COVARIANCE_PROBES = 300
-#: Below this degree, what a grid leaves open is worth a note.
-_FEW_LEVELS = 8
 #: With fewer different values and derivatives than this, held-out errors say little.
 _FEW_ROWS = 9
 #: An error that is worth no warning.
@@ -166,7 +164,8 @@ def make_surrogate(data: Prepared, fit: Fit, basis: Basis, output: str) -> Surro
             f"One fold of {result.set_aside} runs is not in the held-out error: its error is over ten times "
             "the others', as when they can only extrapolate to a run. Beyond the outermost runs, expect larger errors."
         )
-    if coarse := [data.varying_names[k] for k in np.flatnonzero(data.runs.resolved_degrees < _FEW_LEVELS)]:
+    is_coarse = data.runs.resolved_degrees < data.runs.highest_degrees
+    if coarse := [data.varying_names[k] for k in np.flatnonzero(is_coarse)]:
         notes.append(
             f"The runs have only a few levels of {', '.join(coarse)}, so no run tests the model between those. That "
             "part of the error is a guess from the highest terms. Runs at new values of these inputs would show it."

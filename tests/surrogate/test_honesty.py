@@ -56,6 +56,12 @@ def test_the_error_of_a_grid_holds_between_its_levels(levels, with_gradients):
     assert not model.warnings and "only a few levels of x1, x2, x3" in " ".join(model.notes)
 
 
+@pytest.mark.parametrize("levels", [9, 14])
+def test_a_fine_grid_says_too_that_its_error_is_a_guess(levels):
+    model = fit(x := grid(levels, 2), PLANAR(x)[0], None, BOX[:2])
+    assert "only a few levels of x1, x2" in " ".join(model.notes)
+
+
 def test_correlated_inputs_are_named_with_the_runs_own_standard_deviation():
     x = stats.multivariate_normal(cov=[[1, 0.9], [0.9, 1]], seed=0).rvs(100)
     model = checked(x, y := x[:, 0] - x[:, 1], None, ["normal(0, 1)"] * 2)

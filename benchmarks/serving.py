@@ -9,6 +9,7 @@ from typing import Any
 from tests.processes import ROOT, server
 
 tree = ROOT
+_SHOWN_CHARACTERS = 8000
 
 
 @contextmanager
@@ -19,4 +20,8 @@ def served(**variables: str) -> Iterator[Any]:
         tempfile.TemporaryDirectory() as folder,
         server(Path(folder, "log"), cwd=tree, env=environment) as app,
     ):
-        yield app
+        try:
+            yield app
+        except Exception as error:
+            error.add_note(f"The server's log ends:\n{app.log.read_text()[-_SHOWN_CHARACTERS:]}")
+            raise

@@ -17,7 +17,7 @@ from .client import Client
 from .measure import seconds, table, times
 from .serving import served
 
-_VISITORS, _ROUNDS, _EACH_ROUND = 100, 20, 50
+_VISITORS, _ROUNDS, _EACH_ROUND = 100, 40, 50
 #: How long the class keeps editing, and how long the lecturer waits for one edit.
 _LESSON_SECONDS, _PATIENCE = 50, 20
 _LECTURERS_EDITS = (("n", 24), ("gradients", 50), ("d", 3), ("family", "chebyshev"), ("N", 70))
@@ -135,5 +135,5 @@ def memory() -> str:
 
     with served() as app:
         levels = asyncio.run(run(app))
-    shown = 1, 2, 3, 4, 6, 8, 10, 12, 14, 16, 18, 20
+    shown = 1, 2, 3, *range(5, _ROUNDS + 1, 5)
     return table(["after round", *map(str, shown)], [["MB", *(f"{levels[k - 1]:.0f}" for k in shown)]])

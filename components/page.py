@@ -172,19 +172,17 @@ class Page:
     def toggle(self, trace: str) -> None:
         self.state.toggle(trace)
 
-    def _restart(self) -> None:
-        self._asked, self._took, self._stopped = time.monotonic(), None, None
+    def _restart(self, stopped: dict[str, Job] | None = None) -> None:
+        self._asked, self._took, self._stopped = time.monotonic(), None, stopped
         self._forecast.forget()
 
     def _stop_or_go_on(self) -> None:
         """A visitor's own calls wait until the work goes on. A plot's download is given up."""
-        was_stopped = self.stopped
         self._calls = {name: each for name, each in self._calls.items() if each[0].private}
         waited_for = {*self.state.work, *(f"call {name}" for name in self._calls)}
         jobs = {name: copy(job) for name, job in self.jobs.items() if name in waited_for}
-        self._restart()
-        if not was_stopped and not all(job.done for job in jobs.values()):
-            self._stopped = jobs
+        goes_on = self.stopped or all(job.done for job in jobs.values())
+        self._restart(None if goes_on else jobs)
 
     @property
     def stopped(self) -> bool:
@@ -197,9 +195,7 @@ class Page:
         self._mirror.attach(name, content)
 
     def run_then(self, name: str, call: Call, then: Callable[[Any], None]) -> None:
-        stopped = None if call.private else self._stopped
-        self._restart()
-        self._stopped = stopped
+        self._restart(None if call.private else self._stopped)
         self._calls[name] = call, then
 
     def cancel(self, name: str) -> None:

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import json
+import threading
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -23,6 +24,8 @@ _BUSY = (
     "This server is busy with as many visitors as it can serve. The page opens by itself once there is room."
 )
 _served: "WeakSet[Connection]" = WeakSet()
+#: From Bokeh 3.10 on, visitors are greeted on several threads.
+_admitting = threading.Lock()
 PageMaker = Callable[[Channel, str], Page]
 
 
@@ -63,13 +66,18 @@ class Connection:
         if self._page:
             link = query(self._page.values)
             self.leave()
-        elif sum(other.is_open() for other in _served) >= _MOST_VISITORS:
+        elif not self._takes_a_place():
             return self.send(json.dumps({"busy": _BUSY}))
-        _served.add(self)
         if loop := internals.event_loop(self._document):
             shared_hub().event_loop.adopt(loop)
         internals.send_without_delay(self._document)
         self._page = self._new_page(self, link)
+
+    def _takes_a_place(self) -> bool:
+        with _admitting:
+            if has_room := sum(other.is_open() for other in _served) < _MOST_VISITORS:
+                _served.add(self)
+        return has_room
 
     def leave(self) -> None:
         if self._page:

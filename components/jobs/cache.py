@@ -37,8 +37,8 @@ class Cache:
 def _bytes(thing: Any) -> int:
     if isinstance(thing, np.ndarray):  # a view keeps all of its base alive
         return 128 + max(thing.nbytes, getattr(thing.base, "nbytes", 0))
-    if isinstance(thing, dict):
-        return sys.getsizeof(thing) + sum(map(_bytes, thing.values()))
+    if isinstance(thing, dict):  # a page may fill a cached property meanwhile
+        return sys.getsizeof(thing) + sum(map(_bytes, thing.copy().values()))
     if isinstance(thing, list | tuple):
         return sys.getsizeof(thing) + sum(map(_bytes, thing))
     return _bytes(vars(thing)) if hasattr(thing, "__dataclass_fields__") else sys.getsizeof(thing)

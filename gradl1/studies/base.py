@@ -197,6 +197,10 @@ class Study(Settings, ABC):
     def _plain_studies(self) -> dict[float, Self]:
         return {}
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Copies, since another thread may call ``at`` while this one pickles."""
+        return vars(self) | {"_plain_studies": self._plain_studies.copy()}
+
     @property
     def cells(self) -> int:
         return len(self.values)

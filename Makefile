@@ -16,7 +16,7 @@ test: browser
 DRAWING := main_widget or downloads or two_visitors or one_control or handout
 test-page: browser
 	$(PYTEST) $(addprefix tests/browser/test_,internals.py server.py bench.py overview.py live.py sandbox.py) \
-		$(addprefix tests/components/test_,internals.py hosting.py) $(ARGS) \
+		$(addprefix tests/components/test_,internals.py hosting.py races.py) $(ARGS) \
 		-k 'not (wheel or slow_function) and (not (test_overview or test_live) or $(DRAWING))'
 
 browser: compiled

@@ -79,6 +79,7 @@ class Dashboard(pn.viewable.Viewer):
         return page
 
     def _shell(self, **params: Any) -> Shell:
+        internals.skip_module_records()
         shell = Shell(**params)
         shell.on_msg(Connections(shell, self._new_page).receive)
         return shell

@@ -13,7 +13,7 @@ from typing import Any
 from bokeh.core.templates import get_env
 from bokeh.server.tornado import BokehTornado
 from bokeh.util.paths import static_path
-from panel import extension, state
+from panel import config, extension, state
 from panel.command import main
 from panel.custom import JSComponent
 from panel.io.notebook import push
@@ -103,6 +103,18 @@ def send_without_delay(document: Any) -> None:
     with contextlib.suppress(Exception):
         for connection in document.session_context.session._subscribed_connections:
             connection._socket.set_nodelay(True)
+
+
+def skip_module_records() -> None:
+    """After each visitor's script, Panel looks up all new modules, which only ``--dev`` needs.
+
+    An import on one of our threads takes its module out for a moment, and that visitor would get an error 500.
+    """
+    with contextlib.suppress(ImportError):
+        from panel.io.reload import IGNORED_MODULES
+
+        if not config.autoreload and "" not in IGNORED_MODULES:
+            IGNORED_MODULES.append("")  # the start of every name
 
 
 def event_loop(document: Any) -> asyncio.AbstractEventLoop | None:

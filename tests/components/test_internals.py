@@ -9,6 +9,7 @@ import gzip
 import http.client
 import importlib
 import re
+import sys
 from threading import Thread
 from types import SimpleNamespace
 from unittest import mock
@@ -247,6 +248,22 @@ def _(live):
     assert get(live.port, "/?view=learn")[0]["Location"].endswith("app?view=learn")
 
 
+@part("panel.io.reload.IGNORED_MODULES")
+def _(live):
+    from panel.io import reload
+
+    for autoreload in (False, True):
+        with (
+            mock.patch.multiple(reload, IGNORED_MODULES=[], _modules=set(), in_denylist=lambda path: False),
+            mock.patch.object(internals(), "config", SimpleNamespace(autoreload=autoreload)),
+        ):
+            with reload.record_modules():
+                internals().skip_module_records()
+                sys.modules["newly_imported"] = sys.modules[__name__]
+            del sys.modules["newly_imported"]
+            assert ("newly_imported" in reload._modules) == autoreload
+
+
 @pytest.mark.parametrize("name", PARTS)
 def test_a_private_part_is_still_there(live, name):
     check_part(name, live)
@@ -277,7 +294,9 @@ def test_a_part_that_is_taken_away_is_named(live, monkeypatch, name):
 def test_what_the_page_can_do_without_fails_soft(monkeypatch):
     bare = SimpleNamespace(session_context=SimpleNamespace())
     monkeypatch.delattr("panel.io.server.RootHandler")
+    monkeypatch.delattr("panel.io.reload.IGNORED_MODULES")
     monkeypatch.setattr(gc, "get_objects", list)
+    internals().skip_module_records()
     internals().mend_root_redirect.__wrapped__()
     internals().compress_responses.__wrapped__()
     internals().send_without_delay(bare)

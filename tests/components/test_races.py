@@ -2,6 +2,7 @@
 
 import io
 import pickle
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -9,9 +10,11 @@ from itertools import count
 from types import SimpleNamespace
 from weakref import WeakSet
 
+import panel as pn
 import pytest
+from panel.io import reload
 
-from components import connection
+from components import Dashboard, connection
 from components.jobs import Call
 from components.jobs.cache import Cache
 from components.jobs.job import Job
@@ -82,3 +85,20 @@ def test_visitors_who_arrive_together_get_the_places_that_are_left(monkeypatch, 
         arrived.set()
         greeted.result()
     assert (len(pages), len(refusals)) == (1 + admitted, 2 - admitted)
+
+
+class Importing:
+    """One of two modules of another thread. By the time that Panel looks at either, Python has taken both out."""
+
+    @property
+    def __spec__(self):
+        del sys.modules["being_imported"], sys.modules["being_imported.too"]
+
+
+def test_a_page_opens_while_another_thread_imports(monkeypatch):
+    monkeypatch.setattr(reload, "IGNORED_MODULES", [])
+    with reload.record_modules():  # Panel runs each visitor's script within it
+        layout = pn.Column(Dashboard())
+        for name in ("being_imported", "being_imported.too"):
+            monkeypatch.setitem(sys.modules, name, Importing())
+    assert len(layout) == 1

@@ -141,7 +141,8 @@ def _described(thing: Any) -> tuple[str, dict[Any, Any]]:
     if isinstance(thing, type):
         if is_library(thing.__module__):
             return thing.__qualname__, {}
-        own = {k: v for k, v in vars(thing).items() if not k.startswith("__") or isinstance(v, FunctionType)}
+        members = vars(thing).copy()  # another thread may add one
+        own = {k: v for k, v in members.items() if not k.startswith("__") or isinstance(v, FunctionType)}
         return thing.__qualname__, own | {"__bases__": thing.__bases__}
     attributes = dict(getattr(thing, "__dict__", {}))
     if "__wrapped__" in attributes:
@@ -154,7 +155,7 @@ def _described(thing: Any) -> tuple[str, dict[Any, Any]]:
 
 def _read_by(function: FunctionType) -> dict[Any, Any]:
     found = {name: getattr(function, name) for name in ("__code__", "__defaults__", "__kwdefaults__")}
-    found |= {("attribute", name): value for name, value in vars(function).items()}
+    found |= {("attribute", name): value for name, value in vars(function).copy().items()}
     cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
     found |= {name: cell.cell_contents for name, cell in cells if cell != CellType()}
     if is_library(function.__globals__.get("__name__", "")):

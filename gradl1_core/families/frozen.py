@@ -111,7 +111,7 @@ def _guessed(new: Any) -> Parameters:
     name = repr(new).split("(")[0].lower()
     makers = {
         key.replace("_", ""): each
-        for key, each in vars(stats).items()
+        for key, each in vars(stats).copy().items()
         if isinstance(each, stats.rv_continuous)
     }
     formula = getattr(new, "_pdf_formula", None)

@@ -13,12 +13,15 @@ from weakref import WeakSet
 import panel as pn
 import pytest
 from panel.io import reload
+from scipy import stats
 
 from components import Dashboard, connection
 from components.jobs import Call
 from components.jobs.cache import Cache
 from components.jobs.job import Job
 from gradl1 import make_study
+from gradl1.support.watching import Watched
+from gradl1_core.families import frozen
 
 
 @dataclass
@@ -57,6 +60,36 @@ def test_a_study_goes_to_a_cluster_while_a_page_reads_it():
     sent = pickle.loads(file.getvalue())
     assert next(values) > 7
     assert (sent, sent.at(6).N) == (study, 6)
+
+
+class Looked:
+    """Whoever asks for its type lets another thread in."""
+
+    def __init__(self, meanwhile):
+        self.meanwhile = meanwhile
+
+    def __getattribute__(self, name):
+        if name == "__class__":
+            object.__getattribute__(self, "meanwhile")()
+        return object.__getattribute__(self, name)
+
+
+def test_a_users_class_is_unchanged_though_it_is_pickled_while_it_is_watched():
+    looked = Looked(lambda: None)
+    model = type("Model", (), {"__looked__": looked, "gain": 2})
+    watched = Watched(model)
+    before = watched.version()
+    looked.meanwhile = lambda: model().__reduce_ex__(2)  # it leaves a note in the class
+    assert watched.version() == before
+    assert "__slotnames__" in vars(model)
+
+
+def test_a_distribution_is_recognised_while_another_thread_imports(monkeypatch):
+    gamma = stats.make_distribution(stats.gamma)(a=3)
+    imports = Looked(lambda: monkeypatch.setattr(stats, "imported", None, raising=False))
+    monkeypatch.setattr(stats, "looked", imports, raising=False)
+    assert frozen._guessed(gamma)[:2] == ("gamma", (3,))
+    assert hasattr(stats, "imported")
 
 
 @pytest.mark.parametrize(("places", "admitted"), [(2, 1), (3, 2)])

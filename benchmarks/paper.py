@@ -9,13 +9,13 @@ from unittest import mock
 
 from gradl1 import run_study
 from gradl1.charts.drawing import picture
+from gradl1.studies.base import Study
 from gradl1.studies.comparison import CURRENT
 from gradl1.studies.kinds.solving import SolvingStudy
-from gradl1.studies.plotting import Entry, Plot, as_in_the_paper, study_chart
+from gradl1.studies.plotting import PAPERS, Entry, Plot, against_the_paper, as_in_the_paper, study_chart
 from gradl1.studies.presets import PRESETS
 from gradl1.studies.running.results import Results
 from gradl1.studies.running.runner import stream_results
-from gradl1.studies.verdicts import on_improvement
 
 from .measure import seconds, table
 
@@ -53,11 +53,16 @@ def figures() -> str:
     return "\n\n".join([*sections, note, table(["preset", "trials", "first points", "final"], timings)])
 
 
+def _entry(label: str, study: Study) -> Entry:
+    *_, results = stream_results(Results(study))
+    return Entry(label, study, results.summary())
+
+
 def improvements() -> str:
     rows = []
     for name, preset in PRESETS.items():
         if isinstance(study := preset.study, SolvingStudy):
-            own, papers = (run_study(each) for each in (replace(study, **preset.improvement), study))
-            outcome = on_improvement(study, own, papers)
+            both = {CURRENT: replace(study, **preset.improvement), PAPERS.label: study}
+            outcome = against_the_paper(Plot([_entry(*labelled) for labelled in both.items()]))
             rows.append([f"`{name}`", preset.title, ", ".join(preset.improvement.values()), outcome])
     return table(["preset", "panel", "with", "the gradient-enhanced curve"], rows)

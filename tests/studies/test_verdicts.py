@@ -1,10 +1,14 @@
-"""Verdicts on made-up curves."""
+"""Verdicts, mostly on made-up curves."""
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from gradl1 import make_study
+from benchmarks import paper
+from gradl1 import make_study, run_study
+from gradl1.studies.presets import Preset
 from gradl1.studies.verdicts import on_error, on_improvement
 
 EXACT = 1e-15
@@ -54,3 +58,13 @@ def test_an_improvement_is_read_in_the_direction_of_its_axis(axis, better, paper
     assert f"at {axis} = {ours}, against {theirs} by" in on_improvement(
         make_study("recovery", axis=axis), *rows
     )
+
+
+def test_the_table_of_improvements_quotes_the_enhanced_curves(monkeypatch):
+    preset = Preset("Small", "rmse", {"d": 2, "n": 8, "values": (4, 6, 8), "trials": 3, "function": "f3"})
+    monkeypatch.setattr(paper, "PRESETS", {"small": preset})
+    improved, papers = (
+        run_study(study).query("series == 'gradient-enhanced'").set_index("N").estimate
+        for study in (replace(preset.study, **preset.improvement), preset.study)
+    )
+    assert f"| {on_improvement(preset.study, improved, papers)} |" in paper.improvements()

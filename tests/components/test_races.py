@@ -68,10 +68,10 @@ class Looked:
     def __init__(self, meanwhile):
         self.meanwhile = meanwhile
 
-    def __getattribute__(self, name):
-        if name == "__class__":
-            object.__getattribute__(self, "meanwhile")()
-        return object.__getattribute__(self, name)
+    @property
+    def __class__(self):
+        self.meanwhile()
+        return Looked
 
 
 def test_a_users_class_is_unchanged_though_it_is_pickled_while_it_is_watched():
